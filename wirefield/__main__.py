@@ -1,0 +1,3 @@
+from wirefield.app.cli import main
+
+main()

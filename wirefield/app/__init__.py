@@ -1,0 +1,1 @@
+"""The command line, the browser console, and the wiring of a real or simulated bench."""

@@ -1,0 +1,68 @@
+"""Frequency bands, and the CISPR 16-1-1 bands that fix the measuring bandwidth."""
+
+import math
+from dataclasses import dataclass
+
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_frequency
+from wirefield.core.units import Array, Mask
+
+
+@dataclass(frozen=True, order=True)
+class Band:
+    """From `start_hz` to `stop_hz`, both included."""
+
+    start_hz: float
+    stop_hz: float
+
+    def __post_init__(self) -> None:
+        if not self.start_hz <= self.stop_hz:
+            raise InputError(f"the band {self} is reversed: its start must be below its stop")
+
+    @classmethod
+    def around(cls, centre_hz: float, width_hz: float) -> "Band":
+        return cls(max(centre_hz - width_hz / 2, 0.0), centre_hz + width_hz / 2)
+
+    @property
+    def width_hz(self) -> float:
+        return self.stop_hz - self.start_hz
+
+    @property
+    def centre_hz(self) -> float:
+        return (self.start_hz + self.stop_hz) / 2
+
+    def __contains__(self, frequency_hz: float) -> bool:
+        return self.start_hz <= frequency_hz <= self.stop_hz
+
+    def holds(self, frequency_hz: Array) -> Mask:
+        return (frequency_hz >= self.start_hz) & (frequency_hz <= self.stop_hz)
+
+    def covers(self, other: "Band") -> bool:
+        return self.start_hz <= other.start_hz and other.stop_hz <= self.stop_hz
+
+    def overlap(self, other: "Band") -> "Band | None":
+        """The part that both share. Bands that only touch share none."""
+        start, stop = max(self.start_hz, other.start_hz), min(self.stop_hz, other.stop_hz)
+        return Band(start, stop) if start < stop else None
+
+    def __str__(self) -> str:
+        return f"{format_frequency(self.start_hz)} – {format_frequency(self.stop_hz)}"
+
+
+CISPR_BANDWIDTHS_HZ = {
+    Band(0.0, 150e3): 200.0,
+    Band(150e3, 30e6): 9e3,
+    Band(30e6, 1e9): 120e3,
+    Band(1e9, math.inf): 1e6,
+}
+
+
+def cispr_bandwidth(frequency_hz: float) -> float:
+    """The 6 dB bandwidth at a frequency; on an edge, that of the band below."""
+    return next(width for band, width in CISPR_BANDWIDTHS_HZ.items() if frequency_hz in band)
+
+
+def cispr_parts(band: Band) -> list[tuple[Band, float]]:
+    """`band` cut at the CISPR edges, each part with its bandwidth."""
+    parts = ((band.overlap(cispr), width) for cispr, width in CISPR_BANDWIDTHS_HZ.items())
+    return [(part, width) for part, width in parts if part]

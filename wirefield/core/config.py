@@ -1,0 +1,118 @@
+"""TOML files checked against a model, with errors that name the file, the key and the remedy."""
+
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    ValidationError,
+    ValidationInfo,
+)
+from pydantic_core import ErrorDetails
+
+from wirefield.core import quantities
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError, suggestion
+from wirefield.core.text import decode, read_bytes
+from wirefield.core.units import Level, Unit
+
+_MOST_ERRORS_SHOWN = 5
+
+
+class Section(BaseModel):
+    """A table in a TOML file. A field's docstring is its help text, in files and in forms."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        allow_inf_nan=False,
+        defer_build=True,
+    )
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / str(path).replace("\\", "/")
+
+
+def _level(value: object) -> object:
+    return value if isinstance(value, Level | Mapping) else Level.parse(str(value))
+
+
+Frequency = Annotated[float, BeforeValidator(quantities.parse_frequency)]
+Distance = Annotated[float, BeforeValidator(quantities.parse_distance)]
+Duration = Annotated[float, BeforeValidator(quantities.parse_duration)]
+Decibels = Annotated[float, BeforeValidator(quantities.parse_decibels)]
+Angle = Annotated[float, BeforeValidator(quantities.parse_angle)]
+TypedLevel = Annotated[Level, BeforeValidator(_level)]
+TypedUnit = Annotated[Unit, BeforeValidator(lambda text: Unit.parse(str(text)))]
+TypedDetector = Annotated[Detector, BeforeValidator(lambda text: Detector.parse(str(text)))]
+RelativePath = Annotated[Path, AfterValidator(_beside_the_file)]
+
+S = TypeVar("S", bound=BaseModel)
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(decode(read_bytes(path)), str(path))
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f'{source}: {error}. Text and quantities go in straight quotes, as in start = "9 kHz".'
+        ) from error
+
+
+def load(model: type[S], path: Path) -> S:
+    return validate(model, read_toml(path), str(path), path.parent)
+
+
+def validate(model: type[S], data: Mapping[str, Any], source: str, folder: Path = Path()) -> S:
+    """`data` as a `model`. Errors name `source`, and paths are taken relative to `folder`."""
+    try:
+        return model.model_validate(data, context={"folder": folder})
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one, and the misspelling is the cause.
+        problems = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        lines = [f"{source}: {_explain(model, each)}" for each in problems[:_MOST_ERRORS_SHOWN]]
+        raise InputError("\n".join(lines)) from error
+
+
+def _explain(model: type[BaseModel], problem: ErrorDetails) -> str:
+    location = problem["loc"]
+    key = "".join(f"[{at + 1}]" if isinstance(at, int) else f".{at}" for at in location)[1:]
+    if problem["type"] == "extra_forbidden":
+        known = _keys_at(model, location[:-1])
+        return f"unknown key '{key}'. {suggestion(str(location[-1]), known)}"
+    if problem["type"] == "missing":
+        return f"the key '{key}' is missing; add it."
+    if problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    else:
+        message = f"{problem['msg'].replace('Input should', 'should')}, not {problem['input']!r}"
+    return f"{key}: {message}" if key else message
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> set[str]:
+    models = [model]
+    for step in location:
+        fields = [each.model_fields[step] for each in models if step in each.model_fields]
+        if fields:
+            models = [inner for field in fields for inner in _models_in(field.annotation)]
+    return {field.alias or name for each in models for name, field in each.model_fields.items()}
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    arguments = get_args(annotation)
+    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in arguments:
+        yield from _models_in(argument)

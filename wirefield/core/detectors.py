@@ -1,0 +1,43 @@
+"""The detectors and filters of a measuring receiver."""
+
+from enum import StrEnum
+
+from wirefield.core.errors import InputError, suggestion
+
+
+class Detector(StrEnum):
+    PEAK = "peak"
+    QUASI_PEAK = "quasi-peak"
+    AVERAGE = "average"
+    RMS = "rms"
+
+    @classmethod
+    def parse(cls, text: str) -> "Detector":
+        letters = "".join(filter(str.isalpha, text.lower()))
+        for detector, spellings in _SPELLINGS.items():
+            if letters in spellings:
+                return detector
+        raise InputError(f"'{text}' is not a detector. {suggestion(text, cls)}")
+
+    def bounds(self, other: "Detector") -> bool:
+        """Whether this detector, watching long enough, never reads lower than `other`."""
+        return self is other or self is Detector.PEAK or other is Detector.AVERAGE
+
+
+_SPELLINGS = {
+    Detector.PEAK: {"peak", "pk", "pos", "maxpeak", "positivepeak"},
+    Detector.QUASI_PEAK: {"quasipeak", "qp", "qpe", "qpeak"},
+    Detector.AVERAGE: {"average", "av", "avg", "cav", "cispraverage"},
+    Detector.RMS: {"rms"},
+}
+
+
+class Filter(StrEnum):
+    """Where on the IF filter's skirt its bandwidth is stated."""
+
+    SIX_DB = "6 dB"
+    THREE_DB = "3 dB"
+
+    def noise_bandwidth(self, bandwidth_hz: float) -> float:
+        """The noise bandwidth of a Gaussian filter of this stated width."""
+        return bandwidth_hz * (0.7527 if self is Filter.SIX_DB else 1.0645)

@@ -1,0 +1,63 @@
+"""Plots as data: a method says what to show, and the report decides how it looks."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from wirefield.core.units import Array
+
+
+class Role(StrEnum):
+    """What a series is, which decides how it is drawn."""
+
+    LEVEL = "level"
+    AMBIENT = "ambient"
+    LIMIT = "limit"
+    POINTS = "points"
+    """Single readings: markers with no line."""
+    PROFILE = "profile"
+    """A few readings joined by a line."""
+    FIT = "fit"
+    BARS = "bars"
+
+
+class Scale(StrEnum):
+    """The horizontal axis."""
+
+    FREQUENCY = "frequency"
+    """In Hz; shown in a fitting unit, and logarithmic where the band is wide."""
+    LINEAR = "linear"
+    LOG = "log"
+    POLAR = "polar"
+    """Degrees clockwise from the top."""
+    CATEGORY = "category"
+    """An index into the figure's `categories`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """NaN in `y` breaks the line."""
+
+    label: str
+    x: Array
+    y: Array
+    role: Role = Role.LEVEL
+
+
+@dataclass(frozen=True)
+class Shade:
+    """Stretches of the horizontal axis to mark, such as masked or protected bands."""
+
+    label: str
+    spans: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Figure:
+    title: str
+    y_label: str
+    series: tuple[Series, ...]
+    scale: Scale = Scale.FREQUENCY
+    x_label: str = ""
+    shades: tuple[Shade, ...] = ()
+    categories: tuple[str, ...] = ()
+    caption: str = ""

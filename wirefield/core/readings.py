@@ -1,0 +1,92 @@
+"""What an analyser gave, and the record that is kept of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.setups import Setup
+from wirefield.core.trace import Trace
+from wirefield.core.units import Array
+
+
+@dataclass(frozen=True)
+class Identity:
+    maker: str
+    model: str
+    serial: str = ""
+    firmware: str = ""
+    options: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        """Every simulated instrument says so in its serial number or firmware version."""
+        return "SIMULATED" in f"{self.serial} {self.firmware}".upper()
+
+    def __str__(self) -> str:
+        name = f"{self.maker} {self.model}".strip()
+        return f"{name}, serial {self.serial}" if self.serial else name
+
+
+class Mode(StrEnum):
+    SCAN = "scan"
+    SPOT = "spot"
+    """One frequency, read once or several times in a row."""
+    ZERO_SPAN = "zero span"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The analyser's settings as it read them back. `None` is what it, or a file, did not say."""
+
+    detector: Detector | None = None
+    bandwidth_hz: float | None = None
+    filter: Filter | None = None
+    dwell_s: float | None = None
+    """How long each point was watched, over all the sweeps of a max hold."""
+    attenuation_db: float | None = None
+    preamplifier: bool | None = None
+    others: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Capture:
+    """One trace, exactly as the instrument gave it."""
+
+    mode: Mode
+    trace: Trace
+    """Outside a scan, every point has the same frequency."""
+    settings: Settings
+    time_s: Array | None = None
+    """The time axis, in zero span."""
+    overloaded: bool = False
+    duration_s: float = 0.0
+    """Instrument time, retakes included. Captures of one pass share it out between them."""
+    deviations: tuple[str, ...] = ()
+    """Where the instrument could not do as asked: sentences for the report."""
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where on earth a reading was taken. Without a fix, `quality` says why."""
+
+    quality: str
+    source: str = ""
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
+    altitude_m: float | None = None
+    age_s: float | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Reading(Capture):
+    """A capture, with why, how and when it was taken."""
+
+    key: str
+    """The same whenever a plan is run. The detectors of one request share a key."""
+    label: str
+    """Its part in the method, such as "prescan" or "final"."""
+    setup: Setup
+    taken_at: datetime
+    location: Location | None = None

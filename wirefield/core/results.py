@@ -1,0 +1,117 @@
+"""What an assessment finds. Reports are made from this alone, and know nothing of methods."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TypeAlias
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.figures import Figure
+from wirefield.core.units import Level, Term, Unit
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    INCONCLUSIVE = "inconclusive"
+
+
+class Status(StrEnum):
+    """What is known at one frequency. All but the first two leave it unjudged."""
+
+    PASS = "pass"
+    FAIL = "fail"
+    MASKED = "masked by the ambient"
+    UNSETTLED = "over the limit, not confirmed"
+    UNSUITABLE = "settings cannot show a pass"
+    OVERLOADED = "overloaded"
+    UNCALIBRATED = "uncalibrated"
+    SKIPPED = "not measured"
+
+
+class Basis(StrEnum):
+    """Where a level comes from."""
+
+    MEASURED = "measured"
+    BOUNDED = "bounded"
+    """The level is at most this: a peak reading stands in for a slower detector."""
+    ESTIMATED = "estimated"
+    """From a peak reading and the same signal's peak − QP at other frequencies."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Emission:
+    """A level beside its limit, with the sum behind it: `level` is `reading` plus `terms`."""
+
+    frequency_hz: float
+    level: float
+    unit: Unit
+    detector: Detector | None
+    reading: Level
+    terms: tuple[Term, ...] = ()
+    limit: float | None = None
+    status: Status | None = None
+    basis: Basis = Basis.MEASURED
+    where: str = ""
+    ambient: float | None = None
+    """With the network off, corrected like `level`."""
+    uncertainty_db: float | None = None
+    remark: str = ""
+
+    @property
+    def margin_db(self) -> float | None:
+        """Limit − level: negative when over the limit."""
+        return None if self.limit is None else self.limit - self.level
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Frequencies left unjudged."""
+
+    band: Band
+    status: Status
+    where: str = ""
+
+
+Cell: TypeAlias = str | int | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns name their unit, as in "Level, dBµV/m". Numbers stay numbers, rounded for show."""
+
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    title: str
+    method: str
+    """The standard and its clause."""
+    verdict: Verdict | None
+    """`None` where the method judges nothing."""
+    findings: tuple[str, ...] = ()
+    """A few sentences that give the outcome and its grounds."""
+    facts: tuple[tuple[str, str], ...] = ()
+    """How the measurement was made, as (name, value): purpose, band, distance, decision rule."""
+    emissions: tuple[Emission, ...] = ()
+    """The highest relative to the limit, worst first."""
+    coverage: float = 1.0
+    """The share of the band that was judged, or measured where nothing is judged."""
+    gaps: tuple[Gap, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    tables: tuple[Table, ...] = ()
+    uncertainty: tuple[Table, ...] = ()
+    deviations: tuple[str, ...] = ()
+    """Each departure from the method."""
+    conventions: tuple[str, ...] = ()
+    """Wirefield's own decisions, where the method's text is silent."""
+
+    @property
+    def worst_margin_db(self) -> float | None:
+        """Over the emissions that were judged."""
+        judged = (each for each in self.emissions if each.status in (Status.PASS, Status.FAIL))
+        return min((each.margin_db for each in judged if each.margin_db is not None), default=None)

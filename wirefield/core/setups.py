@@ -1,0 +1,103 @@
+"""How things stand while a reading is taken.
+
+A set-up is data. The terminal and the browser put it into words, a person, a motor or the
+simulated operator carries it out, and it is stored with the reading.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Network(StrEnum):
+    """What the network under test is doing."""
+
+    OFF = "off"
+    IDLE = "idle"
+    TRANSFER = "transfer"
+
+
+class Origin(StrEnum):
+    """What a position's distance is measured from."""
+
+    WALL = "wall"
+    LINE = "line"
+    SERVICE_WIRE = "service wire"
+    TRANSFORMER = "transformer"
+    EQUIPMENT = "equipment"
+
+
+@dataclass(frozen=True)
+class Position:
+    """A place for the antenna.
+
+    `distance_m` is horizontal: from the wall, or from the line's projection on the ground.
+    `along_m` runs down a line from the injection point, or along a wall from its middle.
+    `bearing_deg` picks a radial, clockwise from the front.
+    """
+
+    name: str
+    distance_m: float
+    origin: Origin = Origin.WALL
+    along_m: float | None = None
+    bearing_deg: float | None = None
+
+
+class Orientation(StrEnum):
+    """How the antenna is held. X, Y and Z give the direction of a loop's or a dipole's axis."""
+
+    X = "x"
+    """Horizontal, parallel to the wall or line."""
+    Y = "y"
+    """Horizontal, pointing at the wall or line."""
+    Z = "z"
+    """Vertical."""
+    UPRIGHT = "upright"
+    """A loop with its plane vertical, turned about the vertical as an `Aim` says."""
+    FREE = "free"
+    """Turned any way, as an `Aim` says."""
+    VERTICAL = "vertical"
+    HORIZONTAL = "horizontal"
+
+
+AXES = (Orientation.X, Orientation.Y, Orientation.Z)
+POLARISATIONS = (Orientation.VERTICAL, Orientation.HORIZONTAL)
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Turn the antenna for the highest level at one frequency (or the lowest), then leave it.
+
+    The antenna stays as it was left for as long as only the network's state changes.
+    """
+
+    frequency_hz: float
+    null: bool = False
+    heights_m: tuple[float, float] | None = None
+    """Also raise and lower it between these heights."""
+
+
+class Conductor(StrEnum):
+    """What a probe or clamp encloses, or which line a network's output is switched to."""
+
+    ALL = "all"
+    LIVE = "live"
+    NEUTRAL = "neutral"
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What is `None` does not matter to the reading, and is not asked for."""
+
+    path: str | None = None
+    """The bench's signal path that is connected to the analyser."""
+    position: Position | None = None
+    height_m: float | None = None
+    orientation: Orientation | None = None
+    aim: Aim | None = None
+    turntable_deg: float | None = None
+    port: str | None = None
+    """The outlet, lead or port that a probe, clamp or network is on."""
+    conductor: Conductor | None = None
+    equipment: str | None = None
+    """Which modem pair, component or mode is in use, where a plan has several."""
+    network: Network | None = None

@@ -1,0 +1,43 @@
+"""Levels over frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.errors import InputError
+from wirefield.core.units import Array, Unit
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Levels at frequencies that never descend. A level that is not known is NaN."""
+
+    frequency_hz: Array
+    level: Array
+    unit: Unit
+
+    def __post_init__(self) -> None:
+        for name in ("frequency_hz", "level"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=np.float64))
+        if self.frequency_hz.ndim != 1 or self.frequency_hz.shape != self.level.shape:
+            raise InputError(
+                f"a trace needs one level per frequency, not {self.level.size} "
+                f"for {self.frequency_hz.size}"
+            )
+
+    def __len__(self) -> int:
+        return len(self.frequency_hz)
+
+    @property
+    def band(self) -> Band:
+        return Band(float(self.frequency_hz[0]), float(self.frequency_hz[-1]))
+
+    def to(self, unit: Unit) -> "Trace":
+        if unit is self.unit:
+            return self
+        return Trace(self.frequency_hz, self.level + self.unit.offset_to(unit), unit)
+
+    def within(self, band: Band) -> "Trace":
+        inside = band.holds(self.frequency_hz)
+        return Trace(self.frequency_hz[inside], self.level[inside], self.unit)

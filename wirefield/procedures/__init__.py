@@ -1,0 +1,1 @@
+"""One script per method, and the small engine that runs them."""
