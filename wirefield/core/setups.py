@@ -4,8 +4,9 @@ A set-up is data. The terminal and the browser put it into words, a person, a mo
 simulated operator carries it out, and it is stored with the reading.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Any
 
 
 class Network(StrEnum):
@@ -85,6 +86,14 @@ class Conductor(StrEnum):
 
 
 @dataclass(frozen=True)
+class Carrier:
+    """What the signal generator puts out. The run sets it; the operator only permits it."""
+
+    frequency_hz: float
+    level_dbm: float
+
+
+@dataclass(frozen=True)
 class Setup:
     """What is `None` does not matter to the reading, and is not asked for."""
 
@@ -101,3 +110,7 @@ class Setup:
     equipment: str | None = None
     """Which modem pair, component or mode is in use, where a plan has several."""
     network: Network | None = None
+    carrier: Carrier | None = None
+
+    def but(self, **changes: Any) -> "Setup":
+        return replace(self, **changes)
