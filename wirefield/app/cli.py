@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from wirefield.app.commands.limits import limits
 from wirefield.app.output import say
 from wirefield.core.errors import WirefieldError
 
@@ -15,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(limits)
 
 
 @app.callback()

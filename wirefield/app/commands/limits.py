@@ -1,0 +1,114 @@
+"""`wirefield limits`: lists the limits, shows one, or evaluates them at a frequency."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wirefield.app.output import JsonFlag, print_json, print_table
+from wirefield.core.quantities import format_frequency, parse_frequency
+
+if TYPE_CHECKING:
+    from wirefield.limits import Limit, Segment
+
+_SETTINGS = ("Detector", "Bandwidth", "Distance", "Provenance")
+
+
+def limits(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="A limit's name, or your own .toml file.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="F", help='Give the level at a frequency: "10 MHz".')
+    ] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """List the limits, show one, or give levels at a frequency."""
+    from wirefield.limits import limit_names, load_limit
+
+    frequency_hz = None if at is None else parse_frequency(at)
+    chosen = [load_limit(each) for each in (limit_names() if name is None else [name])]
+    if frequency_hz is not None:
+        _evaluate(chosen, frequency_hz, as_json)
+    elif name is not None:
+        _show(chosen[0], as_json)
+    elif as_json:
+        print_json({"limits": [_summary(limit) for limit in chosen]})
+    else:
+        print_table(
+            ("Name", "Band", "Unit", "Provenance", "Title"),
+            ((each.name, each.band, each.unit, each.provenance, each.title) for each in chosen),
+        )
+
+
+def _evaluate(chosen: list[Limit], frequency_hz: float, as_json: bool) -> None:
+    found = [(limit, *held) for limit in chosen for held in limit.at(frequency_hz)]
+    if as_json:
+        entries = [
+            {"name": limit.name, "level": level, "unit": limit.unit, **_settings(segment)}
+            for limit, segment, level in found
+        ]
+        print_json({"frequency_hz": frequency_hz, "limits": entries})
+    elif found:
+        print_table(
+            ("Name", f"Level at {format_frequency(frequency_hz)}", *_SETTINGS),
+            (
+                (limit.name, f"{level:.2f} {limit.unit}", *_setting_cells(segment))
+                for limit, segment, level in found
+            ),
+        )
+    elif len(chosen) == 1:
+        name = chosen[0].name
+        print(f"{name} sets no level at {format_frequency(frequency_hz)}.")
+        print(f"`wirefield limits {name}` shows where it applies.")
+    else:
+        print(f"No limit sets a level at {format_frequency(frequency_hz)}.")
+
+
+def _show(limit: Limit, as_json: bool) -> None:
+    if as_json:
+        segments = [
+            {
+                "start_hz": segment.band.start_hz,
+                "stop_hz": segment.band.stop_hz,
+                "start_level": segment.start_level,
+                "stop_level": segment.stop_level,
+                **_settings(segment),
+            }
+            for segment in limit.segments
+        ]
+        print_json({**_summary(limit), "segments": segments})
+        return
+    print(f"{limit.name}: {limit.title}\n")
+    print_table(
+        ("Band", f"Level, {limit.unit}", *_SETTINGS),
+        ((each.band, _ends(each), *_setting_cells(each)) for each in limit.segments),
+    )
+    print()
+    trust = limit.deviations or (f"The levels were {limit.provenance.description}.",)
+    rule = f"Slopes are straight against log frequency, and {limit.edge.description}."
+    for paragraph in filter(None, (f"Source: {limit.source}", *trust, rule, limit.note)):
+        print(textwrap.fill(paragraph, 100))
+
+
+def _summary(limit: Limit) -> dict[str, Any]:
+    keys = ("name", "title", "source", "provenance", "unit", "detectors", "edge", "note")
+    band = {"start_hz": limit.band.start_hz, "stop_hz": limit.band.stop_hz}
+    return {key: getattr(limit, key) for key in keys} | band
+
+
+def _settings(segment: Segment) -> dict[str, Any]:
+    keys = ("detector", "bandwidth_hz", "distance_m", "provenance")
+    return {key: getattr(segment, key) for key in keys}
+
+
+def _setting_cells(segment: Segment) -> tuple[str, ...]:
+    distance = f"{segment.distance_m:g} m" if segment.distance_m else "-"
+    return segment.detector, format_frequency(segment.bandwidth_hz), distance, segment.provenance
+
+
+def _ends(segment: Segment) -> str:
+    start, stop = f"{segment.start_level:.2f}", f"{segment.stop_level:.2f}"
+    return start if start == stop else f"{start} to {stop}"

@@ -1,0 +1,188 @@
+"""Limit files: those that come with Wirefield, and users' own."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from wirefield.core.bands import Band, cispr_parts
+from wirefield.core.config import Decibels, Distance, Frequency, Section, TypedUnit, load
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError, suggestion
+from wirefield.limits.limit import Edge, Limit, Provenance, Segment
+from wirefield.limits.notation import end_levels
+
+_LIBRARY = Path(__file__).parent / "data"
+_LOWEST_HZ = 1.0
+
+
+class _Range(Section):
+    """One row of a standard's table, or the rows of another limit."""
+
+    start: Frequency | None = None
+    stop: Frequency | None = None
+    peak: Any = None
+    quasi_peak: Any = None
+    average: Any = None
+    rms: Any = None
+    limit: str | None = None
+    offset: Decibels = 0.0
+    bandwidth: Frequency | None = Field(None, gt=0)
+    distance: Distance | None = Field(None, gt=0)
+    provenance: Provenance | None = None
+
+    @property
+    def levels(self) -> dict[str, Any]:
+        keys = (detector.name.lower() for detector in Detector)
+        return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if bool(self.levels) == (self.limit is not None):
+            raise InputError("give either levels (peak, quasi_peak, average, rms) or another limit")
+        if self.levels and (self.start is None or self.stop is None):
+            raise InputError('give its start and stop, as in start = "150 kHz"')
+        if self.start is not None and self.start < _LOWEST_HZ:
+            raise InputError('start must be 1 Hz or more: give its unit, as in "0.15 MHz"')
+        if self.start is not None and self.stop is not None and self.start >= self.stop:
+            raise InputError("start must be below stop")
+        return self
+
+
+class _LimitFile(Section):
+    title: str
+    source: str
+    unit: TypedUnit
+    provenance: Provenance = Provenance.USER
+    distance: Distance | None = Field(None, gt=0)
+    edge: Edge = Edge.STRICTER
+    note: str = ""
+    ranges: list[_Range] = Field(min_length=1)
+    only_in: list[tuple[Frequency, Frequency]] = Field(default_factory=list)
+    only_where: str | None = None
+
+
+def limit_names() -> list[str]:
+    return sorted(path.stem for path in _LIBRARY.glob("*.toml"))
+
+
+def load_limit(name_or_file: str, folder: Path = Path()) -> Limit:
+    """One of `limit_names()`, or the user's own file, relative to `folder`."""
+    return _load(name_or_file, folder, ())
+
+
+def _load(name_or_file: str, folder: Path, referrers: tuple[Path, ...]) -> Limit:
+    name, path = _find(name_or_file, folder)
+    if path.resolve() in referrers:
+        raise InputError(f"the limit {name} is built on itself")
+    file = load(_LimitFile, path)
+    try:
+        segments = _segments(file, path.parent, (*referrers, path.resolve()))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return Limit(
+        name=name,
+        title=file.title,
+        source=file.source,
+        unit=file.unit,
+        edge=file.edge,
+        segments=segments,
+        note=" ".join(file.note.split()),
+    )
+
+
+def _find(name_or_file: str, folder: Path) -> tuple[str, Path]:
+    name = name_or_file.strip().lower()
+    if name in limit_names():
+        return name, _LIBRARY / f"{name}.toml"
+    path = folder / name_or_file.replace("\\", "/")
+    if name.endswith(".toml") or path.is_file():
+        # With its suffix, so that a user's nb30.toml is never taken for the built-in nb30.
+        return path.name, path
+    hint = suggestion(name, limit_names())
+    if not hint.endswith("?"):
+        hint = "`wirefield limits` lists them; a file of your own ends in .toml."
+    raise InputError(f"there is no limit '{name_or_file}'. {hint}")
+
+
+def _segments(file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> tuple[Segment, ...]:
+    segments: list[Segment] = []
+    for number, row in enumerate(file.ranges, 1):
+        try:
+            if row.limit is None:
+                found = list(_written(row, file))
+            else:
+                found = _borrowed(row, file, _load(row.limit, folder, referrers))
+        except InputError as error:
+            raise InputError(f"ranges[{number}]: {error}") from error
+        segments += [_shifted(segment, row.offset) for segment in found]
+    if file.only_in:
+        segments = _cut(segments, [Band(*edges) for edges in file.only_in])
+    if file.only_where:
+        segments = _cut(segments, _load(file.only_where, folder, referrers).bands)
+    segments.sort(key=lambda segment: (segment.band, list(Detector).index(segment.detector)))
+    _refuse_overlaps(segments)
+    return tuple(segments)
+
+
+def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
+    assert row.start is not None
+    assert row.stop is not None
+    band = Band(row.start, row.stop)
+    distance_m = row.distance or file.distance
+    if distance_m is None and file.unit.is_field:
+        raise InputError('a field strength holds at a distance: add one, as in distance = "3 m"')
+    parts = [(band, row.bandwidth)] if row.bandwidth else cispr_parts(band)
+    for key, written in row.levels.items():
+        start_level, stop_level = end_levels(written, band, file.unit)
+        for part, bandwidth_hz in parts:
+            whole = Segment(
+                band=band,
+                detector=Detector.parse(key),
+                bandwidth_hz=bandwidth_hz,
+                distance_m=distance_m,
+                start_level=start_level,
+                stop_level=stop_level,
+                provenance=row.provenance or file.provenance,
+            )
+            yield from _cut([whole], [part])
+
+
+def _borrowed(row: _Range, file: _LimitFile, other: Limit) -> list[Segment]:
+    if other.unit is not file.unit:
+        raise InputError(f"the limit {other.name} is in {other.unit}, not {file.unit}")
+    band = Band(row.start or other.band.start_hz, row.stop or other.band.stop_hz)
+    return [
+        replace(
+            segment,
+            bandwidth_hz=row.bandwidth or segment.bandwidth_hz,
+            distance_m=row.distance or file.distance or segment.distance_m,
+            provenance=Provenance.weakest([segment.provenance, row.provenance or file.provenance]),
+        )
+        for segment in _cut(other.segments, [band])
+    ]
+
+
+def _shifted(segment: Segment, offset_db: float) -> Segment:
+    start, stop = segment.start_level + offset_db, segment.stop_level + offset_db
+    return replace(segment, start_level=start, stop_level=stop)
+
+
+def _cut(segments: Sequence[Segment], bands: Sequence[Band]) -> list[Segment]:
+    parts = [part for segment in segments for band in bands if (part := segment.within(band))]
+    if not parts:
+        raise InputError(f"nothing of the limit lies in {', '.join(map(str, bands))}")
+    return parts
+
+
+def _refuse_overlaps(segments: Sequence[Segment]) -> None:
+    for detector in Detector:
+        for below, above in pairwise(each for each in segments if each.detector is detector):
+            if shared := below.band.overlap(above.band):
+                raise InputError(
+                    f"two ranges give a {detector} level over {shared}. "
+                    "Let one stop where the next starts."
+                )

@@ -1,0 +1,220 @@
+"""A limit: levels over frequency, per detector, and how far its figures can be trusted."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError, UnitError
+from wirefield.core.units import Array, Mask, Unit
+
+
+class Provenance(StrEnum):
+    """Where a figure was read, from the most trusted to the least."""
+
+    STANDARD = "standard"
+    USER = "user"
+    DERIVED = "derived"
+    SECOND_HAND = "second-hand"
+    UNCONFIRMED = "unconfirmed"
+
+    @classmethod
+    def weakest(cls, among: Iterable["Provenance"]) -> "Provenance":
+        return max(among, key=list(cls).index)
+
+    @property
+    def description(self) -> str:
+        return _DESCRIPTIONS[self]
+
+
+_DESCRIPTIONS = {
+    Provenance.STANDARD: "read in the standard",
+    Provenance.USER: "the user's own (Wirefield has not checked it)",
+    Provenance.DERIVED: "derived (read off a graph in the standard)",
+    Provenance.SECOND_HAND: "second-hand (read in a document that quotes the standard)",
+    Provenance.UNCONFIRMED: "unconfirmed (not checked against any text of the standard)",
+}
+
+
+class Edge(StrEnum):
+    """Which of two segments holds at the frequency that they share."""
+
+    STRICTER = "stricter"
+    BELOW = "below"
+    ABOVE = "above"
+
+    @property
+    def description(self) -> str:
+        if self is Edge.STRICTER:
+            return "the stricter level holds at an edge"
+        return f"each range includes its {'upper' if self is Edge.BELOW else 'lower'} edge"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Segment:
+    """One detector's level over one band, a straight line against log frequency."""
+
+    band: Band
+    detector: Detector
+    bandwidth_hz: float
+    distance_m: float | None
+    start_level: float
+    stop_level: float
+    provenance: Provenance
+
+    @property
+    def db_per_decade(self) -> float:
+        decades = math.log10(self.band.stop_hz / self.band.start_hz)
+        return (self.stop_level - self.start_level) / decades
+
+    def level(self, frequency_hz: Array) -> Array:
+        """The line itself, which goes on outside the band."""
+        return self.start_level + self.db_per_decade * np.log10(frequency_hz / self.band.start_hz)
+
+    def level_at(self, frequency_hz: float) -> float:
+        return float(self.level(np.asarray(frequency_hz)))
+
+    def within(self, band: Band) -> "Segment | None":
+        part = self.band.overlap(band)
+        if part is None:
+            return None
+        start, stop = self.level_at(part.start_hz), self.level_at(part.stop_hz)
+        return replace(self, band=part, start_level=start, stop_level=stop)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    name: str
+    title: str
+    source: str
+    unit: Unit
+    edge: Edge
+    segments: tuple[Segment, ...]
+    """By rising frequency. Those of one detector never overlap."""
+    note: str = ""
+
+    @property
+    def provenance(self) -> Provenance:
+        """That of its least trusted segment."""
+        return Provenance.weakest(segment.provenance for segment in self.segments)
+
+    @property
+    def detectors(self) -> tuple[Detector, ...]:
+        used = {segment.detector for segment in self.segments}
+        return tuple(detector for detector in Detector if detector in used)
+
+    @property
+    def bands(self) -> tuple[Band, ...]:
+        """Where it applies."""
+        return _joined(segment.band for segment in self.segments)
+
+    @property
+    def band(self) -> Band:
+        """Its whole extent, holes included."""
+        bands = self.bands
+        return Band(bands[0].start_hz, bands[-1].stop_hz)
+
+    @property
+    def deviations(self) -> tuple[str, ...]:
+        """What a report must say of the figures that were not read in the standard."""
+        sentences = []
+        for provenance in reversed(Provenance):
+            bands = _joined(each.band for each in self.segments if each.provenance is provenance)
+            if bands and provenance is not Provenance.STANDARD:
+                where = "" if bands == self.bands else f" over {', '.join(map(str, bands))}"
+                sentences.append(f"The limit {self.name}{where} is {provenance.description}.")
+        return tuple(sentences)
+
+    def level(self, frequency_hz: Array, detector: Detector) -> Array:
+        """NaN where there is no limit for that detector."""
+        levels = np.full(np.shape(frequency_hz), np.nan)
+        for segment, held in self.shares(frequency_hz, detector):
+            levels[held] = segment.level(frequency_hz[held])
+        return levels
+
+    def distance(self, frequency_hz: Array, detector: Detector) -> Array:
+        """The distance in metres at which each of `level`'s values holds; NaN where none does."""
+        distances = np.full(np.shape(frequency_hz), np.nan)
+        for segment, held in self.shares(frequency_hz, detector):
+            distances[held] = segment.distance_m or np.nan
+        return distances
+
+    def at(self, frequency_hz: float) -> list[tuple[Segment, float]]:
+        """The segment that holds and its level, for each detector that has one."""
+        return [
+            (segment, segment.level_at(frequency_hz))
+            for detector in self.detectors
+            for segment, _ in self.shares(np.array([frequency_hz]), detector)
+        ]
+
+    def shares(self, frequency_hz: Array, detector: Detector) -> list[tuple[Segment, Mask]]:
+        """Each segment that holds at some of the frequencies, and at which, by the edge rule."""
+        shares: list[tuple[Segment, Mask]] = []
+        for segment in (each for each in self.segments if each.detector is detector):
+            held = segment.band.holds(frequency_hz)
+            if shares and shares[-1][0].band.stop_hz == segment.band.start_hz:
+                below, held_below = shares[-1]
+                loser = held_below if self._above_holds(below, segment) else held
+                loser[frequency_hz == segment.band.start_hz] = False
+            shares.append((segment, held))
+        return [(segment, held) for segment, held in shares if held.any()]
+
+    def _above_holds(self, below: Segment, above: Segment) -> bool:
+        if self.edge is not Edge.STRICTER:
+            return self.edge is Edge.ABOVE
+        step_db = above.start_level - below.stop_level
+        if above.distance_m and below.distance_m:
+            # Levels at two distances are compared by the slopes of 47 CFR 15.31(f).
+            db_per_decade = 40 if above.band.start_hz < 30e6 else 20
+            step_db += db_per_decade * math.log10(above.distance_m / below.distance_m)
+        return step_db < -1e-9
+
+    def require(
+        self,
+        *,
+        unit: Unit | None = None,
+        band: Band | None = None,
+        detector: Detector | None = None,
+    ) -> None:
+        """Refuses a measurement that this limit cannot judge anywhere."""
+        # A clamp's or a substitution's dBpW is not the power at the analyser's input.
+        if unit and not (
+            unit.converts_to(self.unit) and (unit is Unit.DBPW) == (self.unit is Unit.DBPW)
+        ):
+            raise UnitError(
+                f"the limit {self.name} is {self.unit.quantity} ({self.unit}), but the measurement "
+                f"gives {unit.quantity} ({unit}). Choose another limit, or a transducer that "
+                f"gives {self.unit}."
+            )
+        segments = [each for each in self.segments if not band or _meet(each.band, band)]
+        if not segments:
+            holes = " with holes" if len(self.bands) > 1 else ""
+            raise InputError(
+                f"the limit {self.name} covers {self.band}{holes}, and nothing of {band}. "
+                "Choose another band or limit."
+            )
+        if detector and all(each.detector is not detector for each in segments):
+            others = " and ".join(dict.fromkeys(each.detector for each in segments))
+            where = f" over {band}" if band else ""
+            raise InputError(
+                f"the limit {self.name} has no {detector} level{where}, only {others}. "
+                "Choose another detector or limit."
+            )
+
+
+def _meet(segment: Band, band: Band) -> bool:
+    return bool(segment.overlap(band)) if band.width_hz else band.start_hz in segment
+
+
+def _joined(bands: Iterable[Band]) -> tuple[Band, ...]:
+    joined: list[Band] = []
+    for band in sorted(bands):
+        if joined and band.start_hz <= joined[-1].stop_hz:
+            joined[-1] = Band(joined[-1].start_hz, max(joined[-1].stop_hz, band.stop_hz))
+        else:
+            joined.append(band)
+    return tuple(joined)
