@@ -90,3 +90,5 @@ class Reading(Capture):
     setup: Setup
     taken_at: datetime
     location: Location | None = None
+    asked: Detector | None = None
+    """The detector that was asked for. `settings` has the one that was used."""
