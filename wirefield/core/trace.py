@@ -1,5 +1,6 @@
 """Levels over frequency."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,6 +26,13 @@ class Trace:
                 f"a trace needs one level per frequency, not {self.level.size} "
                 f"for {self.frequency_hz.size}"
             )
+
+    @classmethod
+    def joined(cls, pieces: Sequence["Trace"]) -> "Trace":
+        """The pieces of one scan, end to end, in the unit of the first."""
+        unit = pieces[0].unit
+        frequency_hz = np.concatenate([each.frequency_hz for each in pieces])
+        return cls(frequency_hz, np.concatenate([each.to(unit).level for each in pieces]), unit)
 
     def __len__(self) -> int:
         return len(self.frequency_hz)
