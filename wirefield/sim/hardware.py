@@ -1,0 +1,103 @@
+"""Antennas, probes, cables, filters and amplifiers, each worked out from its physics."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.parts import PartKind
+from wirefield.core.units import SPEED_OF_LIGHT, Array, Level
+from wirefield.sim.decibels import THERMAL, db, ratio
+from wirefield.sim.emissions import Measurand
+from wirefield.sim.spectra import Curve
+
+_FREE_SPACE_OHM = 376.730
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """A piece of the simulator's kit."""
+
+    kind: PartKind
+    model: str
+    description: str
+    band: Band
+    """Where it is calibrated. It goes on responding outside."""
+    gain: Curve
+    """The mean square at its output, in µV², for a unit one at its input."""
+    measurand: Measurand | None = None
+    """What it responds to, if it is a transducer."""
+    noise: Curve | None = None
+    """What an active item adds at its output, in µV²/Hz. A passive one is at 290 K."""
+    max_input: Level | None = None
+
+
+def flat(gain_db: float) -> Curve:
+    return lambda frequency_hz: np.full_like(frequency_hz, ratio(gain_db))
+
+
+def high_pass(corner_hz: float, order: int = 1) -> Curve:
+    """A Butterworth response."""
+    return lambda frequency_hz: 1 / (1 + (corner_hz / frequency_hz) ** (2 * order))
+
+
+def low_pass(corner_hz: float, order: int = 1) -> Curve:
+    return lambda frequency_hz: 1 / (1 + (frequency_hz / corner_hz) ** (2 * order))
+
+
+def cascade(*stages: Curve) -> Curve:
+    return lambda frequency_hz: math.prod(
+        (stage(frequency_hz) for stage in stages[1:]), start=stages[0](frequency_hz)
+    )
+
+
+def leaky(response: Curve, stop_band_db: float) -> Curve:
+    """A real filter's rejection ends where the signal finds a way round it."""
+    return lambda frequency_hz: response(frequency_hz) + ratio(-stop_band_db)
+
+
+def coaxial(length_m: float, skin_db: float, dielectric_db: float) -> Curve:
+    """The two losses are per 100 m at 100 MHz: one grows as √f, the other as f."""
+
+    def gain(frequency_hz: Array) -> Array:
+        x = frequency_hz / 100e6
+        return ratio(-(skin_db * np.sqrt(x) + dielectric_db * x) * length_m / 100)
+
+    return gain
+
+
+def aperture(gain_dbi: float, db_per_decade: float = 0.0, at_hz: float = 1e9) -> Curve:
+    """A matched antenna: it delivers E²/377 Ω times its effective area, Gλ²/4π, into 50 Ω."""
+
+    def gain(frequency_hz: Array) -> Array:
+        directivity = ratio(gain_dbi + db_per_decade / 10 * db(frequency_hz / at_hz))
+        area_m2 = directivity * (SPEED_OF_LIGHT / frequency_hz) ** 2 / (4 * np.pi)
+        return area_m2 * 50 / _FREE_SPACE_OHM
+
+    return gain
+
+
+def coil(turns: int, diameter_m: float, inductance_h: float, load_ohm: float = 50.0) -> Curve:
+    """Faraday's e.m.f., divided between the coil's inductance and its load."""
+    area_m2 = turns * math.pi * diameter_m**2 / 4
+
+    def gain(frequency_hz: Array) -> Array:
+        omega = 2 * np.pi * frequency_hz
+        emf = omega / SPEED_OF_LIGHT * area_m2
+        return emf**2 / (1 + (omega * inductance_h / load_ohm) ** 2)
+
+    return gain
+
+
+def current_transformer(turns: int, inductance_h: float) -> Curve:
+    """Its transfer impedance is 50 Ω over the turns, once the winding's reactance exceeds 50 Ω."""
+    return cascade(flat(20 * math.log10(50 / turns)), high_pass(50 / (2 * math.pi * inductance_h)))
+
+
+def amplifier_noise(gain: Curve, noise_figure_db: float) -> Curve:
+    return lambda frequency_hz: THERMAL * (ratio(noise_figure_db) - 1) * gain(frequency_hz)
+
+
+def output_noise(density_dbuv_hz: float, flicker_corner_hz: float) -> Curve:
+    return lambda frequency_hz: ratio(density_dbuv_hz) * (1 + flicker_corner_hz / frequency_hz)

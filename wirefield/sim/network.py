@@ -1,0 +1,104 @@
+"""The network under test: what it sends, and the ways by which that reaches a pickup."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+
+import numpy as np
+
+from wirefield.core.parts import PartKind
+from wirefield.core.setups import POLARISATIONS, Aim, Network, Orientation, Origin, Setup
+from wirefield.core.units import Array
+from wirefield.sim import modems
+from wirefield.sim.aiming import candidates
+from wirefield.sim.decibels import ratio
+from wirefield.sim.emissions import HF_TOP_HZ, Coupling, Emission, Measurand, Pickup
+from wirefield.sim.house import Wiring
+from wirefield.sim.site import NetworkCarrier, Resonance, Site
+from wirefield.sim.spectra import Curve, Line, Steps
+
+ROUTES: dict[Origin | PartKind, Callable[[Site, str], Coupling]] = {}
+"""Couplings for 1 mW from the named modem that take the place of the house's: for an antenna by
+its position's origin, and for any other transducer by its kind."""
+
+
+class NetworkSource:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._feeds = [_Feed(site, modem.name) for modem in site.modems]
+        self._spectra = [modems.spectrum(modem, site.network_gain) for modem in site.modems]
+        self._resonant = [_resonate(each, site.resonances) for each in self._spectra]
+        feed = self._feeds[0] if self._feeds else _Feed(site, "modem")
+        self._carriers = [
+            Emission(self._line(carrier, feed), feed.leakage, network=True)
+            for carrier in site.carriers
+        ]
+
+    def __call__(self, setup: Setup) -> Iterator[Emission]:
+        if setup.network is Network.OFF:
+            return
+        yield from self._carriers
+        everyone = list(enumerate(self._site.modems))
+        sending = [each for each in everyone if each[1].name == setup.equipment] or everyone
+        for turn, (index, modem) in enumerate(sending):
+            bursts = modems.bursts(modem, setup.network, turn, len(sending))
+            feed = self._feeds[index]
+            yield Emission(self._resonant[index], feed.leakage, bursts, network=True)
+            yield Emission(self._spectra[index], feed.signal, bursts, network=True)
+
+    def _line(self, carrier: NetworkCarrier, feed: "_Feed") -> Line:
+        """The power on the wire that gives the carrier its stated field."""
+        if carrier.frequency <= HF_TOP_HZ:
+            kind, measurand = PartKind.LOOP, Measurand.MAGNETIC
+            setups = [Setup(orientation=Orientation.FREE, aim=Aim(carrier.frequency))]
+        else:
+            kind, measurand = PartKind.DIPOLE, Measurand.ELECTRIC
+            aim = Aim(carrier.frequency, heights_m=(1.0, 4.0))
+            setups = [Setup(orientation=each, aim=aim) for each in POLARISATIONS]
+        highest = max(
+            feed.wiring.field(pickup)(np.array([carrier.frequency])).max()
+            for setup in setups
+            for pickup in candidates(kind, measurand, setup)
+        )
+        field = ratio(carrier.level.value + self._site.network_gain)
+        return Line(carrier.frequency, float(field / highest))
+
+
+class _Feed:
+    """The couplings from one modem."""
+
+    def __init__(self, site: Site, name: str) -> None:
+        self.wiring = Wiring(site, name)
+        self._route = cache(partial(_build_route, site, name))
+
+    def leakage(self, pickup: Pickup) -> Curve | None:
+        key = pickup.position.origin if pickup.measurand.is_field else pickup.kind
+        if key in ROUTES:
+            return self._route(key)(pickup)
+        if pickup.measurand.is_field:
+            return self.wiring.field(pickup)
+        return self.wiring.common_mode(pickup) if key is PartKind.CURRENT_PROBE else None
+
+    def signal(self, pickup: Pickup) -> Curve | None:
+        if pickup.kind is not PartKind.CURRENT_PROBE or pickup.kind in ROUTES:
+            return None
+        return self.wiring.differential_mode(pickup)
+
+
+def _build_route(site: Site, name: str, key: Origin | PartKind) -> Coupling:
+    return ROUTES[key](site, name)
+
+
+def _resonate(spectrum: Steps, resonances: Sequence[Resonance]) -> Steps:
+    if not resonances:
+        return spectrum
+
+    def gain(frequency_hz: Array) -> Array:
+        total = np.ones_like(frequency_hz)
+        for each in resonances:
+            detuning = 2 * (frequency_hz - each.frequency) / each.width
+            total *= 1 + (ratio(each.gain) - 1) / (1 + detuning**2)
+        return total
+
+    offsets = np.sinh(np.linspace(-7, 7, 200)) / 2
+    edges_hz = np.concatenate([each.frequency + each.width * offsets for each in resonances])
+    return spectrum.shaped(gain, edges_hz)

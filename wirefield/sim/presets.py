@@ -1,0 +1,84 @@
+"""Ready-made sites, as the commented TOML that a user would write."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wirefield.core.config import parse_toml, validate
+from wirefield.core.errors import InputError, suggestion
+from wirefield.sim.site import Site
+
+_HEAD = """\
+# A simulated site: {story}
+seed = 0  # another seed is another house
+environment = "{environment}"  # man-made noise: city, residential, rural or quiet rural
+noise_rise = "{noise_rise} dB"  # added to that noise
+network_gain = "{network_gain} dB"  # added to everything that the network emits
+"""
+
+_BROADCASTERS = """
+# Short wave comes by the ionosphere, and fades.
+broadcasters = [
+    { frequency = "77.5 kHz", level = "58 dBµV/m" },
+    { frequency = "198 kHz", level = "66 dBµV/m" },
+    { frequency = "909 kHz", level = "70 dBµV/m" },
+    { frequency = "6.07 MHz", level = "52 dBµV/m", fading = "8 dB", fading_period = "45 s" },
+    { frequency = "9.61 MHz", level = "55 dBµV/m", fading = "10 dB", fading_period = "70 s" },
+    { frequency = "11.78 MHz", level = "46 dBµV/m", fading = "10 dB", fading_period = "30 s" },
+    { frequency = "15.31 MHz", level = "44 dBµV/m", fading = "12 dB", fading_period = "50 s" },
+    { frequency = "89.1 MHz", level = "58 dBµV/m", polarisation = "horizontal" },
+    { frequency = "98.5 MHz", level = "62 dBµV/m" },
+    { frequency = "104.9 MHz", level = "54 dBµV/m" },
+    { frequency = "222.064 MHz", level = "52 dBµV/m", bandwidth = "1.536 MHz" },
+    { frequency = "562 MHz", level = "56 dBµV/m", bandwidth = "7.6 MHz" },
+]
+
+[clicks]  # a thermostat next door
+interval = "2 min"
+"""
+
+_MODEM = """
+[house]
+balance = "{balance} dB"  # common-mode current under differential; the less, the more it radiates
+
+[[modems]]
+standard = "{standard}"  # homeplug-av, g.hn-50 or g.hn-100
+density = "-55 dBm/Hz"
+duty = 0.8  # the share of the time that it sends during a transfer
+"""
+
+_CLOCK = """
+[[carriers]]  # the modem's clock
+frequency = "{frequency} MHz"
+level = "{level} dBµV/m"  # at its highest, 3 m from the front wall
+"""
+
+
+def _head(story: str, environment: str, noise_rise: int = 0, network_gain: int = 0) -> str:
+    return _HEAD.format(
+        story=story, environment=environment, noise_rise=noise_rise, network_gain=network_gain
+    )
+
+
+PRESETS: Mapping[str, str] = {
+    "typical": _head("modems in a house, over NB 30 in parts of the short-wave band.", "residential")
+    + _BROADCASTERS
+    + _MODEM.format(balance=40, standard="homeplug-av")
+    + _CLOCK.format(frequency=75, level=24),
+    "loud": _head("badly balanced wiring, far over NB 30, above 30 MHz too.", "residential")
+    + _BROADCASTERS
+    + _MODEM.format(balance=20, standard="g.hn-100")
+    + _CLOCK.format(frequency=200, level=45),
+    "quiet": _head("modems turned well down, far from any transmitter.", "quiet rural", 0, -25)
+    + _MODEM.format(balance=46, standard="homeplug-av"),
+    "masked": _head("noise over NB 30 hides whatever the network emits.", "city", 35, -10)
+    + _BROADCASTERS
+    + _MODEM.format(balance=40, standard="homeplug-av"),
+}
+
+
+def site_preset(name: str, seed: int = 0, **changes: Any) -> Site:
+    """A preset, with keys replaced as a file would give them: `network_gain="10 dB"`."""
+    if name not in PRESETS:
+        raise InputError(f"there is no simulated site '{name}'. {suggestion(name, PRESETS)}")
+    source = f"the site '{name}'"
+    return validate(Site, parse_toml(PRESETS[name], source) | {"seed": seed} | changes, source)

@@ -1,0 +1,32 @@
+"""Every source at a site."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wirefield.core.setups import Setup
+from wirefield.core.units import DBM_TO_DBUV
+from wirefield.sim.ambient import ambient
+from wirefield.sim.decibels import ratio
+from wirefield.sim.emissions import Emission, Pickup, Source
+from wirefield.sim.network import NetworkSource
+from wirefield.sim.site import Site
+from wirefield.sim.spectra import Curve, Line
+
+
+def _cabled_generator(setup: Setup) -> Iterator[Emission]:
+    """A path without a transducer is plugged into the generator."""
+    if setup.carrier:
+        power = float(ratio(setup.carrier.level_dbm + DBM_TO_DBUV))
+        yield Emission(Line(setup.carrier.frequency_hz, power), _plugged_in)
+
+
+def _plugged_in(pickup: Pickup) -> Curve | None:
+    return None if pickup.kind else lambda frequency_hz: np.ones((len(frequency_hz), 1))
+
+
+SOURCES: tuple[Callable[[Site], Source], ...] = (
+    ambient,
+    NetworkSource,
+    lambda _: _cabled_generator,
+)

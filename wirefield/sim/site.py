@@ -1,0 +1,120 @@
+"""A simulated site, as its TOML file describes it."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from wirefield.core import config
+from wirefield.core.config import Decibels, Distance, Duration, Frequency, Section, TypedLevel
+from wirefield.core.units import Level, Unit
+
+FieldStrength = Annotated[TypedLevel, AfterValidator(lambda level: level.to(Unit.DBUV_M))]
+PowerDensity = Annotated[TypedLevel, AfterValidator(lambda level: level.to(Unit.DBM_HZ))]
+RadioFrequency = Annotated[Frequency, Field(ge=1e3, le=18e9)]
+Period = Annotated[Duration, Field(gt=0)]
+Gain = Annotated[Decibels, Field(ge=-150, le=150)]
+
+
+class Notch(Section):
+    start: RadioFrequency
+    stop: RadioFrequency
+    depth: Gain = 30.0
+    """How far under the modem's power density the notch lies."""
+
+    @model_validator(mode="after")
+    def _ascends(self) -> Self:
+        if self.start >= self.stop:
+            raise ValueError("a notch's start must be below its stop")
+        return self
+
+
+class Modem(Section):
+    """A pair of power-line modems."""
+
+    name: str = "modem"
+    """What a plan calls this equipment."""
+    standard: Literal["homeplug-av", "g.hn-50", "g.hn-100"] = "homeplug-av"
+    density: PowerDensity = Level(-55.0, Unit.DBM_HZ)
+    """Power density during a burst, below 30 MHz. The rest of the mask moves with it."""
+    notches: tuple[Notch, ...] = ()
+    """Notches besides those for the amateur bands."""
+    duty: float = Field(0.8, gt=0, le=1)
+    """The share of the time that it sends during a transfer."""
+    burst_period: Period = 3.1e-3
+    beacon_period: Period = 40e-3
+    """When idle it sends only beacons: one in two mains cycles."""
+    beacon_length: Period = 0.5e-3
+
+
+class NetworkCarrier(Section):
+    """A narrowband emission of the network, there whenever the network is not off."""
+
+    frequency: RadioFrequency
+    level: FieldStrength
+    """The highest field 3 m from the front wall: 1 m high up to 30 MHz, 1–4 m above."""
+
+
+class Resonance(Section):
+    """A narrow peak in what the wiring makes of the modems' signal."""
+
+    frequency: RadioFrequency
+    width: Annotated[Frequency, Field(gt=0)] = 50e3
+    """Between its 3 dB points."""
+    gain: Gain = 12.0
+
+
+class Broadcaster(Section):
+    frequency: RadioFrequency
+    level: FieldStrength
+    """The median field, in the whole channel."""
+    bandwidth: Frequency = 0.0
+    """0 for a carrier; otherwise the width of a noise-like, digital signal."""
+    polarisation: Literal["vertical", "horizontal"] = "vertical"
+    fading: Gain = 0.0
+    """How far the level wanders, either way."""
+    fading_period: Period = 60.0
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.bandwidth >= self.frequency:
+            raise ValueError("a broadcaster's bandwidth must be less than its frequency")
+        return self
+
+
+class Clicks(Section):
+    """Switching clicks from an appliance that is no part of the network."""
+
+    interval: Annotated[Duration, Field(ge=1)] = 120.0
+    """The mean time between them."""
+    level: FieldStrength = Level(45.0, Unit.DBUV_M)
+    """The RMS field during a click, in 9 kHz at 1 MHz. It falls by 20 dB a decade above."""
+
+
+class House(Section):
+    width: Annotated[Distance, Field(ge=2)] = 10.0
+    depth: Annotated[Distance, Field(ge=2)] = 8.0
+    floors: int = Field(2, ge=1, le=10)
+    balance: Gain = 36.0
+    """How far the common-mode current lies under the differential, on average."""
+
+
+class Site(Section):
+    seed: int = Field(0, ge=0)
+    """Lays out the wiring and sets every random number."""
+    environment: Literal["city", "residential", "rural", "quiet rural"] = "residential"
+    """The class of man-made noise, after ITU-R P.372."""
+    noise_rise: Gain = 0.0
+    """Added to that noise."""
+    network_gain: Gain = 0.0
+    """Added to everything that the network emits."""
+    house: House = House()
+    modems: tuple[Modem, ...] = (Modem(),)
+    carriers: tuple[NetworkCarrier, ...] = ()
+    resonances: tuple[Resonance, ...] = ()
+    broadcasters: tuple[Broadcaster, ...] = ()
+    clicks: Clicks | None = None
+
+
+def load_site(path: Path) -> Site:
+    return config.load(Site, path)

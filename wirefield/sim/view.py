@@ -1,0 +1,122 @@
+"""The site as one signal path sees it, for as long as nothing is changed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wirefield.core.units import Array
+from wirefield.sim.chain import Chain
+from wirefield.sim.emissions import Emission, Pickup
+from wirefield.sim.receiver import Power, Signal
+from wirefield.sim.spectra import Curve, Passband
+from wirefield.sim.timing import Bursts, Fading
+
+_GRIDS_KEPT = 16
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One emission's power, at the points that it reaches."""
+
+    points: np.typing.NDArray[np.intp]
+    power: Array
+    coherent: bool
+    bursts: Bursts | None
+    fading: Fading | None
+
+
+class Reception:
+    """The power in the IF filter over a grid, with only the fading still to be applied."""
+
+    def __init__(self, floor: Array, parts: Iterable[_Part]) -> None:
+        self._powers: dict[Bursts | None, Power] = {None: Power(np.zeros_like(floor), floor)}
+        self._fading = []
+        for part in parts:
+            if part.bursts not in self._powers:
+                self._powers[part.bursts] = Power(np.zeros_like(floor), np.zeros_like(floor))
+            if part.fading:
+                self._fading.append((part, part.fading))
+            else:
+                _add(self._powers, part, 1.0)
+
+    def at(self, time_s: Array, gain: float = 1.0, added_noise: float = 0.0) -> Signal:
+        powers = {bursts: power * gain for bursts, power in self._powers.items()}
+        for part, fading in self._fading:
+            _add(powers, part, gain * fading.gain(time_s[part.points]))
+        steady = powers[None]
+        return Signal(
+            Power(steady.carrier, steady.noise + added_noise),
+            {bursts: power for bursts, power in powers.items() if bursts},
+        )
+
+
+def _add(powers: dict[Bursts | None, Power], part: _Part, gain: Array | float) -> None:
+    power = powers[part.bursts]
+    (power.carrier if part.coherent else power.noise)[part.points] += part.power * gain
+
+
+class View:
+    def __init__(self, chain: Chain, pickup: Pickup, emissions: Iterable[Emission]) -> None:
+        self._chain = chain
+        self._coupled: list[tuple[Emission, Curve]] = [
+            (emission, gain) for emission in emissions if (gain := emission.coupling(pickup))
+        ]
+        self._receptions: dict[tuple[bytes, Passband], Reception] = {}
+
+    def at_pickup(self, tuned_hz: Array, passband: Passband, network_only: bool) -> Reception:
+        wanted = [
+            (emission, gain)
+            for emission, gain in self._coupled
+            if not emission.passing and (emission.network or not network_only)
+        ]
+        parts = _parts(wanted, tuned_hz, passband, np.ones_like(tuned_hz))
+        return Reception(np.zeros_like(tuned_hz), parts)
+
+    def at_analyser(self, tuned_hz: Array, passband: Passband) -> Reception:
+        key = (tuned_hz.tobytes(), passband)
+        if key not in self._receptions:
+            if len(self._receptions) == _GRIDS_KEPT:
+                del self._receptions[next(iter(self._receptions))]
+            gain, noise = self._chain.response(tuned_hz)
+            parts = _parts(self._coupled, tuned_hz, passband, gain)
+            self._receptions[key] = Reception(noise * passband.noise_hz, parts)
+        return self._receptions[key]
+
+    @cached_property
+    def strain(self) -> tuple[float, float]:
+        """What is left of the path's gain, and the power that it delivers over the whole band.
+
+        Bursts count at their power while on, and fading signals at their median.
+        """
+        frequencies, powers = [np.empty(0)], [np.empty(0)]
+        for emission, gain in self._coupled:
+            if not emission.passing:
+                frequency_hz, power = emission.spectrum.samples()
+                frequencies.append(frequency_hz)
+                powers.append(power * gain(frequency_hz).sum(axis=1))
+        return self._chain.strain(np.concatenate(frequencies), np.concatenate(powers))
+
+
+def _parts(
+    coupled: Iterable[tuple[Emission, Curve]], tuned_hz: Array, passband: Passband, gain: Array
+) -> Iterable[_Part]:
+    lowest_hz, highest_hz, reach_hz = tuned_hz.min(), tuned_hz.max(), passband.reach_hz
+    for emission, coupling in coupled:
+        spectrum, band = emission.spectrum, emission.spectrum.band
+        start_hz, stop_hz = band.start_hz - reach_hz, band.stop_hz + reach_hz
+        if stop_hz < lowest_hz or start_hz > highest_hz:
+            continue
+        points = np.flatnonzero((tuned_hz >= start_hz) & (tuned_hz <= stop_hz))
+        if not len(points):
+            continue
+        # What leaks down the filter's skirt was coupled at its own frequency.
+        coupled_hz = np.clip(tuned_hz[points], band.start_hz, band.stop_hz)
+        power = spectrum.through(passband, tuned_hz[points]) * coupling(coupled_hz).sum(axis=1)
+        bursts = emission.bursts
+        if bursts:
+            smeared = bursts.smeared(passband.response_s)
+            power *= bursts.length_s / smeared.length_s
+            bursts = smeared if smeared.duty < 1 else None
+        yield _Part(points, power * gain[points], spectrum.coherent, bursts, emission.fading)
