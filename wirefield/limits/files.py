@@ -1,36 +1,50 @@
 """Limit files: those that come with Wirefield, and users' own."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from wirefield.core.bands import Band, cispr_parts
-from wirefield.core.config import Decibels, Distance, Frequency, Section, TypedUnit, load
+from wirefield.core.config import Decibels, Distance, Section, TypedUnit, load
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.quantities import parse_frequency, split_number
+from wirefield.core.units import Unit
 from wirefield.limits.limit import Edge, Limit, Provenance, Segment
 from wirefield.limits.notation import end_levels
 
 _LIBRARY = Path(__file__).parent / "data"
-_LOWEST_HZ = 1.0
+_AT_A_DISTANCE = (Unit.DBUV_M, Unit.DBUA_M, Unit.DBUV_M_MHZ)
+
+
+def _with_its_unit(typed: Any) -> float:
+    """Standards print megahertz, so a bare number is not taken for hertz here."""
+    frequency_hz = parse_frequency(typed)
+    if not (split_number(str(typed))[1] and frequency_hz):
+        raise InputError(f'{typed} is not a frequency above zero: give its unit, as "0.15 MHz"')
+    return frequency_hz
+
+
+_Frequency = Annotated[float, BeforeValidator(_with_its_unit)]
 
 
 class _Range(Section):
     """One row of a standard's table, or the rows of another limit."""
 
-    start: Frequency | None = None
-    stop: Frequency | None = None
+    start: _Frequency | None = None
+    stop: _Frequency | None = None
     peak: Any = None
     quasi_peak: Any = None
     average: Any = None
     rms: Any = None
     limit: str | None = None
     offset: Decibels = 0.0
-    bandwidth: Frequency | None = Field(None, gt=0)
+    bandwidth: _Frequency | None = None
     distance: Distance | None = Field(None, gt=0)
     provenance: Provenance | None = None
 
@@ -45,8 +59,6 @@ class _Range(Section):
             raise InputError("give either levels (peak, quasi_peak, average, rms) or another limit")
         if self.levels and (self.start is None or self.stop is None):
             raise InputError('give its start and stop, as in start = "150 kHz"')
-        if self.start is not None and self.start < _LOWEST_HZ:
-            raise InputError('start must be 1 Hz or more: give its unit, as in "0.15 MHz"')
         if self.start is not None and self.stop is not None and self.start >= self.stop:
             raise InputError("start must be below stop")
         return self
@@ -61,7 +73,7 @@ class _LimitFile(Section):
     edge: Edge = Edge.STRICTER
     note: str = ""
     ranges: list[_Range] = Field(min_length=1)
-    only_in: list[tuple[Frequency, Frequency]] = Field(default_factory=list)
+    only_in: list[tuple[_Frequency, _Frequency]] = Field(default_factory=list)
     only_where: str | None = None
 
 
@@ -112,6 +124,10 @@ def _segments(file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> tu
     segments: list[Segment] = []
     for number, row in enumerate(file.ranges, 1):
         try:
+            if (row.distance or file.distance) and file.unit not in _AT_A_DISTANCE:
+                raise InputError(
+                    f"{file.unit} is not a field: remove the distance, or fix the unit"
+                )
             if row.limit is None:
                 found = list(_written(row, file))
             else:
@@ -133,7 +149,7 @@ def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
     assert row.stop is not None
     band = Band(row.start, row.stop)
     distance_m = row.distance or file.distance
-    if distance_m is None and file.unit.is_field:
+    if distance_m is None and file.unit in _AT_A_DISTANCE:
         raise InputError('a field strength holds at a distance: add one, as in distance = "3 m"')
     parts = [(band, row.bandwidth)] if row.bandwidth else cispr_parts(band)
     for key, written in row.levels.items():
@@ -154,7 +170,9 @@ def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
 def _borrowed(row: _Range, file: _LimitFile, other: Limit) -> list[Segment]:
     if other.unit is not file.unit:
         raise InputError(f"the limit {other.name} is in {other.unit}, not {file.unit}")
-    band = Band(row.start or other.band.start_hz, row.stop or other.band.stop_hz)
+    band = Band(row.start or 0.0, row.stop or math.inf)
+    if not band.overlap(other.band):
+        raise InputError(f"the limit {other.name} covers {other.band}, and nothing of this range")
     return [
         replace(
             segment,
