@@ -1,0 +1,95 @@
+"""What an analyser can do, and the nearest it comes to what it cannot."""
+
+import math
+from dataclasses import dataclass
+
+from wirefield.core.bands import CISPR_BANDWIDTHS_HZ, Band
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_frequency
+
+CISPR_FILTERS_HZ = tuple(CISPR_BANDWIDTHS_HZ.values())
+_WIDEST_QUASI_PEAK_HZ = 120e3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Capabilities:
+    band: Band
+    bandwidths_hz: tuple[float, ...]
+    """Its 3 dB filters, ascending."""
+    cispr_filters_hz: tuple[float, ...] = ()
+    """Its 6 dB filters."""
+    detectors: tuple[Detector, ...] = (Detector.PEAK,)
+    cispr_average: bool = False
+    """Whether its average detector can have the meter time constant of CISPR 16-1-1."""
+    detectors_per_pass: int = 1
+    min_points: int
+    max_points: int
+    longest_sweep_s: float = 1000.0
+    stepped: bool = False
+    """A scan tunes from point to point, and is deaf between them."""
+    zero_span: bool = True
+    overload_flag: bool = False
+    max_attenuation_db: float = 30.0
+    preamplifier: bool = False
+    noise_dbm_hz: float = -135.0
+    """A pessimistic noise density with no attenuation: what tells a signal from the floor."""
+
+    def filter_for(self, bandwidth_hz: float) -> tuple[float, Filter]:
+        """The filter of that width, or else the nearest that is not narrower."""
+        if bandwidth_hz in self.cispr_filters_hz:
+            return bandwidth_hz, Filter.SIX_DB
+        wide_enough = (width for width in self.bandwidths_hz if width >= bandwidth_hz)
+        return next(wide_enough, self.bandwidths_hz[-1]), Filter.THREE_DB
+
+    def detector_for(self, detector: Detector, bandwidth_hz: float) -> Detector:
+        """That detector, or else the nearest that never reads lower."""
+        usable = set(self.detectors)
+        if bandwidth_hz not in self.cispr_filters_hz or bandwidth_hz > _WIDEST_QUASI_PEAK_HZ:
+            usable.discard(Detector.QUASI_PEAK)
+        choices = (detector, Detector.RMS, Detector.PEAK)
+        return next(each for each in choices if each in usable and each.bounds(detector))
+
+    def lacks(self, bandwidth_hz: float, detector: Detector) -> tuple[str, ...]:
+        """Sentences on what a reading with this bandwidth and detector would depart from."""
+        return departures(
+            (bandwidth_hz, detector),
+            (*self.filter_for(bandwidth_hz), self.detector_for(detector, bandwidth_hz)),
+        )
+
+    def require(self, band: Band, instrument: str) -> None:
+        if not self.band.covers(band):
+            asked = band if band.width_hz else format_frequency(band.start_hz)
+            raise InputError(
+                f"{instrument} covers {self.band}, not {asked}. "
+                "Keep within that, or use another analyser."
+            )
+
+
+def departures(
+    asked: tuple[float, Detector], used: tuple[float, Filter, Detector]
+) -> tuple[str, ...]:
+    """Sentences for the report on how the filter and detector used differ from those asked for."""
+    (asked_hz, asked_detector), (used_hz, used_filter, used_detector) = asked, used
+    is_cispr = asked_hz in CISPR_FILTERS_HZ
+    sentences = []
+    same_width = math.isclose(asked_hz, used_hz, rel_tol=1e-3)
+    if not same_width or (is_cispr and used_filter is not Filter.SIX_DB):
+        wanted = format_frequency(asked_hz) + (" (6 dB)" if is_cispr else "")
+        effect = "low" if used_hz < asked_hz and not same_width else "high"
+        sentences.append(
+            f"The analyser's {format_frequency(used_hz)} ({used_filter}) filter was used in place "
+            f"of {wanted}: broadband signals read {effect}."
+        )
+    if used_detector is not asked_detector:
+        sentences.append(
+            f"The analyser has no {asked_detector} detector at {format_frequency(asked_hz)}: "
+            f"{used_detector} was read in its place, which is an upper bound."
+        )
+    return tuple(sentences)
+
+
+def series(steps: tuple[float, ...], lowest: float, highest: float) -> tuple[float, ...]:
+    """Bandwidths in a repeating pattern: `series((1, 3), 10, 300)` is 10, 30, 100, 300."""
+    widths = (float(round(step * 10**decade, 6)) for decade in range(8) for step in steps)
+    return tuple(width for width in widths if lowest <= width <= highest)

@@ -1,0 +1,41 @@
+"""The [analyser] and [generator] tables of a bench file."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from wirefield.core.config import Decibels, Duration, Section, TypedLevel
+from wirefield.core.units import Level, Unit
+
+
+class LinkConfig(Section):
+    resource: Annotated[str, Field(min_length=1)]
+    """Where the instrument is, such as "TCPIP::192.168.1.20::5025::SOCKET"."""
+    visa_library: str = "@py"
+    """The VISA back end: "@py" is built in, "@ivi" is the vendor VISA on this computer."""
+    timeout: Annotated[Duration, Field(gt=0, le=3600)] = 10.0
+    """How long a reply may take. The time a sweep needs is added to it."""
+
+
+class AnalyserConfig(LinkConfig):
+    driver: str | None = None
+    """The driver to use, if not the one that the instrument's identity selects."""
+    attenuation: Annotated[Decibels, Field(ge=0, le=70)] = 10.0
+    """The least input attenuation. More is added on overload."""
+    preamplifier: bool = False
+    """Use the built-in preamplifier, except on overload and on a mains-connected path."""
+    dc_coupling: bool = True
+    """Allow DC coupling, which some inputs need below 10 MHz. Forbid it if the cable carries DC."""
+    baud_rate: Annotated[int, Field(gt=0)] = 115200
+    """The speed of a serial port."""
+
+
+class GeneratorConfig(LinkConfig):
+    max_level: TypedLevel = Level(-10.0, Unit.DBM)
+    """The generator is never set above this level."""
+
+    @field_validator("max_level")
+    @classmethod
+    def _is_a_power(cls, level: Level) -> Level:
+        level.to(Unit.DBM)
+        return level

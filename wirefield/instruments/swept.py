@@ -1,0 +1,359 @@
+"""The driver of any swept analyser that speaks SCPI. A family adds its dialect and its quirks."""
+
+import re
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.errors import LinkError
+from wirefield.core.quantities import format_duration
+from wirefield.core.readings import Identity, Mode
+from wirefield.core.units import Array
+from wirefield.instruments.capabilities import series
+from wirefield.instruments.config import AnalyserConfig
+from wirefield.instruments.dialect import Dialect
+from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.link import Link
+from wirefield.instruments.readback import require_as_asked
+from wirefield.instruments.scpi import Scpi, same
+
+AC_COUPLED_FROM_HZ = 10e6
+SWEEP_ALLOWANCE = 3.0
+"""A sweep may take this many times as long as announced: some announce only the capture."""
+_HIGHEST_REFERENCE_DBM = 20.0
+_LONGEST_POLL_S = 0.1
+
+
+class SweptDriver(Driver):
+    dialect: ClassVar[Dialect]
+
+    def __init__(self, link: Link, identity: Identity, config: AnalyserConfig) -> None:
+        super().__init__(link, identity, config)
+        self.scpi = Scpi(link, identity, errors=self.dialect.errors, compound=self.dialect.compound)
+        self.has_coupling = False
+        self.overload_queries: tuple[str, ...] = ()
+        self.fixed: dict[str, str] = {}
+        self.deviations: list[str] = []
+        self.configured: tuple[Sweep, Sweep] | None = None
+        """The last sweep set up, as asked and as read back."""
+
+    def explore(self) -> None:
+        """Try each optional feature and read it back: option lists do not tell the whole story."""
+        scpi, dialect = self.scpi, self.dialect
+        scpi.confirm_identity()
+        if dialect.options:
+            listed = re.split(r"[,/]", scpi.ask(dialect.options)[0].strip('"'))
+            options = (each.strip() for each in listed if each.strip() not in ("", "0", "NONE"))
+            self.identity = replace(self.identity, options=tuple(options))
+        self.capabilities = able = self.describe(self.identity)
+        self.prepare()
+        self.has_coupling = bool(dialect.coupling and scpi.takes(dialect.coupling, "AC"))
+        self.overload_queries = tuple(filter(scpi.answers, dialect.overload))
+        # Tried with OFF alone: the input may be on the mains.
+        preamplifier = able.preamplifier and scpi.accepts(f"{dialect.preamplifier} OFF")
+        lowest_hz = able.band.start_hz
+        if self.has_coupling and not self.config.dc_coupling:
+            lowest_hz = AC_COUPLED_FROM_HZ
+        self.capabilities = replace(
+            able,
+            band=Band(lowest_hz, able.band.stop_hz),
+            overload_flag=bool(self.overload_queries),
+            preamplifier=preamplifier,
+        )
+        self.explore_cispr()
+
+    def explore_cispr(self) -> None:
+        scpi, dialect, able = self.scpi, self.dialect, self.capabilities
+        scpi.send(f"{dialect.detector} {dialect.detectors[Detector.PEAK]}")
+        widths: tuple[float, ...] = ()
+        if dialect.filter and scpi.takes(dialect.filter, dialect.filters[Filter.SIX_DB]):
+            widths = tuple(
+                each
+                for each in able.cispr_filters_hz
+                if scpi.takes(dialect.bandwidth, f"{each:.0f}")
+            )
+
+        def has(detector: str | None) -> bool:
+            if not (detector and 9e3 in widths):
+                return False
+            scpi.send(f"{dialect.bandwidth} 9000")
+            return scpi.takes(dialect.detector, detector)
+
+        lacking = None if has(dialect.detectors.get(Detector.QUASI_PEAK)) else Detector.QUASI_PEAK
+        self.capabilities = replace(
+            able,
+            cispr_filters_hz=widths,
+            detectors=tuple(each for each in able.detectors if each is not lacking),
+            cispr_average=able.cispr_average and has(dialect.cispr_average),
+        )
+        scpi.send(f"{dialect.detector} {dialect.detectors[Detector.PEAK]}")
+
+    def prepare(self) -> None:
+        scpi, dialect = self.scpi, self.dialect
+        self.configured = None
+        scpi.confirm_identity()
+        self.abort()
+        scpi.errors()
+        self.start_up()
+        for wish in dialect.wishes:
+            scpi.accepts(wish)
+        self.apply(*(f"{header} {value}" for header, value in dialect.fixed.items()))
+        self.fixed, self.deviations = dict(dialect.fixed), []
+        for header, value in dialect.corrections.items():
+            if scpi.accepts(f"{header} {value}"):
+                self.fixed[header] = value
+            else:
+                self.deviations.append(unconfirmed_correction(f"{header} {value}"))
+
+    def start_up(self) -> None:
+        for command in self.dialect.start_up:
+            self.apply(command)
+
+    def apply(self, *commands: str) -> None:
+        self.scpi.send(*commands)
+        if errors := self.scpi.errors():
+            raise self.error(f"reported {errors[0]} after '{'; '.join(commands)}'")
+
+    def sweep(self, sweep: Sweep) -> Outcome:
+        if not self.configured or self.configured[0] != sweep:
+            self.configured = None
+            self.configure(sweep)
+            made, _ = self.read_back(sweep)
+            require_as_asked(self, sweep, made)
+            self.configured = sweep, made
+        announced = self.configured[1]
+        self.run(announced.time_s)
+        overloaded = self.overloaded()
+        levels = self.fetch(announced)
+        # Again, in case of a restart or a hand on the front panel during the sweep.
+        made, others = self.read_back(sweep)
+        if replace(made, time_s=announced.time_s) != announced:
+            raise self.error("changed its settings during a sweep")
+        caveats = self.dialect.caveats
+        return Outcome(
+            sweep=made,
+            frequency_hz=np.linspace(made.band.start_hz, made.band.stop_hz, made.points),
+            levels_dbm=levels,
+            overloaded=overloaded,
+            others=others,
+            deviations=(*self.deviations, *(caveats[d] for d in made.detectors if d in caveats)),
+        )
+
+    def configure(self, sweep: Sweep) -> None:
+        dialect = self.dialect
+        # A CISPR detector holds the filter and the bandwidth, so it goes first and comes last.
+        commands = [
+            *self.gain_commands(sweep.gain),
+            f"{dialect.detector} {dialect.detectors[Detector.PEAK]}",
+        ]
+        if self.capabilities.cispr_filters_hz:
+            commands.append(f"{dialect.filter} {dialect.filters[sweep.filter]}")
+        commands += self.tuning_commands(sweep)
+        commands.append(f"{dialect.bandwidth} {sweep.bandwidth_hz:.12g}")
+        if dialect.video_bandwidth:
+            video_hz = min(video_bandwidth(sweep.bandwidth_hz), dialect.widest_video_hz)
+            commands.append(f"{dialect.video_bandwidth} {video_hz:.0f}")
+        if dialect.points:
+            commands.append(f"{dialect.points} {sweep.points}")
+        commands += [f"{header} {value}" for header, value in self.choices(sweep).items()]
+        self.apply(*commands)
+        self.set_time(sweep)
+
+    def gain_commands(self, gain: Gain) -> list[str]:
+        dialect = self.dialect
+        reference_dbm = min(gain.reference_dbm, _HIGHEST_REFERENCE_DBM)
+        commands = [
+            f"{dialect.attenuation} {gain.attenuation_db:.0f}",
+            f"{dialect.reference_level} {reference_dbm:.0f}",
+        ]
+        if not self.capabilities.preamplifier:
+            return commands
+        if gain.preamplifier:
+            # Switching it on can move the other two, and is refused at a high reference level.
+            return [*commands, f"{dialect.preamplifier} ON", *commands]
+        return [f"{dialect.preamplifier} OFF", *commands]
+
+    def tuning_commands(self, sweep: Sweep) -> list[str]:
+        dialect, band = self.dialect, sweep.band
+        if sweep.mode is not Mode.SCAN:
+            # Span first: a wide one would keep the centre away from the ends of the range.
+            return [dialect.zero_span, f"{dialect.centre} {band.start_hz:.12g}"]
+        # A start above the old stop is moved by some instruments, so it is sent twice.
+        start = f"{dialect.start} {band.start_hz:.12g}"
+        return [start, f"{dialect.stop} {band.stop_hz:.12g}", start]
+
+    def choices(self, sweep: Sweep) -> dict[str, str]:
+        """The settings of this sweep that must read back word for word."""
+        dialect, (detector,) = self.dialect, sweep.detectors
+        choices = self.coupling(sweep)
+        if dialect.average_type and detector in dialect.average_types:
+            choices[dialect.average_type] = dialect.average_types[detector]
+        return choices | {dialect.detector: self.detector_word(detector, sweep)}
+
+    def coupling(self, sweep: Sweep) -> dict[str, str]:
+        if not (self.has_coupling and self.dialect.coupling):
+            return {}
+        return {self.dialect.coupling: "DC" if sweep.band.start_hz < AC_COUPLED_FROM_HZ else "AC"}
+
+    def detector_word(self, detector: Detector, sweep: Sweep) -> str:
+        if detector is Detector.AVERAGE and sweep.cispr_average and self.dialect.cispr_average:
+            return self.dialect.cispr_average
+        return self.dialect.detectors[detector]
+
+    def set_time(self, sweep: Sweep) -> None:
+        """Never faster than the instrument would choose: a filter swept too fast reads low."""
+        dialect = self.dialect
+        if sweep.mode is Mode.SCAN and dialect.auto_sweep_time:
+            self.scpi.send(dialect.auto_sweep_time)
+            if self.scpi.ask_number(f"{dialect.sweep_time}?") >= sweep.time_s:
+                return
+        self.apply(f"{dialect.sweep_time} {sweep.time_s:.9g}")
+
+    def headers(self, sweep: Sweep | None) -> dict[str, str]:
+        """The settings to read back, by name. With no sweep, all that are always readable."""
+        dialect, able = self.dialect, self.capabilities
+        scanning = sweep is None or sweep.mode is Mode.SCAN
+        headers = {
+            "start": dialect.start if scanning else None,
+            "stop": dialect.stop if scanning else None,
+            "centre": None if scanning else dialect.centre,
+            "span": None if scanning else dialect.span,
+            "bandwidth": dialect.bandwidth,
+            "video bandwidth": dialect.video_bandwidth,
+            "filter": dialect.filter if able.cispr_filters_hz else None,
+            "points": dialect.points,
+            "sweep time": dialect.sweep_time,
+            "attenuation": dialect.attenuation,
+            "preamplifier": dialect.preamplifier if able.preamplifier else None,
+            "reference level": dialect.reference_level,
+        }
+        return {name: header for name, header in headers.items() if header}
+
+    def read_settings(
+        self, headers: Mapping[str, str], expected: Mapping[str, str]
+    ) -> dict[str, str]:
+        """The value of each of `headers` by name, once every `expected` one is confirmed."""
+        every = {**headers, **{header: header for header in expected}}
+        replies = self.scpi.ask(*(f"{header}?" for header in every.values()))
+        settings = dict(zip(every, replies, strict=True))
+        for header, value in expected.items():
+            if not same(settings[header], value):
+                raise self.error(
+                    f"reads back {settings[header][:40]!r} for {header}, which was set to {value}. "
+                    "Preset the instrument and try again"
+                )
+        return settings
+
+    def read_back(self, sweep: Sweep) -> tuple[Sweep, dict[str, str]]:
+        """The sweep that the instrument is set for, and its other settings."""
+        choices = self.choices(sweep)
+        settings = self.read_settings(self.headers(sweep), self.fixed | choices)
+
+        def number(name: str) -> float:
+            return self.scpi.number(settings[name], f"the {name}")
+
+        if sweep.mode is Mode.SCAN:
+            band = Band(*sorted((number("start"), number("stop"))))
+        else:
+            band = Band.around(number("centre"), abs(number("span")))
+        if "video bandwidth" in settings and sweep.detectors == (Detector.PEAK,):
+            needed_hz = min(sweep.bandwidth_hz, self.dialect.widest_video_hz)
+            if number("video bandwidth") < needed_hz:
+                raise self.error("kept a video bandwidth so narrow that peaks would read low")
+        made = replace(
+            sweep,
+            band=band,
+            bandwidth_hz=number("bandwidth"),
+            filter=self.filter_in(settings),
+            points=int(number("points")) if "points" in settings else self.capabilities.max_points,
+            time_s=number("sweep time"),
+            gain=self.gain_in(settings),
+        )
+        kept = ("video bandwidth", "reference level", *choices)
+        return made, {name: settings[name] for name in kept if name in settings}
+
+    def filter_in(self, settings: Mapping[str, str]) -> Filter:
+        is_cispr = "filter" in settings and same(
+            settings["filter"], self.dialect.filters[Filter.SIX_DB]
+        )
+        return Filter.SIX_DB if is_cispr else Filter.THREE_DB
+
+    def gain_in(self, settings: Mapping[str, str]) -> Gain:
+        attenuation_db = self.scpi.number(settings["attenuation"], "the attenuation")
+        return Gain(attenuation_db, same(settings.get("preamplifier", "OFF"), "ON"))
+
+    def run(self, time_s: float, initiate: str = "INIT:IMM") -> None:
+        """Make one sweep, and return when it has ended."""
+        if self.dialect.polled:
+            self.scpi.send("*CLS", initiate, "*OPC")
+            self.wait_until(self._complete, time_s)
+        elif not same(self.link.query(f":{initiate};*OPC?", SWEEP_ALLOWANCE * time_s), "1"):
+            raise self.error("answered out of turn while sweeping")
+
+    def _complete(self) -> bool:
+        status = int(self.scpi.ask_number("*ESR?"))
+        if status & 0b1011_0000:
+            problem = next(iter(self.scpi.errors()), "a restart")
+            raise self.error(f"reported {problem} during a sweep")
+        return bool(status & 1)
+
+    def wait_until(self, done: Callable[[], bool], time_s: float) -> None:
+        allowed_s = SWEEP_ALLOWANCE * time_s + self.link.timeout_s
+        started = time.monotonic()
+        while not done():
+            waited_s = time.monotonic() - started
+            if waited_s > allowed_s:
+                raise LinkError(
+                    f"{self.identity.model} at {self.link.resource} did not finish a sweep of "
+                    f"{format_duration(time_s)} in {format_duration(allowed_s)}. "
+                    "Check its trigger, or raise `timeout` in the bench."
+                )
+            self.link.pause(min(waited_s / 4, _LONGEST_POLL_S))
+
+    def overloaded(self) -> bool:
+        replies = self.scpi.ask(*self.overload_queries)
+        registers = (int(self.scpi.number(reply, "the overload status")) for reply in replies)
+        return any(register & self.dialect.overload_bits for register in registers)
+
+    def fetch(self, sweep: Sweep) -> tuple[Array, ...]:
+        return (self.scpi.floats(self.dialect.trace, self.dialect.binary),)
+
+    def set_gain(self, gain: Gain) -> None:
+        self.configured = None
+        self.apply(*self.gain_commands(gain))
+
+    def snapshot(self) -> dict[str, str]:
+        headers = self.headers(None) | {"detector": self.dialect.detector}
+        return self.read_settings(headers | {header: header for header in self.fixed}, {})
+
+    def abort(self) -> None:
+        if self.dialect.abort:
+            self.scpi.send(self.dialect.abort)
+
+    def release(self) -> None:
+        self.abort()
+        if self.has_coupling:
+            self.scpi.send(f"{self.dialect.coupling} AC")
+        self.scpi.accepts("INIT:CONT ON")
+        self.go_to_local()
+
+    def go_to_local(self) -> None:
+        """Last of all, and unchecked: any later command would take remote control again."""
+        self.scpi.send(*self.dialect.local)
+
+
+def video_bandwidth(bandwidth_hz: float) -> float:
+    """At least three times the resolution bandwidth, in the 1-3 steps that every family has."""
+    return next((each for each in series((1, 3), 1, 3e7) if each >= 3 * bandwidth_hz), 3e7)
+
+
+def unconfirmed_correction(command: str) -> str:
+    return (
+        f"The analyser refused '{command}', so it is not confirmed that its own offsets and "
+        "transducer factors were off."
+    )

@@ -1,0 +1,40 @@
+"""How long a request must take."""
+
+import math
+
+from wirefield.core.bands import cispr_parts
+from wirefield.core.detectors import Detector
+from wirefield.instruments.requests import Request, Scan, Spot
+
+METER_SETTLING_S = 1.0
+"""A 160 ms critically damped meter is then within 0.15 dB of its final value."""
+
+# The fastest scans that CISPR 16-2 allows, in seconds per hertz, by the CISPR band's bandwidth.
+# It gives none above 1 GHz, where those of bands C and D are used.
+_PEAK_RATES = {200.0: 1e-4, 9e3: 1e-7, 120e3: 1e-9, 1e6: 1e-9}
+_QUASI_PEAK_RATES = {200.0: 2e-2, 9e3: 2e-4, 120e3: 2e-5, 1e6: 2e-5}
+
+
+def widest_step(scan: Scan) -> float:
+    return scan.step_hz or scan.bandwidth_hz / 2
+
+
+def points_needed(width_hz: float, step_hz: float) -> int:
+    return math.ceil(width_hz / step_hz - 1e-9) + 1
+
+
+def scan_time(scan: Scan, points: int) -> float:
+    """The least time for one sweep of `scan` in that many points."""
+    rates = _QUASI_PEAK_RATES if Detector.QUASI_PEAK in scan.detectors else _PEAK_RATES
+    floor_s = sum(part.width_hz * rates[width] for part, width in cispr_parts(scan.band))
+    return max(floor_s, points * scan.dwell_s)
+
+
+def expected_time(request: Request) -> float:
+    """The seconds that `request` takes on a receiver that reads all its detectors at once."""
+    if isinstance(request, Scan):
+        points = points_needed(request.band.width_hz, widest_step(request))
+        return max(scan_time(request, points), request.hold_s)
+    if isinstance(request, Spot):
+        return request.dwell_s * request.count
+    return request.duration_s
