@@ -6,6 +6,7 @@ import sys
 import typer
 
 from wirefield.app.commands.limits import limits
+from wirefield.app.commands.table import table
 from wirefield.app.output import say
 from wirefield.core.errors import WirefieldError
 
@@ -16,6 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(table)
 app.command()(limits)
 
 

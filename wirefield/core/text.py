@@ -1,6 +1,7 @@
 """Text files as people save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from wirefield.core.errors import InputError
@@ -12,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
+_SAMPLE_BYTES = 65_536
 
 
 def read_bytes(path: Path) -> bytes:
@@ -23,12 +27,30 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes) -> str:
     """`data` as text with LF line ends, whatever its encoding."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding:
-        text = data.decode(encoding, errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    try:
+        text = data.decode(marked or _unmarked_utf16(data) or "utf-8")
+    except UnicodeDecodeError:
+        text = data.decode(marked or _unmarked_utf16(data) or _code_page(data), errors="replace")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """In UTF-16, every other byte of digits and Latin letters is zero."""
+    sample = data[:_SAMPLE_BYTES]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) <= len(sample) / 4 or min(even, odd) > len(sample) / 20:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(data: bytes) -> str:
+    """Western, unless whole words are in another script: a lone µ or ° is no evidence."""
+    sample = data[:_SAMPLE_BYTES]
+    if not _FOREIGN_WORD.search(sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+    best = from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
+    return best.encoding if best else "cp1252"

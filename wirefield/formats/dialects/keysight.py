@@ -1,0 +1,152 @@
+"""Trace exports of Keysight and Agilent analysers."""
+
+import re
+from dataclasses import replace
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.core.readings import Identity, Settings
+from wirefield.formats.blocks import Block, Line
+from wirefield.formats.dialects import plain
+from wirefield.formats.dialects.facts import (
+    Facts,
+    cells_of,
+    has_key,
+    numbers,
+    only_block,
+    over_range,
+    traces,
+)
+from wirefield.formats.kinds import TableKind
+from wirefield.formats.options import ReadOptions
+from wirefield.formats.sheet import Draft, RawColumn
+from wirefield.formats.spelling import stated_unit
+
+_MAKER = "Keysight"
+
+
+def read_x_series(blocks: list[Block], options: ReadOptions) -> Draft:
+    facts, columns = Facts(), []
+    scans = _scan_table(blocks[0])
+    marks = ("data", "detector") if scans else ("data",)
+    for _, (frequency, *levels) in traces(blocks, facts, options, *marks):
+        for at, level in enumerate(levels):
+            settings = _settings(facts, at)
+            name = facts.text("trace name", "trace", trace=at)
+            columns.append(
+                RawColumn(
+                    name=f"Trace {name}" if name.isdigit() else name,
+                    frequency=frequency,
+                    frequency_unit=facts.text("x axis units", "x axis unit") or "Hz",
+                    values=level,
+                    unit=stated_unit(facts.text("y axis units", "y axis unit", trace=at)),
+                    settings=settings,
+                    ranges=tuple((band, over_range(settings, scan)) for band, scan in scans),
+                )
+            )
+        if len(scans) == 1:
+            facts.cells["values"] = Facts(_transposed(blocks[0])[0]).all("scan points")
+            facts.check_count(blocks[-1], len(frequency))
+    versions = (cells_of(line.text) for line in blocks[0].above[:4])
+    found = next((c for c in versions if len(c) > 1 and re.match(r"[A-Z]\.\d", c[0])), ["", ""])
+    return Draft(columns, TableKind.TRACE, Identity(_MAKER, found[1], "", found[0]), facts.notes())
+
+
+def _settings(facts: Facts, trace: int) -> Settings:
+    """The plain average detector averages in whatever scale "Average Type" names."""
+    settings = facts.settings(trace)
+    if settings.others.get("detector", "").lower() != "average":
+        return settings
+    scale = facts.text("average type").lower()
+    if "log" in scale:
+        others = {**settings.others, "detector": "Average of the logarithm"}
+        return replace(settings, detector=None, others=others)
+    return replace(settings, detector=Detector.RMS) if re.search("rms|pow", scale) else settings
+
+
+def _transposed(block: Block) -> list[list[Line]]:
+    """Each row of a small table as lines of "heading;value"."""
+    headings = cells_of(block.above[-1].text)
+    return [
+        [
+            Line(row.number, ";".join(pair))
+            for pair in zip(headings, cells_of(row.text), strict=False)
+        ]
+        for row in block.rows()
+    ]
+
+
+def _scan_table(block: Block) -> list[tuple[Band, Settings]]:
+    """The EMI application lists its ranges above the data."""
+    if not re.search(r"(?i)start freq.*stop freq", block.above[-1].text):
+        return []
+    rows = [Facts(lines) for lines in _transposed(block)]
+    return [
+        (Band(row.hertz("start frequency") or 0, row.hertz("stop frequency") or 0), row.settings())
+        for row in rows
+    ]
+
+
+def read_fieldfox(blocks: list[Block], options: ReadOptions) -> Draft:
+    block = only_block(blocks)
+    if not has_key(block.below, "end"):
+        raise InputError("the closing END is missing: the file is cut short, so export it again")
+    keyed = r'^"?! *(DATA UNIT|FREQ UNIT|\w+) *'
+    facts = Facts(
+        Line(line.number, ";".join(cells_of(re.sub(keyed, r"\1,", line.text, flags=re.I))))
+        if not re.search(r"[;\t]", line.text)
+        else Line(line.number, re.sub(keyed, r"\1;", line.text.replace("\t", ";"), flags=re.I))
+        for line in block.above
+    )
+    frequency, *levels = numbers(block, options)
+    names = facts.all("data")[1:]
+    if len(names) != len(levels):
+        raise next(block.rows()).unreadable("does not match the columns that '! DATA' names")
+    columns = [
+        RawColumn(
+            name=name,
+            frequency=frequency,
+            frequency_unit=facts.text("freq unit") or None,
+            values=level,
+            unit=stated_unit(facts.text("data unit")),
+        )
+        for name, level in zip(names, levels, strict=True)
+        if "blank" not in name.lower()
+    ]
+    return Draft(columns, None, facts.identity(_MAKER), facts.notes())
+
+
+def read_n9340(blocks: list[Block], options: ReadOptions) -> Draft:
+    """Several settings share a line."""
+    facts = Facts()
+    for line in blocks[0].above:
+        cells = cells_of(line.text)
+        facts.add(Line(line.number, ";".join(cells[at : at + 2])) for at in range(len(cells)))
+    text = "\n".join(line.text for line in blocks[0].above)
+    unit = re.search(r"(?i)trace data:\(unit:([^)]*)", text)
+    columns = [
+        replace(column, unit=stated_unit(unit[1] if unit else ""), settings=facts.settings())
+        for column in plain.read(blocks, options).columns
+    ]
+    return Draft(columns, TableKind.TRACE, Identity(_MAKER, "N9340"), facts.notes())
+
+
+def read_esa(blocks: list[Block], options: ReadOptions) -> Draft:
+    block = only_block(blocks)
+    facts = Facts(block.above)
+    frequency, *levels = numbers(block, options)
+    facts.check_count(block, len(frequency))
+    axis, *units = cells_of(block.above[-1].text)
+    columns = [
+        RawColumn(
+            name=f"Trace {at + 1}",
+            frequency=frequency,
+            frequency_unit=axis or None,
+            values=level,
+            unit=stated_unit(units[at]) if at < len(units) else None,
+            settings=facts.settings(),
+        )
+        for at, level in enumerate(levels)
+    ]
+    return Draft(columns, TableKind.TRACE, facts.identity("Agilent"), facts.notes())

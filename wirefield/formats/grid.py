@@ -1,0 +1,200 @@
+"""The numbers in a block's rows, whatever their delimiter, decimal mark and grouping."""
+
+import io
+import math
+import re
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from wirefield.core.units import Array
+from wirefield.formats.blocks import NO_VALUE, Block, Line, is_row, split_cells
+from wirefield.formats.options import doubt, quoted
+from wirefield.formats.source import check_points
+from wirefield.formats.spelling import HERTZ, frequency_unit, value_unit
+
+_NUMBER_AND_UNIT = re.compile(r"'?([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *(.*)")
+_NO_VALUE = re.compile(NO_VALUE, re.IGNORECASE)
+_GROUP = r"\d{3}(?![\deE])"
+_SPACE_IN_NUMBER = re.compile(rf"[ '’](?<=\d.)(?={_GROUP})")
+_UNCLEAR = re.compile(rf"(?<![\d.,])[1-9]\d{{0,2}}[.,]{_GROUP}(?![.,])")
+_PREFIXES = {"k": "kHz", "K": "kHz", "M": "MHz", "G": "GHz"}
+_MOST_CELLS_IN_A_ROW = 2000
+
+
+@dataclass(frozen=True)
+class Grid:
+    columns: dict[int, Array]
+    """The columns that hold numbers, by their place in the row. No value is NaN."""
+    units: dict[int, str] = field(default_factory=dict)
+    """The units that the rows themselves give."""
+    notes: tuple[str, ...] = ()
+
+
+def read_grid(block: Block, decimal: str | None, frequency_at: int = 0) -> Grid:
+    block.check_ends()
+    body, delimiter = block.body, block.delimiter
+    if re.search(r"[#!%*/]", body):
+        body = re.sub(r'(?m)^[ \t"]*(?:[#!%*]|//).*| +(?:[#!]|//)(?![A-Z]).*', "", body)
+    if delimiter == "," and '"' in body:
+        body, delimiter = _requoted(body), "\t"
+    body = body.replace('"', " ")
+    notes: tuple[str, ...] = ()
+    if delimiter != ",":
+        body, notes = _with_decimal_points(replace(block, body=body), decimal, frequency_at)
+    grid = _read_regular(body, delimiter) or _read_cell_by_cell(block, body, delimiter)
+    return replace(grid, notes=notes)
+
+
+def _requoted(body: str) -> str:
+    """Comma-separated rows as tab-separated ones, since a quoted number may hold a comma."""
+    pieces = body.split('"')
+    pieces[::2] = [piece.replace(",", "\t") for piece in pieces[::2]]
+    return "".join(pieces)
+
+
+def _proof_of_decimal(mark: str, other: str) -> re.Pattern[str]:
+    """Matches a number in which `mark` can only be the decimal mark."""
+    mark, other = re.escape(mark), re.escape(other)
+    return re.compile(
+        rf"{mark}(?:(?<=\d.)(?=\d)(?!{_GROUP})|(?<=\d{{4}}.)\d|(?<=\b0.)\d|(?<={other}\d{{3}}.)\d)"
+        rf"(?!\d*{mark})|{other}(?<=\d.)\d{{3}}{other}\d{{3}}"
+    )
+
+
+_DECIMAL_COMMA, _DECIMAL_POINT = _proof_of_decimal(",", "."), _proof_of_decimal(".", ",")
+_COMMA_IN_A_VALUE = re.compile(r"\d *[;\t| ] *[-+]?\d{1,3},\d")
+
+
+def _with_decimal_points(
+    block: Block, decimal: str | None, frequency_at: int
+) -> tuple[str, tuple[str, ...]]:
+    body, notes = block.body, []
+    if decimal is None:
+        if not re.search(r",\d", body):
+            return body, ()
+        point = bool(_DECIMAL_POINT.search(body))
+        # No value in decibels runs to thousands, so a comma in one is a decimal mark.
+        comma = bool(
+            _DECIMAL_COMMA.search(body) or (frequency_at == 0 and _COMMA_IN_A_VALUE.search(body))
+        )
+        if point == comma and (unclear := _UNCLEAR.search(body)):
+            number = block.start + body.count("\n", 0, unclear.start())
+            digits = re.split("[.,]", unclear[0])
+            raise doubt(
+                f"line {number}: {unclear[0]} could be {''.join(digits)} or {'.'.join(digits)}, "
+                "depending on the decimal mark",
+                "decimal",
+            )
+        if point == comma:
+            return body.replace(",", "."), ()
+        decimal = "comma" if comma else "point"
+        if ("." if comma else ",") in body and _UNCLEAR.search(body):
+            notes.append(
+                f"The decimal mark is a {decimal} elsewhere in the table, "
+                f"so {'1.000' if comma else '1,000'} is taken as a thousand."
+            )
+    grouping = r"\." if decimal == "comma" else ","
+    body = re.sub(rf"{grouping}(?<=\d.)(?<!\d{{4}}.)(?<![^\d.,]0.)(?<!^0.)(?={_GROUP})", "", body)
+    return body.replace(",", ".") if decimal == "comma" else body, tuple(notes)
+
+
+def _read_regular(body: str, delimiter: str) -> Grid | None:
+    """The fast way, for rows of equal length that hold nothing but numbers."""
+    if delimiter != " ":
+        body = f"{body}\n".replace(f"{delimiter} \n", "\n").replace(f"{delimiter}\n", "\n")
+    width = len(split_cells(body[: body.find("\n")], delimiter))
+    if width > _MOST_CELLS_IN_A_ROW:
+        return None
+    check_points((body.count("\n") - body.count("\n\n") - 1) * (width - 1) // 3)
+    try:
+        rows = np.loadtxt(
+            io.BytesIO(body.encode("ascii")),
+            delimiter=None if delimiter == " " else delimiter,
+            comments=None,
+            ndmin=2,
+            encoding="ascii",
+        )
+    except ValueError:
+        return None
+    if np.isposinf(rows).any():
+        return None
+    return Grid(dict(enumerate(np.ascontiguousarray(rows.T))))
+
+
+class _Cells:
+    """One column, as its rows are read."""
+
+    def __init__(self, rows_before: int, shorter_row: int | None) -> None:
+        self.numbers = array("d", [math.nan]) * rows_before
+        self.count = 0
+        self.units: dict[str, int] = {}
+        self.first_text: tuple[int, str] | None = None
+        self.first_absence = shorter_row
+
+    def set_unit(self, unit: str) -> bool:
+        """Gives the latest number its unit, unless `unit` is none."""
+        if hertz := frequency_unit(_PREFIXES.get(unit, unit)):
+            self.numbers[-1] = round(self.numbers[-1] * HERTZ[hertz], 4)
+        if known := ("Hz" if hertz else value_unit(unit)):
+            self.units[known] = self.units.get(known, 0) + 1
+        return bool(known)
+
+    def add(self, cell: str, line: int, left: "_Cells | None") -> None:
+        match = _NUMBER_AND_UNIT.fullmatch(cell)
+        self.numbers.append(float(match[1]) if match else math.nan)
+        if match and math.isfinite(self.numbers[-1]) and (not match[2] or self.set_unit(match[2])):
+            self.count += 1
+        elif cell and not _NO_VALUE.fullmatch(cell):
+            self.numbers[-1] = math.nan
+            if not (left and not math.isnan(left.numbers[-1]) and left.set_unit(cell)):
+                self.first_text = self.first_text or (line, cell)
+
+    def check(self, line_at: Callable[[int], Line], first_line: int) -> None:
+        if self.first_text:
+            number, cell = self.first_text
+            raise line_at(number).unreadable(f"has {quoted(cell)} where a number should be")
+        if self.first_absence is not None:
+            raise line_at(self.first_absence).unreadable(
+                "has another number of cells than the rows around it"
+            )
+        if len(self.units) > 1 or 0 < self.units.get("Hz", 0) < self.count:
+            raise line_at(first_line).unreadable("starts a column whose rows differ in unit")
+
+
+def _read_cell_by_cell(block: Block, body: str, delimiter: str) -> Grid:
+    def line_at(number: int) -> Line:
+        return next((line for line in block.rows() if line.number == number), Line(number, ""))
+
+    if delimiter == "," and re.match(r"\d+, +[-+.\deE]+ +[-+.\d]", body):
+        # The tinySA puts a comma after the frequency, and only spaces between its traces.
+        body, delimiter = body.replace(",", " "), " "
+    if delimiter != " ":
+        body = _SPACE_IN_NUMBER.sub("", body)
+    columns: list[_Cells] = []
+    rows = 0
+    for number, text in enumerate(body.split("\n"), block.start):
+        if not is_row(text):
+            continue
+        cells = split_cells(text, delimiter)
+        if len(cells) > _MOST_CELLS_IN_A_ROW:
+            raise line_at(number).unreadable("is too long for a row of a table")
+        columns += [_Cells(rows, number if rows else None) for _ in cells[len(columns) :]]
+        left = None
+        for column, cell in zip(columns, cells, strict=False):
+            column.add(cell, number, left)
+            left = column
+        for column in columns[len(cells) :]:
+            column.numbers.append(math.nan)
+            column.first_absence = column.first_absence or number
+        rows += 1
+        check_points(rows * len(columns) // 6)
+    numeric = {at: column for at, column in enumerate(columns) if column.count}
+    for column in numeric.values():
+        column.check(line_at, block.start)
+    return Grid(
+        {at: np.array(column.numbers) for at, column in numeric.items()},
+        {at: next(iter(column.units)) for at, column in numeric.items() if column.units},
+    )

@@ -1,0 +1,77 @@
+"""The options that settle what a file leaves in doubt, and the errors that name them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from wirefield.core.errors import InputError, suggestion
+from wirefield.formats.spelling import HERTZ, frequency_unit, value_unit
+
+CHOICES = {
+    "decimal": ("point", "comma"),
+    "duplicates": ("first", "last", "highest", "lowest", "mean"),
+    "sign": ("as-written", "reversed"),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each is a command-line option and a key of a part in the bench file."""
+
+    frequency_unit: str | None = None
+    unit: str | None = None
+    column: str | None = None
+    """A value column's heading, a part of it, or its number from 1."""
+    decimal: str | None = None
+    """Whether the decimal mark is a "point" or a "comma"."""
+    duplicates: str | None = None
+    """Which of several values at one frequency counts."""
+    sign: str | None = None
+    """Whether a loss or gain is "as-written" or "reversed"."""
+
+    def __post_init__(self) -> None:
+        for key, choices in CHOICES.items():
+            if (given := getattr(self, key)) is not None and given not in choices:
+                raise InputError(f"{key} cannot be '{given}'. {suggestion(given, choices)}")
+        if self.frequency_unit is not None and not frequency_unit(self.frequency_unit):
+            raise InputError(
+                f"'{self.frequency_unit}' is not a frequency unit. Choose from: {', '.join(HERTZ)}."
+            )
+        if self.unit is not None and not value_unit(self.unit):
+            raise InputError(
+                f"'{self.unit}' is not a unit of a table or trace. "
+                "Write it like dB, dB/m, dB(S/m), dBohm, ohm, dBm or dBuV."
+            )
+
+
+NO_OPTIONS = ReadOptions()
+
+
+def remedy(key: str, *answers: str) -> str:
+    """The sentence that names an option, as the command line and the bench file spell it."""
+    return (
+        f"Settle it with --{key.replace('_', '-')}, or the key {key} in the bench file: "
+        f"{' or '.join(answers or CHOICES[key])}."
+    )
+
+
+def doubt(problem: str, key: str, *answers: str) -> InputError:
+    return InputError(f"{problem}. {remedy(key, *answers)}")
+
+
+@contextmanager
+def naming(source: Path | str) -> Iterator[None]:
+    """Puts the name of a file or worksheet before any complaint about its content."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{source}: "):
+            raise
+        raise type(error)(f"{source}: {error}") from error
+
+
+def quoted(text: str) -> str:
+    """A piece of a user's file, fit to stand in a message."""
+    plain = "".join(char if char.isprintable() else " " for char in text.strip()[:61])
+    return f"'{plain[:60]}…'" if len(plain) > 60 else f"'{plain}'"

@@ -1,0 +1,68 @@
+"""What a file holds: first as its dialect wrote it, then in hertz and in order."""
+
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from wirefield.core.bands import Band
+from wirefield.core.readings import Identity, Settings
+from wirefield.core.units import Array
+from wirefield.formats.kinds import TableKind
+
+EXAMPLE_MARK = "# Wirefield example table"
+
+
+class Sense(Enum):
+    """What a positive number of decibels means, where the dialect fixes it."""
+
+    TRANSMISSION = auto()
+    """A gain, as in S21."""
+    CORRECTION = auto()
+    """A loss: the number is added to a reading."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Values:
+    name: str
+    values: Array
+    unit: str | None
+    """`None` where neither the file nor an option states it."""
+    settings: Settings = field(default_factory=Settings)
+    ranges: tuple[tuple[Band, Settings], ...] = ()
+    """The ranges of a receiver's scan, each with its own settings."""
+    sense: Sense | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RawColumn(Values):
+    """In the file's order and unit, with its no-data fillers."""
+
+    frequency: Array
+    frequency_unit: str | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Column(Values):
+    frequency_hz: Array
+    """Ascending."""
+
+
+@dataclass
+class Draft:
+    """What a dialect makes of a file."""
+
+    columns: list[RawColumn]
+    kind: TableKind | None = None
+    identity: Identity | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    dialect: str
+    columns: tuple[Column, ...]
+    notes: tuple[str, ...] = ()
+    """Each inference made, in words."""
+    identity: Identity | None = None
+    example: bool = False
+    kind: TableKind | None = None
+    """What the file says it is, if it does."""
