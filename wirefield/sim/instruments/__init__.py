@@ -1,0 +1,17 @@
+"""Simulated instruments, which speak their makers' dialects on a real port."""
+
+from wirefield.sim.instruments.device import Transport
+from wirefield.sim.instruments.faults import Fault, FaultKind
+from wirefield.sim.instruments.models import GENERATOR_MODELS, MODELS, faults_for
+from wirefield.sim.instruments.server import Server, serve
+
+__all__ = [
+    "GENERATOR_MODELS",
+    "MODELS",
+    "Fault",
+    "FaultKind",
+    "Server",
+    "Transport",
+    "faults_for",
+    "serve",
+]
