@@ -112,6 +112,5 @@ class Result:
 
     @property
     def worst_margin_db(self) -> float | None:
-        """Over the emissions that were judged."""
-        judged = (each for each in self.emissions if each.status in (Status.PASS, Status.FAIL))
-        return min((each.margin_db for each in judged if each.margin_db is not None), default=None)
+        margins = (each.margin_db for each in self.emissions)
+        return min((margin for margin in margins if margin is not None), default=None)

@@ -1,0 +1,109 @@
+"""A set-up in words: as instructions for an operator, and as a label."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+from wirefield.core.quantities import format_frequency
+from wirefield.core.setups import Aim, Conductor, Network, Orientation, Origin, Position, Setup
+
+_ORIGINS = {Origin.LINE: "under the line", Origin.SERVICE_WIRE: "under the service wire"}
+
+_ORIENTATIONS = {
+    Orientation.X: "Axis X: set the antenna's axis horizontal, parallel to the {origin}.",
+    Orientation.Y: "Axis Y: set the antenna's axis horizontal, pointing at the {origin}.",
+    Orientation.Z: "Axis Z: set the antenna's axis vertical (a loop lies flat).",
+    Orientation.UPRIGHT: "Keep the loop's plane vertical.",
+    Orientation.FREE: "",
+    Orientation.VERTICAL: "Polarise the antenna vertically, pointing at the {origin}.",
+    Orientation.HORIZONTAL: "Polarise the antenna horizontally, pointing at the {origin}.",
+}
+
+_CONDUCTORS = {
+    Conductor.ALL: "all conductors together",
+    Conductor.LIVE: "the live conductor alone",
+    Conductor.NEUTRAL: "the neutral conductor alone",
+}
+
+_NETWORKS = {
+    Network.OFF: "Switch the network OFF.",
+    Network.IDLE: "Have the network ON but IDLE, with no data flowing.",
+    Network.TRANSFER: "Have the network ON, transferring data at its highest rate.",
+}
+
+
+def instructions(setup: Setup, previous: Setup | None = None) -> list[str]:
+    """What to do, in order, to get from `previous` to `setup`."""
+    before = previous or Setup()
+    changed = {
+        each.name
+        for each in fields(Setup)
+        if getattr(setup, each.name) not in (None, getattr(before, each.name))
+    }
+    if changed & {"path", "position"} or (before.aim and not setup.aim):
+        changed |= {"height_m", "orientation"}
+    if changed - {"network"}:
+        changed.add("aim")
+    steps = [text for name, text in _steps(setup) if name in changed and text]
+    if changed == {"network"} and setup.position:
+        steps.append("Leave the antenna as it is.")
+    return steps or ["Leave everything as it is."]
+
+
+def describe_position(position: Position) -> str:
+    origin = _ORIGINS.get(position.origin, f"the {position.origin}")
+    parts = [f"{position.distance_m:.3g} m from {origin}"]
+    if position.along_m is not None:
+        parts.append(f"{position.along_m:.1f} m along it")
+    if position.bearing_deg is not None:
+        parts.append(f"at {position.bearing_deg:g}° clockwise from the front")
+    return ", ".join(parts)
+
+
+def describe_setup(setup: Setup) -> str:
+    """One line, as in "front wall (3 m), loop, 1 m high, x, network off"."""
+    position, aim = setup.position, setup.aim
+    parts = (
+        position and f"{position.name} ({position.distance_m:.3g} m)",
+        setup.path,
+        setup.port,
+        setup.conductor,
+        setup.height_m and f"{setup.height_m:g} m high",
+        setup.orientation is not Orientation.FREE and setup.orientation,
+        setup.turntable_deg is not None and f"turntable {setup.turntable_deg:g}°",
+        aim and f"{'null' if aim.null else 'maximum'} at {format_frequency(aim.frequency_hz)}",
+        setup.equipment,
+        setup.network and f"network {setup.network}",
+    )
+    return ", ".join(str(part) for part in parts if part)
+
+
+def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
+    if setup.path:
+        yield "path", f"Connect the signal path '{setup.path}' to the analyser."
+    if position := setup.position:
+        yield "position", f"Take the antenna to '{position.name}': {describe_position(position)}."
+    if setup.height_m is not None:
+        yield "height_m", f"Set it {setup.height_m:g} m high."
+    if setup.orientation:
+        origin = position.origin if position else Origin.WALL
+        yield "orientation", _ORIENTATIONS[setup.orientation].format(origin=origin)
+    if setup.turntable_deg is not None:
+        yield "turntable_deg", f"Turn the turntable to {setup.turntable_deg:g}°."
+    if setup.port:
+        yield "port", f"Measure at '{setup.port}'."
+    if setup.conductor:
+        yield "conductor", f"Measure {_CONDUCTORS[setup.conductor]}."
+    if setup.equipment:
+        yield "equipment", f"Use '{setup.equipment}'."
+    if setup.network:
+        yield "network", _NETWORKS[setup.network]
+    if setup.aim:
+        yield "aim", _aiming(setup.aim)
+
+
+def _aiming(aim: Aim) -> str:
+    heights = ""
+    if aim.heights_m:
+        heights = f", and move it between {aim.heights_m[0]:g} and {aim.heights_m[1]:g} m,"
+    sought = "LOWEST" if aim.null else "HIGHEST"
+    return f"Turn the antenna{heights} for the {sought} level at {format_frequency(aim.frequency_hz)}."
