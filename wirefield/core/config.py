@@ -86,6 +86,11 @@ def validate(model: type[S], data: Mapping[str, Any], source: str, folder: Path 
         raise InputError("\n".join(lines)) from error
 
 
+def as_written(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
+    """Valid `data` with its defaults filled in, and its paths left relative, fit to be stored."""
+    return model.model_validate(data).model_dump(mode="json", by_alias=True)
+
+
 def _explain(model: type[BaseModel], problem: ErrorDetails) -> str:
     location = problem["loc"]
     key = "".join(f"[{at + 1}]" if isinstance(at, int) else f".{at}" for at in location)[1:]
