@@ -68,7 +68,9 @@ def test_every_kind_takes_a_table(build, tmp_path, kind):
 def test_a_loops_table_settles_whether_it_is_magnetic(build, tmp_path):
     (tmp_path / "t.csv").write_text("0.01,-30\n1,-32\n30,-34\n", encoding="utf-8")
     options = 'table = "t.csv", frequency_unit = "MHz"'
-    assert build(f'kind = "loop", {options}, unit = "dB(S/m)"').unit is Unit.DBUA_M
+    for kind in ("loop", "search-coil", "antenna"):
+        assert build(f'kind = "{kind}", {options}, unit = "dB(S/m)"').unit is Unit.DBUA_M
+        assert build(f'kind = "{kind}", {options}, unit = "dB/m"').unit is Unit.DBUV_M
     with pytest.raises(InputError, match=r"dB\(S/m\)"):
         build(f'kind = "loop", {options}')
     with pytest.raises(InputError, match="magnetic"):

@@ -161,6 +161,16 @@ def test_a_band_beyond_a_table_is_refused_with_that_part_named():
         MIXED.require(Band(30e6, 600e6))
 
 
+@pytest.mark.parametrize("points", [1000, 4000])
+def test_a_broadband_signal_overloads_by_its_total_power(points):
+    # 10 MHz of signal is 1000 bandwidths of 10 kHz: 30 dB more than any one point.
+    guarded = path(Preamplifier(flat_db=20, max_input=Level(-20, Unit.DBM)))
+    megahertz = np.linspace(0, 10, points + 1)
+    assert guarded.overloads(trace(megahertz, -29.9, Unit.DBM), 10e3)
+    assert not guarded.overloads(trace(megahertz, -30.1, Unit.DBM), 10e3)
+    assert not guarded.overloads(trace([5] * points, -1, Unit.DBM), 10e3)
+
+
 def test_overload_is_judged_at_the_parts_own_input():
     # Behind 20 dB of gain and a 6 dB pad, −20 dBm reads −6 dBm.
     assert MIXED.overloads(trace(100, -5.9, Unit.DBM))

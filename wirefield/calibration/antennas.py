@@ -46,7 +46,7 @@ class _PassiveAntenna(Antenna):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _Coil(Antenna):
+class ElectricOrMagnetic(Antenna):
     magnetic: bool = False
     """Whether its factor is in dB(S/m) and gives H, or in dB/m and gives the equivalent E."""
 
@@ -56,7 +56,7 @@ class _Coil(Antenna):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Loop(_Coil):
+class Loop(ElectricOrMagnetic):
     """Active or passive. An active one has a `max_input`."""
 
     kind: Literal[PartKind.LOOP] = PartKind.LOOP
@@ -85,7 +85,7 @@ class Winding:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SearchCoil(_Coil):
+class SearchCoil(ElectricOrMagnetic):
     """Calibrated like a loop, or computed from its winding (Report ITU-R SM.2449, §5)."""
 
     kind: Literal[PartKind.SEARCH_COIL] = PartKind.SEARCH_COIL
@@ -145,9 +145,9 @@ class ActiveDipole(Antenna):
         band = self.band.overlap(Band(9e3, 30e6))
         if band is None:
             return -math.inf
-        points_hz = self.table.frequency_hz if self.table else []
-        ends_hz = [band.start_hz, band.stop_hz]
-        return float(self.correction(np.clip([*ends_hz, *points_hz], *ends_hz)).max())
+        points_hz = self.table.frequency_hz if self.table else np.empty(0)
+        inside_hz = np.r_[band.start_hz, points_hz[band.holds(points_hz)], band.stop_hz]
+        return float(self.correction(inside_hz).max())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -181,6 +181,6 @@ class Horn(_PassiveAntenna):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class OtherAntenna(Antenna):
+class OtherAntenna(ElectricOrMagnetic):
     kind: Literal[PartKind.ANTENNA] = PartKind.ANTENNA
     noun = "antenna"

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from wirefield.calibration.antennas import Winding
+from wirefield.calibration.antennas import ElectricOrMagnetic, Winding
 from wirefield.calibration.flat import flat_figure
 from wirefield.calibration.part import ANY_FREQUENCY
 from wirefield.calibration.path import AnyPart, SignalPath
@@ -157,7 +157,7 @@ def build_path(name: str, configs: Sequence[PartConfig]) -> SignalPath:
 
 def _build_part(config: PartConfig) -> AnyPart:
     fields, unit = _calibration(config)
-    if config.kind in (PartKind.LOOP, PartKind.SEARCH_COIL):
+    if issubclass(_CLASSES[config.kind], ElectricOrMagnetic):
         fields["magnetic"] = unit == TableUnit.DB_S_M
     if config.kind is PartKind.ACTIVE_DIPOLE:
         fields |= {"length_m": config.length, "balance_db": config.balance}

@@ -150,13 +150,24 @@ class SignalPath:
         conversion = [Term(f"{reading_unit} to dBµV", conversion_db)] if conversion_db else []
         return (*conversion, *(part.term(frequency_hz) for part in reversed(self.parts)))
 
-    def overloads(self, trace: Trace) -> bool:
-        """Whether a point of a raw trace puts some part's input above its `max_input`."""
+    def overloads(self, trace: Trace, bandwidth_hz: float | None = None) -> bool:
+        """Whether a raw trace puts some part's input above its `max_input`.
+
+        An amplifier feels all frequencies at once. Given the bandwidth in which a scan was taken,
+        its total power counts as well as its highest point.
+        """
         if trace.unit not in _AT_THE_INPUT:
             return False
-        return any(
-            (section.correct(trace).level > highest).any() for section, highest in self._guarded
-        )
+        for section, highest in self._guarded:
+            excess_db = section.correct(trace).level - highest
+            if (excess_db > 0).any():
+                return True
+            if bandwidth_hz and len(trace) > 1:
+                # Points closer than the bandwidth see the same power more than once.
+                weight = np.minimum(np.gradient(trace.frequency_hz) / bandwidth_hz, 1.0)
+                if np.nansum(weight * 10 ** (excess_db / 10)) > 1:
+                    return True
+        return False
 
     @cached_property
     def _guarded(self) -> list[tuple["SignalPath", float]]:
