@@ -1,0 +1,27 @@
+"""The outline as one page, with no script and nothing to fetch."""
+
+from base64 import b64encode
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from wirefield.report.blocks import Image, Outline
+from wirefield.report.wording import printable
+
+_MEDIA_TYPES = {"svg": "image/svg+xml", "png": "image/png", "jpeg": "image/jpeg"}
+
+
+def render(outline: Outline) -> bytes:
+    environment = Environment(
+        loader=PackageLoader("wirefield.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["embedded"] = _embedded
+    return printable(environment.get_template("report.html").render(report=outline)).encode()
+
+
+def _embedded(image: Image) -> str:
+    """Even an SVG goes in an `img`, where a browser runs and fetches nothing for it."""
+    return f"data:{_MEDIA_TYPES[image.format]};base64,{b64encode(image.data).decode()}"

@@ -1,0 +1,58 @@
+"""The outline as a PDF, typeset by Typst.
+
+The outline reaches the template as JSON, so nothing that a user typed is ever read as markup.
+"""
+
+import json
+from dataclasses import fields, is_dataclass
+from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import matplotlib as mpl
+
+from wirefield.core.errors import InputError
+from wirefield.report.blocks import Image, Outline
+from wirefield.report.wording import printable
+
+
+def require_typst() -> None:
+    if find_spec("typst") is None:
+        raise InputError(
+            "a PDF report needs Typst, which is not installed. "
+            "Run 'pip install typst', or ask for .html and print that."
+        )
+
+
+def render(outline: Outline) -> bytes:
+    import typst
+
+    with TemporaryDirectory(prefix="wirefield-") as name:
+        folder = Path(name)
+        (folder / "report.json").write_text(json.dumps(_plain(outline, folder)), encoding="ascii")
+        source = folder / "report.typ"
+        source.write_bytes((files("wirefield.report") / "templates" / "report.typ").read_bytes())
+        # The plots are measured in matplotlib's own font, so Typst must find that one.
+        fonts = str(Path(mpl.get_data_path(), "fonts", "ttf"))
+        try:
+            return typst.compile(str(source), root=name, font_paths=[fonts], format="pdf")
+        except typst.TypstError as error:
+            raise InputError(
+                f"the PDF cannot be typeset ({str(error).splitlines()[0]}). If the logo or a "
+                "sketch is an SVG, give it as a PNG; or ask for .html and print that."
+            ) from error
+
+
+def _plain(value: Any, folder: Path) -> Any:
+    """`value` as JSON data, with each image saved in `folder` and replaced by its name."""
+    if isinstance(value, Image):
+        name = f"{id(value)}.{value.format}"
+        (folder / name).write_bytes(value.data)
+        return name
+    if is_dataclass(value):
+        return {each.name: _plain(getattr(value, each.name), folder) for each in fields(value)}
+    if isinstance(value, list | tuple):
+        return [_plain(each, folder) for each in value]
+    return printable(value) if isinstance(value, str) else value

@@ -1,0 +1,178 @@
+"""How each role is drawn. Each function gives the legend's keys, by label."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
+
+from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.units import Array
+from wirefield.report.thinning import columns_of, extremes, lone
+
+_COLUMNS = 1200
+"""One for each pixel across the plot, at 200 dpi."""
+_MOST_VECTOR_POINTS = 8_000
+"""Beyond this the traces, though not the text, are smaller as pixels."""
+
+# Red is kept for limits and grey for the ambient. The first six differ to the colour-blind too.
+_COLOURS = (
+    *("#1b5e9e", "#e08a00", "#00876c", "#a3559c", "#4fb0e0", "#7a5230"),
+    *("#8fa31e", "#3d3592", "#e58fb1", "#0b4a4f"),
+)
+_GREYS = ("#9aa3ad", "#c2b8a3", "#6d757e", "#b5c7c2")
+_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)))
+_SHADES = ("#d9a521", "#8a6fc0", "#3aa6a0", "#d2705a", "#7f8b97", "#7fae4a")
+_LEGEND_ORDER = (Role.LEVEL, Role.PROFILE, Role.BARS, Role.POINTS, Role.FIT, Role.AMBIENT)
+
+
+def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
+    styles = _styles(figure)
+    thinned = [(series, *_thinned(axes, figure, series)) for series in figure.series]
+    as_pixels = sum(len(x) for _, x, _ in thinned) > _MOST_VECTOR_POINTS
+    bars = [series for series in figure.series if series.role is Role.BARS]
+    drawn: dict[tuple[Role, str], Artist] = {}
+    for series, x, y in thinned:
+        style = styles[series.role, series.label]
+        if series.role is Role.BARS:
+            key = _draw_bars(axes, x, y, bars.index(series), len(bars), style["color"])
+        else:
+            key = _draw_line(axes, series.role, x, y, {**style, "rasterized": as_pixels})
+        drawn[series.role, series.label] = key
+    if not any(np.isfinite(y).any() for _, _, y in thinned):
+        axes.text(0.5, 0.5, "No levels to show", ha="center", transform=axes.transAxes)
+    return {
+        label: key
+        for wanted in (*_LEGEND_ORDER, Role.LIMIT)
+        for (role, label), key in drawn.items()
+        if role is wanted and label
+    }
+
+
+def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
+    """A tint behind the traces, and a solid strip along the foot that shows narrow stretches."""
+    keys: dict[str, Artist] = {}
+    shades = [shade for shade in figure.shades if shade.spans]
+    colours = dict(zip(dict.fromkeys(s.label for s in shades), cycle(_SHADES), strict=False))
+    for shade in shades:
+        colour = colours[shade.label]
+        if figure.scale is Scale.POLAR:
+            for start, stop in np.radians(shade.spans):
+                arc = np.linspace(start, stop, 90)
+                axes.fill_between(arc, *axes.get_ylim(), color=colour, alpha=0.2, linewidth=0)
+        else:
+            spans = _visible_spans(axes, np.asarray(shade.spans, dtype=float))
+            for top, alpha, zorder in ((1.0, 0.18, 0.4), (0.02, 1.0, 2.4)):
+                boxes = [[(a, 0), (a, top), (b, top), (b, 0)] for a, b in spans]
+                tint = PolyCollection(boxes, facecolor=colour, alpha=alpha, linewidth=0)
+                tint.set(transform=axes.transAxes, zorder=zorder)
+                axes.add_collection(tint, autolim=False)
+        keys[shade.label] = Patch(facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.8)
+    return keys
+
+
+def _visible_spans(axes: Axes, spans: Array) -> Array:
+    """As shares of the axis: at least a column wide, and joined where they then touch."""
+    limits = axes.get_xlim()
+    spans = spans[(spans[:, 1] >= limits[0]) & (spans[:, 0] <= limits[1])]
+    columns = columns_of(np.clip(spans, *limits), limits, _COLUMNS, log=_is_log(axes)).astype(int)
+    steps = np.zeros(_COLUMNS + 2)
+    np.add.at(steps, columns[:, 0], 1)
+    np.add.at(steps, columns[:, 1] + 1, -1)
+    edges = np.flatnonzero(np.diff(np.cumsum(steps) > 0, prepend=False))
+    return edges.reshape(-1, 2) / _COLUMNS
+
+
+def _is_log(axes: Axes) -> bool:
+    return axes.get_xscale() == "log"
+
+
+def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
+    """Series of one role and label look alike, being pieces of one curve."""
+    colours, greys, limit_dashes = cycle(_COLOURS), cycle(_GREYS), cycle(_DASHES)
+    point_markers, profile_markers = cycle("oD^sv"), cycle("os^Dv")
+    over_traces = any(series.role is Role.LEVEL for series in figure.series)
+    styles: dict[tuple[Role, str], dict[str, Any]] = {}
+    colour = _COLOURS[0]
+    fitted = set()
+    for role, label in dict.fromkeys((series.role, series.label) for series in figure.series):
+        if role is Role.LIMIT:
+            style = {"color": "#c0271d", "linestyle": next(limit_dashes), "lw": 1.4, "zorder": 3}
+        elif role is Role.AMBIENT:
+            style = {"color": next(greys), "zorder": 2.1}
+        elif role is Role.FIT:
+            # A fit takes the colour of the readings before it, unless another fit has.
+            colour = next(colours) if colour in fitted else colour
+            fitted.add(colour)
+            style = {"color": colour, "linestyle": _DASHES[1], "lw": 1.1, "zorder": 2.6}
+        elif role is Role.POINTS:
+            marker = next(point_markers)
+            colour = "#15191e" if over_traces and marker == "o" else next(colours)
+            style = {"color": colour, "linestyle": "", "marker": marker, "ms": 5, "zorder": 4}
+            style |= {"markeredgecolor": "white", "markeredgewidth": 0.6}
+        else:
+            colour = next(colours)
+            style = {"color": colour, "zorder": 2}
+            if role is Role.PROFILE:
+                style |= {"marker": next(profile_markers), "ms": 4, "lw": 1.2, "zorder": 2.5}
+        styles[role, label] = style
+    return styles
+
+
+def _thinned(axes: Axes, figure: Figure, series: Series) -> tuple[Array, Array]:
+    x, y = np.asarray(series.x, dtype=float), np.asarray(series.y, dtype=float)
+    placed = np.isfinite(x) & (x > 0 if _is_log(axes) else True)
+    x, y = np.where(placed, x, np.nan), np.where(placed & np.isfinite(y), y, np.nan)
+    if figure.scale is Scale.POLAR:
+        x = np.radians(x)
+    if len(x) > 2 * _COLUMNS:
+        if series.role in (Role.POINTS, Role.BARS):
+            order = np.argsort(x)
+            x, y = x[order], y[order]
+        kept = extremes(columns_of(x, axes.get_xlim(), _COLUMNS, log=_is_log(axes)), y)
+        x, y = x[kept], y[kept]
+    if figure.scale is Scale.POLAR and series.role not in (Role.POINTS, Role.BARS):
+        x, y = _closed(x, y)
+        if series.role is Role.LIMIT and 1 < len(x) < 360:
+            # Arcs, since a chord would show the limit lower than it is.
+            steps = np.linspace(0, len(x) - 1, 90 * (len(x) - 1) + 1)
+            x, y = (np.interp(steps, np.arange(len(each)), each) for each in (x, y))
+    return x, y
+
+
+def _closed(angle: Array, y: Array) -> tuple[Array, Array]:
+    """Joins the ends of a pattern that goes all the way round."""
+    if len(angle) > 2 and 0 < 2 * np.pi - np.ptp(angle) <= 1.01 * np.abs(np.diff(angle)).max():
+        turn = np.copysign(2 * np.pi, angle[-1] - angle[0])
+        return np.r_[angle, angle[0] + turn], np.r_[y, y[0]]
+    return angle, y
+
+
+def _draw_line(axes: Axes, role: Role, x: Array, y: Array, style: dict[str, Any]) -> Artist:
+    (line,) = axes.plot(x, y, **{"lw": 0.6 if len(x) > 300 else 1.2, **style})
+    if "marker" not in style and (alone := lone(y)).any():
+        marks = {"marker": "_", "ms": 9} if role is Role.LIMIT else {"marker": ".", "ms": 3}
+        axes.plot(x[alone], y[alone], **{**style, **marks, "linestyle": ""})
+    return line
+
+
+def _draw_bars(axes: Axes, x: Array, y: Array, index: int, count: int, colour: str) -> Artist:
+    """The `index`th of `count` series of bars, which stand side by side."""
+    along = np.log(x) if _is_log(axes) else x
+    steps = np.diff(np.unique(along[np.isfinite(along)]))
+    ends = np.log(axes.get_xlim()) if _is_log(axes) else np.asarray(axes.get_xlim())
+    pitch = np.clip(steps.min(initial=np.inf), np.ptp(ends) / 400, np.ptp(ends) / 4)
+    width = 0.8 * pitch / count
+    left = along + (index - count / 2) * width
+    left, right = (np.exp(left), np.exp(left + width)) if _is_log(axes) else (left, left + width)
+    base = axes.get_ylim()[0] if axes.name == "polar" else 0.0
+    boxes = [
+        [(a, base), (a, top), (b, top), (b, base)]
+        for a, b, top in zip(left, right, y, strict=True)
+        if np.isfinite(top)
+    ]
+    axes.add_collection(PolyCollection(boxes, facecolor=colour, linewidth=0), autolim=False)
+    return Patch(facecolor=colour)

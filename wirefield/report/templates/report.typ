@@ -1,0 +1,214 @@
+#let report = json("report.json")
+
+#let ink = rgb("#1b2026")
+#let soft = rgb("#555d66")
+#let rule = 0.4pt + rgb("#cdd2d8")
+#let warning = rgb("#9a4a00")
+#let tones = (
+  "": (rgb("#47505a"), rgb("#f4f5f7")),
+  pass: (rgb("#17663a"), rgb("#eff7f1")),
+  fail: (rgb("#b01e15"), rgb("#fcf1f0")),
+  inconclusive: (rgb("#7d5a00"), rgb("#fcf7e8")),
+)
+
+// A checksum or a file name has nowhere to break, and would run off the page.
+#show regex("[^\\s\\u{200B}]{66,}"): word => word.text.clusters().chunks(8).map(each => each.join()).join(sym.zws)
+#let in-cell(value) = value.replace(
+  regex("\\S{25,}"),
+  word => word.text.clusters().chunks(12).map(each => each.join()).join("\u{200B}"),
+)
+
+#set document(title: report.title, author: if report.lab == "" { () } else { report.lab })
+#set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "GB")
+#set par(leading: 0.55em, spacing: 0.85em)
+#set list(spacing: 0.75em)
+#set page(
+  paper: "a4",
+  margin: (x: 19mm, top: 21mm, bottom: 21mm),
+  header: context {
+    set text(8.5pt, soft)
+    grid(
+      columns: (1fr, auto),
+      gutter: 1em,
+      if here().page() > 1 { report.title },
+      text(warning, weight: "bold", tracking: 0.06em, report.stamp),
+    )
+  },
+  footer: context {
+    set text(8.5pt, soft)
+    grid(
+      columns: (1fr, auto),
+      gutter: 1em,
+      report.footer,
+      [Page #here().page() of #counter(page).final().first()],
+    )
+  },
+)
+#show heading.where(level: 1): it => block(
+  width: 100%, above: 1.5em, below: 0.75em, sticky: true,
+  inset: (bottom: 0.35em), stroke: (bottom: 0.6pt + ink),
+  text(13pt, box(width: 1.5em, text(soft, counter(heading).display("1"))) + it.body),
+)
+#set heading(numbering: "1")
+
+#let subheading(title) = if title != "" {
+  block(above: 1.3em, below: 0.6em, sticky: true, strong(title))
+}
+#let caption(words) = if words != "" { block(above: 0.7em, text(9pt, soft, words)) }
+
+#let facts(it) = {
+  subheading(it.title)
+  set text(10pt)
+  table(
+    columns: (27%, 1fr),
+    stroke: (x: none, top: none, bottom: rule),
+    inset: (left: 0pt, right: 4pt, y: 3.8pt),
+    ..it.pairs.map(((name, value)) => (text(soft, name), value)).flatten(),
+  )
+}
+
+#let grid-rows(it, row) = {
+  let count = row.cells.len()
+  let cells = row.cells.enumerate().map(((x, value)) => {
+    let body = if it.numeric.at(x) { box(value.replace(" ", "\u{A0}")) } else { in-cell(value) }
+    if row.style == "total" { body = strong(body) }
+    if row.style == "quiet" { body = text(soft, body) }
+    if row.tone != "" and x == count - 1 { body = text(tones.at(row.tone).first(), strong(body)) }
+    body
+  })
+  let remark = if row.remark == "" { () } else {
+    ([], table.cell(colspan: count - 1, align: left, inset: (top: 0pt), text(0.93em, soft, row.remark)))
+  }
+  let above = if row.style == "total" { (table.hline(stroke: 0.6pt + ink),) } else { () }
+  (..above, ..cells, ..remark, table.hline(stroke: rule))
+}
+
+#let grid-block(it) = layout(room => {
+  let count = it.columns.len()
+  let headings = it.columns.map(column => {
+    let (name, ..unit) = column.split("\n")
+    strong(name)
+    if unit != () { linebreak() + text(soft, unit.join(" ")) }
+  })
+  // Each column needs its longest word, and would like its longest cell.
+  let widths(size, pieces) = range(count).map(x => {
+    let words = it.columns.at(x).split(if pieces { regex("[ \n]") } else { "\n" })
+    let cells = it.rows.map(row => row.cells.at(x))
+    if pieces and not it.numeric.at(x) {
+      cells = cells.map(cell => in-cell(cell).split(regex("[ \n\u{200B}]"))).flatten()
+    }
+    let longest = cells.sorted(key: each => -each.len()).slice(0, calc.min(4, cells.len()))
+    9pt + calc.max(..(words + longest).map(each => measure(text(size, strong(each))).width))
+  })
+  let size = 9.5pt * calc.min(1, (room.width - count * 9pt) / calc.max(1pt, widths(9.5pt, true).sum() - count * 9pt))
+  size = calc.max(size, 4pt)
+  let (least, most) = (widths(size, true), widths(size, false))
+  let spare = room.width - least.sum()
+  let wanted = most.sum() - least.sum()
+  let columns = if wanted > calc.max(spare, 0pt) {
+    least.zip(most).map(((low, high)) => low + (high - low) * (calc.max(spare, 0pt) / wanted))
+  } else {
+    most.map(width => width + (spare - wanted) / count)
+  }
+  block(breakable: it.rows.len() > 16 or it.rows.any(row => row.cells.any(cell => cell.len() > 200)), above: 1.2em, {
+    subheading(it.title)
+    set text(size)
+    block(sticky: it.caption != "", table(
+      columns: columns,
+      stroke: none,
+      align: (x, _) => if it.numeric.at(x) { right } else { left },
+      inset: (x, _) => (
+        y: 3.5pt,
+        left: if x == 0 { 0pt } else if it.numeric.at(x - 1) and not it.numeric.at(x) { 9pt } else { 4pt },
+        right: if x == count - 1 or (x > 0 and it.numeric.at(x - 1) and not it.numeric.at(x)) { 0pt } else { 4pt },
+      ),
+      table.header(..headings, table.hline(stroke: 0.6pt + ink)),
+      ..it.rows.map(row => grid-rows(it, row)).flatten(),
+    ))
+    caption(it.caption)
+  })
+})
+
+#let plot(it) = block(breakable: false, above: 1.2em, {
+  subheading(it.title)
+  image(it.image, width: 100%, alt: it.title)
+  caption(it.caption)
+})
+
+#let photos(it) = grid(
+  columns: (1fr, 1fr),
+  gutter: 1.4em,
+  ..it.photos.map(photo => block(breakable: false, layout(room => {
+    let tall = measure(image(photo.image, width: room.width)).height > 75mm
+    image(photo.image, alt: photo.title, ..if tall { (height: 75mm) } else { (width: 100%) })
+    caption(strong(photo.title) + " " + photo.caption)
+  }))),
+)
+
+#let signatures(it) = block(breakable: false, above: 1.2em, grid(
+  columns: (1fr, 1fr),
+  column-gutter: 12mm,
+  ..it.roles.map(role => {
+    strong(role)
+    for blank in it.blanks {
+      block(width: 100%, above: 10mm, inset: (top: 3pt), stroke: (top: 0.5pt + ink), text(8.5pt, soft, blank))
+    }
+  }),
+))
+
+#let show-block = (
+  paragraph: it => block(sticky: true, it.text),
+  items: it => list(..it.items),
+  facts: facts,
+  grid: grid-block,
+  plot: plot,
+  photos: photos,
+  signatures: signatures,
+)
+
+#block(width: 100%, inset: (bottom: 0.8em), stroke: (bottom: 1.2pt + ink), grid(
+  columns: (auto, 1fr, auto),
+  align: (horizon, horizon, right + horizon),
+  if report.logo != none {
+    context {
+      let wide = measure(image(report.logo, height: 14mm)).width > 50mm
+      pad(right: 1em, image(report.logo, ..if wide { (width: 50mm) } else { (height: 14mm) }))
+    }
+  },
+  {
+    text(12pt, strong(report.lab))
+    if report.address != "" { linebreak() + text(9pt, soft, report.address) }
+  },
+  text(9pt, soft, report.issued),
+))
+#block(above: 1.6em, below: 1em, text(20pt, strong(report.title)))
+#text(soft, report.subtitles.join("\n"))
+
+#if report.cautions != () {
+  block(
+    width: 100%, above: 1.2em, inset: 9pt, stroke: 1.2pt + warning, fill: rgb("#fff4e5"),
+    for caution in report.cautions {
+      par(text(warning, strong(upper(caution.title) + ".")) + " " + caution.text)
+    },
+  )
+}
+
+#let (tone, tint) = tones.at(report.outcome.tone)
+#block(width: 100%, above: 1.2em, inset: (x: 12pt, y: 10pt), fill: tint, stroke: (left: 4pt + tone), {
+  let headlines = report.outcome.headlines
+  grid(
+    columns: 1 + headlines.len(),
+    column-gutter: 9mm,
+    row-gutter: 0.6em,
+    align: bottom,
+    ..("Verdict", ..headlines.map(array.first)).map(name => text(8.5pt, soft, name)),
+    text(19pt, tone, strong(report.outcome.word)),
+    ..headlines.map(each => text(12pt, strong(each.last()))),
+  )
+  for finding in report.outcome.findings { par(finding) }
+})
+
+#for section in report.sections {
+  heading(section.title)
+  for each in section.blocks { show-block.at(each.kind)(each) }
+}

@@ -1,0 +1,100 @@
+"""Numbers, times and set-ups as a report prints them."""
+
+import math
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from wirefield.core.results import Cell
+from wirefield.core.setups import Setup
+
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_HERTZ = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3), ("Hz", 1.0))
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML forbids, and those that reverse the text after them."""
+    return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> str:
+    if value is None or math.isnan(value):
+        return ""
+    sign = "+" if signed and round(value, decimals) else ""
+    return f"{value:{sign}z.{decimals}f}".replace("-", "−").replace("inf", "∞")
+
+
+def percent(share: float) -> str:
+    """Never rounded to all or to nothing."""
+    if 0 < share < 0.0005:
+        return "< 0.1 %"
+    if 0.9995 <= share < 1 - 1e-9:
+        return "> 99.9 %"
+    return f"{round(100 * share, 1):g} %"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}".replace(",", "\u202f")
+
+
+def moment(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
+
+
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def frequency_unit(highest_hz: float) -> tuple[str, float]:
+    """The unit for frequencies up to `highest_hz`, and its size in Hz. MHz serves to 10 GHz."""
+    least = 10 if highest_hz >= 1e9 else 1
+    return next((each for each in _HERTZ if highest_hz >= least * each[1]), _HERTZ[-1])
+
+
+def exact_decimals(values: Sequence[float], most: int) -> int | None:
+    """The fewest decimals that show every value in full, if `most` are enough."""
+    finite = [value for value in values if math.isfinite(value)]
+    for decimals in range(most + 1):
+        if all(math.isclose(round(value, decimals), value, rel_tol=1e-12) for value in finite):
+            return decimals
+    return None
+
+
+def column_texts(heading: str, cells: Sequence[Cell]) -> list[str]:
+    """A column's numbers to one count of decimals, so that they line up."""
+    floats = [cell for cell in cells if isinstance(cell, float)]
+    in_decibels = "dB" in heading
+    decimals = exact_decimals(floats, 2 if in_decibels else 6)
+    if in_decibels:
+        decimals = 2 if decimals is None else max(decimals, 1)
+
+    def text(cell: Cell) -> str:
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        if not isinstance(cell, float):
+            return str(cell).replace("-", "−")
+        if decimals is None and abs(cell) < 1e6:
+            return f"{cell:.6g}".replace("-", "−")
+        return number(cell, decimals or 0)
+
+    return [text(cell) for cell in cells]
+
+
+def describe(setup: Setup | None) -> str:
+    if setup is None:
+        return ""
+    words = [
+        setup.position and setup.position.name,
+        setup.port,
+        setup.conductor and f"conductor: {setup.conductor}",
+        setup.equipment,
+        setup.path,
+        setup.orientation and f"orientation {setup.orientation}",
+        setup.height_m is not None and f"{setup.height_m:g} m high",
+        setup.turntable_deg is not None and f"turntable {setup.turntable_deg:g}°",
+        setup.network and f"network {setup.network}",
+        setup.carrier and f"generator at {number(setup.carrier.level_dbm, 1)} dBm",
+    ]
+    return ", ".join(word for word in words if word)

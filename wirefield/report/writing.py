@@ -1,0 +1,100 @@
+"""Chooses the format by suffix, and puts the file in place whole or not at all."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+from uuid import uuid4
+
+from wirefield.core.errors import InputError, StorageError
+from wirefield.core.figures import Figure
+from wirefield.core.results import Result
+
+if TYPE_CHECKING:
+    from wirefield.dataset import Dataset
+
+REPORT_SUFFIXES = (".html", ".pdf", ".xlsx", ".csv", ".png")
+FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str) -> list[Path]:
+    """Writes the format that `out`'s suffix names, and gives the files written.
+
+    That is `out` alone, but for a CSV of emissions, which has its traces in a second file.
+    """
+    from wirefield.report import csv_files, html, outline, pdf, plots, workbook
+    from wirefield.report.cautions import cautions, stamp
+
+    out = Path(out)
+    suffix = _suffix(out, REPORT_SUFFIXES)
+    written = [out]
+    with _replacing(out) as draft:
+        if suffix == ".html":
+            draft.write_bytes(html.render(outline.compose(result, datasets)))
+        elif suffix == ".pdf":
+            pdf.require_typst()
+            draft.write_bytes(pdf.render(outline.compose(result, datasets)))
+        elif suffix == ".xlsx":
+            workbook.write_workbook(result, datasets, draft)
+        elif suffix == ".png":
+            if not result.figures:
+                raise InputError(f"{out}: this result has no plot. Ask for .html or .pdf instead.")
+            draft.write_bytes(plots.stacked_png(result.figures, stamp(cautions(datasets))))
+        else:
+            csv_files.write_emissions(result, datasets, draft)
+            if any(len(dataset.readings) for dataset in datasets):
+                written.append(out.with_suffix(f".traces{out.suffix}"))
+                with _replacing(written[-1]) as traces:
+                    csv_files.write_traces(datasets, traces)
+    return written
+
+
+def write_figure(figure: Figure, path: Path | str) -> None:
+    """One plot with its title, in the format that `path`'s suffix names."""
+    from wirefield.report import plots
+
+    path = Path(path)
+    suffix = _suffix(path, FIGURE_SUFFIXES)
+    with _replacing(path) as draft:
+        draft.write_bytes(plots.render(figure, suffix[1:], titled=True))
+
+
+def _suffix(path: Path, known: tuple[str, ...]) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in known:
+        raise InputError(f"{path}: end the name with one of {', '.join(known)}.")
+    return suffix
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """An empty file beside `path`, which takes its place if all goes well."""
+    draft = path.with_name(f".{uuid4().hex[:12]}.part")
+    try:
+        _refuse_to_destroy(path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.touch()
+        try:
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise StorageError(
+            f"{path}: cannot be written ({error.strerror or error}). "
+            "Close it if it is open in another program, or choose another place."
+        ) from error
+
+
+def _refuse_to_destroy(path: Path) -> None:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file.")
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE:
+                raise InputError(f"{path} is a dataset, and is left as it is. Choose another name.")
