@@ -1,0 +1,160 @@
+"""A dataset as its reader sees it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from wirefield.core.errors import InputError
+from wirefield.core.readings import Reading
+from wirefield.core.results import Result
+from wirefield.core.trace import Trace
+from wirefield.dataset import frames
+from wirefield.dataset.contents import BlobStore, Contents, decoding, storable
+from wirefield.dataset.files import Files, discard, writing
+from wirefield.dataset.hdf5 import write_hdf5
+from wirefield.dataset.loading import load
+from wirefield.dataset.packing import Blobs, Packed, unpack
+from wirefield.dataset.readings import Readings
+from wirefield.dataset.records import Attachment, Event, Header
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+
+def open_dataset(path: Path | str) -> "Dataset":
+    """Opens a run, finished or not, and checks all of its checksums. Writes nothing."""
+    files = Files(path)
+    return Dataset(files, load(files).contents)
+
+
+def dataset_exists(path: Path | str) -> bool:
+    """Whether there is a file of that name, or a journal for it."""
+    return Files(path).exist()
+
+
+class Dataset:
+    """One run. It holds no file open, so `with` is allowed and never needed."""
+
+    def __init__(self, files: Files, contents: Contents, header: Header | None = None) -> None:
+        self._files = files
+        self._contents = contents
+        self.path = files.name
+        self.finished = contents.finished
+        self.header = header or self._unpack(Header, contents.header)
+        withdrawn = contents.withdrawn_readings()
+        standing = [each for each in range(len(contents.readings)) if each not in withdrawn]
+        self.readings = Readings(contents, standing)
+        self.withdrawn = Readings(contents, sorted(withdrawn))
+        """The readings that were set aside, to be taken again."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        return None
+
+    def __repr__(self) -> str:
+        state = "finished" if self.finished else "unfinished"
+        return f"<{self.path}: {self.header.procedure}, {len(self.readings)} readings, {state}>"
+
+    @cached_property
+    def events(self) -> tuple[Event, ...]:
+        """In order, without the answers and skips that were withdrawn."""
+        withdrawn = self._contents.withdrawn_events()
+        numbered = enumerate(self._contents.events)
+        return tuple(each.event for number, each in numbered if number not in withdrawn)
+
+    @cached_property
+    def attachments(self) -> tuple[Attachment, ...]:
+        return tuple(self._unpack(Attachment, each) for each in self._contents.attachments)
+
+    @cached_property
+    def result(self) -> Result | None:
+        packed = self._contents.result
+        return None if packed is None else self._unpack(Result, packed)
+
+    @property
+    def instrument_time_s(self) -> float:
+        """Withdrawn readings included: their time was spent."""
+        return sum((each.outline.duration_s for each in self._contents.readings), 0.0)
+
+    @property
+    def deviations(self) -> tuple[str, ...]:
+        """Where the instrument could not do as asked: each sentence once."""
+        outlines = self.readings.outlines()
+        return tuple(dict.fromkeys(text for each in outlines for text in each.deviations))
+
+    def select(self, label: str | None = None, **wanted: Any) -> Readings:
+        """As in `select("final", network=Network.OFF, detector=Detector.QUASI_PEAK)`."""
+        return self.readings.select(label, **wanted)
+
+    def corrected(self, reading: Reading) -> Trace:
+        """The reading through its signal path; as it is, if it has none."""
+        name = reading.setup.path
+        if name is None:
+            return reading.trace
+        if name not in self.header.paths:
+            raise InputError(
+                f"{self.path}: has readings through the signal path '{name}', which the bench "
+                f"lacks. The bench has: {', '.join(self.header.paths) or 'none'}."
+            )
+        return self.header.paths[name].correct(reading.trace)
+
+    def with_header(self, **changes: Any) -> "Dataset":
+        """The same readings under other paths, limits or plan, and so without the old result."""
+        contents = replace(self._contents, result=None)
+        return Dataset(self._files, contents, replace(self.header, **changes))
+
+    def save_as(self, path: Path | str, result: Result | None, *, overwrite: bool = False) -> None:
+        """Writes the readings with this header and `result`. Its own file too needs `overwrite`."""
+        target = Files(path)
+        blobs: Blobs = {}
+        contents = replace(
+            self._contents,
+            header=storable(self.header, blobs),
+            result=None if result is None else storable(result, blobs),
+        )
+        contents.blobs = BlobStore(self._contents.blobs.places | blobs)
+        contents.blobs.reopen = self._contents.blobs.reopen
+        with target.locked():
+            target.require_free(overwrite=overwrite)
+            if target.h5 == self._files.h5 and target.exist():
+                self._require_current()
+            with writing(target.name):
+                write_hdf5(target.h5, contents)
+            discard(target.journal)
+
+    def readings_frame(self) -> "pd.DataFrame":
+        """A row for each reading: its settings and set-up, without its levels."""
+        return frames.readings_frame(self.readings.numbers, self.readings.outlines())
+
+    def levels_frame(
+        self, label: str | None = None, *, corrected: bool = True, **wanted: Any
+    ) -> "pd.DataFrame":
+        """A row for each point of the readings that `select` would give."""
+        chosen = self.select(label, **wanted)
+        traces: Iterable[tuple[Reading, Trace]] = (
+            (each, self.corrected(each) if corrected else each.trace) for each in chosen
+        )
+        return frames.levels_frame(chosen.numbers, traces)
+
+    def emissions_frame(self) -> "pd.DataFrame":
+        """A row for each emission of the result, worst first."""
+        return frames.emissions_frame(self.result.emissions if self.result else ())
+
+    def _unpack(self, kind: type[T], packed: Packed) -> T:
+        with decoding(self.path):
+            return unpack(kind, packed, self._contents.blobs)
+
+    def _require_current(self) -> None:
+        """Saving over its own file must not drop what a resumed run has added since."""
+        now, then = (
+            (each.run_id, len(each.readings), len(each.events), len(each.attachments))
+            for each in (load(self._files).contents, self._contents)
+        )
+        if now != then:
+            raise InputError(f"{self.path}: has changed since it was opened. Open it again.")

@@ -1,0 +1,69 @@
+"""Stored readings as a lazy sequence that can be narrowed down."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import fields
+from operator import attrgetter
+from typing import Any, overload
+
+from wirefield.core.errors import InputError, suggestion
+from wirefield.core.readings import Reading, Settings
+from wirefield.core.setups import Setup
+from wirefield.dataset.contents import Contents
+from wirefield.dataset.packing import unpack
+
+_CRITERIA = {
+    field.name: attrgetter(prefix + field.name)
+    for prefix, kind in (("", Reading), ("settings.", Settings), ("setup.", Setup))
+    for field in fields(kind)
+    if field.name not in ("trace", "time_s", "settings", "others")
+}
+
+
+class Readings(Sequence[Reading]):
+    """In the order taken. Each is fetched when it is asked for, and its arrays are read-only."""
+
+    def __init__(self, contents: Contents, numbers: Sequence[int]) -> None:
+        self._contents = contents
+        self._indexes: dict[str, dict[Any, set[int]]] = {}
+        self.numbers = numbers
+        """Their places in the run, which name their groups in the .h5."""
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> Reading: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Readings": ...
+    def __getitem__(self, index: int | slice) -> "Reading | Readings":
+        if isinstance(index, slice):
+            return Readings(self._contents, self.numbers[index])
+        entry = self._contents.readings[self.numbers[index]]
+        return unpack(Reading, entry.packed, self._contents.blobs)
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} readings>"
+
+    def outlines(self) -> list[Reading]:
+        """The readings with empty arrays, from memory: for listing, sorting and grouping."""
+        return [self._contents.readings[number].outline for number in self.numbers]
+
+    def select(self, label: str | None = None, **wanted: Any) -> "Readings":
+        """By any field of a reading, its settings or its set-up."""
+        if label is not None:
+            wanted["label"] = label
+        if not wanted:
+            return self
+        matches = [self._index(name).get(value, set()) for name, value in wanted.items()]
+        return Readings(self._contents, sorted(set.intersection(*sorted(matches, key=len))))
+
+    def _index(self, name: str) -> dict[Any, set[int]]:
+        if name not in _CRITERIA:
+            raise InputError(f"Readings are not chosen by '{name}'. {suggestion(name, _CRITERIA)}")
+        if name not in self._indexes:
+            index = defaultdict(set)
+            for number, outline in zip(self.numbers, self.outlines(), strict=True):
+                index[_CRITERIA[name](outline)].add(number)
+            self._indexes[name] = index
+        return self._indexes[name]
