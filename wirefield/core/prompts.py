@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol, TypeAlias
 
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import split_number
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level
@@ -33,6 +35,29 @@ class Question:
     text: str
     expect: Expect = Expect.CHOICE
     choices: tuple[str, ...] = ("yes", "no")
+
+    @property
+    def hint(self) -> str:
+        return (
+            " or ".join(self.choices) if self.expect is Expect.CHOICE else f"with a {self.expect}"
+        )
+
+    def understand(self, typed: str) -> str | None:
+        """The answer that `typed` stands for, if any: "y" is "yes", and "1,5" is "1.5"."""
+        typed = typed.strip()
+        if self.expect is Expect.CHOICE:
+            exact = [each for each in self.choices if each.lower() == typed.lower()]
+            begun = exact or [
+                each for each in self.choices if each.lower().startswith(typed.lower())
+            ]
+            return begun[0] if typed and len(begun) == 1 else None
+        if self.expect is Expect.TEXT:
+            return typed or None
+        try:
+            number, rest = split_number(typed)
+        except InputError:
+            return None
+        return None if rest else f"{number:.15g}"
 
 
 @dataclass(frozen=True)
@@ -69,9 +94,10 @@ Reply: TypeAlias = Done | Repeat | Skip | Note | Stop
 
 @dataclass(frozen=True)
 class Progress:
-    activity: str
-    spent_s: float
-    left_s: float
+    activity: str = ""
+    """Empty in a bare warning, and when the run has ended."""
+    spent_s: float = 0.0
+    left_s: float = 0.0
     """An estimate of the instrument time still to come."""
     setup: Setup | None = None
     latest: Trace | None = None

@@ -1,6 +1,7 @@
 """What an assessment finds. Reports are made from this alone, and know nothing of methods."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TypeAlias
 
@@ -97,6 +98,8 @@ class Result:
     """A few sentences that give the outcome and its grounds."""
     facts: tuple[tuple[str, str], ...] = ()
     """How the measurement was made, as (name, value): purpose, band, distance, decision rule."""
+    values: Mapping[str, float] = field(default_factory=dict)
+    """Headline figures for programs, each name ending in its unit: "coupling_loss_db"."""
     emissions: tuple[Emission, ...] = ()
     """The highest relative to the limit, worst first."""
     coverage: float = 1.0

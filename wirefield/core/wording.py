@@ -106,4 +106,6 @@ def _aiming(aim: Aim) -> str:
     if aim.heights_m:
         heights = f", and move it between {aim.heights_m[0]:g} and {aim.heights_m[1]:g} m,"
     sought = "LOWEST" if aim.null else "HIGHEST"
-    return f"Turn the antenna{heights} for the {sought} level at {format_frequency(aim.frequency_hz)}."
+    return (
+        f"Turn the antenna{heights} for the {sought} level at {format_frequency(aim.frequency_hz)}."
+    )
