@@ -2,10 +2,19 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from wirefield import __version__
+from wirefield.app.commands.assess import assess, report
+from wirefield.app.commands.check import check
+from wirefield.app.commands.demo import demo, init
+from wirefield.app.commands.evaluate import evaluate
 from wirefield.app.commands.limits import limits
+from wirefield.app.commands.run import run
+from wirefield.app.commands.show import show
+from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.output import say
 from wirefield.core.errors import WirefieldError
@@ -17,12 +26,22 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(table)
-app.command()(limits)
+for command in (demo, init, check, run, show, assess, report, evaluate, sweep, table, limits):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"wirefield {__version__}")
+        raise typer.Exit
 
 
 @app.callback()
-def _options() -> None:
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
     pass
 
 

@@ -1,0 +1,61 @@
+"""`wirefield assess` and `wirefield report`: what stored readings show."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wirefield.app.commands.options import LimitOption, OverwriteFlag, StrictFlag
+from wirefield.app.output import JsonFlag, print_json
+from wirefield.app.summary import conclude, exit_unless_pass, result_json
+
+_BenchOption = Annotated[
+    Path | None, typer.Option(help="Take the calibration from this bench file instead.")
+]
+_ProcedureOption = Annotated[
+    Path | None, typer.Option(help="The script of a run made with your own procedure.")
+]
+
+
+def assess(
+    dataset: Annotated[Path, typer.Argument(help="The dataset. It is not changed.")],
+    bench: _BenchOption = None,
+    limit: LimitOption = None,
+    procedure: _ProcedureOption = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Save the readings with the new result as this dataset.")
+    ] = None,
+    overwrite: OverwriteFlag = False,
+    strict: StrictFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Judge stored readings again, with another calibration or limit if you like."""
+    from wirefield.app.assessing import reassess
+    from wirefield.dataset import open_dataset
+
+    assessed = reassess(open_dataset(dataset), bench, limit, procedure)
+    if out:
+        assessed.dataset.save_as(out, assessed.result, overwrite=overwrite)
+    unsaved = bool(bench or limit) and not out
+    advice = "This result is not stored; add --out NEW.h5 to keep it." if unsaved else None
+    conclude(assessed.result, out or dataset, as_json=as_json, strict=strict, advice=advice)
+
+
+def report(
+    datasets: Annotated[list[Path], typer.Argument(help="One dataset, or several for a campaign.")],
+    out: Annotated[Path, typer.Option(help="A .html, .pdf, .xlsx, .csv or .png file.")],
+    bench: _BenchOption = None,
+    limit: LimitOption = None,
+    procedure: _ProcedureOption = None,
+    strict: StrictFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Write the report of a run, or of a campaign of several."""
+    from wirefield.app import assessing
+
+    result = assessing.report(datasets, out, bench=bench, limit=limit, procedure=procedure)
+    if as_json:
+        print_json({"report": out, "datasets": datasets, **result_json(result)})
+    else:
+        print(f"Wrote {out}" + (f": {result.verdict}" if result.verdict else ""))
+    exit_unless_pass(result, strict)

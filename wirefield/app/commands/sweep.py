@@ -1,0 +1,42 @@
+"""`wirefield sweep`: one scan."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wirefield.app.commands.options import (
+    OutDataset,
+    OverwriteFlag,
+    RecordOption,
+    ReplayOption,
+    transcribing,
+)
+from wirefield.app.output import JsonFlag
+from wirefield.app.summary import conclude
+
+
+def sweep(
+    resource: Annotated[str, typer.Argument(help='A VISA resource, or "simulator".')],
+    start: Annotated[str, typer.Option(help="The lowest frequency, such as 150kHz.")],
+    stop: Annotated[str, typer.Option(help="The highest frequency.")],
+    out: OutDataset,
+    rbw: Annotated[str | None, typer.Option(help="By default, the CISPR bandwidths.")] = None,
+    detector: Annotated[str, typer.Option(help="peak, quasi-peak, average or rms.")] = "peak",
+    attenuation: Annotated[str, typer.Option(help="The least; overload adds more.")] = "10 dB",
+    overwrite: OverwriteFlag = False,
+    record: RecordOption = None,
+    replay: ReplayOption = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Take one scan, with no corrections."""
+    from wirefield.app.bench import make_bench
+    from wirefield.app.job import make_job
+    from wirefield.app.measuring import run
+
+    bench = make_bench({"analyser": {"resource": resource, "attenuation": attenuation}}, "sweep")
+    keys = {"procedure": "sweep", "start": start, "stop": stop, "rbw": rbw, "detector": detector}
+    job = make_job(keys, "sweep", Path(), bench=bench)
+    with transcribing(record, replay):
+        result = run(job, out, overwrite=overwrite)
+    conclude(result, out, as_json=as_json, strict=False)

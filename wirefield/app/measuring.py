@@ -1,0 +1,124 @@
+"""Runs a job on its bench, into a dataset."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+
+from wirefield.app.assessing import result_of
+from wirefield.app.job import Job, load_plan
+from wirefield.app.resuming import check_same_instruments, check_same_job
+from wirefield.app.terminal import Terminal
+from wirefield.app.wiring import OpenBench, open_bench
+from wirefield.core.errors import InputError, StoppedError, WirefieldError
+from wirefield.core.prompts import Operator, Progress
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Result
+from wirefield.dataset import Event, EventKind, Header, Recorder, dataset_exists, open_dataset
+from wirefield.instruments.requests import Scan
+from wirefield.procedures.engine.assessment import assess_dataset
+from wirefield.procedures.engine.run import Run
+
+
+def run(
+    plan: Job | str | Path,
+    out: str | Path,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    operator: Operator | None = None,
+) -> Result:
+    """Measures into the dataset `out`, and gives the result that is stored there.
+
+    With `resume`, an unfinished dataset is carried on, a finished one is left as it is, and a
+    missing one is started. Prompts go to the terminal unless an `operator` is given.
+    """
+    job, out = plan if isinstance(plan, Job) else load_plan(plan), Path(out)
+    resume = resume and dataset_exists(out)
+    if resume:
+        with open_dataset(out) as dataset:
+            check_same_job(job, dataset)
+            if dataset.finished:
+                return result_of(dataset, job.procedure)
+    else:
+        refuse_to_overwrite(out, overwrite, "--resume to carry it on, ")
+
+    with ExitStack() as stack:
+        transmits = any(step.transmits for step in job.itinerary.steps)
+        resumed = stack.enter_context(Recorder.resume(out)) if resume else None
+        bench = stack.enter_context(
+            open_bench(job.bench, operator or Terminal(), generator=transmits)
+        )
+        _check_range(job, bench)
+        if resumed:
+            check_same_instruments(bench.identities, resumed.dataset())
+            resumed.log(Event(EventKind.RESUMED, "The run was resumed."))
+        recorder = resumed or stack.enter_context(
+            Recorder.create(out, _header(job, bench), overwrite=overwrite)
+        )
+        stack.callback(bench.operator.inform, Progress())
+        with _pointing_to_resume(out):
+            _acquire(job, bench, recorder)
+            result = assess_dataset(job.procedure, recorder.dataset(), finished=True)
+            recorder.finish(result)
+        return result
+
+
+def refuse_to_overwrite(out: Path, overwrite: bool, other_remedy: str = "") -> None:
+    if dataset_exists(out) and not overwrite:
+        raise InputError(f"{out} exists. Use {other_remedy}another name, or --overwrite.")
+
+
+def _acquire(job: Job, bench: OpenBench, recorder: Recorder) -> None:
+    for attachment in job.attachments:
+        recorder.attach(attachment)
+    Run(
+        job.apparatus,
+        bench.analyser,
+        bench.operator,
+        recorder,
+        generator=bench.generator,
+        history=recorder.dataset().events,
+        expected_s=job.itinerary.time_by_label_s,
+    ).perform(partial(job.procedure.acquire, job.plan))
+
+
+def _header(job: Job, bench: OpenBench) -> Header:
+    return Header(
+        procedure=job.procedure.name,
+        plan=job.document,
+        plan_text=job.text,
+        bench=job.bench.document,
+        bench_text=job.bench.text,
+        paths=job.apparatus.paths,
+        limits=job.apparatus.limits,
+        instruments=bench.identities,
+        snapshot=bench.analyser.snapshot(),
+    )
+
+
+def _check_range(job: Job, bench: OpenBench) -> None:
+    reach = bench.analyser.capabilities.band
+    for step in job.itinerary.steps:
+        for _, request in step.requests:
+            if isinstance(request, Scan):
+                # A method's own grid may start at 0 Hz; that point is kept, unjudged.
+                wanted = (request.band.start_hz or reach.start_hz, request.band.stop_hz)
+            else:
+                wanted = (request.frequency_hz, request.frequency_hz)
+            if beyond := [each for each in wanted if each not in reach]:
+                raise InputError(
+                    f"the {bench.analyser.identity.model} covers {reach}, but the plan needs "
+                    f"{format_frequency(beyond[0])}. Change the plan's start and stop."
+                )
+
+
+@contextmanager
+def _pointing_to_resume(out: Path) -> Iterator[None]:
+    remedy = f"The readings so far are kept in {out}; carry on with --resume."
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise StoppedError(f"interrupted. {remedy}") from None
+    except WirefieldError as error:
+        raise type(error)(f"{str(error).rstrip('.')}.\n{remedy}") from error

@@ -1,0 +1,122 @@
+"""A plan model's keys, described for people: the source of commented files and of forms."""
+
+import json
+import textwrap
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel, BeforeValidator
+from pydantic.fields import FieldInfo
+
+from wirefield.core import quantities
+from wirefield.core.units import Level
+
+_WRITERS: dict[object, Callable[[float], str]] = {
+    quantities.parse_frequency: quantities.format_frequency,
+    quantities.parse_distance: "{:g} m".format,
+    quantities.parse_duration: "{:g} s".format,
+    quantities.parse_decibels: "{:g} dB".format,
+    quantities.parse_angle: "{:g}°".format,
+}
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    help: str
+    required: bool
+    default: Any
+    """As a person would type it; `None` where there is none."""
+    choices: tuple[str, ...]
+    inner: tuple["Key", ...]
+    """The keys of a table, or of each table in a list."""
+
+
+def keys_of(model: type[BaseModel]) -> tuple[Key, ...]:
+    return tuple(_key(field.alias or name, field) for name, field in model.model_fields.items())
+
+
+def commented_toml(model: type[BaseModel], values: Mapping[str, Any]) -> str:
+    """Every key with its help: those in `values` set, the others commented out."""
+    keys = sorted(keys_of(model), key=lambda key: key.name not in values)
+    return "\n".join("".join(f"{line}\n" for line in _lines(key, values)) for key in keys)
+
+
+def toml_value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        pairs = (f"{_toml_key(key)} = {toml_value(item)}" for key, item in value.items())
+        return f"{{ {', '.join(pairs)} }}" if value else "{}"
+    if isinstance(value, list | tuple):
+        items = [toml_value(item) for item in value]
+        if len(items) > 1 and isinstance(value[0], Mapping):
+            return "[\n" + "".join(f"    {item},\n" for item in items) + "]"
+        return f"[{', '.join(items)}]"
+    plain = value if isinstance(value, str | int | float) else str(value)
+    return json.dumps(plain, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _toml_key(key: str) -> str:
+    return (
+        key
+        if key.isascii() and key.replace("_", "").replace("-", "").isalnum()
+        else toml_value(key)
+    )
+
+
+def _lines(key: Key, values: Mapping[str, Any]) -> Iterator[str]:
+    notes = [key.help]
+    if key.choices and not all(f'"{each}"' in key.help for each in key.choices):
+        notes.append(f"One of: {', '.join(key.choices)}.")
+    if key.inner:
+        notes.append(f"Keys: {', '.join(each.name for each in key.inner)}.")
+    yield from textwrap.wrap(
+        " ".join(filter(None, notes)), 98, initial_indent="# ", subsequent_indent="# "
+    )
+    if key.name in values:
+        yield f"{key.name} = {toml_value(values[key.name])}"
+    else:
+        shown = "" if key.default is None else toml_value(key.default)
+        yield textwrap.indent(f"{key.name} = {shown}".rstrip(), "# ")
+
+
+def _key(name: str, field: FieldInfo) -> Key:
+    parts = [*field.metadata, *_parts(field.annotation)]
+    models = [each for each in parts if isinstance(each, type) and issubclass(each, BaseModel)]
+    enums = [each for each in parts if isinstance(each, type) and issubclass(each, Enum)]
+    literals = [each for each in parts if get_origin(each) is Literal]
+    choices = [
+        *(each.value for enum in enums for each in enum),
+        *(v for e in literals for v in get_args(e)),
+    ]
+    default = None if field.is_required() else field.get_default(call_default_factory=True)
+    return Key(
+        name=name,
+        help=" ".join((field.description or "").split()),
+        required=field.is_required(),
+        default=_as_typed(default, field),
+        choices=tuple(map(str, choices)),
+        inner=keys_of(models[0]) if models else (),
+    )
+
+
+def _as_typed(value: Any, field: FieldInfo) -> Any:
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        given = [name for name in fields if name in value.model_fields_set]
+        return {name: _as_typed(getattr(value, name), fields[name]) for name in given}
+    if isinstance(value, tuple):
+        return [_as_typed(item, field) for item in value]
+    if isinstance(value, Level):
+        return f"{value.value:g} {value.unit}"
+    for part in (*field.metadata, *_parts(field.annotation)):
+        if isinstance(part, BeforeValidator) and part.func in _WRITERS and value is not None:
+            return _WRITERS[part.func](value)
+    return value
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _parts(argument)

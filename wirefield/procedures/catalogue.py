@@ -1,0 +1,49 @@
+"""Finds a procedure: one of Wirefield's by name, or a lab's own in a .py file."""
+
+import importlib
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from wirefield.core.errors import InputError, suggestion
+from wirefield.core.text import read_bytes
+from wirefield.procedures.engine.procedure import Procedure
+
+METHODS = ("nb30",)
+"""Each is the module of that name in `wirefield.procedures`."""
+
+_COMMANDS = ("evaluate", "sweep")
+"""Procedures whose plan is made by the command of that name."""
+
+
+def is_built_in(name: str) -> bool:
+    return name in METHODS or name in _COMMANDS
+
+
+def built_in(name: str) -> Procedure[Any]:
+    if not is_built_in(name):
+        raise InputError(f"unknown procedure '{name}'. {suggestion(name, METHODS)}")
+    module = importlib.import_module(f"wirefield.procedures.{name.replace('-', '_')}")
+    procedure: Procedure[Any] = module.PROCEDURE
+    return procedure
+
+
+def from_script(path: Path) -> Procedure[Any]:
+    """Runs the file. Only a plan on disk or the user's own argument may name one."""
+    source = read_bytes(path)
+    module = ModuleType(f"wirefield_script_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except Exception as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
+        where = f"{path}, line {lines[-1]}" if lines else path
+        raise InputError(f"{where}: {type(error).__name__}: {error}") from error
+    procedure = getattr(module, "PROCEDURE", None)
+    if not isinstance(procedure, Procedure):
+        raise InputError(f"{path}: the script must set PROCEDURE = wirefield.Procedure(...)")
+    return procedure

@@ -1,0 +1,1 @@
+"""What runs a procedure: its plan, the run that takes readings, and the record to assess."""

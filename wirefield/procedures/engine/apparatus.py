@@ -1,0 +1,102 @@
+"""The signal paths and limits of one run, and the choice of a path for a band."""
+
+from collections.abc import Collection, Mapping
+
+from wirefield.calibration import SignalPath
+from wirefield.core.bands import Band
+from wirefield.core.errors import InputError
+from wirefield.core.parts import PartKind
+from wirefield.core.readings import Reading
+from wirefield.core.trace import Trace
+from wirefield.limits import Limit
+
+LOOPS = (PartKind.LOOP, PartKind.SEARCH_COIL)
+ELECTRIC_ANTENNAS = (
+    PartKind.BICONICAL,
+    PartKind.DIPOLE,
+    PartKind.LOG_PERIODIC,
+    PartKind.HORN,
+    PartKind.ANTENNA,
+)
+
+
+class Apparatus:
+    """What `acquire` and `assess` both see.
+
+    `measured_through` are the paths as they were during the run. They decide which path served
+    which band, even when `paths` bring a newer calibration.
+    """
+
+    def __init__(
+        self,
+        paths: Mapping[str, SignalPath],
+        limits: Mapping[str, Limit],
+        measured_through: Mapping[str, SignalPath] | None = None,
+    ) -> None:
+        self.paths = paths
+        self.limits = limits
+        self._measured_through = measured_through or paths
+
+    @property
+    def limit(self) -> Limit:
+        return self.limits["limit"]
+
+    def corrected(self, reading: Reading) -> Trace:
+        path = reading.setup.path
+        return reading.trace if path is None else self.paths[path].correct(reading.trace)
+
+    def overloaded(self, reading: Reading) -> bool:
+        """In the analyser, or in an active part ahead of it."""
+        path, width_hz = reading.setup.path, reading.settings.bandwidth_hz
+        return reading.overloaded or bool(
+            path and self.paths[path].overloads(reading.trace, width_hz)
+        )
+
+    def paths_with(self, kinds: Collection[PartKind]) -> dict[str, Band]:
+        """The paths whose transducer is one of `kinds`, and where each is calibrated."""
+        return {
+            name: path.band
+            for name, path in self._measured_through.items()
+            if path.transducer and path.transducer.kind in kinds
+        }
+
+    def route(self, band: Band, kinds: Collection[PartKind]) -> list[tuple[Band, str]]:
+        """`band` shared out among the paths with such a transducer, with the fewest changes."""
+        suitable = self.paths_with(kinds)
+        parts: list[tuple[Band, str]] = []
+        start = band.start_hz
+        while not parts or start < band.stop_hz:
+            reach = {
+                name: min(calibrated.stop_hz, band.stop_hz)
+                for name, calibrated in suitable.items()
+                if start in calibrated and (start < calibrated.stop_hz or start == band.stop_hz)
+            }
+            if not reach:
+                raise InputError(_uncovered(Band(start, band.stop_hz), kinds, suitable))
+            name = max(reach, key=reach.__getitem__)
+            parts.append((Band(start, reach[name]), name))
+            start = reach[name]
+        return parts
+
+    def path_for(self, band: Band, kinds: Collection[PartKind]) -> str:
+        """The first path with such a transducer that is calibrated over the whole band."""
+        suitable = self.paths_with(kinds)
+        for name, calibrated in suitable.items():
+            if calibrated.covers(band):
+                return name
+        raise InputError(_uncovered(band, kinds, suitable))
+
+
+def _uncovered(band: Band, kinds: Collection[PartKind], suitable: Mapping[str, Band]) -> str:
+    if not suitable:
+        return (
+            f"{band} needs a signal path that starts with: {', '.join(kinds)}. "
+            "Add one to the bench, or change the plan's start and stop."
+        )
+    later = [each.start_hz for each in suitable.values() if each.start_hz > band.start_hz]
+    hole = Band(band.start_hz, min([band.stop_hz, *later]))
+    known = "; ".join(f"'{name}' covers {each}" for name, each in suitable.items())
+    return (
+        f"no signal path is calibrated over all of {hole} ({known}). "
+        "Change the plan's start and stop, or give the bench a table that covers it."
+    )

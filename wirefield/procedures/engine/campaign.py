@@ -1,0 +1,68 @@
+"""Several runs as one result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any, TypeAlias
+
+from wirefield.core.errors import InputError
+from wirefield.core.results import Result, Table, Verdict
+from wirefield.dataset import Dataset
+from wirefield.procedures.engine.procedure import Procedure
+from wirefield.procedures.engine.record import Record
+
+Member: TypeAlias = tuple[Any, Record, Result]
+"""A run's plan, record and result."""
+
+
+def combine(runs: Sequence[tuple[Procedure[Any], Member]]) -> Result:
+    """By the method's own rule if it has one, and else side by side."""
+    procedures, members = zip(*runs, strict=True)
+    seen: dict[datetime, Dataset] = {}
+    for _, record, _ in members:
+        dataset = record.dataset
+        if (twin := seen.setdefault(dataset.header.started_at, dataset)) is not dataset:
+            raise InputError(f"{twin.path} and {dataset.path} are the same run; give it once")
+    if len({each.combine or each.name for each in procedures}) > 1:
+        names = ", ".join(dict.fromkeys(each.name for each in procedures))
+        raise InputError(f"runs of {names} cannot be combined; report on each method by itself")
+    result = (procedures[0].combine or side_by_side)(members)
+    inherited = (text for _, _, each in members for text in each.deviations)
+    return replace(result, deviations=tuple(dict.fromkeys((*inherited, *result.deviations))))
+
+
+def side_by_side(members: Sequence[Member]) -> Result:
+    """Fails if any run fails, and passes only if all pass."""
+    named = [(record.dataset.path.stem, result) for _, record, result in members]
+    first = named[0][1]
+    verdicts = {result.verdict for _, result in named}
+    verdict = Verdict.FAIL if Verdict.FAIL in verdicts else Verdict.INCONCLUSIVE
+    emissions = [
+        replace(each, where=f"{name}: {each.where}") for name, r in named for each in r.emissions
+    ]
+    rows = tuple(
+        (name, each.verdict, each.worst_margin_db, 100 * each.coverage) for name, each in named
+    )
+    tables = [
+        replace(each, title=f"{name}: {each.title}") for name, r in named for each in r.tables
+    ]
+    return Result(
+        title=f"{first.title}: {len(named)} runs",
+        method=first.method,
+        verdict=first.verdict if len(verdicts) == 1 else verdict,
+        findings=tuple(f"{name}: {each.findings[0]}" for name, each in named if each.findings),
+        emissions=tuple(
+            sorted(emissions, key=lambda e: -e.level if e.limit is None else e.limit - e.level)
+        ),
+        coverage=min(each.coverage for _, each in named),
+        gaps=tuple(replace(e, where=f"{name}: {e.where}") for name, r in named for e in r.gaps),
+        figures=tuple(
+            replace(e, title=f"{name}: {e.title}") for name, r in named for e in r.figures
+        ),
+        tables=(
+            Table("Runs", ("Run", "Verdict", "Worst margin, dB", "Coverage, %"), rows),
+            *tables,
+        ),
+        uncertainty=tuple(dict.fromkeys(each for _, r in named for each in r.uncertainty)),
+        conventions=tuple(dict.fromkeys(each for _, r in named for each in r.conventions)),
+    )

@@ -1,0 +1,135 @@
+"""The run's side of the talk with its operator: set-ups, questions, notes and skips."""
+
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+
+from wirefield.core.errors import StoppedError
+from wirefield.core.prompts import (
+    Done,
+    Instruction,
+    Note,
+    Operator,
+    Prompt,
+    Question,
+    Repeat,
+    Skip,
+    Stop,
+)
+from wirefield.core.quantities import format_frequency
+from wirefield.core.setups import Network, Setup
+from wirefield.core.units import Level
+from wirefield.dataset import Attachment, Event, EventKind
+from wirefield.procedures.engine.ports import Store
+
+
+class RepeatAsked(Exception):  # noqa: N818 - a request, not an error
+    """Unwinds the procedure, so that it can run again without its last step."""
+
+
+class _Reach(StrEnum):
+    """How much a skip leaves out: whatever the refused instruction newly asked for."""
+
+    POSITION = "position"
+    PATH = "path"
+    SETUP = "set-up"
+
+    def of(self, setup: Setup) -> object:
+        if self is _Reach.POSITION:
+            return setup.position
+        return (setup.position, setup.path) if self is _Reach.PATH else setup
+
+
+class Dialogue:
+    def __init__(self, operator: Operator, store: Store, history: Iterable[Event] = ()) -> None:
+        self.operator = operator
+        self.standing: Setup | None = None
+        self._store = store
+        self._skipped: set[tuple[_Reach, object]] = set()
+        self._answers: dict[str, str | None] = {}
+        self._may_transmit: dict[float, bool] = {}
+        for event in history:
+            self._remember(event)
+
+    def log(self, event: Event) -> None:
+        self._store.log(event)
+        self._remember(event)
+
+    def is_skipped(self, setup: Setup) -> bool:
+        by_hand = setup.but(carrier=None)
+        return any((reach, reach.of(by_hand)) in self._skipped for reach in _Reach)
+
+    def arrange(self, setup: Setup, monitor: Callable[[], Level] | None = None) -> bool:
+        """Has the operator bring about `setup`, if it does not stand. False if they skip it."""
+        wanted = setup.but(carrier=None)
+        if wanted in (self.standing, Setup()):
+            return True
+        must_aim = wanted.aim and not self._stands_but_for_the_network(wanted)
+        if must_aim and wanted.network is Network.OFF and not setup.carrier:
+            # There is nothing to aim at while the network is off.
+            running = wanted.but(network=Network.TRANSFER)
+            return self.arrange(running, monitor) and self.arrange(wanted)
+        reply = self._prompt(Instruction(wanted, self.standing, monitor if must_aim else None))
+        if isinstance(reply, Skip):
+            self.log(Event(EventKind.SKIP, reply.reason, self._reach_of(wanted), wanted))
+            self.standing = None
+            return False
+        self.standing = wanted
+        return True
+
+    def answer(self, key: str, question: Question, setup: Setup | None) -> str | None:
+        """The stored answer, or else a new one. `None` if the question is skipped."""
+        if key not in self._answers:
+            if setup and (self.is_skipped(setup) or not self.arrange(setup)):
+                return None
+            reply = self._prompt(question)
+            if isinstance(reply, Skip):
+                self.log(Event(EventKind.SKIP, reply.reason, key))
+            else:
+                self.log(Event(EventKind.ANSWER, reply.answer, key, setup))
+        return self._answers[key]
+
+    def may_transmit(self, frequency_hz: float) -> bool:
+        """Asked afresh on resuming: a frequency that was free yesterday may not be today."""
+        if frequency_hz not in self._may_transmit:
+            frequency = format_frequency(frequency_hz)
+            text = f"The generator will transmit at {frequency}. Is it free, and permitted?"
+            reply = self._prompt(Question("may-transmit", text))
+            permitted = reply == Done("yes")
+            self._may_transmit[frequency_hz] = permitted
+            outcome = "permitted" if permitted else "did not permit"
+            self.log(Event(EventKind.NOTE, f"The operator {outcome} transmitting at {frequency}."))
+        return self._may_transmit[frequency_hz]
+
+    def _prompt(self, prompt: Prompt) -> Done | Skip:
+        while isinstance(reply := self.operator.prompt(prompt), Note):
+            if reply.photo:
+                self._store.attach(Attachment("photo", reply.photo, reply.text))
+            else:
+                self.log(Event(EventKind.NOTE, reply.text, setup=self.standing))
+        if isinstance(reply, Stop):
+            raise StoppedError("stopped by the operator")
+        if isinstance(reply, Repeat):
+            # They may have begun the change, so the whole set-up is asked for again.
+            self.standing = None
+            raise RepeatAsked
+        return reply
+
+    def _stands_but_for_the_network(self, setup: Setup) -> bool:
+        return self.standing is not None and self.standing.but(network=setup.network) == setup
+
+    def _reach_of(self, setup: Setup) -> _Reach:
+        before = self.standing or Setup()
+        if setup.position and setup.position != before.position:
+            return _Reach.POSITION
+        return _Reach.PATH if self.standing and setup.path != before.path else _Reach.SETUP
+
+    def _remember(self, event: Event) -> None:
+        if event.kind is EventKind.SKIP and event.setup:
+            reach = _Reach(event.key)
+            self._skipped.add((reach, reach.of(event.setup)))
+        elif event.kind is EventKind.SKIP:
+            self._answers[event.key] = None
+        elif event.kind is EventKind.ANSWER:
+            self._answers[event.key] = event.text
+        elif event.kind is EventKind.WITHDRAWAL:
+            self._answers.pop(event.key, None)

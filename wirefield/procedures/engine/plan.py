@@ -1,0 +1,61 @@
+"""The keys that every plan has."""
+
+from collections.abc import Mapping
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from wirefield.core.bands import Band
+from wirefield.core.config import Frequency, RelativePath, Section
+from wirefield.core.quantities import format_frequency
+
+
+class Photo(Section):
+    file: RelativePath
+    """A PNG or JPEG photo or sketch. It is copied into the dataset."""
+    caption: str = ""
+
+
+class Plan(Section):
+    """What to measure. A procedure adds its own keys in a subclass."""
+
+    procedure: str
+    """The method's name, or a .py file that holds your own."""
+    bench: RelativePath
+    """The file that describes the analyser and the signal paths."""
+    title: str = ""
+    """The report's heading."""
+    paths: tuple[str, ...] = ()
+    """Use only these signal paths of the bench. By default, the first that suits each band."""
+    site: Mapping[str, str] = Field(default_factory=dict)
+    """Details for the report, under names of your choice."""
+    photos: tuple[Photo, ...] = ()
+
+    def limits(self) -> Mapping[str, str]:
+        """The limits to load and store with the run: a name or file for each role."""
+        limit = getattr(self, "limit", None)
+        return {"limit": limit} if limit else {}
+
+    def files(self) -> Mapping[str, RelativePath]:
+        """Other files that the assessment needs, by name. They are copied into the dataset."""
+        return {}
+
+
+class BandPlan(Plan):
+    start: Frequency
+    """The lowest frequency."""
+    stop: Frequency
+    """The highest frequency."""
+
+    @property
+    def band(self) -> Band:
+        return Band(self.start, self.stop)
+
+    @model_validator(mode="after")
+    def _band_ascends(self) -> Self:
+        if self.start >= self.stop:
+            raise ValueError(
+                f"start ({format_frequency(self.start)}) must be below "
+                f"stop ({format_frequency(self.stop)})"
+            )
+        return self

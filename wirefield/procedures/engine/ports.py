@@ -1,0 +1,34 @@
+"""What a run needs of the world. A real bench, a rehearsal and a benchmark each provide it."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from wirefield.core.readings import Capture, Reading
+from wirefield.core.units import Level
+from wirefield.dataset import Attachment, Event
+from wirefield.instruments.requests import Request, Scan
+
+
+class Receiver(Protocol):
+    @property
+    def detects_together(self) -> bool:
+        """Whether a second detector in one request costs no more time."""
+
+    def split(self, scan: Scan) -> list[Scan]: ...
+
+    def take(self, request: Request, *, protect: bool = False) -> list[Capture]: ...
+
+
+class Transmitter(Protocol):
+    def transmit(self, frequency_hz: float, level: Level) -> AbstractContextManager[object]: ...
+
+
+class Store(Protocol):
+    def stored(self, key: str) -> list[Reading]: ...
+
+    def add(self, readings: Sequence[Reading]) -> None: ...
+
+    def log(self, event: Event) -> None: ...
+
+    def attach(self, attachment: Attachment) -> None: ...

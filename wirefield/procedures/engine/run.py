@@ -1,0 +1,196 @@
+"""What `acquire` is given: the means to ask for set-ups, readings and answers."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
+from datetime import UTC, datetime
+
+from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.core.prompts import Operator, Progress, Question
+from wirefield.core.quantities import format_frequency
+from wirefield.core.readings import Capture, Location, Reading
+from wirefield.core.setups import Setup
+from wirefield.core.trace import Trace
+from wirefield.core.units import Level, Unit
+from wirefield.dataset import Event, EventKind
+from wirefield.instruments import expected_time
+from wirefield.instruments.requests import Request, Scan, Spot
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.engine.dialogue import Dialogue, RepeatAsked
+from wirefield.procedures.engine.keys import Keys
+from wirefield.procedures.engine.ports import Receiver, Store, Transmitter
+
+_MONITOR_DWELL_S = 0.05
+
+
+class Run(Apparatus):
+    """Every reading is stored before the next starts, and one already stored comes back at once.
+
+    So resuming is running again, and the operator hears only of set-ups that a new reading needs.
+    A step that the operator skips gives no readings.
+    """
+
+    def __init__(
+        self,
+        apparatus: Apparatus,
+        analyser: Receiver,
+        operator: Operator,
+        store: Store,
+        *,
+        generator: Transmitter | None = None,
+        history: Iterable[Event] = (),
+        expected_s: Mapping[str, float] | None = None,
+        locate: Callable[[], Location | None] = lambda: None,
+    ) -> None:
+        super().__init__(apparatus.paths, apparatus.limits)
+        self._analyser = analyser
+        self._generator = generator
+        self._store = store
+        self._dialogue = Dialogue(operator, store, history)
+        self._expected_s = expected_s or {}
+        self._locate = locate
+        self._start_over()
+
+    def _start_over(self) -> None:
+        self._keys = Keys()
+        self._spent_s = 0.0
+        self._done_s: defaultdict[str, float] = defaultdict(float)
+        self._step: list[str] = []
+        self._step_setup: Setup | None = None
+
+    def perform(self, acquire: Callable[["Run"], None]) -> None:
+        while True:
+            try:
+                return acquire(self)
+            except RepeatAsked:
+                for key in self._step:
+                    self._dialogue.log(Event(EventKind.WITHDRAWAL, "Repeated", key))
+                self._start_over()
+
+    @property
+    def detects_together(self) -> bool:
+        return self._analyser.detects_together
+
+    def scan(
+        self,
+        label: str,
+        setup: Setup,
+        band: Band,
+        *detectors: Detector,
+        dwell_s: float = 0.0,
+        hold_s: float = 0.0,
+    ) -> list[Reading]:
+        """Each part of `band` at its CISPR bandwidth; with the peak detector if none is named."""
+        chosen = detectors or (Detector.PEAK,)
+        scans = (Scan(part, width, chosen, dwell_s, hold_s) for part, width in cispr_parts(band))
+        return [reading for scan in scans for reading in self.take(label, setup, scan)]
+
+    def spot(
+        self, label: str, setup: Setup, frequency_hz: float, *detectors: Detector
+    ) -> list[Reading]:
+        """One second at the CISPR bandwidth; with the quasi-peak detector if none is named."""
+        chosen = detectors or (Detector.QUASI_PEAK,)
+        return self.take(label, setup, Spot(frequency_hz, cispr_bandwidth(frequency_hz), chosen))
+
+    def take(self, label: str, setup: Setup, request: Request) -> list[Reading]:
+        """A reading for each detector, and for each sweep that a scan has to be split into."""
+        pieces = self._analyser.split(request) if isinstance(request, Scan) else [request]
+        return [reading for piece in pieces for reading in self._obtain(label, setup, piece)]
+
+    def ask(self, question: Question, setup: Setup | None = None) -> str | None:
+        """The operator's answer, given in `setup` if one is named. `None` if they skip it."""
+        key = self._keys.numbered(question.topic)
+        answer = self._dialogue.answer(key, question, setup)
+        self._step, self._step_setup = [key], None
+        return answer
+
+    def brief(self, text: str) -> None:
+        """Tells the operator something, and waits until they have seen to it."""
+        self.ask(Question("briefing", text, choices=("done",)))
+
+    def _obtain(self, label: str, setup: Setup, request: Request) -> list[Reading]:
+        key = self._keys.for_reading(label, setup, request)
+        readings = self._store.stored(key) or self._measure(key, label, setup, request)
+        if readings:
+            if setup.but(carrier=None) != self._step_setup:
+                self._step, self._step_setup = [], setup.but(carrier=None)
+            self._step.append(key)
+        self._spent_s += sum(reading.duration_s for reading in readings)
+        self._done_s[label] += expected_time(request)
+        return readings
+
+    def _measure(self, key: str, label: str, setup: Setup, request: Request) -> list[Reading]:
+        if not self._prepare(setup, request):
+            return []
+        activity, expected_s = f"{label}, {_describe(request)}", expected_time(request)
+        self._inform(activity, setup, max(self._left_s(), expected_s))
+        captures = self._capture(setup, request)
+        now, location = datetime.now(UTC), self._locate()
+        readings = [
+            Reading(
+                **vars(each),
+                key=key,
+                label=label,
+                setup=setup,
+                taken_at=now,
+                location=location,
+                asked=asked,
+            )
+            for each, asked in zip(captures, request.detectors, strict=True)
+        ]
+        self._store.add(readings)
+        warning = f"Overloaded: {activity}" if any(map(self.overloaded, readings)) else None
+        left_s = max(self._left_s() - expected_s, 0.0)
+        self._inform(activity, setup, left_s, self.corrected(readings[0]), warning)
+        return readings
+
+    def _prepare(self, setup: Setup, request: Request) -> bool:
+        if self._dialogue.is_skipped(setup):
+            return False
+        if setup.carrier and not self._dialogue.may_transmit(setup.carrier.frequency_hz):
+            return False
+        if not setup.aim:
+            return self._dialogue.arrange(setup)
+        look = Spot(
+            setup.aim.frequency_hz, request.bandwidth_hz, (Detector.PEAK,), _MONITOR_DWELL_S
+        )
+        return self._dialogue.arrange(setup, lambda: self._monitor(setup, look))
+
+    def _monitor(self, setup: Setup, look: Spot) -> Level:
+        trace = self._capture(setup, look)[0].trace
+        trace = self.paths[setup.path].correct(trace) if setup.path else trace
+        return Level(float(trace.level.max()), trace.unit)
+
+    def _capture(self, setup: Setup, request: Request) -> list[Capture]:
+        protect = bool(setup.path and self.paths[setup.path].mains_connected)
+        with self._transmitting(setup):
+            return self._analyser.take(request, protect=protect)
+
+    def _transmitting(self, setup: Setup) -> AbstractContextManager[object]:
+        if setup.carrier is None:
+            return nullcontext()
+        if self._generator is None:
+            raise InputError("this method needs a signal generator: add [generator] to the bench")
+        level = Level(setup.carrier.level_dbm, Unit.DBM)
+        return self._generator.transmit(setup.carrier.frequency_hz, level)
+
+    def _left_s(self) -> float:
+        return sum(max(time - self._done_s[label], 0) for label, time in self._expected_s.items())
+
+    def _inform(
+        self,
+        activity: str,
+        setup: Setup,
+        left_s: float,
+        latest: Trace | None = None,
+        warning: str | None = None,
+    ) -> None:
+        progress = Progress(activity, self._spent_s, left_s, setup, latest, warning)
+        self._dialogue.operator.inform(progress)
+
+
+def _describe(request: Request) -> str:
+    where = request.band if isinstance(request, Scan) else format_frequency(request.frequency_hz)
+    return f"{where}, {' and '.join(request.detectors)}"

@@ -1,0 +1,146 @@
+"""Many traces against a limit, summed up one file at a time so that memory stays flat."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.figures import Figure, Role, Series
+from wirefield.core.readings import Reading
+from wirefield.core.results import Emission, Gap, Status
+from wirefield.core.trace import Trace
+from wirefield.core.units import Unit
+from wirefield.limits import Limit
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.evaluate.judging import Geometry, Judged
+from wirefield.procedures.survey.coverage import STATUSES, channels, gaps
+from wirefield.procedures.survey.hills import hill, tops
+from wirefield.procedures.survey.ranking import Contender, distinct
+
+_HIGHEST = 6
+_MOST_LINES = 6
+_PASS, _FAIL = STATUSES.index(Status.PASS), STATUSES.index(Status.FAIL)
+
+
+class Comparison:
+    def __init__(self, apparatus: Apparatus, limit: Limit | None, geometry: Geometry) -> None:
+        self.limit = limit
+        self.traces = 0
+        self.channels = 0.0
+        self.statuses: set[Status] = set()
+        self.gaps: list[Gap] = []
+        self.deviations: dict[str, None] = {}
+        self._apparatus = apparatus
+        self._geometry = geometry
+        self._judged_channels = 0.0
+        self._highest: list[Contender] = []
+        self._lines: dict[str, Trace] = {}
+        self._limit_lines: dict[tuple[Detector, Band], Series] = {}
+
+    @property
+    def coverage(self) -> float:
+        return self._judged_channels / self.channels if self.channels else 0.0
+
+    def emissions(self) -> tuple[Emission, ...]:
+        return tuple(each.emission for each in self._highest)
+
+    def add(self, readings: Sequence[Reading]) -> None:
+        """The traces of one file. Those on one grid are one measurement with several detectors."""
+        self.traces += len(readings)
+        grids: dict[tuple[Band, int], list[Reading]] = {}
+        for reading in readings:
+            grids.setdefault((reading.trace.band, len(reading.trace)), []).append(reading)
+        for together in grids.values():
+            if self.limit is None:
+                for reading in together:
+                    self._sum_up([Judged(reading, self._apparatus)], Detector.PEAK)
+            for detector in self.limit.detectors if self.limit else ():
+                self._sum_up([self._judge(each, detector) for each in together], detector)
+
+    def figures(self) -> tuple[Figure, ...]:
+        return tuple(map(self._figure, dict.fromkeys(each.unit for each in self._lines.values())))
+
+    def _figure(self, unit: Unit) -> Figure:
+        lines = [
+            Series(label, trace.frequency_hz, trace.level)
+            for label, trace in self._lines.items()
+            if trace.unit is unit
+        ]
+        return Figure(title="Spectrum", y_label=unit, series=(*lines, *self._limit_lines.values()))
+
+    def _judge(self, reading: Reading, detector: Detector) -> Judged:
+        assert self.limit
+        path, unit = reading.setup.path, reading.trace.unit
+        self.limit.require(unit=self._apparatus.paths[path].unit_for(unit) if path else unit)
+        judged = Judged(reading, self._apparatus, self.limit.unit)
+        judged.compare(self.limit, detector, self._geometry)
+        return judged
+
+    def _sum_up(self, together: Sequence[Judged], detector: Detector) -> None:
+        """A point fails if any trace fails it, and else passes if any passes it."""
+        own = [each for each in together if each.reading.settings.detector is detector]
+        bounds = [each for each in together if each.reading.settings.detector is Detector.PEAK]
+        chief = (own or bounds or together)[0]
+        limited = np.ones(len(chief.level), bool) if chief.limit is None else ~np.isnan(chief.limit)
+        if not limited.any():
+            return
+        deciding = own or together
+        status = chief.status.copy()
+        for code in (_PASS, _FAIL):
+            for each in deciding:
+                status[each.status == code] = code
+        for each in own[1:]:
+            status[(each.status != _PASS) & (status == _PASS)] = STATUSES.index(Status.UNSETTLED)
+        weights = np.maximum(channels(chief.frequency_hz, chief.bandwidth_hz), 1e-9) * limited
+        self.channels += float(weights.sum())
+        self._judged_channels += float(weights[(status == _PASS) | (status == _FAIL)].sum())
+        self.statuses |= {STATUSES[code] for code in np.flatnonzero(np.bincount(status[limited]))}
+        self.gaps += gaps(chief.frequency_hz, status, limited, chief.reading.label)
+        for each in deciding:
+            self.deviations |= dict.fromkeys(each.deviations)
+            self._rank(each, detector)
+        for each in together:
+            self._draw(each)
+        if chief.limit is not None:
+            line = Series(f"Limit, {detector}", chief.frequency_hz, chief.limit, Role.LIMIT)
+            self._limit_lines.setdefault((detector, chief.reading.trace.band), line)
+
+    def _rank(self, judged: Judged, detector: Detector) -> None:
+        profile = np.where(np.isnan(judged.excess), -np.inf, judged.excess)
+        failing = judged.status == _FAIL
+        indices = [int(np.argmax(np.where(failing, profile, -np.inf)))] if failing.any() else []
+        full = len(self._highest) == _HIGHEST
+        lowest_db = self._highest[-1].excess_db if full else -np.inf
+        for index in islice(tops(profile), _HIGHEST):
+            if profile[index] <= lowest_db:
+                break
+            indices.append(index)
+        for index in indices:
+            extent = Band(*map(float, judged.frequency_hz[hill(profile, index)][[0, -1]]))
+            excess_db = float(profile[index])
+            self._highest.append(
+                Contender(judged.emission(index), excess_db, extent, detector, True)
+            )
+        self._highest = distinct(self._highest, _HIGHEST)
+
+    def _draw(self, judged: Judged) -> None:
+        reading = judged.reading
+        label = f"{reading.label}, {reading.settings.detector or 'detector unstated'}"
+        if label not in self._lines and len(self._lines) >= _MOST_LINES:
+            label = f"Highest of the other traces, {judged.unit}"
+        trace = Trace(judged.frequency_hz, judged.level, judged.unit)
+        self._lines[label] = (
+            _highest_of(self._lines[label], trace) if label in self._lines else trace
+        )
+
+
+def _highest_of(one: Trace, other: Trace) -> Trace:
+    if np.array_equal(one.frequency_hz, other.frequency_hz):
+        return Trace(one.frequency_hz, np.fmax(one.level, other.level), one.unit)
+    both = Trace.joined([one, other])
+    frequency_hz, places = np.unique(both.frequency_hz, return_inverse=True)
+    level = np.full(len(frequency_hz), np.nan)
+    np.fmax.at(level, places, both.level)
+    return Trace(frequency_hz, level, one.unit)

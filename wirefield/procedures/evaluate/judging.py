@@ -1,0 +1,147 @@
+"""One trace against one detector's limit."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_frequency
+from wirefield.core.readings import Reading
+from wirefield.core.results import Basis, Emission, Status
+from wirefield.core.units import Array, Level, Term, Unit
+from wirefield.limits import Limit, Segment
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.survey.coverage import STATUSES
+from wirefield.procedures.survey.samples import path_terms
+from wirefield.procedures.survey.suitability import suitability
+
+_FCC_STEEP_BELOW_HZ = 30e6
+
+
+@dataclass(frozen=True)
+class Geometry:
+    distance_m: float | None
+    slope_db: float | None
+
+    def slope_for(self, limit: Limit, segment: Segment) -> float:
+        """47 CFR 15.31(f) has 40 dB per decade below 30 MHz; all else takes the far field's 20."""
+        steep = limit.name.startswith("fcc") and segment.band.stop_hz <= _FCC_STEEP_BELOW_HZ
+        return self.slope_db or (40.0 if steep else 20.0)
+
+
+class Judged:
+    """With no limit, levels are only corrected, and `excess` is the level itself."""
+
+    def __init__(self, reading: Reading, apparatus: Apparatus, unit: Unit | None = None) -> None:
+        self.reading = reading
+        self._apparatus = apparatus
+        trace = apparatus.corrected(reading)
+        self.frequency_hz = trace.frequency_hz
+        self.unit = unit or trace.unit
+        self.level = trace.to(self.unit).level
+        self.excess = self.level
+        self.limit: Array | None = None
+        self.bandwidth_hz = np.ones_like(self.level)
+        self.deviations: list[str] = []
+        self._distance_db = np.zeros_like(self.level)
+        self._is_bound = False
+        self.status = np.full(len(trace), STATUSES.index(Status.PASS), dtype=np.int8)
+        self._mark_unusable()
+
+    def compare(self, limit: Limit, detector: Detector, geometry: Geometry) -> None:
+        self.limit = limit.level(self.frequency_hz, detector)
+        self._is_bound = not detector.bounds(self.reading.settings.detector or detector)
+        self.status[:] = STATUSES.index(Status.UNSUITABLE)
+        self.excess = self.level - self.limit
+        for segment, held in limit.shares(self.frequency_hz, detector):
+            first = int(np.argmax(held))
+            inside = slice(first, first + int(np.count_nonzero(held)))
+            self._normalise(limit, segment, inside, geometry)
+            self._compare_within(segment, inside)
+        self.level = self.level + self._distance_db
+        self._mark_unusable()
+
+    def emission(self, index: int) -> Emission:
+        reading, at_hz = self.reading, float(self.frequency_hz[index])
+        raw = reading.trace
+        terms = path_terms(self._apparatus, reading.setup.path, at_hz, raw.unit, self.unit)
+        if self._distance_db[index]:
+            terms += (Term("to the limit's distance", float(self._distance_db[index])),)
+        judged = self.limit is not None
+        return Emission(
+            frequency_hz=at_hz,
+            level=float(self.level[index]),
+            unit=self.unit,
+            detector=reading.settings.detector,
+            reading=Level(float(raw.level[index]), raw.unit),
+            terms=terms,
+            limit=None if self.limit is None else float(self.limit[index]),
+            status=STATUSES[self.status[index]] if judged else None,
+            basis=Basis.BOUNDED if self._is_bound else Basis.MEASURED,
+            where=reading.label,
+        )
+
+    def _normalise(self, limit: Limit, segment: Segment, inside: slice, geometry: Geometry) -> None:
+        if segment.distance_m is None:
+            if geometry.distance_m is not None:
+                raise InputError(f"the limit '{limit.name}' has no distance; leave out --distance")
+        elif geometry.distance_m is None:
+            self._note(
+                inside, f"is taken as read at the limit's distance, {segment.distance_m:g} m"
+            )
+        elif geometry.distance_m != segment.distance_m:
+            slope_db = geometry.slope_for(limit, segment)
+            decades = math.log10(geometry.distance_m / segment.distance_m)
+            self._distance_db[inside] = slope_db * decades
+            self.excess[inside] += slope_db * decades
+            self._note(
+                inside,
+                f"is brought from {geometry.distance_m:g} m to {segment.distance_m:g} m at an "
+                f"assumed {slope_db:g} dB per decade",
+            )
+
+    def _compare_within(self, segment: Segment, inside: slice) -> None:
+        settings, frequency_hz = self.reading.settings, self.frequency_hz[inside]
+        width_hz = segment.bandwidth_hz
+        self.bandwidth_hz[inside] = width_hz
+        suits = suitability(settings, segment.detector, width_hz)
+        can_pass = suits.can_pass
+        if settings.bandwidth_hz != width_hz or settings.detector is not segment.detector:
+            used = format_frequency(settings.bandwidth_hz) if settings.bandwidth_hz else "unstated"
+            can_fail = math.isfinite(suits.fails_from_db)
+            self._note(
+                inside,
+                f"has bandwidth {used} and detector {settings.detector or 'unstated'}, where the "
+                f"limit has {format_frequency(width_hz)} and {segment.detector}: it "
+                f"{_PROVES[can_pass, can_fail]}",
+            )
+        step_hz = float(np.diff(frequency_hz).max(initial=0.0))
+        if step_hz > 0.55 * (settings.bandwidth_hz or width_hz):
+            # A swept peak detector keeps the highest level between its points; others lose it.
+            can_pass &= settings.detector is Detector.PEAK
+            self._note(inside, f"steps by {format_frequency(step_hz)}, over half its bandwidth")
+        excess = self.excess[inside]
+        under = Status.PASS if can_pass else Status.UNSUITABLE
+        codes = [STATUSES.index(each) for each in (Status.FAIL, Status.UNSETTLED, under)]
+        self.status[inside] = np.select(
+            [excess > suits.fails_from_db, excess > 0], codes[:2], codes[2]
+        )
+
+    def _mark_unusable(self) -> None:
+        if self._apparatus.overloaded(self.reading):
+            self.status[:] = STATUSES.index(Status.OVERLOADED)
+        self.status[np.isnan(self.level)] = STATUSES.index(Status.UNCALIBRATED)
+
+    def _note(self, inside: slice, what: str) -> None:
+        if inside.stop - inside.start > 1 or len(self.frequency_hz) == 1:
+            self.deviations.append(f"{self.reading.label} {what}.")
+
+
+_PROVES = {
+    (True, True): "can pass, and fail where it is clearly over",
+    (True, False): "can pass but not fail",
+    (False, True): "can fail but not pass",
+    (False, False): "can neither pass nor fail",
+}

@@ -1,0 +1,21 @@
+"""Prescan, search and verdict: what every method that judges a spectrum against a limit shares.
+
+A method describes its `Station`s. `Survey` measures them, and `judge` assesses the same stations
+from the stored readings.
+"""
+
+from wirefield.procedures.survey.outcome import Outcome, StationOutcome, judge
+from wirefield.procedures.survey.plan import SurveyPlan
+from wirefield.procedures.survey.search import Survey
+from wirefield.procedures.survey.station import Ambient, DistanceSeries, Station
+
+__all__ = [
+    "Ambient",
+    "DistanceSeries",
+    "Outcome",
+    "Station",
+    "StationOutcome",
+    "Survey",
+    "SurveyPlan",
+    "judge",
+]

@@ -1,0 +1,78 @@
+"""How often the network transmits, and what that means for a peak reading."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirefield.core.bands import cispr_bandwidth
+from wirefield.core.detectors import Detector
+from wirefield.core.readings import Capture
+
+BEACON_PERIOD_S = 0.04
+"""Two mains cycles at 50 Hz: even an idle HomePlug or G.hn modem transmits this often."""
+
+_BURSTY_DB = 14.0
+_ABOVE_FLOOR_DB = 9.0
+_BELOW_TOP_DB = 22.0
+_GAP_DB = 4.0
+_FEWEST_BURSTS = 3
+
+_NOISE_QUASI_PEAK_DB = {200.0: 2.4, 9e3: 5.0, 120e3: 5.8, 1e6: 5.8}
+"""The highest QP reading of Gaussian noise over its RMS, by bandwidth."""
+_UNLUCKY_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Bursts:
+    period_s: float
+    """The longest wait from the start of one burst to the start of the next."""
+    duty: float = 1.0
+    rate_hz: float = math.inf
+    """Bursts per second; infinite where the signal is on for most of the time."""
+
+
+def find_bursts(zero_span: Capture) -> Bursts | None:
+    """From a peak trace over time. `None` if it holds too few bursts to tell."""
+    level, time_s = zero_span.trace.level, zero_span.time_s
+    if time_s is None or len(level) < 2:
+        return None
+    tick_s = float(time_s[1] - time_s[0])
+    floor, top = float(np.nanmedian(level)), float(np.nanmax(level))
+    if top - floor < _BURSTY_DB:
+        sending = np.flatnonzero(level >= floor - _GAP_DB)
+        return Bursts(float(np.diff(sending, prepend=-1, append=len(level)).max()) * tick_s)
+
+    on = level >= max(floor + _ABOVE_FLOOR_DB, top - _BELOW_TOP_DB)
+    # A burst of noise dips by chance; one low point does not end it.
+    on[1:-1] |= on[:-2] & on[2:]
+    starts = np.flatnonzero(on & ~np.pad(on, (1, 0))[:-1])
+    if len(starts) < _FEWEST_BURSTS:
+        return None
+    longest = np.diff(starts, prepend=0, append=len(level)).max()
+    rate_hz = (len(starts) - 1) / (float(starts[-1] - starts[0]) * tick_s)
+    return Bursts(float(longest) * tick_s, float(on.mean()), rate_hz)
+
+
+def short_look_allowance(
+    frequency_hz: float, dwell_s: float, duty: float, detector: Detector, final_s: float
+) -> float:
+    """What to add to a peak read in `dwell_s` for it to bound a final reading of noise.
+
+    The highest of n independent samples of noise power falls below x·RMS with probability
+    (1 − e^−x)^n. The allowance covers all but the unluckiest hundredth of the points.
+    """
+    bandwidth_hz = cispr_bandwidth(frequency_hz)
+    if detector is Detector.PEAK:
+        dwell_s, final_s = dwell_s * duty, final_s * duty
+        final_db = 10 * math.log10(math.log(max(final_s * bandwidth_hz, 1.0)) + 2)
+    else:
+        final_db = _NOISE_QUASI_PEAK_DB[bandwidth_hz] if detector is Detector.QUASI_PEAK else 0.0
+    samples = max(dwell_s * bandwidth_hz, 1.0)
+    unlucky_db = 10 * math.log10(-math.log(1 - _UNLUCKY_SHARE ** (1 / samples)))
+    return max(final_db - unlucky_db, 0.0)
+
+
+def noise_peak_db(dwell_s: float, bandwidth_hz: float) -> float:
+    """How far the peak of noise typically stands over its RMS after `dwell_s`."""
+    return 10 * math.log10(math.log(max(dwell_s * bandwidth_hz, 1.0)) + np.euler_gamma)

@@ -1,0 +1,238 @@
+"""The final readings at one frequency: what they show, and which is needed next."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wirefield.core.detectors import Detector
+from wirefield.core.results import Basis, Emission, Status
+from wirefield.core.setups import Setup
+from wirefield.core.units import Term
+from wirefield.procedures.survey import labels
+from wirefield.procedures.survey.layers import own_share_db
+from wirefield.procedures.survey.samples import Round, Sample
+from wirefield.procedures.survey.spectrum import BEYOND_FADING_DB, QUIET_DB, RISE_DB, Spectrum
+from wirefield.procedures.survey.station import Ambient
+from wirefield.procedures.survey.suitability import Suitability, suitability
+
+_PAIRS_AGAINST_FADING = 4
+_STEADY_DB = 1.5
+_UNLIKE_FADING_DB = 10.0
+_NARROWBAND_DROP_DB = 3.0
+_LEAST_SLOPE_DB = -5.0
+
+_PAIR = (labels.FINAL_AMBIENT, labels.FINAL)
+
+
+@dataclass(frozen=True)
+class Finding:
+    status: Status
+    needs: tuple[str, ...] = ()
+    """The labels of the readings that would settle it."""
+    emission: Emission | None = None
+    excess_db: float = math.nan
+    reference_db: float = math.nan
+    """The level before the method's corrections, to set beside the scans."""
+    is_network: bool = False
+
+
+class Final:
+    def __init__(self, spectrum: Spectrum, index: int) -> None:
+        self.index = index
+        self.frequency_hz = spectrum.tuning_hz(index)
+        self._spectrum = spectrum
+        self._station = spectrum.station
+        self.poses = self._station.final_poses(self.frequency_hz, spectrum.strongest_pose(index))
+        self._samples: defaultdict[tuple[str, Setup], list[Sample]] = defaultdict(list)
+        self._finding: Finding | None = None
+
+    def setups(self, label: str) -> list[Setup]:
+        """Where the readings with that label are taken, pose by pose."""
+        if label == labels.FINAL_AMBIENT:
+            return [setup for pose in self.poses if (setup := self._station.ambient_pose(pose))]
+        if label == labels.NARROWBAND_TEST:
+            return [each.strongest.setup for each in self._rounds(labels.FINAL)[:1]]
+        return list(self.poses)
+
+    def add(self, label: str, sample: Sample) -> None:
+        self._samples[label, _unaimed(sample.setup)].append(sample)
+        self._finding = None
+
+    @property
+    def finding(self) -> Finding:
+        if self._finding is None:
+            self._finding = self._judge()
+        return self._finding
+
+    @property
+    def progress(self) -> int:
+        """How many complete rounds it has."""
+        return sum(len(self._rounds(label)) for label in _PAIR)
+
+    def _rounds(self, label: str) -> list[Round]:
+        by_pose = [self._samples[label, _unaimed(setup)] for setup in self.setups(label)]
+        return [Round(samples) for samples in zip(*by_pose, strict=False)]
+
+    def _judge(self) -> Finding:
+        station = self._station
+        on, off = self._rounds(labels.FINAL), self._rounds(labels.FINAL_AMBIENT)
+        paired = station.ambient is not Ambient.NONE and (station.always_pair or station.series)
+        if not on:
+            return Finding(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
+        highest = max(on, key=lambda each: each.level)
+        if not math.isfinite(highest.level):
+            return Finding(Status.UNCALIBRATED)
+
+        ambient = max(off, key=lambda each: each.level, default=None)
+        rise_db = min(each.level for each in on) - ambient.level if ambient else None
+        emission, reference_db = self._emission(highest, ambient, rise_db)
+        status, needs, remark = self._status(emission, on, off, rise_db)
+        if paired and not off:
+            needs = (labels.FINAL_AMBIENT,)
+        shown = self._spectrum.shows_network[self.index] if rise_db is None else rise_db >= RISE_DB
+        if status is Status.PASS and not shown:
+            remark = "Not above the ambient."
+        remarks = (emission.remark, remark, _spikes(highest), self._bandwidth_class())
+        return Finding(
+            status,
+            needs,
+            replace(emission, status=status, remark=" ".join(filter(None, remarks))),
+            -(emission.margin_db or 0.0),
+            reference_db,
+            bool(shown) and status is not Status.MASKED,
+        )
+
+    def _emission(
+        self, on: Round, ambient: Round | None, rise_db: float | None
+    ) -> tuple[Emission, float]:
+        station, sample = self._station, on.strongest
+        at = station.inside(np.array([sample.frequency_hz]))
+        detector = sample.settings.detector or station.detector
+        distance, basis, remark = self._distance_terms(on, ambient)
+        corrections = station.corrections(at, detector, rise_db)
+        method = [Term(label, float(np.squeeze(db))) for label, db in corrections]
+        shift_db = sum(term.db for term in (*distance, *method))
+        removed_db = self._ambient_correction(detector, rise_db)
+        removed = [Term("ambient correction", removed_db)] if removed_db else []
+        if self._suitability(sample).fails_from_db == math.inf:
+            basis = Basis.BOUNDED
+        emission = Emission(
+            frequency_hz=sample.frequency_hz,
+            level=on.level + removed_db + shift_db,
+            unit=station.limit.unit,
+            detector=detector,
+            reading=sample.reading,
+            terms=(*on.terms, *removed, *distance, *method),
+            limit=float(station.limit_at(at)[0]),
+            basis=basis,
+            where=station.where,
+            ambient=ambient.level + shift_db if ambient else None,
+            uncertainty_db=station.uncertainty(sample.frequency_hz, detector, rise_db),
+            remark=remark,
+        )
+        return emission, on.level + sum(term.db for term in distance)
+
+    def _distance_terms(self, on: Round, ambient: Round | None) -> tuple[list[Term], Basis, str]:
+        series = self._station.series
+        if series is None:
+            return [], Basis.MEASURED, ""
+        slope, at_target = series.line(on.levels)
+        points = zip(on.levels, series.ranges_m, strict=True)
+        read = ", ".join(f"{level:.1f} at {range_m:.3g} m" for level, range_m in points)
+        clear = not ambient or min(np.subtract(on.levels, ambient.levels)) >= RISE_DB
+        if clear and slope <= _LEAST_SLOPE_DB:
+            label = f"to {series.target_m:g} m on the fitted line, {slope:.1f} dB per decade"
+            return [Term(label, at_target - on.level)], Basis.MEASURED, f"Read {read}."
+        most = Term(f"to {series.target_m:g} m, at the most", self._station.headroom_db)
+        return [most], Basis.BOUNDED, f"No slope can be told from {read}: measure at more points."
+
+    def _ambient_correction(self, detector: Detector, rise_db: float | None) -> float:
+        if rise_db is None:
+            return 0.0
+        return self._station.ambient_correction(self.frequency_hz, detector, rise_db)
+
+    def _suitability(self, sample: Sample) -> Suitability:
+        """An analyser without the method's detector may still have the limit's own."""
+        station = self._station
+        limits_own = sample.settings.detector is station.limit_detector
+        wanted = station.limit_detector if limits_own else station.detector
+        return suitability(sample.settings, wanted, station.bandwidth_hz)
+
+    def _status(
+        self, emission: Emission, on: list[Round], off: list[Round], rise_db: float | None
+    ) -> tuple[Status, tuple[str, ...], str]:
+        if any(sample.overloaded for each in on for sample in each.samples):
+            return Status.OVERLOADED, (), ""
+        suits = self._suitability(on[0].strongest)
+        excess_db = -(emission.margin_db or 0.0)
+        if excess_db <= 0:
+            return Status.PASS if suits.can_pass else Status.UNSUITABLE, (), ""
+        if self._station.ambient is not Ambient.NONE:
+            if rise_db is None:
+                return Status.UNSETTLED, (labels.FINAL_AMBIENT,), "The ambient was not read."
+            corrected_db = self._ambient_correction(emission.detector or Detector.PEAK, rise_db)
+            excess_db += min(float(own_share_db(np.array(rise_db))) - corrected_db, 0.0)
+            if doubt := self._doubt(emission, on, off, rise_db, excess_db):
+                return doubt
+        if emission.basis is Basis.BOUNDED or excess_db <= suits.fails_from_db:
+            return Status.UNSETTLED, (), "This reading may overstate the level."
+        return Status.FAIL, (), ""
+
+    def _doubt(
+        self, emission: Emission, on: list[Round], off: list[Round], rise_db: float, own_db: float
+    ) -> tuple[Status, tuple[str, ...], str] | None:
+        """Why a level over the limit cannot be laid to the network, or not yet."""
+        spectrum, how = self._spectrum, self._station.ambient
+        if rise_db < RISE_DB:
+            return Status.MASKED, (), "No rise over the ambient that repeats."
+        if own_db <= 0:
+            # A network that stays on is part of what was read as the ambient.
+            status = Status.MASKED if how is Ambient.SWITCH_OFF else Status.UNSETTLED
+            return status, (), "Under the limit without the ambient's power."
+        if how is Ambient.NULL and spectrum.narrow[self.index]:
+            return Status.UNSETTLED, (), "A broadcaster can be nulled too: move away instead."
+
+        may_fade = self._may_fade(emission, off) and rise_db < BEYOND_FADING_DB
+        scans_are_a_pair = RISE_DB <= spectrum.rise_db[self.index] < math.inf
+        if may_fade:
+            pairs = _PAIRS_AGAINST_FADING
+        else:
+            pairs = 1 if scans_are_a_pair and not spectrum.occupied[self.index] else 2
+        if min(len(on), len(off)) < pairs:
+            return Status.UNSETTLED, _PAIR, "The rise has not been repeated."
+        steady = all(np.ptp([each.level for each in side]) <= _STEADY_DB for side in (on, off))
+        if may_fade and not steady and rise_db < _UNLIKE_FADING_DB:
+            return Status.UNSETTLED, (), "The ambient here fades."
+        return None
+
+    def _may_fade(self, emission: Emission, off: list[Round]) -> bool:
+        spectrum = self._spectrum
+        over_floor_db = max(each.level for each in off) - spectrum.ambient_floor[self.index]
+        near_limit = (emission.ambient or 0.0) > (emission.limit or 0.0) - QUIET_DB
+        return bool(spectrum.occupied[self.index] or over_floor_db > QUIET_DB or near_limit)
+
+    def _bandwidth_class(self) -> str:
+        """A narrowband level stays at a narrower bandwidth (SM.2157 Annex 3, Appendix 4)."""
+        tested = [
+            each for (label, _), each in self._samples.items() if label == labels.NARROWBAND_TEST
+        ]
+        if not tested or len(tested[0]) < 2:
+            return ""
+        wide, narrow = tested[0][:2]
+        if wide.settings.bandwidth_hz == narrow.settings.bandwidth_hz:
+            return ""
+        drop_db = wide.level - narrow.level
+        kind = "Narrowband" if drop_db < _NARROWBAND_DROP_DB else "Broadband"
+        return f"{kind}: {-drop_db:+.1f} dB at a narrower bandwidth."
+
+
+def _unaimed(setup: Setup) -> Setup:
+    """An instrument may round the frequency that an aim names, so aims are not compared."""
+    return setup.but(aim=None) if setup.aim else setup
+
+
+def _spikes(highest: Round) -> str:
+    spikes = [f"{v:.1f} {each.reading.unit}" for each in highest.samples for v in each.spikes]
+    return f"Isolated spikes left out: {', '.join(spikes)}." if spikes else ""

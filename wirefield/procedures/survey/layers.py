@@ -1,0 +1,86 @@
+"""Scans in several pieces and poses, brought onto one grid of frequencies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirefield.core.readings import Reading, Settings
+from wirefield.core.setups import Setup
+from wirefield.core.units import Array, Mask
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.survey.station import Station
+
+_DB_TO_NEPER = np.log(10) / 10
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    level: Array
+    """In the limit's unit. NaN where uncalibrated, or not scanned in every pose."""
+    scanned: Mask
+    overloaded: Mask
+    strongest: NDArray[np.intp]
+    """Which pose read highest."""
+    settings: tuple[Settings, ...]
+
+    @property
+    def dwell_s(self) -> float:
+        return min((each.dwell_s or 0.0 for each in self.settings), default=0.0)
+
+
+def grid_of(station: Station, scans: Mapping[Setup, Sequence[Reading]]) -> Array:
+    """The scans' own frequencies, continued to the band's edges where a run broke off."""
+    band, step = station.band, station.bandwidth_hz / 2
+    fullest = max(scans.values(), key=len, default=())
+    if not fullest:
+        return np.linspace(band.start_hz, band.stop_hz, round(band.width_hz / step) + 2)
+    scanned = np.unique(np.concatenate([each.trace.frequency_hz for each in fullest]))
+    below = np.arange(band.start_hz, scanned[0] - 2 * step, step)
+    above = np.arange(band.stop_hz, scanned[-1] + 2 * step, -step)[::-1]
+    return np.concatenate([below, scanned, above])
+
+
+def layer_of(
+    station: Station, apparatus: Apparatus, grid: Array, scans: Mapping[Setup, Sequence[Reading]]
+) -> Layer:
+    levels = np.full((len(station.poses), len(grid)), np.nan)
+    scanned = np.zeros(levels.shape, dtype=bool)
+    overloaded = np.zeros(len(grid), dtype=bool)
+    for row, pose in enumerate(station.poses):
+        for reading in scans.get(pose, ()):
+            trace = apparatus.corrected(reading).to(station.limit.unit)
+            span, nearest = _place(grid, trace.frequency_hz, station.bandwidth_hz)
+            levels[row, span] = np.fmax(levels[row, span], trace.level[nearest])
+            scanned[row, span] |= np.isfinite(reading.trace.level[nearest])
+            overloaded[span] |= apparatus.overloaded(reading)
+    settings = tuple(reading.settings for readings in scans.values() for reading in readings)
+    combined = power_sum(levels) if station.adds_axes else levels.max(axis=0)
+    return Layer(
+        combined, np.logical_and.reduce(scanned), overloaded, levels.argmax(axis=0), settings
+    )
+
+
+def power_sum(levels: Array) -> Array:
+    """√(Ex² + Ey² + Ez²) in decibels, over the first axis (SM.2157 eq. A3-1)."""
+    total: Array = np.log(np.exp(levels * _DB_TO_NEPER).sum(axis=0)) / _DB_TO_NEPER
+    return total
+
+
+def own_share_db(rise_db: Array) -> Array:
+    """What is left of a level, in decibels, once an ambient `rise_db` below it is taken out."""
+    return 10 * np.log10(1 - 10 ** (-np.maximum(rise_db, 1e-6) / 10))
+
+
+def _place(
+    grid: Array, frequency_hz: Array, bandwidth_hz: float
+) -> tuple[slice, slice | NDArray[np.intp]]:
+    """The part of the grid that a scan covers, and its nearest point for each of those."""
+    first = int(np.searchsorted(grid, frequency_hz[0]))
+    same = slice(first, first + len(frequency_hz))
+    if np.array_equal(grid[same], frequency_hz):
+        return same, slice(None)
+    ends = (frequency_hz[0] - bandwidth_hz / 2, frequency_hz[-1] + bandwidth_hz / 2)
+    span = slice(*np.searchsorted(grid, ends))
+    return span, np.searchsorted((frequency_hz[1:] + frequency_hz[:-1]) / 2, grid[span])

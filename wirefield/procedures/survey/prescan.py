@@ -1,0 +1,103 @@
+"""The scans that come before any final reading: ambient, burst period, and peak."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.readings import Reading
+from wirefield.core.setups import Setup
+from wirefield.instruments.requests import Request, Scan, ZeroSpan
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.survey import labels
+from wirefield.procedures.survey.bursts import find_bursts
+from wirefield.procedures.survey.evidence import Evidence
+from wirefield.procedures.survey.station import Station
+
+_LEAST_DWELL_S = 3e-3
+_LEAST_SAMPLES = 10
+_WATCHED_PARTS = 6
+_WATCHES_S = (0.25, 2.5)
+_WORTH_WATCHING_DB = 6.0
+
+
+class Visit:
+    """Stations that share their poses, so that the operator sets each pose once for them all."""
+
+    def __init__(self, run: Run, evidence: Sequence[Evidence]) -> None:
+        self.run = run
+        self.evidence = evidence
+        self.poses = evidence[0].station.poses
+        self.standing: Setup | None = None
+        # Stations that differ only in detector share their scans.
+        self._by_band = {each.station.band: each for each in evidence}
+
+    def take(self, label: str, setup: Setup, request: Request) -> list[Reading]:
+        readings = self.run.take(label, setup, request)
+        self.standing = setup
+        for reading in readings:
+            for each in self.evidence:
+                each.add(reading)
+        return readings
+
+    def nearest_first(self, poses: Sequence[Setup]) -> Sequence[Setup]:
+        """Back the way we came, which saves a change of pose."""
+        last, standing = poses[-1], self.standing
+        return poses[::-1] if standing and standing.but(network=last.network) == last else poses
+
+    def prescan(self, *, find_period: bool, with_rms: bool) -> None:
+        for pose in self.poses:
+            for each in self._by_band.values():
+                if setup := each.station.ambient_pose(pose):
+                    self.take(labels.AMBIENT, setup, _scan(each.station, 0.0, Detector.PEAK))
+        poses = self.nearest_first(self.poses)
+        for each in self._by_band.values() if find_period else ():
+            self._watch_bursts(each, poses[0])
+        detectors = (Detector.PEAK, Detector.RMS) if with_rms else (Detector.PEAK,)
+        for pose in poses:
+            for each in self._by_band.values():
+                scan = _scan(each.station, each.bursts.period_s, *detectors)
+                self.take(labels.PRESCAN, pose, scan)
+
+    def scan_rms(self, evidence: Evidence, bands: Sequence[Band]) -> None:
+        station, dwell_s = evidence.station, _dwell_s(evidence.station, evidence.bursts.period_s)
+        for pose in self.nearest_first(self.poses):
+            for band in bands:
+                self.take(
+                    labels.RMS_SCAN,
+                    pose,
+                    Scan(band, station.bandwidth_hz, (Detector.RMS,), dwell_s),
+                )
+
+    def scan_exhaustively(self, station: Station) -> None:
+        for pose in self.nearest_first(self.poses):
+            self.take(labels.EXHAUSTIVE, pose, _scan(station, 1.0, station.detector))
+
+    def _watch_bursts(self, evidence: Evidence, pose: Setup) -> None:
+        """In zero span, at the strongest signal of each part of the band: modems may differ."""
+        station = evidence.station
+        looks = self.take(labels.QUICK_LOOK, pose, Scan(station.band, station.bandwidth_hz))
+        if not looks:
+            return
+        traces = [self.run.corrected(each).to(station.limit.unit) for each in looks]
+        frequency_hz = np.concatenate([each.frequency_hz for each in traces])
+        level = np.concatenate([each.level for each in traces])
+        ambient = evidence.layer(labels.AMBIENT, frequency_hz).level
+        stands_out = np.isfinite(level) & ~(level < ambient + _WORTH_WATCHING_DB)
+        stands_out[[0, -1]] = False
+        for part in np.array_split(np.arange(len(level)), _WATCHED_PARTS):
+            if len(candidates := part[stands_out[part]]):
+                at_hz = float(round(frequency_hz[candidates[np.argmax(level[candidates])]]))
+                for watch_s in _WATCHES_S:
+                    watch = ZeroSpan(at_hz, station.bandwidth_hz, watch_s)
+                    if all(map(find_bursts, self.take(labels.BURSTS, pose, watch))):
+                        break
+
+
+def _dwell_s(station: Station, period_s: float) -> float:
+    return max(period_s, _LEAST_DWELL_S, _LEAST_SAMPLES / station.bandwidth_hz)
+
+
+def _scan(station: Station, period_s: float, *detectors: Detector) -> Scan:
+    return Scan(station.band, station.bandwidth_hz, detectors, _dwell_s(station, period_s))

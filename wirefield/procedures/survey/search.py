@@ -1,0 +1,207 @@
+"""Chooses the final frequencies, and stops when more could change nothing.
+
+Three things can be changed by another reading: the verdict, the worst margin, and the list of the
+highest emissions. A point that could change none of them, even at its upper bound, is left alone.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby, islice
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.results import Status
+from wirefield.core.units import Array, Mask
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.survey import labels, settling
+from wirefield.procedures.survey.evidence import Evidence, Picture
+from wirefield.procedures.survey.hills import hill, tops
+from wirefield.procedures.survey.plan import SurveyPlan
+from wirefield.procedures.survey.prescan import Visit
+from wirefield.procedures.survey.ranking import Contender, contenders, distinct, network_profile
+from wirefield.procedures.survey.station import Station, check_station
+
+_WORST_MARGIN_TOLERANCE_DB = 1.0
+_RULE_OF_THUMB_DB = 6.0
+_BATCH = 6
+_FIRST_RMS_DEPTH_DB = 8.0
+_WORTH_AN_RMS_SCAN = 12
+_RMS_PADDING_POINTS = 16
+_MOST_RMS_STRETCHES = 10
+_NOISE_CREST_DB = 6.0
+
+
+class Survey:
+    """Measures stations one after another, and remembers the highest emissions among them."""
+
+    def __init__(self, run: Run, plan: SurveyPlan) -> None:
+        self._run = run
+        self._plan = plan
+        self._earlier: list[Contender] = []
+
+    def measure(self, stations: Iterable[Station]) -> None:
+        for _, group in groupby(stations, key=lambda station: station.poses):
+            self.finish(self.prescan(list(group)))
+
+    def prescan(self, stations: Sequence[Station]) -> Visit:
+        """Stations that share their poses. Their `spectrum` can be looked at before `finish`."""
+        run, plan = self._run, self._plan
+        for station in stations:
+            check_station(station, run)
+        visit = Visit(run, [Evidence(station, run, plan.burst_period) for station in stations])
+        with_rms = plan.final == "search" and run.detects_together
+        visit.prescan(find_period=plan.burst_period is None, with_rms=with_rms)
+        return visit
+
+    def finish(self, visit: Visit) -> None:
+        for evidence in visit.evidence:
+            self._earlier += _Search(visit, evidence, self._plan, self._earlier).run()
+
+
+class _Search:
+    def __init__(
+        self, visit: Visit, evidence: Evidence, plan: SurveyPlan, earlier: Sequence[Contender]
+    ) -> None:
+        self._visit = visit
+        self._evidence = evidence
+        self._station = evidence.station
+        self._spectrum = evidence.spectrum
+        self._plan = plan
+        self._earlier = earlier
+        self._untried = self._spectrum.usable.copy()
+        self._rms_untried = self._spectrum.usable & (plan.final == "search")
+
+    def run(self) -> list[Contender]:
+        if self._plan.final == "exhaustive":
+            self._visit.scan_exhaustively(self._station)
+        elif self._plan.final == "margin":
+            self._read_every_peak_near_the_limit()
+        budget = self._plan.most_finals
+        picks = self._opening()
+        while picks and budget > 0 and self._settle(picks):
+            budget -= len(picks)
+            picks = self._next()[:budget]
+        picture = self._evidence.picture()
+        return contenders(self._evidence, network_profile(self._evidence, picture))
+
+    def _opening(self) -> list[int]:
+        """What the method requires, and the highest hills; failing those, the highest point."""
+        spectrum, picture = self._spectrum, self._evidence.picture()
+        profile = network_profile(self._evidence, picture)
+        near_the_top = picture.most_excess > profile.max() - _FIRST_RMS_DEPTH_DB
+        if self._scan_rms(self._open(picture, []) & near_the_top):
+            picture = self._evidence.picture()
+            profile = network_profile(self._evidence, picture)
+        picks = list(self._station.required(spectrum.frequency_hz, profile, spectrum.quiet))
+        picks += self._highest_hills(profile, [], picks)
+        fallback = np.where(spectrum.usable & ~spectrum.occupied, picture.likely_excess, -np.inf)
+        best = profile if np.isfinite(profile).any() else fallback
+        return list(dict.fromkeys([*picks, *islice(tops(best), 1)]))
+
+    def _next(self) -> list[int]:
+        picture = self._evidence.picture()
+        profile = network_profile(self._evidence, picture)
+        own = contenders(self._evidence, profile)
+        still_open = self._open(picture, own)
+        worth_unmasking = self._worth_unmasking(picture, own)
+        if self._scan_rms(still_open | worth_unmasking):
+            unmasking = list(islice(_spread(picture.likely_excess, worth_unmasking), _BATCH // 2))
+            return unmasking or self._next()
+        taken = [index for index in self._evidence.finals if not self._untried[index]]
+        if hills := self._highest_hills(profile, own, taken):
+            return hills
+        # Transmitters that merely faded come last: one failure elsewhere makes them moot.
+        if (still_open & ~self._spectrum.occupied).any():
+            still_open &= ~self._spectrum.occupied
+        promise = (picture.likely_excess + picture.most_excess) / 2
+        return list(islice(_spread(promise, still_open), 1 if self._station.aimed else _BATCH))
+
+    def _open(self, picture: Picture, own: Sequence[Contender]) -> Mask:
+        """The points that could still change the verdict or the worst margin."""
+        everyone = [*self._earlier, *own]
+        worst_db = max((each.excess_db for each in everyone if each.is_network), default=-np.inf)
+        rivals = picture.most_excess > worst_db + _WORST_MARGIN_TOLERANCE_DB
+        still_open = rivals & self._spectrum.shows_network & ~picture.has(Status.MASKED)
+        if not _failed(everyone):
+            still_open |= picture.has(Status.UNSETTLED)
+        return still_open & self._untried
+
+    def _worth_unmasking(self, picture: Picture, own: Sequence[Contender]) -> Mask:
+        """Noise whose peak is over the limit may yet pass, which matters if coverage is short."""
+        spectrum = self._spectrum
+        judged = picture.has(Status.PASS, Status.UNSETTLED)[np.isfinite(spectrum.limit)]
+        if _failed([*self._earlier, *own]) or judged.mean() >= self._plan.min_coverage:
+            return np.zeros_like(spectrum.usable)
+        within_reach = spectrum.smooth_peak + spectrum.to_excess_db < _NOISE_CREST_DB
+        return picture.has(Status.MASKED) & ~spectrum.occupied & within_reach & self._untried
+
+    def _highest_hills(
+        self, profile: Array, own: Sequence[Contender], taken: Iterable[int]
+    ) -> list[int]:
+        """The tops of the hills, not yet measured, that are likely to make the list."""
+        count = self._plan.highest
+        listed = distinct([*self._earlier, *own], count)
+        excesses = [each.excess_db for each in listed if each.is_network]
+        free = np.where(self._untried, profile, -np.inf)
+        for index in taken:
+            free[hill(profile, index)] = -np.inf
+        picks = []
+        for top in tops(profile, free):
+            if sum(excess > profile[top] for excess in excesses) >= count:
+                break
+            picks.append(top)
+            excesses.append(np.inf)
+        return picks
+
+    def _settle(self, picks: Sequence[int]) -> bool:
+        """False if nothing came of it, as when the operator has skipped this place."""
+        finals = list(dict.fromkeys(map(self._evidence.final_at, picks)))
+        self._untried[[*picks, *(each.index for each in finals)]] = False
+        settling.settle(self._visit, self._station, finals)
+        return any(each.finding.emission for each in self._evidence.finals.values())
+
+    def _scan_rms(self, wanted: Mask) -> bool:
+        """One scan tells more about many points than a final at each would, and sooner."""
+        if self._station.detector is Detector.RMS or not self._rms_untried.any():
+            return False
+        missing = wanted & self._rms_untried & np.isnan(self._evidence.estimator.rms)
+        if np.count_nonzero(missing & ~self._spectrum.occupied) < _WORTH_AN_RMS_SCAN:
+            return False
+        frequency_hz, band = self._spectrum.frequency_hz, self._station.band
+        stretches = _stretches(missing & ~self._spectrum.occupied)
+        for stretch in stretches:
+            self._rms_untried[stretch] = False
+        bands = [Band(*map(float, frequency_hz[each][[0, -1]])).overlap(band) for each in stretches]
+        self._visit.scan_rms(self._evidence, [each for each in bands if each])
+        return True
+
+    def _read_every_peak_near_the_limit(self) -> None:
+        spectrum = self._spectrum
+        excess = spectrum.peak.level + spectrum.to_excess_db
+        summit = (excess >= np.roll(excess, 1)) & (excess > np.roll(excess, -1))
+        chosen = summit & (excess > -_RULE_OF_THUMB_DB) & spectrum.shows_network
+        finals = [self._evidence.final_at(int(index)) for index in np.flatnonzero(chosen)]
+        for batch in [[each] for each in finals] if self._station.aimed else [finals]:
+            settling.read(self._visit, self._station, labels.FINAL, batch)
+
+
+def _failed(everyone: Iterable[Contender]) -> bool:
+    return any(each.emission.status is Status.FAIL for each in everyone)
+
+
+def _spread(level: Array, among: Mask) -> Iterable[int]:
+    """The highest of those points, each on a hill of its own."""
+    return tops(np.nan_to_num(level, nan=-np.inf), np.where(among, level, -np.inf))
+
+
+def _stretches(wanted: Mask) -> list[slice]:
+    """A few runs of points that hold all the wanted ones, with room for smoothing."""
+    points = np.flatnonzero(wanted)
+    gaps = np.diff(points)
+    widest = np.argsort(gaps)[::-1][: _MOST_RMS_STRETCHES - 1]
+    cuts = np.sort(widest[gaps[widest] > 3 * _RMS_PADDING_POINTS]) + 1
+    return [
+        slice(max(run[0] - _RMS_PADDING_POINTS, 0), run[-1] + _RMS_PADDING_POINTS + 1)
+        for run in np.split(points, cuts)
+    ]

@@ -1,0 +1,156 @@
+"""What a station's scans show, before any final reading."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from wirefield.core.readings import Reading
+from wirefield.core.setups import Setup
+from wirefield.core.units import Array, Mask
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.survey.bursts import Bursts, noise_peak_db, short_look_allowance
+from wirefield.procedures.survey.layers import grid_of, layer_of
+from wirefield.procedures.survey.smoothing import block_quantile, smooth
+from wirefield.procedures.survey.station import Station
+from wirefield.procedures.survey.suitability import suitability
+
+RISE_DB = 2.0
+"""The least rise over the ambient that counts as the network's signal."""
+QUIET_DB = 6.0
+"""How far under the limit the ambient is at a quiet frequency."""
+BEYOND_FADING_DB = 20.0
+
+_STANDS_OUT_DB = 7.0
+_FLOOR_BLOCK = 96
+_MOST_SCALLOPING_DB = 1.5
+_CARRIER_CURVATURE_DB = 4.0
+
+
+class Spectrum:
+    """Levels are in the limit's unit; those named `excess` include the method's corrections."""
+
+    def __init__(
+        self,
+        station: Station,
+        apparatus: Apparatus,
+        prescans: Mapping[Setup, Sequence[Reading]],
+        ambients: Mapping[Setup, Sequence[Reading]],
+        bursts: Bursts,
+    ) -> None:
+        self.station = station
+        self.bursts = bursts
+        self.frequency_hz = grid_of(station, prescans)
+        self.peak = layer_of(station, apparatus, self.frequency_hz, prescans)
+        self.ambient = layer_of(station, apparatus, self.frequency_hz, ambients)
+        self.limit = station.limit_at(self.frequency_hz)
+        corrections = station.corrections(station.inside(self.frequency_hz), station.detector, None)
+        self.corrections_db = sum((db for _, db in corrections), np.zeros_like(self.limit))
+        self.to_excess_db = self.corrections_db - self.limit
+
+    @cached_property
+    def bound_excess(self) -> Array:
+        """How far over the limit a final reading could be, at the most."""
+        station = self.station
+        allowance_db = short_look_allowance(
+            station.band.centre_hz,
+            self.peak.dwell_s,
+            self.bursts.duty,
+            station.detector,
+            station.seconds,
+        )
+        margin_db = np.maximum(self.scalloping_db, allowance_db) + station.headroom_db
+        return self.peak.level + margin_db + self.to_excess_db
+
+    @property
+    def scalloping_db(self) -> Array:
+        """What a carrier between two points may have lost."""
+        return self._vertices[1]
+
+    @cached_property
+    def bounds(self) -> bool:
+        """Whether the prescan can show a pass: its settings suit, and it saw a whole burst."""
+        wanted = (self.station.detector, self.station.bandwidth_hz)
+        suits = all(suitability(each, *wanted).can_pass for each in self.peak.settings)
+        return suits and self.peak.dwell_s >= 0.95 * self.bursts.period_s
+
+    @cached_property
+    def usable(self) -> Mask:
+        return np.isfinite(self.peak.level + self.limit) & ~self.peak.overloaded
+
+    @cached_property
+    def smooth_peak(self) -> Array:
+        return smooth(self.peak.level)[0]
+
+    @cached_property
+    def rise_db(self) -> Array:
+        """On over off. Infinite where no ambient was read: nothing then clears the network."""
+        width_hz = self.station.bandwidth_hz
+        longer_look_db = noise_peak_db(self.peak.dwell_s, width_hz) - noise_peak_db(
+            self.ambient.dwell_s, width_hz
+        )
+        noise = smooth(self.ambient.level)[0] + max(longer_look_db, 0.0)
+        rise = np.where(
+            self.occupied, self.peak.level - self.ambient.level, self.smooth_peak - noise
+        )
+        return np.where(self.ambient.scanned, rise, np.inf)
+
+    @cached_property
+    def ambient_floor(self) -> Array:
+        return block_quantile(self.ambient.level, 0.25, _FLOOR_BLOCK)
+
+    @cached_property
+    def occupied(self) -> Mask:
+        """Where a transmitter stands out of the ambient. It may fade."""
+        return self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
+
+    @cached_property
+    def narrow(self) -> Mask:
+        """Where a narrowband signal stands out of the prescan."""
+        floor = block_quantile(self.peak.level, 0.5, _FLOOR_BLOCK // 4)
+        return self.peak.level > floor + _STANDS_OUT_DB
+
+    @cached_property
+    def quiet(self) -> Mask:
+        return self.usable & ~self.occupied & ~(self.ambient.level + self.to_excess_db > -QUIET_DB)
+
+    @cached_property
+    def shows_network(self) -> Mask:
+        return self.usable & (self.rise_db >= np.where(self.occupied, BEYOND_FADING_DB, RISE_DB))
+
+    def index_of(self, frequency_hz: float) -> int:
+        return int(np.searchsorted(self._midpoints_hz, frequency_hz))
+
+    def points_in(self, bandwidths: float) -> int:
+        step_hz = self.station.band.width_hz / max(len(self.frequency_hz) - 1, 1)
+        return max(round(bandwidths * self.station.bandwidth_hz / step_hz), 1)
+
+    def tuning_hz(self, index: int) -> float:
+        """Where to read a final for this point: on the carrier, if one lies between points."""
+        band = self.station.band
+        edge_hz = min(self.station.bandwidth_hz / 10, band.width_hz / 4)
+        frequency_hz = self.frequency_hz[index] + self._vertices[0][index]
+        return float(round(np.clip(frequency_hz, band.start_hz + edge_hz, band.stop_hz - edge_hz)))
+
+    def strongest_pose(self, index: int) -> Setup:
+        return self.station.poses[int(self.peak.strongest[index])]
+
+    @cached_property
+    def _midpoints_hz(self) -> Array:
+        return (self.frequency_hz[1:] + self.frequency_hz[:-1]) / 2
+
+    @cached_property
+    def _vertices(self) -> tuple[Array, Array]:
+        """At each sharp maximum, how far off its point the carrier lies, and the level lost by it.
+
+        A Gaussian filter draws a parabola in decibels, which three points fix.
+        """
+        offset_hz, gain_db = np.zeros((2, len(self.frequency_hz)))
+        level = self.peak.level
+        left, right = level[1:-1] - level[:-2], level[1:-1] - level[2:]
+        sharp = np.flatnonzero((left >= 0) & (right >= 0) & (left + right > _CARRIER_CURVATURE_DB))
+        tilt, curvature = left[sharp] - right[sharp], left[sharp] + right[sharp]
+        step_hz = (self.frequency_hz[sharp + 2] - self.frequency_hz[sharp]) / 2
+        offset_hz[sharp + 1] = np.clip(tilt / (2 * curvature), -0.45, 0.45) * step_hz
+        gain_db[sharp + 1] = np.minimum(tilt**2 / (8 * curvature), _MOST_SCALLOPING_DB)
+        return offset_hz, gain_db

@@ -1,0 +1,147 @@
+"""One band at one place: how to look at it, and what to compare it with."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import TypeAlias
+
+import numpy as np
+
+from wirefield.core.bands import Band, cispr_bandwidth
+from wirefield.core.detectors import Detector
+from wirefield.core.setups import AXES, Aim, Network, Orientation, Position, Setup
+from wirefield.core.units import Array, Mask
+from wirefield.limits import Limit
+from wirefield.procedures.engine.apparatus import Apparatus
+
+Correction: TypeAlias = tuple[str, Array | float]
+
+_MOVE_AWAY_FACTOR = 3
+
+
+class Ambient(StrEnum):
+    """How the network is told from everything else."""
+
+    SWITCH_OFF = "switch-off"
+    MOVE_AWAY = "move-away"
+    """The network stays on; its field must fall at three times the distance."""
+    NULL = "null"
+    """The network stays on; the loop is nulled on it."""
+    NONE = "none"
+    """A screened room or a bench: whatever is read comes from the equipment."""
+
+
+@dataclass(frozen=True)
+class DistanceSeries:
+    """Finals are repeated further out, and a line against log distance is read at `target_m`."""
+
+    further: tuple[Position, ...]
+    ranges_m: tuple[float, ...]
+    """To the source, from the station's own position and then from each of `further`."""
+    target_m: float
+
+    def line(self, levels: Sequence[float]) -> tuple[float, float]:
+        """The least-squares slope in dB per decade, and the level at the target distance."""
+        slope, at_target = np.polyfit(np.log10(np.array(self.ranges_m) / self.target_m), levels, 1)
+        return float(slope), float(at_target)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Station:
+    """A method with corrections of its own overrides the hooks at the end."""
+
+    where: str
+    band: Band
+    """Within one CISPR band and one signal path."""
+    poses: tuple[Setup, ...]
+    """The prescan's set-ups, network running. Axes add as root sum of squares; of any other
+    poses the highest counts."""
+    limit: Limit
+    limit_detector: Detector
+    detector: Detector
+    """Of the finals."""
+    aimed: Setup | None = None
+    """The finals' set-up, whose aim takes each frequency in turn. Without it, finals repeat all
+    the axes, or else the pose that read highest."""
+    headroom_db: float = 0.0
+    """The most that aiming, or a distance series, may add to the prescan."""
+    series: DistanceSeries | None = None
+    ambient: Ambient = Ambient.SWITCH_OFF
+    always_pair: bool = False
+    """Read the ambient at every final, not only at those over the limit."""
+    seconds: int = 1
+    """A final is this many consecutive one-second readings."""
+    narrowband_test: bool = False
+
+    @property
+    def bandwidth_hz(self) -> float:
+        return cispr_bandwidth(self.band.centre_hz)
+
+    @property
+    def path(self) -> str | None:
+        return self.poses[0].path
+
+    @property
+    def adds_axes(self) -> bool:
+        return all(pose.orientation in AXES for pose in self.poses)
+
+    def inside(self, frequency_hz: Array) -> Array:
+        """Off the band's very edges, where the neighbouring band's limit and rules may hold."""
+        return np.clip(frequency_hz, self.band.start_hz + 1e-3, self.band.stop_hz - 1e-3)
+
+    def limit_at(self, frequency_hz: Array) -> Array:
+        return self.limit.level(self.inside(frequency_hz), self.limit_detector)
+
+    def final_poses(self, frequency_hz: float, strongest: Setup) -> tuple[Setup, ...]:
+        near: tuple[Setup, ...]
+        if self.aimed:
+            aim = replace(self.aimed.aim or Aim(frequency_hz), frequency_hz=frequency_hz)
+            near = (self.aimed.but(aim=aim),)
+        else:
+            near = self.poses if self.adds_axes else (strongest,)
+        further = self.series.further if self.series else ()
+        return near + tuple(pose.but(position=place) for place in further for pose in near)
+
+    def ambient_pose(self, pose: Setup) -> Setup | None:
+        """Where the ambient that goes with `pose` is read, if it can be."""
+        if self.ambient is Ambient.SWITCH_OFF:
+            return pose.but(network=Network.OFF)
+        if self.ambient is Ambient.MOVE_AWAY and pose.position:
+            name, distance_m = pose.position.name, pose.position.distance_m * _MOVE_AWAY_FACTOR
+            return pose.but(
+                position=replace(pose.position, name=f"{name}, moved away", distance_m=distance_m)
+            )
+        if self.ambient is Ambient.NULL and pose.aim:
+            return pose.but(orientation=Orientation.FREE, aim=Aim(pose.aim.frequency_hz, null=True))
+        return None
+
+    def corrections(
+        self, frequency_hz: Array, detector: Detector, rise_db: float | None
+    ) -> Sequence[Correction]:
+        """What the method adds to a level read with `detector` before comparing it.
+
+        `rise_db` is (S+N)/N. Where it is not known, give what leads to the highest level.
+        """
+        return ()
+
+    def ambient_correction(self, frequency_hz: float, detector: Detector, rise_db: float) -> float:
+        """The decibels, zero or negative, by which the method lets the ambient be taken out."""
+        return 0.0
+
+    def uncertainty(
+        self, frequency_hz: float, detector: Detector, rise_db: float | None
+    ) -> float | None:
+        return None
+
+    def required(self, frequency_hz: Array, excess_db: Array, quiet: Mask) -> Sequence[int]:
+        """The points that the method wants finals at, whatever the search thinks of them.
+
+        `excess_db` is the prescan over the limit, and −∞ where the network does not show.
+        """
+        return ()
+
+
+def check_station(station: Station, apparatus: Apparatus) -> None:
+    """Refuses a limit for another quantity, or one that says nothing about this band."""
+    unit = apparatus.paths[station.path].unit if station.path else None
+    station.limit.require(unit=unit, band=station.band, detector=station.limit_detector)

@@ -1,0 +1,34 @@
+"""What a reading can prove when its detector or bandwidth is not the limit's."""
+
+import math
+from dataclasses import dataclass
+
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.readings import Settings
+
+_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True)
+class Suitability:
+    can_pass: bool
+    fails_from_db: float
+    """How far over the limit it must be to prove a failure; infinite if it never can."""
+
+
+def suitability(settings: Settings, detector: Detector, bandwidth_hz: float) -> Suitability:
+    """A reading that can only be too high may pass, and one that can only be too low may fail.
+
+    A wider filter adds at most 20 log of the ratio, which it does on pulses.
+    """
+    used = settings.detector
+    never_low = used is not None and used.bounds(detector)
+    never_high = detector is Detector.PEAK or (used is not None and detector.bounds(used))
+    if settings.bandwidth_hz is None:
+        return Suitability(False, 0.0 if never_high else math.inf)
+    six_db_hz = settings.bandwidth_hz * (math.sqrt(2) if settings.filter is Filter.THREE_DB else 1)
+    ratio = six_db_hz / bandwidth_hz
+    too_wide_db = 20 * math.log10(ratio) if ratio > 1 + _TOLERANCE else 0.0
+    return Suitability(
+        never_low and ratio >= 1 - _TOLERANCE, too_wide_db if never_high else math.inf
+    )
