@@ -20,6 +20,11 @@ class Analyser(ABC):
         self.on_warning: Callable[[str], None] = lambda _: None
         """Called at once on overload and on trouble with the link."""
 
+    @property
+    def detects_together(self) -> bool:
+        """Whether a second detector in a scan at a CISPR bandwidth costs no more time."""
+        return self.capabilities.detectors_per_pass > 1
+
     def split(self, scan: Scan) -> list[Scan]:
         """Contiguous pieces of `scan` that each fit one sweep."""
         self._check(scan)

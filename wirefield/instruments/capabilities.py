@@ -28,8 +28,8 @@ class Capabilities:
     longest_sweep_s: float = 1000.0
     stepped: bool = False
     """A scan tunes from point to point, and is deaf between them."""
-    zero_span: bool = True
     overload_flag: bool = False
+    """Whether it reports an overloaded mixer. If not, its linearity is tested."""
     max_attenuation_db: float = 30.0
     preamplifier: bool = False
     noise_dbm_hz: float = -135.0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from wirefield.core.readings import Capture, Mode, Settings
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
 from wirefield.instruments.capabilities import departures
-from wirefield.instruments.driver import Outcome
+from wirefield.instruments.driver import Outcome, Sweep
 from wirefield.instruments.planning import Pass
 from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
 
@@ -35,7 +36,7 @@ def assemble(
         short = dwell_s < 0.98 * request.dwell_s
     elif isinstance(request, Spot):
         windows = (window for each in levels for window in _windows(each, plan))
-        level = np.array([_reading(window, used, plain_average) for window in windows])
+        level = np.array([_combined(window, used, made) for window in windows])
         mode, level = Mode.SPOT, level[: request.count]
         frequency_hz = np.full(request.count, frequency_hz[0])
         dwell_s = made.time_s * (1 - plan.settling) / plan.readings
@@ -80,9 +81,24 @@ def _windows(level: Array, plan: Pass) -> list[Array]:
     return np.split(settled, edges[1:-1])
 
 
-def _reading(window: Array, detector: Detector, plain_average: bool) -> float:
-    """A meter's highest value; or, for a detector that integrates, its mean over the dwell."""
-    if detector is Detector.RMS or plain_average:
-        per_decade = 20 if plain_average else 10
-        return float(per_decade * np.log10(np.mean(10 ** (window / per_decade))))
-    return float(window.max())
+def as_one(outcomes: Sequence[Outcome]) -> Outcome:
+    """Several fast sweeps as the one slow sweep that they stand for."""
+    first = outcomes[0]
+    by_detector = zip(*(outcome.levels_dbm for outcome in outcomes), strict=True)
+    return replace(
+        first,
+        sweep=replace(first.sweep, time_s=sum(outcome.sweep.time_s for outcome in outcomes)),
+        levels_dbm=tuple(
+            _combined(np.array(levels), detector, first.sweep)
+            for detector, levels in zip(first.sweep.detectors, by_detector, strict=True)
+        ),
+        overloaded=any(outcome.overloaded for outcome in outcomes),
+    )
+
+
+def _combined(levels: Array, detector: Detector, sweep: Sweep) -> Array:
+    """Along the first axis: a meter's highest value, or the mean of a detector that integrates."""
+    if detector is Detector.RMS or (detector is Detector.AVERAGE and not sweep.cispr_average):
+        per_decade = 10 if detector is Detector.RMS else 20
+        return np.asarray(per_decade * np.log10(np.mean(10 ** (levels / per_decade), axis=0)))
+    return np.asarray(levels.max(axis=0))

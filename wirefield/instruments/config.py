@@ -1,6 +1,6 @@
 """The [analyser] and [generator] tables of a bench file."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, field_validator
 
@@ -28,6 +28,12 @@ class AnalyserConfig(LinkConfig):
     """Allow DC coupling, which some inputs need below 10 MHz. Forbid it if the cable carries DC."""
     baud_rate: Annotated[int, Field(gt=0)] = 115200
     """The speed of a serial port."""
+    model: str = "Analyser worked by hand"
+    """With resource = "manual": its maker and model, for the report."""
+    serial: str = ""
+    """With resource = "manual": its serial number, for the report."""
+    points: Annotated[int, Field(ge=2)] | None = None
+    """With resource = "manual": its number of points, if a band must be taken in pieces."""
 
 
 class GeneratorConfig(LinkConfig):

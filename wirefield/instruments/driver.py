@@ -18,6 +18,7 @@ from wirefield.core.units import Array
 from wirefield.instruments.capabilities import Capabilities
 from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.link import Link
+from wirefield.instruments.scpi import parse_identity
 
 _TOP_MIXER_LEVEL_DBM = -20.0
 _PREAMPLIFIER_GAIN_DB = 20.0
@@ -57,6 +58,12 @@ class Sweep:
     """The least time for the whole pass. A scan takes longer if its filter needs that."""
     gain: Gain = Gain(10.0)
 
+    @property
+    def patience_s(self) -> float:
+        """How long to wait for it. Some instruments announce only the capture, or a minimum."""
+        filter_s = 2.5 * self.band.width_hz / self.bandwidth_hz**2
+        return 3 * max(self.time_s, filter_s)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
@@ -81,6 +88,10 @@ class Driver(ABC):
         self.identity = identity
         self.config = config
         self.capabilities = self.describe(identity)
+
+    @classmethod
+    def identify(cls, link: Link) -> Identity:
+        return parse_identity(link.query("*IDN?"), link.resource)
 
     @classmethod
     def drives(cls, identity: Identity) -> bool:

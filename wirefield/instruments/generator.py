@@ -77,8 +77,8 @@ class Generator:
         dialect = next((each for each in _DIALECTS if re.match(each.models, name, re.I)), None)
         if dialect is None:
             raise InputError(
-                f"{link.resource} is a {self.identity.maker} {self.identity.model}, not a generator "
-                "that Wirefield drives (R&S SMB or SMC, Keysight MXG or EXG, Siglent SSG)."
+                f"{link.resource} is a {self.identity.maker} {self.identity.model}, not a "
+                "generator that Wirefield drives (R&S SMB/SMC, Keysight MXG/EXG, Siglent SSG)."
             )
         self._dialect = dialect
         self._scpi = Scpi(link, self.identity, errors=dialect.errors)
@@ -159,8 +159,8 @@ class Generator:
         if abs(set_hz - frequency_hz) > 1 or abs(set_dbm - level_dbm) > _LEVEL_TOLERANCE_DB:
             self._switch("OFF")
             raise scpi.error(
-                f"was set to {level_dbm:.2f} dBm at {format_frequency(frequency_hz)} but reads back "
-                f"{set_dbm:.2f} dBm at {format_frequency(set_hz)}. Check that this is in its range"
+                f"was set to {level_dbm:.2f} dBm at {format_frequency(frequency_hz)} but reads "
+                f"back {set_dbm:.2f} dBm at {format_frequency(set_hz)}. Check its range"
             )
         self._may_be_on = True
         self._switch("ON")

@@ -3,27 +3,51 @@
 from collections.abc import Callable
 
 from wirefield.core.config import validate
+from wirefield.core.errors import InputError
 from wirefield.core.prompts import Question
+from wirefield.core.readings import Identity
 from wirefield.instruments.analyser import Analyser
 from wirefield.instruments.config import AnalyserConfig
-from wirefield.instruments.link import LiveLink
+from wirefield.instruments.driver import Driver
+from wirefield.instruments.drivers.tinysa import TinySA
+from wirefield.instruments.link import Link, LiveLink
+from wirefield.instruments.manual import ManualAnalyser
+from wirefield.instruments.ports import serial_address
 from wirefield.instruments.registry import driver_for, driver_named
 from wirefield.instruments.remote import RemoteAnalyser
 from wirefield.instruments.scpi import parse_identity
 from wirefield.instruments.transcripts import tapped
 
+MANUAL = "manual"
+
 
 def open_analyser(
     config: AnalyserConfig | str, *, ask: Callable[[Question], str] | None = None
 ) -> Analyser:
-    """Connect, choose the driver and prepare the instrument. Use the result in a `with` block."""
+    """Connect, choose the driver and prepare the instrument. Use the result in a `with` block.
+
+    The resource "manual" connects to nothing: it gets each reading from `ask`.
+    """
     if isinstance(config, str):
         config = validate(AnalyserConfig, {"resource": config}, "analyser")
+    if config.resource.strip().lower() == MANUAL:
+        if ask is None:
+            raise InputError("the manual analyser needs an operator: pass `ask` to open_analyser")
+        return ManualAnalyser(config, ask)
     named = driver_named(config.driver) if config.driver else None
     link = tapped("analyser", LiveLink(config, config.baud_rate))
     try:
-        identity = link.persist(lambda: parse_identity(link.query("*IDN?"), link.resource))
+        identity = link.persist(lambda: named.identify(link) if named else _identify(link))
         return RemoteAnalyser((named or driver_for(identity))(link, identity, config))
     except BaseException:
         link.close()
         raise
+
+
+def _identify(link: Link) -> Identity:
+    if not serial_address(link.resource):
+        return Driver.identify(link)
+    # A SCPI instrument answers this. A tinySA, which needs the CR, echoes it or sends a banner.
+    link.write("*IDN?", end="\r\n")
+    reply = link.read()
+    return parse_identity(reply, link.resource) if reply.count(",") >= 2 else TinySA.identify(link)

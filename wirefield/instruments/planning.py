@@ -82,8 +82,7 @@ def passes(request: Request, able: Capabilities) -> list[Pass]:
     in_receiver_mode = shape is Filter.SIX_DB and not isinstance(request, ZeroSpan)
     together = able.detectors_per_pass if in_receiver_mode else 1
     planned = []
-    for at in range(0, len(detectors), together):
-        group = detectors[at : at + together]
+    for group in _groups(detectors, together, request):
         sweep = Sweep(
             mode=Mode.ZERO_SPAN,
             band=band_of(request),
@@ -101,6 +100,16 @@ def passes(request: Request, able: Capabilities) -> list[Pass]:
         else:
             planned.append(_zero_span_pass(request, sweep, able))
     return planned
+
+
+def _groups(
+    detectors: tuple[Detector, ...], together: int, request: Request
+) -> list[tuple[Detector, ...]]:
+    """A bargraph's levels come unlabelled, and the order of CISPR average and RMS is not known."""
+    if isinstance(request, Spot) and {Detector.AVERAGE, Detector.RMS} <= set(detectors):
+        others = tuple(each for each in detectors if each is not Detector.RMS)
+        return [*_groups(others, together, request), (Detector.RMS,)]
+    return [detectors[at : at + together] for at in range(0, len(detectors), together)]
 
 
 def _substitutes(request: Request, able: Capabilities) -> tuple[Detector, ...]:

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,10 +11,10 @@ from wirefield.core.errors import InputError, InstrumentError
 from wirefield.core.readings import Capture
 from wirefield.instruments import linearity, planning
 from wirefield.instruments.analyser import Analyser
-from wirefield.instruments.captures import assemble
+from wirefield.instruments.captures import as_one, assemble
 from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
 from wirefield.instruments.planning import Pass
-from wirefield.instruments.readback import validated
+from wirefield.instruments.readback import can_top_up, validated
 from wirefield.instruments.requests import Request, Scan, ZeroSpan
 
 _STEP_DB = 10.0
@@ -34,7 +35,16 @@ class _Linear:
     gain: Gain
     cured: bool
     strongest_dbm: float
+    most_sensitive: Gain
+    """Where the test began: it says nothing of a gain below that."""
     age_s: float = 0.0
+
+    def tells_of(self, gains: list[Gain], seen: linearity.Signal | None) -> bool:
+        return (
+            self.age_s < _LINEARITY_HOLDS_S
+            and gains[0].reference_dbm >= self.most_sensitive.reference_dbm
+            and not (seen and seen.level_dbm > self.strongest_dbm + _STRONGER_DB)
+        )
 
 
 class RemoteAnalyser(Analyser):
@@ -141,16 +151,25 @@ class RemoteAnalyser(Analyser):
         overloaded = False
         for plan, made in zip(plans, outcomes, strict=True):
             for _ in range(plan.repeats):
-                made.append(self._sweep(replace(plan.sweep, gain=gain)))
+                made.append(self._full_sweep(replace(plan.sweep, gain=gain)))
                 overloaded |= self._overloads(made[-1])
                 if overloaded and give_up:
                     return outcomes, True
         return outcomes, overloaded
 
     def _overloads(self, outcome: Outcome) -> bool:
-        if self.capabilities.overload_flag:
+        if outcome.overloaded or self.capabilities.overload_flag:
             return outcome.overloaded
         return linearity.strongest(outcome).level_dbm > outcome.sweep.gain.reference_dbm
+
+    def _full_sweep(self, sweep: Sweep) -> Outcome:
+        """An instrument that cannot sweep slowly enough sweeps again, until the time is made up."""
+        outcomes = [self._sweep(sweep)]
+        while (
+            can_top_up(sweep) and sum(each.sweep.time_s for each in outcomes) < 0.999 * sweep.time_s
+        ):
+            outcomes.append(self._sweep(sweep))
+        return as_one(outcomes) if len(outcomes) > 1 else outcomes[0]
 
     def _first_unflagged(self, request: Request, gains: list[Gain]) -> int:
         """After an overload, range with quick looks and not by spoiling each long reading."""
@@ -171,11 +190,7 @@ class RemoteAnalyser(Analyser):
     def _first_linear(self, gains: list[Gain], seen: linearity.Signal | None = None) -> int:
         """The first of `gains` that is linear, tested anew if the last test no longer tells."""
         known = self._linear
-        if known is None or known.age_s >= _LINEARITY_HOLDS_S:
-            known = self._test_linearity(gains, seen)
-        elif gains[0].reference_dbm < known.gain.reference_dbm and known.gain not in gains:
-            known = self._test_linearity(gains, seen)
-        elif seen and seen.level_dbm > known.strongest_dbm + _STRONGER_DB:
+        if known is None or not known.tells_of(gains, seen):
             known = self._test_linearity(gains, seen)
         self._linear = known
         safe = (
@@ -188,19 +203,19 @@ class RemoteAnalyser(Analyser):
         found = linearity.survey(self._sweep, able, gains[0]) + ([seen] if seen else [])
         strongest_dbm = max(each.level_dbm for each in found)
         witness = max(found, key=lambda each: linearity.clearance_db(each, able, gains[0]))
-        for gain, safer in zip(gains, gains[1:], strict=False):
+        for gain, safer in pairwise(gains):
             if strongest_dbm > gain.reference_dbm:
                 continue
             if linearity.clearance_db(witness, able, safer) < 0:
-                return _Linear(gain, True, strongest_dbm)
+                return _Linear(gain, True, strongest_dbm, gains[0])
             loss_db = linearity.compression_db(self._sweep, able, witness, gain, safer)
             if not loss_db:
-                return _Linear(gain, True, strongest_dbm)
+                return _Linear(gain, True, strongest_dbm, gains[0])
             witness = replace(witness, level_dbm=witness.level_dbm + loss_db)
             strongest_dbm += loss_db
             self.on_warning(f"Compression of {loss_db:.1f} dB with {gain}: going to {safer}.")
         cured = loss_db <= _CURED_BY_A_STEP_DB and strongest_dbm <= gains[-1].reference_dbm
-        return _Linear(gains[-1], cured, strongest_dbm)
+        return _Linear(gains[-1], cured, strongest_dbm, gains[0])
 
     def _prepare(self) -> None:
         if not self._prepared:

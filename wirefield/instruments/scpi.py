@@ -130,7 +130,11 @@ class Scpi:
             if len(data) % 4:
                 raise self.error(f"sent a trace of {len(data)} bytes, which is not whole levels")
             with np.errstate(invalid="ignore"):
-                return np.frombuffer(data, "<f4").astype(np.float64)
+                levels = np.frombuffer(data, "<f4").astype(np.float64)
+            # A block one byte short takes in its terminator, and ends in a number like 1e-32.
+            if ((levels != 0) & (np.abs(levels) < 1e-20)).any():
+                raise self.error("sent a trace whose bytes are out of order")
+            return levels
         text = self.link.read()
         if header := re.match(r"#(\d)", text):
             length, text = text[2 : 2 + int(header[1])], text[2 + int(header[1]) :]

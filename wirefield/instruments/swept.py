@@ -4,7 +4,6 @@ import re
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -21,16 +20,15 @@ from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
 from wirefield.instruments.link import Link
 from wirefield.instruments.readback import require_as_asked
 from wirefield.instruments.scpi import Scpi, same
+from wirefield.instruments.timing import rounded_up
 
 AC_COUPLED_FROM_HZ = 10e6
-SWEEP_ALLOWANCE = 3.0
-"""A sweep may take this many times as long as announced: some announce only the capture."""
 _HIGHEST_REFERENCE_DBM = 20.0
 _LONGEST_POLL_S = 0.1
 
 
 class SweptDriver(Driver):
-    dialect: ClassVar[Dialect]
+    dialect: Dialect
 
     def __init__(self, link: Link, identity: Identity, config: AnalyserConfig) -> None:
         super().__init__(link, identity, config)
@@ -62,7 +60,7 @@ class SweptDriver(Driver):
         self.capabilities = replace(
             able,
             band=Band(lowest_hz, able.band.stop_hz),
-            overload_flag=bool(self.overload_queries),
+            overload_flag=able.overload_flag and bool(self.overload_queries),
             preamplifier=preamplifier,
         )
         self.explore_cispr()
@@ -99,11 +97,12 @@ class SweptDriver(Driver):
         scpi.confirm_identity()
         self.abort()
         scpi.errors()
+        self.deviations = []
         self.start_up()
         for wish in dialect.wishes:
             scpi.accepts(wish)
         self.apply(*(f"{header} {value}" for header, value in dialect.fixed.items()))
-        self.fixed, self.deviations = dict(dialect.fixed), []
+        self.fixed = dict(dialect.fixed)
         for header, value in dialect.corrections.items():
             if scpi.accepts(f"{header} {value}"):
                 self.fixed[header] = value
@@ -127,7 +126,7 @@ class SweptDriver(Driver):
             require_as_asked(self, sweep, made)
             self.configured = sweep, made
         announced = self.configured[1]
-        self.run(announced.time_s)
+        self.run(replace(announced, time_s=max(announced.time_s, sweep.time_s)))
         overloaded = self.overloaded()
         levels = self.fetch(announced)
         # Again, in case of a restart or a hand on the front panel during the sweep.
@@ -212,7 +211,8 @@ class SweptDriver(Driver):
             self.scpi.send(dialect.auto_sweep_time)
             if self.scpi.ask_number(f"{dialect.sweep_time}?") >= sweep.time_s:
                 return
-        self.apply(f"{dialect.sweep_time} {sweep.time_s:.9g}")
+        time_s = rounded_up(sweep.time_s, 3) if sweep.mode is Mode.SCAN else sweep.time_s
+        self.apply(f"{dialect.sweep_time} {time_s:.9g}")
 
     def headers(self, sweep: Sweep | None) -> dict[str, str]:
         """The settings to read back, by name. With no sweep, all that are always readable."""
@@ -253,47 +253,54 @@ class SweptDriver(Driver):
         """The sweep that the instrument is set for, and its other settings."""
         choices = self.choices(sweep)
         settings = self.read_settings(self.headers(sweep), self.fixed | choices)
-
-        def number(name: str) -> float:
-            return self.scpi.number(settings[name], f"the {name}")
-
-        if sweep.mode is Mode.SCAN:
-            band = Band(*sorted((number("start"), number("stop"))))
-        else:
-            band = Band.around(number("centre"), abs(number("span")))
         if "video bandwidth" in settings and sweep.detectors == (Detector.PEAK,):
             needed_hz = min(sweep.bandwidth_hz, self.dialect.widest_video_hz)
-            if number("video bandwidth") < needed_hz:
+            if self.number(settings, "video bandwidth") < needed_hz:
                 raise self.error("kept a video bandwidth so narrow that peaks would read low")
+        band, points, time_s = self.extent_in(settings, sweep)
+        is_cispr = "filter" in settings and same(
+            settings["filter"], self.dialect.filters[Filter.SIX_DB]
+        )
+        preamplifier = same(settings.get("preamplifier", "OFF"), "ON")
         made = replace(
             sweep,
             band=band,
-            bandwidth_hz=number("bandwidth"),
-            filter=self.filter_in(settings),
-            points=int(number("points")) if "points" in settings else self.capabilities.max_points,
-            time_s=number("sweep time"),
-            gain=self.gain_in(settings),
+            points=points,
+            time_s=time_s,
+            bandwidth_hz=self.number(settings, "bandwidth"),
+            filter=Filter.SIX_DB if is_cispr else Filter.THREE_DB,
+            gain=Gain(self.number(settings, "attenuation"), preamplifier),
         )
         kept = ("video bandwidth", "reference level", *choices)
         return made, {name: settings[name] for name in kept if name in settings}
 
-    def filter_in(self, settings: Mapping[str, str]) -> Filter:
-        is_cispr = "filter" in settings and same(
-            settings["filter"], self.dialect.filters[Filter.SIX_DB]
-        )
-        return Filter.SIX_DB if is_cispr else Filter.THREE_DB
+    def extent_in(self, settings: Mapping[str, str], sweep: Sweep) -> tuple[Band, int, float]:
+        """The band, the number of points and the sweep time that `settings` give."""
+        if sweep.mode is Mode.SCAN:
+            band = Band(*sorted(self.number(settings, end) for end in ("start", "stop")))
+        else:
+            band = Band.around(self.number(settings, "centre"), abs(self.number(settings, "span")))
+        points = self.number(settings, "points") if "points" in settings else sweep.points
+        return band, int(points), self.number(settings, "sweep time")
 
-    def gain_in(self, settings: Mapping[str, str]) -> Gain:
-        attenuation_db = self.scpi.number(settings["attenuation"], "the attenuation")
-        return Gain(attenuation_db, same(settings.get("preamplifier", "OFF"), "ON"))
+    def number(self, settings: Mapping[str, str], name: str) -> float:
+        return self.scpi.number(settings[name], f"the {name}")
 
-    def run(self, time_s: float, initiate: str = "INIT:IMM") -> None:
+    def run(self, sweep: Sweep) -> None:
         """Make one sweep, and return when it has ended."""
         if self.dialect.polled:
-            self.scpi.send("*CLS", initiate, "*OPC")
-            self.wait_until(self._complete, time_s)
-        elif not same(self.link.query(f":{initiate};*OPC?", SWEEP_ALLOWANCE * time_s), "1"):
+            self.poll("INIT:IMM", sweep)
+        else:
+            self.await_completion(":INIT:IMM;*OPC?", sweep)
+
+    def await_completion(self, query: str, sweep: Sweep) -> None:
+        if not same(self.link.query(query, sweep.patience_s), "1"):
             raise self.error("answered out of turn while sweeping")
+
+    def poll(self, initiate: str, sweep: Sweep) -> None:
+        """Polling leaves the instrument free to be aborted, and shows a dead link at once."""
+        self.scpi.send("*CLS", initiate, "*OPC")
+        self.wait_until(self._complete, sweep)
 
     def _complete(self) -> bool:
         status = int(self.scpi.ask_number("*ESR?"))
@@ -302,15 +309,15 @@ class SweptDriver(Driver):
             raise self.error(f"reported {problem} during a sweep")
         return bool(status & 1)
 
-    def wait_until(self, done: Callable[[], bool], time_s: float) -> None:
-        allowed_s = SWEEP_ALLOWANCE * time_s + self.link.timeout_s
+    def wait_until(self, done: Callable[[], bool], sweep: Sweep) -> None:
+        allowed_s = sweep.patience_s + self.link.timeout_s
         started = time.monotonic()
         while not done():
             waited_s = time.monotonic() - started
             if waited_s > allowed_s:
                 raise LinkError(
                     f"{self.identity.model} at {self.link.resource} did not finish a sweep of "
-                    f"{format_duration(time_s)} in {format_duration(allowed_s)}. "
+                    f"{format_duration(sweep.time_s)} in {format_duration(allowed_s)}. "
                     "Check its trigger, or raise `timeout` in the bench."
                 )
             self.link.pause(min(waited_s / 4, _LONGEST_POLL_S))

@@ -19,6 +19,12 @@ def widest_step(scan: Scan) -> float:
     return scan.step_hz or scan.bandwidth_hz / 2
 
 
+def rounded_up(value: float, digits: int) -> float:
+    """To so many significant digits, so that an instrument's own rounding cannot shorten it."""
+    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{math.ceil(value / unit - 1e-9) * unit:.{digits}g}")
+
+
 def points_needed(width_hz: float, step_hz: float) -> int:
     return math.ceil(width_hz / step_hz - 1e-9) + 1
 

@@ -1,0 +1,69 @@
+"""Keysight FieldFox handhelds, in spectrum analyser mode."""
+
+import math
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.readings import Identity, Mode
+from wirefield.instruments.capabilities import Capabilities, series
+from wirefield.instruments.dialect import Dialect
+from wirefield.instruments.driver import Sweep
+from wirefield.instruments.swept import SweptDriver, unconfirmed_correction
+
+_SLOWEST_ACQUISITION = 5000
+_TOP_GHZ = {"14": 6.5, "15": 9.0, "16": 14.0, "17": 18.0, "18": 26.5}
+_TOP_GHZ |= {"34": 6.5, "35": 9.0, "36": 14.0, "37": 18.0, "38": 26.5}
+
+
+class FieldFox(SweptDriver):
+    name = "fieldfox"
+    models = r"(Agilent|Keysight)[^,]*,N99\d\d"
+    dialect = Dialect(
+        wishes=("POW:ATT:AUTO OFF", "AVER:COUN 1"),
+        fixed={"AMPL:UNIT": "DBM", "TRAC1:TYPE": "CLRW"},
+        corrections={"POW:EXTG": "0"},
+        widest_video_hz=2e6,
+        detector="DET:FUNC",
+        detectors={Detector.PEAK: "POS", Detector.RMS: "AVER"},
+        # Its byte order is reported differently by different sources; text has none.
+        trace="TRAC1:DATA?",
+        local=("INST:GTL",),
+        caveats={
+            Detector.RMS: "RMS was read with the FieldFox's average detector, "
+            "which is not confirmed to average power."
+        },
+    )
+
+    @classmethod
+    def describe(cls, identity: Identity) -> Capabilities:
+        return Capabilities(
+            band=Band(100e3, _TOP_GHZ.get(identity.model[3:5], 4.0) * 1e9),
+            bandwidths_hz=(*series((1, 3), 10, 1e6), 2e6),
+            detectors=(Detector.PEAK, Detector.RMS),
+            min_points=101,
+            max_points=10001,
+            longest_sweep_s=100.0,
+            preamplifier=True,
+        )
+
+    def start_up(self) -> None:
+        # Both are overlapped: a command sent before they end is lost.
+        self.link.query('INST "SA";*OPC?')
+        self.link.query("INIT:CONT 0;*OPC?")
+        self.apply("FORM ASC,0")
+        if not self.scpi.accepts("AMPL:CORR:DIS"):
+            self.deviations.append(unconfirmed_correction("AMPL:CORR:DIS"))
+
+    def set_time(self, sweep: Sweep) -> None:
+        """Outside zero span there is no sweep time, only a factor that slows the sweep."""
+        if sweep.mode is not Mode.SCAN:
+            super().set_time(sweep)
+            return
+        self.apply("SWE:ACQ 1")
+        fastest_s = max(self.scpi.ask_number("SWE:MTIM?"), 1e-3)
+        factor = min(math.ceil(sweep.time_s / fastest_s), _SLOWEST_ACQUISITION)
+        self.apply(f"SWE:ACQ {factor}")
+
+    def headers(self, sweep: Sweep | None) -> dict[str, str]:
+        headers = super().headers(sweep)
+        return headers | {"sweep time": "SWE:MTIM"} if "start" in headers else headers

@@ -1,0 +1,77 @@
+"""Siglent SSA3000X and SSA3000X Plus."""
+
+import re
+import time
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.readings import Identity
+from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, series
+from wirefield.instruments.dialect import Dialect
+from wirefield.instruments.driver import Sweep
+from wirefield.instruments.swept import SweptDriver
+
+
+class Siglent(SweptDriver):
+    name = "siglent-ssa"
+    models = r"Siglent[^,]*,(SSA3|SVA1)"
+    dialect = Dialect(
+        start_up=("INIT:CONT OFF", "POW:ATT:AUTO OFF", "BWID:AUTO OFF"),
+        wishes=("OUTP:STAT OFF", "SWE:MODE SWE", "SWE:COUN 1", "FREQ:OFFS 0"),
+        # Sources disagree on the width and header of its binary form.
+        fixed={"UNIT:POW": "DBM", "TRAC1:MODE": "WRIT", "FORM": "ASC"},
+        corrections={
+            "CORR:CSET:ALL:STAT": "OFF",
+            "DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS": "0",
+            "CORR:IMP": "OHM50",
+        },
+        zero_span="FREQ:SPAN:ZERO",
+        bandwidth="BWID:RES",
+        video_bandwidth="BWID:VID",
+        widest_video_hz=1e6,
+        filter="FILT:TYPE",
+        filters={Filter.SIX_DB: "EMI", Filter.THREE_DB: "GAUSS"},
+        detector="DET:TRAC1",
+        detectors={
+            Detector.PEAK: "POS",
+            Detector.QUASI_PEAK: "QUAS",
+            Detector.AVERAGE: "AVER",
+            Detector.RMS: "AVER",
+        },
+        average_type="AVER:TYPE",
+        average_types={Detector.AVERAGE: "VOLT", Detector.RMS: "POW"},
+        points=None,
+        trace="TRAC:DATA? 1",
+        options="SYST:OPT?",
+        errors="*ESR?",
+        caveats={
+            Detector.RMS: "RMS was read with the Siglent's average detector set to power, "
+            "which is not confirmed to be true RMS."
+        },
+    )
+
+    @classmethod
+    def describe(cls, identity: Identity) -> Capabilities:
+        tenths_of_ghz = re.match(r"...\d\d(\d\d)", identity.model)
+        return Capabilities(
+            band=Band(9e3, int(tenths_of_ghz[1] if tenths_of_ghz else 15) * 1e8),
+            bandwidths_hz=series((1, 3), 10, 1e6),
+            cispr_filters_hz=CISPR_FILTERS_HZ,
+            detectors=tuple(Detector),
+            min_points=751,
+            max_points=751,
+            preamplifier=True,
+        )
+
+    def set_time(self, sweep: Sweep) -> None:
+        if Detector.QUASI_PEAK in sweep.detectors:
+            self.apply(f"QPD:DWEL:TIME {sweep.time_s / sweep.points:.9g}")
+        super().set_time(sweep)
+
+    def run(self, sweep: Sweep) -> None:
+        """*OPC? may answer before the sweep has ended, so its time is waited out as well."""
+        ends_at = time.monotonic() + sweep.time_s
+        self.scpi.send("INIT:IMM")
+        self.await_completion("*OPC?", sweep)
+        if not self.identity.simulated:
+            self.link.pause(max(ends_at - time.monotonic(), 0.0))
