@@ -8,7 +8,15 @@ import numpy as np
 from wirefield.core.bands import Band
 from wirefield.core.units import Array
 from wirefield.sim.decibels import ratio
-from wirefield.sim.emissions import HF_TOP_HZ, Coupling, Emission, Measurand, Pickup, Source
+from wirefield.sim.emissions import (
+    HF_TOP_HZ,
+    Coupling,
+    Emission,
+    Measurand,
+    Pickup,
+    Source,
+    unvarying,
+)
 from wirefield.sim.site import Broadcaster, Clicks, Site
 from wirefield.sim.spectra import Curve, Line, Passband, Smooth, Spectrum, Steps
 from wirefield.sim.timing import Bursts, Fading, stream
@@ -80,7 +88,7 @@ def _plane_wave(azimuth: float, vertical: bool) -> Coupling:
         upright = vertical == (pickup.measurand is Measurand.ELECTRIC)
         direction = [0, 0, 1] if upright else [math.cos(angle), math.sin(angle), 0]
         matched = (pickup.axes @ direction) ** 2
-        return _flat(matched + _CROSS_POLAR * (1 - matched))
+        return unvarying(matched + _CROSS_POLAR * (1 - matched))
 
     return coupling
 
@@ -88,11 +96,7 @@ def _plane_wave(azimuth: float, vertical: bool) -> Coupling:
 def _into_the_wiring(pickup: Pickup) -> Curve | None:
     if pickup.measurand is not Measurand.CURRENT:
         return None
-    return _flat(np.array([(_WIRING_HEIGHT_M / _COMMON_MODE_OHM) ** 2]))
-
-
-def _flat(gain: Array) -> Curve:
-    return lambda frequency_hz: np.ones((len(frequency_hz), 1)) * gain
+    return unvarying((_WIRING_HEIGHT_M / _COMMON_MODE_OHM) ** 2)
 
 
 def _broadcast(station: Broadcaster, random: np.random.Generator) -> Emission:

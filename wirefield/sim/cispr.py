@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirefield.core.units import Array
 
@@ -45,7 +46,7 @@ class Circuit:
         """The voltage for a steady sine of 1, by which the meter's scale is set."""
         return float(self.settled(np.ones((1, 1)), np.ones(1))[0])
 
-    def meter_response(self, frequency_hz: Array) -> np.typing.NDArray[np.complex128]:
+    def meter_response(self, frequency_hz: Array) -> NDArray[np.complex128]:
         return np.asarray((1 + 2j * np.pi * frequency_hz * self.meter_s) ** -2)
 
     def meter_rise(self, time_s: Array) -> Array:

@@ -1,15 +1,18 @@
 """The simulator reckons in mean squares: µV², (µV/m)², µA², and mW on the wire."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wirefield.core.units import DBM_TO_DBUV, Array
 
+_NEPERS = math.log(10) / 10
 _NOTHING = 1e-30
 
 
 def ratio(decibels: ArrayLike) -> Array:
-    return np.exp(np.asarray(decibels, dtype=np.float64) * (np.log(10) / 10))
+    return np.exp(np.asarray(decibels, dtype=np.float64) * _NEPERS)
 
 
 def db(power: ArrayLike) -> Array:

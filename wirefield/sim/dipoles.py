@@ -11,7 +11,7 @@ from wirefield.sim.emissions import HF_TOP_HZ
 
 Phasors: TypeAlias = NDArray[np.complex128]
 
-_FREE_SPACE_OHM = 376.730
+FREE_SPACE_OHM = 376.730
 _GROUND_PERMITTIVITY = 15.0
 _GROUND_SIEMENS_PER_M = 0.005
 _NEAREST_M = 0.1
@@ -46,7 +46,7 @@ class Dipoles:
         """Images, their vertical and horizontal parts weighted by Fresnel's coefficients."""
         rays = at_m - self.places_m * [1, 1, -1]
         sine = rays[:, 2] / np.linalg.norm(rays, axis=1)
-        permittivity = _GROUND_PERMITTIVITY - 1j * _GROUND_SIEMENS_PER_M * _FREE_SPACE_OHM / k
+        permittivity = _GROUND_PERMITTIVITY - 1j * _GROUND_SIEMENS_PER_M * FREE_SPACE_OHM / k
         root = np.sqrt(permittivity - 1 + sine**2)
         vertical = (permittivity * sine - root) / (permittivity * sine + root)
         horizontal = (sine - root) / (sine + root)
@@ -62,7 +62,7 @@ class Dipoles:
 def _radiate(k: Array, moments: Phasors, directions: Array, rays: Array, magnetic: bool) -> Phasors:
     r = np.maximum(np.sqrt((rays * rays).sum(axis=1)), _NEAREST_M)
     outward = rays / r[:, None]
-    wave = moments * np.exp(-1j * k * r) * (_FREE_SPACE_OHM / (4 * np.pi * r))
+    wave = moments * np.exp(-1j * k * r) * (FREE_SPACE_OHM / (4 * np.pi * r))
     field: Phasors
     if magnetic:
         one, other = [1, 2, 0], [2, 0, 1]

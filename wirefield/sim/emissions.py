@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import TypeAlias
 
+import numpy as np
+
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import Position, Setup
 from wirefield.core.units import Array, Unit
@@ -29,13 +31,20 @@ class Measurand(Enum):
 
     @property
     def unit(self) -> Unit:
-        return {"CURRENT": Unit.DBUA, "VOLTAGE": Unit.DBUV, "POWER": Unit.DBPW}.get(
-            self.name, Unit.DBUV_M
-        )
+        return _UNITS[self]
 
     @property
     def is_field(self) -> bool:
-        return self in (Measurand.ELECTRIC, Measurand.MAGNETIC)
+        return self.unit.is_field
+
+
+_UNITS = {
+    Measurand.ELECTRIC: Unit.DBUV_M,
+    Measurand.MAGNETIC: Unit.DBUV_M,
+    Measurand.CURRENT: Unit.DBUA,
+    Measurand.VOLTAGE: Unit.DBUV,
+    Measurand.POWER: Unit.DBPW,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +70,11 @@ Coupling: TypeAlias = Callable[[Pickup], Curve | None]
 The curve is the measurand's mean square for one unit of the source's power, with a row for each
 frequency and a column for each of the pickup's axes. A port has no axes, and gives one column.
 """
+
+
+def unvarying(gain: Array | float) -> Curve:
+    """A coupling's curve that is the same at every frequency: one gain, or one for each axis."""
+    return lambda frequency_hz: np.ones((len(frequency_hz), 1)) * gain
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,9 @@ from wirefield.core.bands import Band
 from wirefield.core.parts import PartKind
 from wirefield.core.units import SPEED_OF_LIGHT, Array, Level
 from wirefield.sim.decibels import THERMAL, db, ratio
+from wirefield.sim.dipoles import FREE_SPACE_OHM
 from wirefield.sim.emissions import Measurand
 from wirefield.sim.spectra import Curve
-
-_FREE_SPACE_OHM = 376.730
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +72,7 @@ def aperture(gain_dbi: float, db_per_decade: float = 0.0, at_hz: float = 1e9) ->
     def gain(frequency_hz: Array) -> Array:
         directivity = ratio(gain_dbi + db_per_decade / 10 * db(frequency_hz / at_hz))
         area_m2 = directivity * (SPEED_OF_LIGHT / frequency_hz) ** 2 / (4 * np.pi)
-        return area_m2 * 50 / _FREE_SPACE_OHM
+        return area_m2 * 50 / FREE_SPACE_OHM
 
     return gain
 

@@ -4,7 +4,6 @@ Every coupling here is for 1 mW sent into the wiring.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -54,9 +53,11 @@ class Wiring:
         """Through a probe at an outlet. Half of it flows in each of live and neutral."""
         outlet = self._outlet(pickup, "common")
         share = 1.0 if _encloses_all(pickup) else 0.25
-        return lambda frequency_hz: (share * self._common(frequency_hz) * outlet(frequency_hz))[
-            :, None
-        ]
+
+        def gain(frequency_hz: Array) -> Array:
+            return share * (self._common(frequency_hz) * outlet(frequency_hz))[:, None]
+
+        return gain
 
     def differential_mode(self, pickup: Pickup) -> Curve | None:
         """It cancels in a probe that goes round all the conductors."""
@@ -124,7 +125,7 @@ def _frame(bearing_deg: float) -> Array:
     return np.array([[cosine, -sine, 0], [sine, cosine, 0], [0, 0, 1]])
 
 
-def _ripple(random: np.random.Generator, rms_db: float) -> Callable[[Array], Array]:
+def _ripple(random: np.random.Generator, rms_db: float) -> Curve:
     """Standing waves, from echoes with delays like those between the branches of a house."""
     echoes = 6
     delay_s = random.uniform(20e-9, 400e-9, echoes)

@@ -40,7 +40,7 @@ class Fitting:
     kind: PartKind
     model: str = ""
     flat_db: float | None = None
-    """The loss of a cable, pad or filter, or a preamplifier's gain, if it is the same throughout."""
+    """A flat loss, or a preamplifier's flat gain. A transducer keeps its own response."""
 
 
 @dataclass(frozen=True, eq=False)

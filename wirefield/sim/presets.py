@@ -33,7 +33,7 @@ broadcasters = [
 ]
 
 [clicks]  # a thermostat next door
-interval = "2 min"
+interval = "5 min"
 """
 
 _MODEM = """
@@ -42,7 +42,7 @@ balance = "{balance} dB"  # common-mode current under differential; the less, th
 
 [[modems]]
 standard = "{standard}"  # homeplug-av, g.hn-50 or g.hn-100
-density = "-55 dBm/Hz"
+density = "{density} dBm/Hz"
 duty = 0.8  # the share of the time that it sends during a transfer
 """
 
@@ -60,19 +60,19 @@ def _head(story: str, environment: str, noise_rise: int = 0, network_gain: int =
 
 
 PRESETS: Mapping[str, str] = {
-    "typical": _head("modems in a house, over NB 30 in parts of the short-wave band.", "residential")
+    "typical": _head("modems in a house, over NB 30 in parts of the HF band.", "residential")
     + _BROADCASTERS
-    + _MODEM.format(balance=40, standard="homeplug-av")
+    + _MODEM.format(balance=47, density=-60, standard="homeplug-av")
     + _CLOCK.format(frequency=75, level=24),
     "loud": _head("badly balanced wiring, far over NB 30, above 30 MHz too.", "residential")
     + _BROADCASTERS
-    + _MODEM.format(balance=20, standard="g.hn-100")
+    + _MODEM.format(balance=20, density=-55, standard="g.hn-100")
     + _CLOCK.format(frequency=200, level=45),
-    "quiet": _head("modems turned well down, far from any transmitter.", "quiet rural", 0, -25)
-    + _MODEM.format(balance=46, standard="homeplug-av"),
-    "masked": _head("noise over NB 30 hides whatever the network emits.", "city", 35, -10)
+    "quiet": _head("modems turned well down, far from any transmitter.", "quiet rural", 0, -30)
+    + _MODEM.format(balance=45, density=-60, standard="homeplug-av"),
+    "masked": _head("noise over NB 30 hides whatever the network emits.", "city", 35)
     + _BROADCASTERS
-    + _MODEM.format(balance=40, standard="homeplug-av"),
+    + _MODEM.format(balance=45, density=-60, standard="homeplug-av"),
 }
 
 

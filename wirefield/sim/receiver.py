@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -85,6 +86,11 @@ class Look:
         caught_s = max(bursts.duty * self.dwell_s, min(bursts.length_s, self.dwell_s))
         return np.full_like(self.start_s, caught_s)
 
+    def _felt(self, bursts: Bursts, order: float) -> Bursts:
+        """A burst's rounded edges count for more the lower the power of it that is averaged."""
+        edges_s = (math.sqrt(2 / order) - 1) * self.passband.response_s
+        return replace(bursts, length_s=min(bursts.length_s + edges_s, bursts.period_s))
+
     def _peak(self, signal: Signal) -> Array:
         highest = np.zeros_like(self.start_s)
         for power, seen_s in self._states(signal):
@@ -114,7 +120,8 @@ class Look:
         return mean * self._scatter(variance)
 
     def _mean(self, signal: Signal) -> Array:
-        states = list(self._states(signal))
+        felt = {self._felt(bursts, 1): power for bursts, power in signal.bursts.items()}
+        states = list(self._states(Signal(signal.steady, felt)))
         total = np.zeros_like(self.start_s)
         for power, seen_s in states:
             total += seen_s * weighting.steady(Detector.AVERAGE, BAND_B, power.carrier, power.noise)
@@ -146,7 +153,8 @@ class Look:
         states: list[tuple[Power, Array | float]] = []
         idle = 1.0
         for bursts, added in signal.bursts.items():
-            response = weighting.burst_response(detector, circuit, bursts.length_s, bursts.period_s)
+            respond = partial(weighting.burst_response, detector, circuit, bursts.period_s)
+            response = respond(self._felt(bursts, respond(bursts.length_s).exponent).length_s)
             power, order = signal.steady + added, response.exponent
             during = weighting.steady(detector, circuit, power.carrier, power.noise)
             excess = np.maximum(during**order - background**order, 0)

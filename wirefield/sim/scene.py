@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
 from wirefield.core.setups import Setup
 from wirefield.core.units import DBM_TO_DBUV
 from wirefield.sim.ambient import ambient
 from wirefield.sim.decibels import ratio
-from wirefield.sim.emissions import Emission, Pickup, Source
+from wirefield.sim.emissions import Emission, Pickup, Source, unvarying
 from wirefield.sim.network import NetworkSource
 from wirefield.sim.site import Site
 from wirefield.sim.spectra import Curve, Line
@@ -22,7 +20,7 @@ def _cabled_generator(setup: Setup) -> Iterator[Emission]:
 
 
 def _plugged_in(pickup: Pickup) -> Curve | None:
-    return None if pickup.kind else lambda frequency_hz: np.ones((len(frequency_hz), 1))
+    return None if pickup.kind else unvarying(1.0)
 
 
 SOURCES: tuple[Callable[[Site], Source], ...] = (

@@ -1,5 +1,6 @@
 """A simulated site, as its TOML file describes it."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -9,8 +10,17 @@ from wirefield.core import config
 from wirefield.core.config import Decibels, Distance, Duration, Frequency, Section, TypedLevel
 from wirefield.core.units import Level, Unit
 
-FieldStrength = Annotated[TypedLevel, AfterValidator(lambda level: level.to(Unit.DBUV_M))]
-PowerDensity = Annotated[TypedLevel, AfterValidator(lambda level: level.to(Unit.DBM_HZ))]
+_EXTREME_DB = 200
+
+
+def _plausible(unit: Unit, level: Level) -> Level:
+    if abs(level.to(unit).value) > _EXTREME_DB:
+        raise ValueError(f"{level} is not a plausible level: keep within ±{_EXTREME_DB} {unit}")
+    return level.to(unit)
+
+
+FieldStrength = Annotated[TypedLevel, AfterValidator(partial(_plausible, Unit.DBUV_M))]
+PowerDensity = Annotated[TypedLevel, AfterValidator(partial(_plausible, Unit.DBM_HZ))]
 RadioFrequency = Annotated[Frequency, Field(ge=1e3, le=18e9)]
 Period = Annotated[Duration, Field(gt=0)]
 Gain = Annotated[Decibels, Field(ge=-150, le=150)]
@@ -39,7 +49,7 @@ class Modem(Section):
     """Power density during a burst, below 30 MHz. The rest of the mask moves with it."""
     notches: tuple[Notch, ...] = ()
     """Notches besides those for the amateur bands."""
-    duty: float = Field(0.8, gt=0, le=1)
+    duty: float = Field(default=0.8, gt=0, le=1)
     """The share of the time that it sends during a transfer."""
     burst_period: Period = 3.1e-3
     beacon_period: Period = 40e-3
@@ -85,7 +95,7 @@ class Broadcaster(Section):
 class Clicks(Section):
     """Switching clicks from an appliance that is no part of the network."""
 
-    interval: Annotated[Duration, Field(ge=1)] = 120.0
+    interval: Annotated[Duration, Field(ge=1)] = 300.0
     """The mean time between them."""
     level: FieldStrength = Level(45.0, Unit.DBUV_M)
     """The RMS field during a click, in 9 kHz at 1 MHz. It falls by 20 dB a decade above."""
@@ -94,13 +104,13 @@ class Clicks(Section):
 class House(Section):
     width: Annotated[Distance, Field(ge=2)] = 10.0
     depth: Annotated[Distance, Field(ge=2)] = 8.0
-    floors: int = Field(2, ge=1, le=10)
+    floors: int = Field(default=2, ge=1, le=10)
     balance: Gain = 36.0
     """How far the common-mode current lies under the differential, on average."""
 
 
 class Site(Section):
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
     """Lays out the wiring and sets every random number."""
     environment: Literal["city", "residential", "rural", "quiet rural"] = "residential"
     """The class of man-made noise, after ITU-R P.372."""
@@ -114,6 +124,13 @@ class Site(Section):
     resonances: tuple[Resonance, ...] = ()
     broadcasters: tuple[Broadcaster, ...] = ()
     clicks: Clicks | None = None
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        names = [modem.name for modem in self.modems]
+        if twice := next((name for name in names if names.count(name) > 1), None):
+            raise ValueError(f"two modems are called '{twice}': give each its own name")
+        return self
 
 
 def load_site(path: Path) -> Site:

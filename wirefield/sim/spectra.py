@@ -142,11 +142,11 @@ class Steps:
         return np.maximum(_SHARES @ density, 0) * passband.noise_hz
 
     def _below(self, frequency_hz: Array) -> Array:
-        return np.interp(frequency_hz, self._edges_hz, self._power_below)
+        return np.asarray(np.interp(frequency_hz, self._edges_hz, self._power_below))
 
 
 def _middles(values: Array) -> Array:
-    return (values[:-1] + values[1:]) / 2
+    return np.asarray((values[:-1] + values[1:]) / 2)
 
 
 def _slices(band: Band) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirefield.core.units import Array
 from wirefield.sim.chain import Chain
@@ -20,7 +21,7 @@ _GRIDS_KEPT = 16
 class _Part:
     """One emission's power, at the points that it reaches."""
 
-    points: np.typing.NDArray[np.intp]
+    points: NDArray[np.intp]
     power: Array
     coherent: bool
     bursts: Bursts | None

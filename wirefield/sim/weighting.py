@@ -51,11 +51,11 @@ class BurstResponse:
 
 @lru_cache(maxsize=256)
 def burst_response(
-    detector: Detector, circuit: Circuit, length_s: float, period_s: float
+    detector: Detector, circuit: Circuit, period_s: float, length_s: float
 ) -> BurstResponse:
     span_s = min(period_s, length_s + _LONGEST_PERIOD_S)
     step_s = span_s / _SAMPLES_OF_A_PERIOD
-    age_s = np.arange(_SAMPLES_OF_A_PERIOD) * step_s
+    age_s = np.arange(_SAMPLES_OF_A_PERIOD, dtype=np.float64) * step_s
     if detector is Detector.AVERAGE:
         drive = np.clip((length_s - age_s) / step_s, 0, 1)
     else:
