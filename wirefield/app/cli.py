@@ -14,6 +14,7 @@ from wirefield.app.commands.evaluate import evaluate
 from wirefield.app.commands.limits import limits
 from wirefield.app.commands.run import run
 from wirefield.app.commands.show import show
+from wirefield.app.commands.sim import sim
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.output import say
@@ -34,6 +35,7 @@ def _print_version(asked: bool) -> None:
     if asked:
         print(f"wirefield {__version__}")
         raise typer.Exit
+app.add_typer(sim, name="sim")
 
 
 @app.callback()

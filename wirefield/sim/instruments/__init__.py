@@ -2,7 +2,7 @@
 
 from wirefield.sim.instruments.device import Transport
 from wirefield.sim.instruments.faults import Fault, FaultKind
-from wirefield.sim.instruments.models import GENERATOR_MODELS, MODELS, faults_for
+from wirefield.sim.instruments.models import GENERATOR_MODELS, MODELS, faults_for, find_model
 from wirefield.sim.instruments.server import Server, serve
 
 __all__ = [
@@ -13,5 +13,6 @@ __all__ = [
     "Server",
     "Transport",
     "faults_for",
+    "find_model",
     "serve",
 ]

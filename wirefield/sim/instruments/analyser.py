@@ -133,9 +133,12 @@ class Analyser(Device):
 
     def leave_over(self, fault: Fault) -> None:
         if fault.kind == FaultKind.LEFTOVER_OFFSET:
-            self.settings.offset_db = fault.amount
+            self.leave_offset(fault.amount)
         else:
             self.settings.transducer_db = fault.amount
+
+    def leave_offset(self, offset_db: float) -> None:
+        self.settings.offset_db = offset_db
 
     def set_automatic(self, name: str, on: bool) -> None:
         (self.settings.automatic.add if on else self.settings.automatic.discard)(name)
@@ -296,12 +299,15 @@ class Analyser(Device):
     def sweep(self, count: int = 1) -> None:
         traces = self.active_traces
         wanted = [(self.sensing(trace), _HOLDS.get(trace.mode, Hold.LAST)) for trace in traces]
-        levels = self.measure(self.plan(), wanted, count)
+        levels = self.measure_traces(wanted, count)
         for trace, (_, hold), level_dbm in zip(traces, wanted, levels, strict=True):
             earlier_dbm = trace.earlier_dbm = trace.level_dbm
             if trace.holding and earlier_dbm is not None and len(earlier_dbm) == len(level_dbm):
                 level_dbm = hold.join([earlier_dbm, level_dbm])
             trace.level_dbm, trace.holding = level_dbm, True
+
+    def measure_traces(self, wanted: list[tuple[Sensing, Hold]], count: int) -> list[Array]:
+        return self.measure(self.plan(), wanted, count)
 
     def measure(
         self, sweep: Sweep, wanted: list[tuple[Sensing, Hold]], count: int = 1
@@ -335,6 +341,9 @@ class Analyser(Device):
         if self.faults.strike(FaultKind.WRONG_POINT_COUNT):
             levels = levels[:-1] if len(levels) > 1 else np.repeat(levels, 2)
         if fault := self.faults.strike(FaultKind.NO_DATA):
-            levels = levels.copy()
-            levels[len(levels) // 2 :] = fault.amount
+            levels = self.without_data(levels, fault.amount)
         return levels
+
+    def without_data(self, levels: Array, filler: float) -> Array:
+        """What is sent when the instrument has no valid levels for part of the trace."""
+        return np.where(np.arange(len(levels)) < len(levels) // 2, levels, filler)

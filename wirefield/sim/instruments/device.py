@@ -148,10 +148,13 @@ class Device(ABC):
     def wait(self) -> None:
         self.now = max(self.now, self.busy_until)
 
+    def ignores(self, setting: str) -> bool:
+        return bool(self.faults.strike(FaultKind.IGNORED_SETTING, setting))
+
     def change(self, name: str, value: Any, target: Any = None) -> None:
         """Sets an attribute of the settings, or of a part of them, as far as it can be."""
         known_as = _FAULT_NAMES.get(name, name)
-        if self.faults.strike(FaultKind.IGNORED_SETTING, known_as):
+        if self.ignores(known_as):
             return
         value = self.fit(name, value)
         if fault := self.faults.strike(FaultKind.ROUNDED_SETTING, known_as):

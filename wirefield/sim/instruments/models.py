@@ -6,15 +6,93 @@ Noise figures and compression points are typical of each class of instrument, no
 from dataclasses import replace
 
 from wirefield.core.errors import InputError, suggestion
+from wirefield.sim.instruments.anritsu import Anritsu
 from wirefield.sim.instruments.device import Model, Transport
 from wirefield.sim.instruments.faults import FaultKind
+from wirefield.sim.instruments.generators import Generator
 from wirefield.sim.instruments.hardware import Hardware, widths
+from wirefield.sim.instruments.keysight import FieldFox, XSeries
+from wirefield.sim.instruments.receivers import Receiver
+from wirefield.sim.instruments.rigol import Rigol
 from wirefield.sim.instruments.rohde_schwarz import RohdeSchwarz
+from wirefield.sim.instruments.siglent import Siglent, SiglentPlus
+from wirefield.sim.instruments.tinysa import TinySa
 
 _VXI11_ONLY = (Transport.VXI11,)
+_VXI11_FIRST = (Transport.VXI11, Transport.SOCKET)
+_SERIAL = (Transport.SERIAL, Transport.PTY)
+
 _FINE_WIDTHS = widths(1, 10e6, (1, 2, 3, 5))
 _FSV = Hardware(7e9, widths_hz=_FINE_WIDTHS, video_widths_hz=_FINE_WIDTHS, preset_points=691)
 _FSW = replace(_FSV, points=(101, 100_001), preset_points=1001, attenuation_step_db=1)
+_ESR = replace(_FSV, most_attenuation_db=75, noise_figure_db=16, compression_dbm=10)
+_ESCI = replace(_ESR, top_hz=3e9, widths_hz=widths(10, 10e6), traces=3, noise_figure_db=20)
+_E24_LOW = (1.0, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2.0, 2.2, 2.4, 2.7, 3.0)
+_E24 = (*_E24_LOW, 3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1)
+_X_WIDTHS = (*widths(1, 3e6, _E24), 4e6, 5e6, 6e6, 8e6)
+_X_SERIES = Hardware(
+    3.6e9,
+    level_dbm=(-170, 30),
+    widths_hz=_X_WIDTHS,
+    video_widths_hz=(*_X_WIDTHS, 50e6),
+    points=(1, 40001),
+    sweep_time_s=(1e-3, 4000),
+    most_attenuation_db=60,
+    attenuation_step_db=2,
+    compression_dbm=5,
+)
+_SSA = Hardware(
+    3.2e9,
+    level_dbm=(-100, 30),
+    least_span_hz=100,
+    widths_hz=widths(10, 1e6),
+    points=(751, 751),
+    preset_points=751,
+    sweep_time_s=(917e-6, 1000),
+    most_attenuation_db=51,
+    attenuation_step_db=1,
+    traces=4,
+    noise_figure_db=30,
+    compression_dbm=-5,
+)
+_DSA = replace(
+    _SSA,
+    top_hz=1.5e9,
+    level_dbm=(-100, 20),
+    cispr_widths_hz=(200.0, 9e3, 120e3),
+    points=(101, 3001),
+    preset_points=601,
+    sweep_time_s=(10e-3, 1500),
+    most_attenuation_db=30,
+    traces=3,
+    noise_figure_db=42,
+)
+_FIELDFOX_WIDTHS = widths(1, 2e6, (1, 1.5, 2, 3, 5, 7.5))
+_TINYSA = Hardware(
+    5.3e9,
+    widths_hz=(200.0, 1e3, 3e3, 10e3, 30e3, 100e3, 300e3, 600e3, 850e3),
+    points=(1, 450),
+    preset_points=450,
+    sweep_time_s=(3e-3, 60),
+    most_attenuation_db=31,
+    attenuation_step_db=1,
+    traces=1,
+    noise_figure_db=27,
+    compression_dbm=-1,
+)
+
+
+def _receiver(
+    name: str, part: str, hardware: Hardware, features: str, *, old: bool = False
+) -> Model:
+    return Model(
+        Receiver,
+        f"Rohde&Schwarz,{name},{part},3.48 SP3",
+        hardware,
+        _VXI11_ONLY if old else (Transport.SOCKET, Transport.VXI11),
+        f"emi cav narrow coupling preamplifier {features}",
+    )
+
 
 _ANALYSERS = {
     "fsv": Model(
@@ -53,13 +131,146 @@ _ANALYSERS = {
             noise_figure_db=34,
             compression_dbm=0,
         ),
-        (Transport.VXI11, Transport.SOCKET),
+        _VXI11_FIRST,
         features="emi",
         options={"B7": "narrow", "B22": "preamplifier"},
     ),
+    "esr": _receiver("ESR-7", "1316.3003K07/SIMULATED", _ESR, "fft axis"),
+    "esrp": _receiver("ESRP-3", "1316.4500K03/SIMULATED", replace(_ESR, top_hz=3.6e9), "fft axis"),
+    "esw": _receiver("ESW-26", "SIMULATED", replace(_ESR, top_hz=26.5e9), "fft axis"),
+    "esu": _receiver(
+        "ESU-8", "SIMULATED/008", replace(_ESCI, top_hz=8e9), "held-overload", old=True
+    ),
+    "esci": _receiver("ESCI-3", "SIMULATED/003", _ESCI, "three-bars", old=True),
+    "espi": _receiver("ESPI 3", "SIMULATED/003", _ESCI, "three-bars", old=True),
+    "n9010": Model(
+        XSeries,
+        "Keysight Technologies,N9010B,MYSIMULATED,A.25.08",
+        _X_SERIES,
+        features="coupling",
+        options={"EMC": "emi", "FSA": "fine-steps", "P03": "preamplifier"},
+    ),
+    "n9030": Model(
+        XSeries,
+        "Keysight Technologies,N9030B,MYSIMULATED,A.25.08",
+        replace(_X_SERIES, top_hz=26.5e9, most_attenuation_db=70, noise_figure_db=19),
+        features="coupling fine-steps",
+        options={"EMC": "emi", "P26": "preamplifier"},
+    ),
+    "n9038": Model(
+        XSeries,
+        "Agilent Technologies,N9038A,MYSIMULATED,A.13.58",
+        replace(_X_SERIES, top_hz=8.4e9, most_attenuation_db=70, noise_figure_db=21),
+        features="coupling fine-steps emi preamplifier",
+    ),
+    "fieldfox": Model(
+        FieldFox,
+        "Keysight Technologies,N9918A,MYSIMULATED,A.12.16",
+        Hardware(
+            26.5e9,
+            widths_hz=tuple(width for width in _FIELDFOX_WIDTHS if width >= 10),
+            video_widths_hz=_FIELDFOX_WIDTHS,
+            points=(2, 10001),
+            preset_points=401,
+            sweep_time_s=(10e-3, 1000),
+            most_attenuation_db=30,
+            traces=4,
+            noise_figure_db=35,
+        ),
+        (Transport.SOCKET,),
+    ),
+    "ssa3000x": Model(
+        Siglent, "Siglent Technologies,SSA3032X,SIMULATED,1.3.9.8", _SSA, options={"EMI": "emi"}
+    ),
+    "ssa3000x-plus": Model(
+        SiglentPlus,
+        "Siglent Technologies,SSA3032X Plus,SIMULATED,3.2.2.5.1R1",
+        replace(_SSA, widths_hz=widths(1, 1e6), sweep_time_s=(450e-6, 1500)),
+        options={"EMI": "emi"},
+    ),
+    "dsa815": Model(
+        Rigol,
+        "Rigol Technologies,DSA815,DSA8ASIMULATED,00.01.19.00.02",
+        _DSA,
+        _VXI11_FIRST,
+        features="fragile-socket",
+        options={"EMI": "emi", "TG": "tracking"},
+    ),
+    "dsa832e": Model(
+        Rigol,
+        "Rigol Technologies,DSA832E,DSA8HSIMULATED,00.01.04.00.00",
+        replace(_DSA, top_hz=3.2e9, noise_figure_db=34),
+        _VXI11_FIRST,
+        features="points quasi-peak-filter",
+        options={"EMI": "emi", "TG": "tracking"},
+    ),
+    "ms2721": Model(
+        Anritsu,
+        "Anritsu,MS2721B/25/27,SIMULATED,1.71",
+        Hardware(
+            7.1e9,
+            points=(551, 551),
+            preset_points=551,
+            sweep_time_s=(10e-6, 600),
+            most_attenuation_db=65,
+            traces=3,
+            noise_figure_db=34,
+        ),
+        _VXI11_ONLY,
+    ),
+    "tinysa": Model(
+        TinySa,
+        "tinySA4_v1.4-143-SIMULATED\nHW Version:V0.4.5.1.1",
+        _TINYSA,
+        _SERIAL,
+        features="ultra",
+    ),
+    "tinysa-basic": Model(
+        TinySa,
+        "tinySA_v1.4-143-SIMULATED",
+        replace(
+            _TINYSA,
+            top_hz=350e6,
+            widths_hz=(3e3, 10e3, 30e3, 100e3, 300e3, 600e3),
+            points=(1, 290),
+            preset_points=290,
+        ),
+        _SERIAL,
+    ),
 }
 
-_GENERATORS: dict[str, Model] = {}
+_GENERATORS = {
+    "smb": Model(
+        Generator,
+        "Rohde&Schwarz,SMB100A,1406.6000k02/SIMULATED,3.1.19.15-3.20.390.24",
+        Hardware(6e9, 9e3, (-145, 30)),
+        features="limit source-modulation",
+    ),
+    "smc": Model(
+        Generator,
+        "Rohde&Schwarz,SMC100A,1411.4002k02/SIMULATED,3.1.18.2-3.01.134.07",
+        Hardware(3.2e9, 9e3, (-120, 19)),
+        features="limit source-modulation",
+    ),
+    "mxg": Model(
+        Generator,
+        "Agilent Technologies, N5182A, MYSIMULATED, A.01.86",
+        Hardware(6e9, 100e3, (-110, 17)),
+        features="output-modulation",
+    ),
+    "exg": Model(
+        Generator,
+        "Keysight Technologies, N5171B, MYSIMULATED, B.01.90",
+        Hardware(3e9, 9e3, (-144, 19)),
+        features="output-modulation",
+    ),
+    "ssg": Model(
+        Generator,
+        "Siglent Technologies,SSG3032X,SIMULATED, 03.01.16r2",
+        Hardware(3.2e9, 9e3, (-110, 20)),
+        features="clamps source-modulation",
+    ),
+}
 
 MODELS = tuple(_ANALYSERS)
 GENERATOR_MODELS = tuple(_GENERATORS)

@@ -41,7 +41,6 @@ DETECTORS = Choice(
     }
 )
 _FILTERS = Choice({"NORMal|NOISe": Filter.THREE_DB, "PULSe|CISPr": Filter.SIX_DB})
-_MODES = Choice({**shared.HOLD_MODES, "AVERage": Mode.AVERAGE, **shared.IDLE_MODES})
 _TRACE = "DISPlay:[WINDow]:[SUBWindow]:TRACe#"
 _TRANSDUCER = "[SENSe]:CORRection:TRANsducer"
 _FINAL_TEST = "CALCulate:MARKer:FUNCtion:FMEasurement"
@@ -164,9 +163,12 @@ class RohdeSchwarz(ScpiAnalyser):
 
     def trace_axis(self, call: Call) -> bytes:
         self.trace_named(call.only)
-        if self.plan().zero_span:
-            return self.encode(np.linspace(0, self.duration_s, self.settings.points))
-        return self.encode(self.frequency_hz)
+        return self.encode(self.axis())
+
+    def axis(self) -> Array:
+        if self.settings.span_hz:
+            return self.frequency_hz
+        return np.linspace(0.0, self.duration_s, self.settings.points)
 
     def show_trace(self, call: Call) -> None:
         trace = self.trace(call.suffix)
@@ -208,7 +210,7 @@ class RohdeSchwarz(ScpiAnalyser):
         inert(f"{shared.BANDWIDTH}:VIDeo:TYPE", Choice("LINear LOGarithmic"), "LIN"),
         setting("[SENSe]:[WINDow]:DETector#:[FUNCtion]", "detector", DETECTORS, numbered_trace),
         inert("[SENSe]:[WINDow]:DETector#:[FUNCtion]:AUTO", SWITCH, False),
-        setting(f"{_TRACE}:MODE", "mode", _MODES, numbered_trace),
+        setting(f"{_TRACE}:MODE", "mode", shared.ALL_MODES, numbered_trace),
         Command(f"{_TRACE}:[STATe]", show_trace, lambda a, c: a.trace(c.suffix).mode != Mode.BLANK),
         *shared.SWEEP_TIME,
         shared.POINTS,

@@ -171,7 +171,9 @@ PLAIN_DETECTORS = {
 }
 HOLD_MODES = {"WRITe": Mode.WRITE, "MAXHold": Mode.MAX_HOLD, "MINHold": Mode.MIN_HOLD}
 IDLE_MODES = {"VIEW": Mode.VIEW, "BLANk": Mode.BLANK}
+ALL_MODES = Choice({**HOLD_MODES, "AVERage": Mode.AVERAGE, **IDLE_MODES})
 
+TRACE_BY_NAME = Command("TRACe:[DATA]", query=lambda a, c: a.send_trace(a.trace_named(c.only)))
 SWEEP_TIME = tuple(coupled("[SENSe]:SWEep:TIME", "sweep_time_s", SECONDS))
 POINTS = setting("[SENSe]:SWEep:POINts", "points", COUNT)
 SWEEP_COUNT = setting("[SENSe]:SWEep:COUNt", "count", COUNT)

@@ -8,14 +8,13 @@ from enum import Enum, auto
 import numpy as np
 
 from wirefield.core.detectors import Detector, Filter
-from wirefield.core.units import Array
+from wirefield.core.units import DBM_TO_DBUV, Array
 from wirefield.sim.chain import FrontEnd
 from wirefield.sim.instruments.hardware import Hardware
 from wirefield.sim.world import World
 
 _MOST_PASSES = 3
 _AC_CORNER_HZ = 1e6
-_PREAMPLIFIER_DB = 20.0
 # In noise, the mean of the voltage lies 1.05 dB below the RMS, and that of the decibels 1.45 dB
 # lower still. On a carrier all three agree.
 _LOG_BELOW_AVERAGE = 1.45 / 1.05
@@ -133,9 +132,10 @@ def measure(
     if sweep.ac_coupled:
         loss_db += 10 * np.log10(1 + (_AC_CORNER_HZ / np.maximum(sweep.frequency_hz, 1.0)) ** 2)
     if blocker_db is not None:
-        drive_db = blocker_db - sweep.attenuation_db + _PREAMPLIFIER_DB * sweep.preamplifier
-        loss_db += 10 * math.log10(1 + (10**0.1 - 1) * 10 ** (min(drive_db, 100) / 10))
-        overloaded |= drive_db > -6
+        blocker_dbuv = hardware.compression_dbm + min(blocker_db, 100) + DBM_TO_DBUV
+        gain, flagged = front_end.strain(10 ** (blocker_dbuv / 10))
+        loss_db -= 10 * math.log10(gain)
+        overloaded |= flagged
     return [
         hold.join([_sense(sensing, sweep, levels) for levels, _ in seen]) - loss_db
         for sensing, hold in wanted

@@ -1,0 +1,90 @@
+"""`wirefield sim`: simulated instruments for other programs, or another Wirefield, to talk to."""
+
+import contextlib
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wirefield.app.output import print_table, say
+
+sim = typer.Typer(help="Run simulated instruments.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@sim.command()
+def serve(
+    model: Annotated[
+        str, typer.Option(metavar="M", help="One of those that `wirefield sim models` lists.")
+    ] = "fsv",
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="The port; 0 takes a free one.")
+    ] = 0,
+    site: Annotated[
+        str, typer.Option(metavar="F", help="A site file, or the name of a built-in site.")
+    ] = "typical",
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", min=0, help="Replaces the site's seed.")
+    ] = None,
+    transport: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="socket, vxi11, serial or pty; by default the model's own."),
+    ] = None,
+    options: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help='The options fitted, or "none"; by default all.'),
+    ] = None,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KIND[,K=V]", help='Such as "late-reply,after=3". May be repeated.'),
+    ] = None,
+    generator: Annotated[
+        str | None,
+        typer.Option(metavar="M", help="Also serve a generator; its resource is the second line."),
+    ] = None,
+) -> None:
+    """Serve a simulated instrument on loopback. The first line printed is its VISA resource."""
+    from wirefield.sim import PRESETS, World, instruments, load_site, site_preset
+
+    faults = [instruments.Fault.parse(text) for text in fault or ()]
+    place = site_preset(site) if site in PRESETS else load_site(Path(site))
+    world = World(place if seed is None else place.model_copy(update={"seed": seed}))
+    fitted = None if options is None else options.replace(",", " ").split()
+    with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
+        server = instruments.serve(
+            world,
+            model,
+            port=port,
+            faults=faults,
+            options=[] if fitted == ["none"] else fitted,
+            transport=transport,
+        )
+        servers = [stack.enter_context(server)]
+        if generator:
+            servers.append(stack.enter_context(instruments.serve(world, generator)))
+        print(*(server.resource for server in servers), sep="\n", flush=True)
+        say(f"Simulating {' and '.join(server.model for server in servers)}. Ctrl-C stops.")
+        while True:
+            time.sleep(3600)
+
+
+@sim.command()
+def models() -> None:
+    """List the simulated analysers, receivers and generators."""
+    from wirefield.core.quantities import format_frequency
+    from wirefield.sim.instruments import GENERATOR_MODELS, MODELS, find_model
+
+    found = {name: find_model(name) for name in (*MODELS, *GENERATOR_MODELS)}
+    print_table(
+        ("Model", "Kind", "Up to", "Transports", "Options"),
+        (
+            (
+                name,
+                "analyser" if name in MODELS else "generator",
+                format_frequency(model.hardware.top_hz),
+                ", ".join(model.transports),
+                ", ".join(model.options),
+            )
+            for name, model in found.items()
+        ),
+    )

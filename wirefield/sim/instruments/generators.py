@@ -1,0 +1,102 @@
+"""Signal generators, whose carrier goes into the simulated world."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from wirefield.sim.instruments.commands import (
+    DBM,
+    DECIBELS,
+    HERTZ,
+    SWITCH,
+    Choice,
+    Table,
+    inert,
+    question,
+    setting,
+)
+from wirefield.sim.instruments.faults import Fault, FaultKind
+from wirefield.sim.instruments.scpi import Code, RefusalError
+from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE, ScpiDevice
+
+_POWER = "[SOURce]:POWer:[LEVel]:[IMMediate]"
+
+
+@dataclass
+class Output:
+    frequency_hz: float = 1e9
+    level_dbm: float = -30.0
+    """As displayed: the offset stands for a gain after the output, and is taken off there."""
+    offset_db: float = 0.0
+    limit_dbm: float = math.inf
+    output: bool = False
+
+
+class Generator(ScpiDevice):
+    immune_to = frozenset(
+        {
+            FaultKind.LINE_FEED_IN_BLOCK,
+            FaultKind.CUT_BLOCK,
+            FaultKind.SLOW_SWEEP,
+            FaultKind.WRONG_POINT_COUNT,
+            FaultKind.NO_DATA,
+            FaultKind.LEFTOVER_TRANSDUCER,
+            FaultKind.COMPRESSION,
+        }
+    )
+
+    settings: Output
+
+    def preset(self) -> None:
+        super().preset()
+        self.settings = Output(limit_dbm=self.hardware.level_dbm[1])
+        self.couple("")
+
+    def leave_over(self, fault: Fault) -> None:
+        self.settings.offset_db = fault.amount
+        self.couple("")
+
+    def execute(self, message: str) -> bytes | None:
+        # With no sweeps and no traces, any message and any answer is an occasion for a fault.
+        self.risk_restart()
+        answer = super().execute(message)
+        self.sending_trace = answer is not None
+        return answer
+
+    def out_of_range(self) -> None:
+        if "clamps" not in self.features:
+            raise RefusalError(Code.DATA_OUT_OF_RANGE)
+
+    def fit(self, name: str, value: Any) -> Any:
+        low_dbm, high_dbm = self.hardware.level_dbm
+        match name:
+            case "frequency_hz":
+                return self.within(value, self.hardware.bottom_hz, self.hardware.top_hz)
+            case "level_dbm":
+                offset_db = self.settings.offset_db
+                return round(self.within(value, low_dbm + offset_db, high_dbm + offset_db), 2)
+            case "limit_dbm":
+                return self.within(value, low_dbm, 30.0)
+            case "offset_db":
+                return self.within(value, -100.0, 100.0)
+        return value
+
+    def couple(self, changed: str) -> None:
+        settings = self.settings
+        level_dbm = min(settings.level_dbm - settings.offset_db, settings.limit_dbm)
+        self.world.feed(settings.frequency_hz if settings.output else None, level_dbm)
+
+    commands = Table(
+        *COMMON,
+        ERROR_QUEUE,
+        question("*OPT", "0"),
+        setting("[SOURce]:FREQuency:[CW|FIXed]", "frequency_hz", HERTZ),
+        inert("[SOURce]:FREQuency:MODE", Choice("CW|FIXed"), "CW"),
+        setting(f"{_POWER}:[AMPLitude]", "level_dbm", DBM),
+        setting(f"{_POWER}:OFFSet", "offset_db", DECIBELS),
+        inert("UNIT:POWer", Choice("DBM"), "DBM"),
+        setting("OUTPut:[STATe]", "output", SWITCH),
+        setting("[SOURce]:POWer:LIMit:[AMPLitude]", "limit_dbm", DBM, needs="limit"),
+        inert("[SOURce]:MODulation:[ALL]:[STATe]", SWITCH, False, needs="source-modulation"),
+        inert("OUTPut:MODulation:[STATe]", SWITCH, True, needs="output-modulation"),
+    )

@@ -1,0 +1,344 @@
+"""Keysight's X-series signal analysers in their swept mode, and the FieldFox."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wirefield.core.detectors import Filter
+from wirefield.sim.instruments import scpi
+from wirefield.sim.instruments import scpi_analyser as shared
+from wirefield.sim.instruments.analyser import Mode, Trace
+from wirefield.sim.instruments.commands import (
+    COUNT,
+    DECIBELS,
+    HERTZ,
+    SECONDS,
+    SWITCH,
+    Choice,
+    Command,
+    Table,
+    action,
+    inert,
+    question,
+    setting,
+)
+from wirefield.sim.instruments.scpi import Call, Code, RefusalError
+from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, first_trace, numbered_trace
+from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE
+from wirefield.sim.instruments.sweeps import Sensing, Sweep
+
+_DETECTORS = {**shared.PLAIN_DETECTORS, "NORMal": Sensing.AUTO_PEAK, "AVERage": Sensing.AVERAGE}
+_EMI_DETECTORS = {
+    **_DETECTORS,
+    "QPEak": Sensing.QUASI_PEAK,
+    "EAVerage": Sensing.CISPR_AVERAGE,
+    "RAVerage": Sensing.CISPR_RMS,
+}
+_AVERAGING = Choice({"LOG": Sensing.LOG_AVERAGE, "RMS": Sensing.RMS, "SCALar": Sensing.AVERAGE})
+_MARKER_DETECTORS = Choice({**_EMI_DETECTORS, "OFF": None})
+_FIELDFOX_MODES = Choice(
+    {"CLRW": Mode.WRITE, "MAXH": Mode.MAX_HOLD, "MINH": Mode.MIN_HOLD, "AVG": Mode.AVERAGE}
+    | shared.IDLE_MODES
+)
+_CISPR_BANDS = {
+    "A": (9e3, 150e3, 200.0, 1411),
+    "B": (150e3, 30e6, 9e3, 6635),
+    "C": (30e6, 300e6, 120e3, 4501),
+    "D": (300e6, 1e9, 120e3, 11667),
+    "CD": (30e6, 1e9, 120e3, 16167),
+}
+_ADC_OVER_RANGE, _UNCALIBRATED = 16, 8
+
+
+class _Keysight(ScpiAnalyser):
+    number_format = "{:.11E}"
+    error_format = '{code:+},"{text}"'
+    preset_detector = Sensing.AUTO_PEAK
+
+    def out_of_range(self) -> None:
+        self.report(Code.DATA_OUT_OF_RANGE)
+
+    def pick_width(self, wanted_hz: float, widths_hz: tuple[float, ...]) -> float:
+        return min(widths_hz, key=lambda width: abs(math.log(width / max(wanted_hz, 0.1))))
+
+    def sensing(self, trace: Trace) -> Sensing:
+        return self.settings.averaging if trace.detector is Sensing.AVERAGE else trace.detector
+
+    commands = Table(
+        *COMMON,
+        ERROR_QUEUE,
+        *shared.frequencies(),
+        *shared.TRIGGER,
+        *shared.RF_INPUT,
+        *shared.MARKER,
+        *shared.reference_level(shared.Y_SCALE),
+        shared.POINTS,
+        setting("[SENSe]:AVERage:COUNt", "count", COUNT),
+        question("STATus:OPERation:CONDition", lambda a: 8 * a.busy),
+    )
+
+
+def _itself(analyser: ScpiAnalyser, call: Call) -> ScpiAnalyser:
+    return analyser
+
+
+class XSeries(_Keysight):
+    data_formats = ("ASC", "REAL,32", "REAL,64", "INT,32")
+    start_clears_hold = True
+
+    def preset(self) -> None:
+        self.standard = "NONE"
+        self.width_stated_at = "DB3"
+        # Corrections outlive a preset, though not the one at power-on.
+        transducer_db = self.settings.transducer_db if self.remote else 0.0
+        super().preset()
+        self.settings.count = 100
+        self.settings.sweep_type = "SWE"
+        self.settings.big_endian = True
+        self.settings.transducer_db = transducer_db
+
+    def configure(self) -> None:
+        """Presets the measurement, which leaves what belongs to the input and the interface."""
+        old = self.settings
+        self.preset()
+        kept = ("data_format", "big_endian", "continuous", "coupling", "external_gain_db")
+        self.settings = replace(self.settings, **{name: getattr(old, name) for name in kept})
+
+    @property
+    def widths_hz(self) -> tuple[float, ...]:
+        hardware = self.hardware
+        return hardware.cispr_widths_hz if self.standard == "CISP" else hardware.widths_hz
+
+    def fit(self, name: str, value: Any) -> Any:
+        if (name == "detector" and value.weighted) or (name, value) == ("standard", "CISP"):
+            self.require("emi")
+        if name == "width_stated_at" and self.standard != "NONE":
+            raise RefusalError(Code.SETTINGS_CONFLICT)
+        if name == "attenuation_db" and "fine-steps" not in self.features:
+            return 10 * math.ceil(super().fit(name, value) / 10)
+        if name == "preamplifier" and value:
+            self.require("preamplifier")
+        return super().fit(name, value)
+
+    def choose_standard(self, call: Call) -> None:
+        standard = self.fit("standard", Choice("NONE CISPr").parse(call.only))
+        if not self.ignores("filter"):
+            self.standard = standard
+            self.couple("standard")
+
+    def choose_detector(self, call: Call) -> None:
+        chosen = self.trace(call.suffix)
+        detector = Choice(_EMI_DETECTORS).parse(call.only)
+        if detector is Sensing.CISPR_AVERAGE and self.settings.sweep_type == "FFT":
+            raise RefusalError(Code.SETTINGS_CONFLICT)
+        self.change("detector", detector, chosen)
+        if chosen.mode is Mode.BLANK:
+            chosen.mode = Mode.WRITE
+        for trace in self.active_traces:
+            if chosen.detector.weighted or trace.detector.weighted:
+                trace.detector = chosen.detector
+        if chosen.detector is Sensing.CISPR_AVERAGE:
+            self.standard = "CISP"
+        self.couple("standard")
+
+    def couple(self, changed: str) -> None:
+        if changed in ("standard", "width_stated_at"):
+            six_db = self.standard == "CISP" or self.width_stated_at == "DB6"
+            self.settings.filter = Filter.SIX_DB if six_db else Filter.THREE_DB
+            changed = "filter"
+        super().couple(changed)
+
+    def choose_band(self, call: Call) -> None:
+        self.require("emi")
+        band = _CISPR_BANDS[Choice(" ".join(_CISPR_BANDS)).parse(call.only)]
+        settings = self.settings
+        settings.start_hz, settings.stop_hz, settings.bandwidth_hz, settings.points = band
+        settings.unit, self.standard = "DBUV", "CISP"
+        settings.automatic = {"video_hz", "sweep_time_s", "attenuation_db"}
+        self.couple("standard")
+
+    def update_trace(self, call: Call) -> None:
+        trace = self.trace(call.suffix)
+        on = SWITCH.parse(call.only)
+        if on != any(trace is active for active in self.active_traces):
+            self.change("mode", Mode.WRITE if on else Mode.VIEW, trace)
+
+    @property
+    def sweep_count(self) -> int:
+        held = any(trace.mode is not Mode.WRITE for trace in self.active_traces)
+        return super().sweep_count if held else 1
+
+    @property
+    def overload_condition(self) -> int:
+        return _ADC_OVER_RANGE * self.overloaded + _UNCALIBRATED * self.plan().uncalibrated
+
+    def fetch(self, call: Call) -> bytes:
+        self.wait()
+        levels = self.outgoing(self.displayed(self.trace_dbm(self.trace(call.suffix))))
+        axis_hz = np.linspace(self.settings.start_hz, self.settings.stop_hz, len(levels))
+        return self.encode(np.column_stack((axis_hz, levels)).ravel())
+
+    def read(self, call: Call) -> bytes:
+        self.start()
+        return self.fetch(call)
+
+    def choose_marker_detector(self, call: Call) -> None:
+        self.settings.marker_detectors[call.suffix] = _MARKER_DETECTORS.parse(call.only)
+
+    def measure_at_marker(self) -> bytes:
+        self.begin()
+        self.wait()
+        settings = self.settings
+        values = np.array([-999.0, -999.0, -999.0, settings.marker_hz])
+        for index in range(3):
+            if detector := settings.marker_detectors.get(index + 1):
+                level_dbm = self.read_spot(settings.marker_hz, settings.dwell_s, [detector])
+                values[index] = self.displayed(level_dbm)[0]
+        return self.encode_text(self.outgoing(values))
+
+    def list_options(self) -> str:
+        frequency_range = f"5{int(self.hardware.top_hz / 1e9):02}"
+        return f'"{",".join((frequency_range, *self.options))}"'
+
+    commands = Table(
+        *_Keysight.commands,
+        question("*OPT", list_options),
+        inert("INSTrument:[SELect]", Choice("SA"), "SA"),
+        question("INSTrument:CATalog", '"SA 1"'),
+        question("CONFigure", "SAN"),
+        question("CONFigure:CATalog", '"SAN, CHP, OBW"'),
+        action("CONFigure:SANalyzer", configure),
+        action("CONFigure:SANalyzer:NDEFault"),
+        Command("[SENSe]:EMC:STANdard:[SELect]", choose_standard, lambda a, call: a.standard),
+        Command("[SENSe]:FREQuency:CISPr:BAND", choose_band),
+        inert("[SENSe]:FREQuency:OFFSet", HERTZ, 0.0),
+        setting(
+            f"{shared.BANDWIDTH}:TYPE", "width_stated_at", Choice("DB3 DB6 IMPulse NOISe"), _itself
+        ),
+        inert(f"{shared.BANDWIDTH}:SHAPe", Choice("GAUSsian"), "GAUS"),
+        *(
+            replace(
+                setting(pattern, "detector", Choice(_EMI_DETECTORS), numbered_trace),
+                write=lambda a, call: a.choose_detector(call),
+            )
+            for pattern in ("[SENSe]:DETector:TRACe#", "[SENSe]:DETector:[FUNCtion]")
+        ),
+        inert("[SENSe]:DETector:TRACe#:AUTO", SWITCH, False),
+        setting("[SENSe]:AVERage:TYPE", "averaging", _AVERAGING),
+        inert("[SENSe]:AVERage:TYPE:AUTO", SWITCH, False),
+        inert("[SENSe]:AVERage:[STATe]", SWITCH, False),
+        *(
+            setting(pattern, "mode", shared.ALL_MODES, numbered_trace)
+            for pattern in ("TRACe#:TYPE", "TRACe#:MODE")
+        ),
+        Command(
+            "TRACe#:UPDate:[STATe]",
+            update_trace,
+            lambda a, call: a.trace(call.suffix).mode not in shared.IDLE_MODES.values(),
+        ),
+        inert("TRACe#:DISPlay:[STATe]", SWITCH, True),
+        *shared.SWEEP_TIME,
+        setting("[SENSe]:SWEep:TYPE", "sweep_type", Choice("SWEep FFT")),
+        inert("[SENSe]:SWEep:TYPE:AUTO", SWITCH, True),
+        inert("TRIGger:[SEQuence]:SOURce", Choice("IMMediate"), "IMM"),
+        action("INITiate:RESTart", lambda a: a.start()),
+        inert("[SENSe]:POWer:[RF]:GAIN:BAND", Choice("LOW FULL"), "LOW"),
+        setting("INPut:COUPling", "coupling", Choice("AC DC")),
+        setting("UNIT:POWer", "unit", Choice("DBM DBMV DBUV DBUA DBPW V W A")),
+        shared.data_format("FORMat:[TRACe]:[DATA]", ASC="ASC,8"),
+        setting("FORMat:BORDer", "big_endian", shared.BYTE_ORDER),
+        shared.TRACE_BY_NAME,
+        Command("FETCh:SANalyzer#", query=fetch),
+        Command("READ:SANalyzer#", query=read),
+        question("STATus:QUEStionable:INTegrity:CONDition", lambda a: a.overload_condition),
+        question("STATus:QUEStionable:INTegrity:[EVENt]", ScpiAnalyser.read_overload_events),
+        setting("[SENSe]:CORRection:CSET:ALL:[STATe]", "transducer", SWITCH),
+        setting("[SENSe]:CORRection:SA:[RF]:GAIN", "external_gain_db", DECIBELS),
+        inert("CALCulate:MARKer:STATe", SWITCH, False),
+        inert("CALCulate:MARKer:MODE", Choice("POSition OFF"), "OFF"),
+        Command("CALCulate:MAMarker:DETector#", choose_marker_detector, needs="emi"),
+        setting("CALCulate:MAMarker:DETector#:DWELl", "dwell_s", SECONDS, needs="emi"),
+        question("CALCulate:MARKer:FUNCtion:MAMarker", measure_at_marker, needs="emi"),
+    )
+
+
+class FieldFox(_Keysight):
+    """It wakes as a cable tester, and has no spectrum until it is told to be an analyser."""
+
+    data_formats = ("ASC", "REAL,32", "REAL,64")
+
+    def power_on(self) -> None:
+        self.features.discard("SA")
+        super().power_on()
+
+    def preset(self) -> None:
+        self.acquisition = 1.0
+        super().preset()
+        self.settings.averaging = Sensing.RMS
+
+    def leave_offset(self, offset_db: float) -> None:
+        self.settings.external_gain_db = -offset_db
+
+    def select_mode(self, call: Call) -> None:
+        mode = scpi.parse_string(call.only)
+        if mode not in ("SA", "CAT"):
+            raise RefusalError(Code.ILLEGAL_PARAMETER_VALUE)
+        (self.features.add if mode == "SA" else self.features.discard)("SA")
+
+    def fit(self, name: str, value: Any) -> Any:
+        if name == "sweep_time_s" and self.settings.span_hz:
+            raise RefusalError(Code.SETTINGS_CONFLICT)
+        if name == "acquisition":
+            return self.within(value, 1, 5000)
+        return super().fit(name, value)
+
+    @property
+    def duration_s(self) -> float:
+        if self.settings.span_hz:
+            return self.acquisition * self.coupled_time_s()
+        return self.settings.sweep_time_s
+
+    @property
+    def sweep_count(self) -> int:
+        return 1
+
+    def plan(self) -> Sweep:
+        return replace(super().plan(), swept=False)
+
+    commands = Table(
+        *_Keysight.commands,
+        question("*OPT", lambda a: f'"{",".join(("233", *a.options))}"'),
+        Command(
+            "INSTrument:[SELect]",
+            select_mode,
+            lambda a, call: '"SA"' if "SA" in a.features else '"CAT"',
+        ),
+        question("INSTrument:CATalog", '"CAT","SA"'),
+        action("INSTrument:GTL", ScpiAnalyser.go_to_local),
+        setting(
+            "[SENSe]:DETector:FUNCtion",
+            "detector",
+            Choice({**_DETECTORS, "AUTO": Sensing.AUTO_PEAK}),
+            first_trace,
+            "SA",
+        ),
+        setting("TRACe#:TYPE", "mode", _FIELDFOX_MODES, numbered_trace, "SA"),
+        action("INITiate:RESTart", ScpiAnalyser.clear_holds),
+        setting("[SENSe]:SWEep:TIME", "sweep_time_s", SECONDS),
+        setting("[SENSe]:SWEep:ACQuisition", "acquisition", COUNT, _itself),
+        Command(
+            "[SENSe]:SWEep:ACQuisition:AUTO",
+            lambda a, call: SWITCH.parse(call.only) and a.change("acquisition", 1, a),
+            lambda a, call: a.acquisition == 1,
+        ),
+        question("[SENSe]:SWEep:MTIMe", lambda a: a.duration_s),
+        setting("[SENSe]:AMPLitude:UNIT", "unit", Choice("DBM DBMV DBUV DBUA V W A")),
+        setting("[SENSe]:POWer:[RF]:EXTGain", "external_gain_db", DECIBELS),
+        action("[SENSe]:AMPLitude:CORRections:DISable", lambda a: a.change("transducer", False)),
+        setting("[SENSe]:AMPLitude:CORRections:[STATe]", "transducer", SWITCH),
+        shared.data_format("FORMat:[DATA]", ASC="ASC,0"),
+        setting("FORMat:BORDer", "big_endian", Choice({"NORMal": False, "SWAPped": True})),
+        Command("TRACe#:DATA", query=lambda a, c: a.send_trace(a.trace(c.suffix)), needs="SA"),
+    )
