@@ -139,14 +139,16 @@ class Steps:
     def _filtered(self, passband: Passband, tuned_hz: Array) -> Array:
         half = _HALF_WIDTHS[:, None] * passband.sigma_hz
         density = (self._below(tuned_hz + half) - self._below(tuned_hz - half)) / (2 * half)
-        return np.maximum(_SHARES @ density, 0) * passband.noise_hz
+        power: Array = np.maximum(_SHARES @ density, 0) * passband.noise_hz
+        return power
 
     def _below(self, frequency_hz: Array) -> Array:
-        return np.asarray(np.interp(frequency_hz, self._edges_hz, self._power_below))
+        power: Array = np.interp(frequency_hz, self._edges_hz, self._power_below)
+        return power
 
 
 def _middles(values: Array) -> Array:
-    return np.asarray((values[:-1] + values[1:]) / 2)
+    return (values[:-1] + values[1:]) / 2
 
 
 def _slices(band: Band) -> tuple[Array, Array]:
