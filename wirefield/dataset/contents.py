@@ -64,9 +64,9 @@ class BlobStore:
 
     def read(self, digest: str) -> bytes:
         """The latest few are kept, so that readings on one frequency axis share one copy of it."""
-        data = self._recent[digest] = self._recent.pop(digest, None) or self._find(digest)
+        data = self._recent[digest] = self._recent.pop(digest, b"") or self._find(digest)
         if len(self._recent) > _RECENT_BLOBS:
-            self._recent.pop(next(iter(self._recent)), None)
+            self._recent.pop(next(iter(self._recent)), b"")
         return data
 
     def _find(self, digest: str) -> bytes:

@@ -20,6 +20,7 @@ from wirefield.dataset.contents import (
 )
 from wirefield.dataset.layout import Layout
 from wirefield.dataset.packing import NUMBER_KINDS, digest_of
+from wirefield.dataset.shield import ShieldedFile
 
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _BUILT_IN_FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
@@ -31,13 +32,12 @@ def write_hdf5(path: Path, contents: Contents) -> None:
     draft = files.draft_of(path)
     try:
         with files.create(draft) as file:
-            patient = _PatientFile(file)
-            try:
-                # The 1.8 format has checksums on its structure, and every current tool reads it.
-                with h5py.File(patient, "w", libver=("v108", "v108")) as root:
-                    Layout(root, contents).write(patient.raise_failure)
-            finally:
-                patient.raise_failure()
+            # The 1.8 format has checksums on its structure, and every current tool reads it.
+            with (
+                ShieldedFile(file) as shielded,
+                h5py.File(shielded, "w", libver=("v108", "v108")) as root,
+            ):
+                Layout(root, contents).write(shielded.checkpoint)
             files.sync(file)
         try:
             read_hdf5(draft)
@@ -46,32 +46,6 @@ def write_hdf5(path: Path, contents: Contents) -> None:
         files.publish(path)
     finally:
         files.discard(draft)
-
-
-class _PatientFile:
-    """Keeps a failed write from HDF5, which can crash when it cannot close a file."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
-        self._failure: OSError | None = None
-        self.read, self.seek, self.tell, self.flush = file.read, file.seek, file.tell, file.flush
-        self.readinto = file.readinto  # type: ignore[attr-defined]
-
-    def write(self, data: memoryview) -> None:
-        try:
-            files.write_all(self._file, memoryview(data))
-        except OSError as error:
-            self._failure = error.with_traceback(None)
-
-    def truncate(self, size: int) -> None:
-        try:
-            self._file.truncate(size)
-        except OSError as error:
-            self._failure = error.with_traceback(None)
-
-    def raise_failure(self) -> None:
-        if self._failure:
-            raise self._failure
 
 
 def read_hdf5(path: Path) -> Contents:

@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Self
 
-from wirefield.core.errors import InputError
+from wirefield.core.errors import InputError, StorageError
 from wirefield.dataset import files
 from wirefield.dataset.contents import (
     FORMAT_VERSION,
@@ -78,7 +78,10 @@ class Journal:
     def append(self, record: Packed, blobs: Mapping[str, bytes]) -> None:
         """On return the record is on the disk. On an error the journal is as it was."""
         path = self._path if self.published else files.draft_of(self._path)
-        # Opened each time: a journal that was moved or deleted is noticed at once.
+        if not path.exists() or path.stat().st_size < self._end:
+            raise StorageError(
+                f"{path}: was cut short, moved or deleted during the run. Put it back, and resume."
+            )
         with path.open("r+b", buffering=0) as file:
             self._cut_tail(file)
             try:
@@ -95,10 +98,7 @@ class Journal:
         self._blobs.places.update(places)
 
     def _cut_tail(self, file: IO[bytes]) -> None:
-        size = file.seek(0, os.SEEK_END)
-        if size < self._end:
-            raise OSError("another program has cut its journal short")
-        if size > self._end:
+        if file.seek(0, os.SEEK_END) > self._end:
             file.truncate(self._end)
             file.seek(self._end)
 

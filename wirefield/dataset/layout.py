@@ -31,7 +31,7 @@ class Layout:
         self._axes: dict[tuple[str, str], h5py.Dataset] = {}
 
     def write(self, checkpoint: Callable[[], None]) -> None:
-        """`checkpoint` is called between steps, and raises if the disk has refused a write."""
+        """`checkpoint` is called between steps, and raises if the writing has to stop."""
         contents = self._contents
         self._write_header(unpack(Header, contents.header, contents.blobs))
         withdrawn = contents.withdrawn_readings()

@@ -9,7 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
-from wirefield.core.errors import InputError, StorageError
+from wirefield.core.errors import InputError, WirefieldError
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.dataset.contents import BlobStore, Contents, Entry, storable
@@ -154,8 +154,8 @@ class Recorder:
     ) -> None:
         try:
             self.close()
-        except StorageError:
-            # The journal still has everything, and the first error is the one to tell.
+        except WirefieldError:
+            # The journal is still there, and the first error is the one to tell.
             if error is None:
                 raise
 
