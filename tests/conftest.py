@@ -26,3 +26,12 @@ def cli(capsys, monkeypatch):
         return subprocess.CompletedProcess(arguments, stop.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def simulate(tmp_path):
+    """Runs a method's example on the simulator: see `tests.simulating.simulate`."""
+    from tests.simulating import simulate
+
+    folders = (tmp_path / f"run{number}" for number in range(1, 1000))
+    return lambda *arguments, **keys: simulate(next(folders), *arguments, **keys)

@@ -1,7 +1,6 @@
 """Judges stored readings again, and reports on them."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -27,6 +26,13 @@ class Assessment:
     result: Result
 
 
+@dataclass(frozen=True)
+class Report:
+    result: Result
+    files: tuple[Path, ...]
+    """A .csv comes with a second file, which holds the traces."""
+
+
 def assess(
     dataset: Dataset | File,
     *,
@@ -38,10 +44,8 @@ def assess(
 
     The file is not changed. A lab's own procedure must be named here: a dataset never does that.
     """
-    if isinstance(dataset, Dataset):
-        return reassess(dataset, bench, limit, procedure).result
-    with open_dataset(Path(dataset)) as opened:
-        return reassess(opened, bench, limit, procedure).result
+    opened = dataset if isinstance(dataset, Dataset) else open_dataset(dataset)
+    return reassess(opened, bench, limit, procedure).result
 
 
 def report(
@@ -51,7 +55,7 @@ def report(
     bench: Bench | File | None = None,
     limit: File | None = None,
     procedure: Procedure[Any] | File | None = None,
-) -> Result:
+) -> Report:
     """Writes a report, in the format of `out`'s suffix. Several datasets make a campaign.
 
     It shows the stored results, unless a `bench`, `limit` or `procedure` asks for new ones.
@@ -59,15 +63,13 @@ def report(
     from wirefield.report import write_report
 
     files = [datasets] if isinstance(datasets, str | Path) else datasets
-    with ExitStack() as stack:
-        opened = [stack.enter_context(open_dataset(Path(each))) for each in files]
-        if bench or limit or procedure:
-            runs = [reassess(each, bench, limit, procedure) for each in opened]
-        else:
-            runs = [Assessment(each, result_of(each)) for each in opened]
-        result = runs[0].result if len(runs) == 1 else _campaign(runs, procedure)
-        write_report(result, [each.dataset for each in runs], Path(out))
-        return result
+    opened = [open_dataset(each) for each in files]
+    if bench or limit or procedure:
+        runs = [reassess(each, bench, limit, procedure) for each in opened]
+    else:
+        runs = [Assessment(each, result_of(each)) for each in opened]
+    result = runs[0].result if len(runs) == 1 else _campaign(runs, procedure)
+    return Report(result, tuple(write_report(result, [each.dataset for each in runs], Path(out))))
 
 
 def result_of(dataset: Dataset, procedure: Procedure[Any] | None = None) -> Result:

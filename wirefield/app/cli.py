@@ -35,6 +35,8 @@ def _print_version(asked: bool) -> None:
     if asked:
         print(f"wirefield {__version__}")
         raise typer.Exit
+
+
 app.add_typer(sim, name="sim")
 
 

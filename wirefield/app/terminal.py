@@ -34,10 +34,11 @@ class Terminal:
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
         self._status = ""
-        self._last_label = ""
+        self._announced: set[str] = set()
 
     def prompt(self, prompt: Prompt) -> Reply:
         self._show_status("")
+        self._announced.clear()
         say("")
         if isinstance(prompt, Instruction):
             say("\n".join(f"  {line}" for line in instructions(prompt.setup, prompt.previous)))
@@ -70,9 +71,9 @@ class Terminal:
         label = progress.activity.partition(",")[0]
         if self._live:
             self._show_status(f"{progress.activity} ({left})")
-        elif label != self._last_label:
-            say(f"{label} ({left})")
-        self._last_label = label
+        elif label not in self._announced:
+            say(f"{label.capitalize()} ({left})")
+        self._announced.add(label)
 
     def _show_status(self, text: str) -> None:
         """Rewrites the line in place, with no escape codes, which older consoles would print."""

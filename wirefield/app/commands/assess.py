@@ -53,9 +53,11 @@ def report(
     """Write the report of a run, or of a campaign of several."""
     from wirefield.app import assessing
 
-    result = assessing.report(datasets, out, bench=bench, limit=limit, procedure=procedure)
+    written = assessing.report(datasets, out, bench=bench, limit=limit, procedure=procedure)
+    result = written.result
     if as_json:
-        print_json({"report": out, "datasets": datasets, **result_json(result)})
+        print_json({"files": written.files, "datasets": datasets, **result_json(result)})
     else:
-        print(f"Wrote {out}" + (f": {result.verdict}" if result.verdict else ""))
+        verdict = f": {result.verdict}" if result.verdict else ""
+        print(f"Wrote {' and '.join(map(str, written.files))}{verdict}")
     exit_unless_pass(result, strict)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Capture
 
@@ -20,6 +19,7 @@ _FEWEST_BURSTS = 3
 
 _NOISE_QUASI_PEAK_DB = {200.0: 2.4, 9e3: 5.0, 120e3: 5.8, 1e6: 5.8}
 """The highest QP reading of Gaussian noise over its RMS, by bandwidth."""
+_PEAK_SCATTER_DB = 1.0
 _UNLUCKY_SHARE = 0.01
 
 
@@ -54,23 +54,23 @@ def find_bursts(zero_span: Capture) -> Bursts | None:
     return Bursts(float(longest) * tick_s, float(on.mean()), rate_hz)
 
 
-def short_look_allowance(
-    frequency_hz: float, dwell_s: float, duty: float, detector: Detector, final_s: float
-) -> float:
-    """What to add to a peak read in `dwell_s` for it to bound a final reading of noise.
+def short_look_allowances(
+    bandwidth_hz: float, dwell_s: float, duty: float, detector: Detector, final_s: float
+) -> tuple[float, float]:
+    """What a peak read in `dwell_s` may lack of a final reading of noise: typically, and at worst.
 
     The highest of n independent samples of noise power falls below x·RMS with probability
-    (1 − e^−x)^n. The allowance covers all but the unluckiest hundredth of the points.
+    (1 − e^−x)^n. The worst case covers all but the unluckiest hundredth of the points.
     """
-    bandwidth_hz = cispr_bandwidth(frequency_hz)
     if detector is Detector.PEAK:
-        dwell_s, final_s = dwell_s * duty, final_s * duty
-        final_db = 10 * math.log10(math.log(max(final_s * bandwidth_hz, 1.0)) + 2)
+        dwell_s *= duty
+        final_db = noise_peak_db(final_s * duty, bandwidth_hz) + _PEAK_SCATTER_DB
     else:
         final_db = _NOISE_QUASI_PEAK_DB[bandwidth_hz] if detector is Detector.QUASI_PEAK else 0.0
     samples = max(dwell_s * bandwidth_hz, 1.0)
     unlucky_db = 10 * math.log10(-math.log(1 - _UNLUCKY_SHARE ** (1 / samples)))
-    return max(final_db - unlucky_db, 0.0)
+    typical_db = noise_peak_db(dwell_s, bandwidth_hz)
+    return max(final_db - typical_db, 0.0), max(final_db - unlucky_db, 0.0)
 
 
 def noise_peak_db(dwell_s: float, bandwidth_hz: float) -> float:

@@ -13,13 +13,13 @@ from wirefield.core.units import Term
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.layers import own_share_db
 from wirefield.procedures.survey.samples import Round, Sample
-from wirefield.procedures.survey.spectrum import BEYOND_FADING_DB, QUIET_DB, RISE_DB, Spectrum
+from wirefield.procedures.survey.spectrum import QUIET_DB, RISE_DB, UNLIKE_FADING_DB, Spectrum
 from wirefield.procedures.survey.station import Ambient
 from wirefield.procedures.survey.suitability import Suitability, suitability
 
 _PAIRS_AGAINST_FADING = 4
 _STEADY_DB = 1.5
-_UNLIKE_FADING_DB = 10.0
+_BEYOND_FADING_DB = 20.0
 _NARROWBAND_DROP_DB = 3.0
 _LEAST_SLOPE_DB = -5.0
 
@@ -94,7 +94,7 @@ class Final:
         shown = self._spectrum.shows_network[self.index] if rise_db is None else rise_db >= RISE_DB
         if status is Status.PASS and not shown:
             remark = "Not above the ambient."
-        remarks = (emission.remark, remark, _spikes(highest), self._bandwidth_class())
+        remarks = (emission.remark, remark, highest.remark, self._bandwidth_class())
         return Finding(
             status,
             needs,
@@ -143,8 +143,8 @@ class Final:
         read = ", ".join(f"{level:.1f} at {range_m:.3g} m" for level, range_m in points)
         clear = not ambient or min(np.subtract(on.levels, ambient.levels)) >= RISE_DB
         if clear and slope <= _LEAST_SLOPE_DB:
-            label = f"to {series.target_m:g} m on the fitted line, {slope:.1f} dB per decade"
-            return [Term(label, at_target - on.level)], Basis.MEASURED, f"Read {read}."
+            term = Term(f"to {series.target_m:g} m on the fitted line", at_target - on.level)
+            return [term], Basis.MEASURED, f"Read {read}: {slope:.1f} dB per decade."
         most = Term(f"to {series.target_m:g} m, at the most", self._station.headroom_db)
         return [most], Basis.BOUNDED, f"No slope can be told from {read}: measure at more points."
 
@@ -194,7 +194,7 @@ class Final:
         if how is Ambient.NULL and spectrum.narrow[self.index]:
             return Status.UNSETTLED, (), "A broadcaster can be nulled too: move away instead."
 
-        may_fade = self._may_fade(emission, off) and rise_db < BEYOND_FADING_DB
+        may_fade = self._may_fade(emission, off, rise_db)
         scans_are_a_pair = RISE_DB <= spectrum.rise_db[self.index] < math.inf
         if may_fade:
             pairs = _PAIRS_AGAINST_FADING
@@ -203,15 +203,18 @@ class Final:
         if min(len(on), len(off)) < pairs:
             return Status.UNSETTLED, _PAIR, "The rise has not been repeated."
         steady = all(np.ptp([each.level for each in side]) <= _STEADY_DB for side in (on, off))
-        if may_fade and not steady and rise_db < _UNLIKE_FADING_DB:
+        if may_fade and not steady and rise_db < UNLIKE_FADING_DB:
             return Status.UNSETTLED, (), "The ambient here fades."
         return None
 
-    def _may_fade(self, emission: Emission, off: list[Round]) -> bool:
+    def _may_fade(self, emission: Emission, off: list[Round], rise_db: float) -> bool:
         spectrum = self._spectrum
         over_floor_db = max(each.level for each in off) - spectrum.ambient_floor[self.index]
+        if spectrum.occupied[self.index] or over_floor_db > QUIET_DB:
+            return rise_db < _BEYOND_FADING_DB
+        # In a crowded band no single transmitter stands out.
         near_limit = (emission.ambient or 0.0) > (emission.limit or 0.0) - QUIET_DB
-        return bool(spectrum.occupied[self.index] or over_floor_db > QUIET_DB or near_limit)
+        return near_limit and rise_db < UNLIKE_FADING_DB
 
     def _bandwidth_class(self) -> str:
         """A narrowband level stays at a narrower bandwidth (SM.2157 Annex 3, Appendix 4)."""
@@ -231,8 +234,3 @@ class Final:
 def _unaimed(setup: Setup) -> Setup:
     """An instrument may round the frequency that an aim names, so aims are not compared."""
     return setup.but(aim=None) if setup.aim else setup
-
-
-def _spikes(highest: Round) -> str:
-    spikes = [f"{v:.1f} {each.reading.unit}" for each in highest.samples for v in each.spikes]
-    return f"Isolated spikes left out: {', '.join(spikes)}." if spikes else ""

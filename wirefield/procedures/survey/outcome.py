@@ -1,7 +1,7 @@
 """The verdict of a survey, from its stored readings."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +56,9 @@ class StationOutcome:
     dwell_s: float
     deviations: tuple[str, ...]
 
+    def percent(self, channels: float) -> float:
+        return round(100 * max(channels, 0.0) / self.channels, 1) if self.channels else 0.0
+
     @property
     def worst(self) -> Emission | None:
         return next((each.emission for each in distinct(self.contenders, 1)), None)
@@ -87,6 +90,7 @@ class Outcome:
         title: str,
         method: str,
         facts: Iterable[tuple[str, str]] = (),
+        values: Mapping[str, float] | None = None,
         findings: Iterable[str] = (),
         figures: Iterable[Figure] = (),
         tables: Iterable[Table] = (),
@@ -107,6 +111,7 @@ class Outcome:
             coverage=_coverage(self.stations),
             gaps=tuple(gap for station in self.stations for gap in station.gaps),
             figures=(*spectrum_figures([each.curves for each in self.stations]), *figures),
+            values=values or {},
             tables=(*tables, self._basis_table(), self._finals_table()),
             uncertainty=tuple(uncertainty),
             deviations=tuple(dict.fromkeys((*deviations, *noted))),
@@ -161,8 +166,8 @@ class Outcome:
                 str(each.station.limit_detector),
                 format_duration(each.dwell_s),
                 len(each.finals),
-                *(100 * each.judged[basis] / (each.channels or 1) for basis in Basis),
-                100 * max(1 - each.judged.total() / each.channels, 0.0) if each.channels else 0.0,
+                *(each.percent(each.judged[basis]) for basis in Basis),
+                each.percent(each.channels - each.judged.total()),
             )
             for each in self.stations
         )

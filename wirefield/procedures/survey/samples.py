@@ -88,6 +88,16 @@ class Round:
         """From the strongest sample's raw reading to `level`."""
         if len(self.axes) == 1:
             return self.strongest.terms
-        each = ", ".join(f"{axis.setup.orientation} {axis.level:.1f}" for axis in self.axes)
-        added = Term(f"root sum of squares of axes {each}", self.level - self.strongest.level)
+        added = Term("other axes, root sum of squares", self.level - self.strongest.level)
         return (*self.strongest.terms, added)
+
+    @property
+    def remark(self) -> str:
+        """What the terms do not show: each axis's level, and the spikes that were left out."""
+        axes = ", ".join(f"{each.setup.orientation} {each.level:.1f}" for each in self.axes)
+        spikes = [f"{v:.1f} {each.reading.unit}" for each in self.samples for v in each.spikes]
+        remarks = (
+            len(self.axes) > 1 and f"Axes: {axes}.",
+            spikes and f"Isolated spikes left out: {', '.join(spikes)}.",
+        )
+        return " ".join(str(each) for each in remarks if each)

@@ -9,7 +9,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.bursts import Bursts, noise_peak_db, short_look_allowance
+from wirefield.procedures.survey.bursts import Bursts, noise_peak_db, short_look_allowances
 from wirefield.procedures.survey.layers import grid_of, layer_of
 from wirefield.procedures.survey.smoothing import block_quantile, smooth
 from wirefield.procedures.survey.station import Station
@@ -19,7 +19,8 @@ RISE_DB = 2.0
 """The least rise over the ambient that counts as the network's signal."""
 QUIET_DB = 6.0
 """How far under the limit the ambient is at a quiet frequency."""
-BEYOND_FADING_DB = 20.0
+UNLIKE_FADING_DB = 10.0
+"""A rise that a fading transmitter seldom makes."""
 
 _STANDS_OUT_DB = 7.0
 _FLOOR_BLOCK = 96
@@ -51,16 +52,15 @@ class Spectrum:
     @cached_property
     def bound_excess(self) -> Array:
         """How far over the limit a final reading could be, at the most."""
-        station = self.station
-        allowance_db = short_look_allowance(
-            station.band.centre_hz,
-            self.peak.dwell_s,
-            self.bursts.duty,
-            station.detector,
-            station.seconds,
+        station, peak = self.station, self.peak
+        typical_db, unlucky_db = short_look_allowances(
+            station.bandwidth_hz, peak.dwell_s, self.bursts.duty, station.detector, station.seconds
         )
-        margin_db = np.maximum(self.scalloping_db, allowance_db) + station.headroom_db
-        return self.peak.level + margin_db + self.to_excess_db
+        # Where its neighbours agree with it, a point is known not to have been unlucky.
+        mean, error = self._smoothed
+        of_noise = np.minimum(peak.level + unlucky_db, mean + 2 * error + typical_db)
+        bound = np.maximum(peak.level + self.scalloping_db, of_noise)
+        return bound + station.headroom_db + self.to_excess_db
 
     @property
     def scalloping_db(self) -> Array:
@@ -78,9 +78,13 @@ class Spectrum:
     def usable(self) -> Mask:
         return np.isfinite(self.peak.level + self.limit) & ~self.peak.overloaded
 
-    @cached_property
+    @property
     def smooth_peak(self) -> Array:
-        return smooth(self.peak.level)[0]
+        return self._smoothed[0]
+
+    @cached_property
+    def _smoothed(self) -> tuple[Array, Array]:
+        return smooth(self.peak.level)
 
     @cached_property
     def rise_db(self) -> Array:
@@ -102,7 +106,9 @@ class Spectrum:
     @cached_property
     def occupied(self) -> Mask:
         """Where a transmitter stands out of the ambient. It may fade."""
-        return self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
+        stands_out = self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
+        with_skirts: Mask = np.convolve(stands_out, np.ones(3), "full")[1:-1] > 0
+        return with_skirts
 
     @cached_property
     def narrow(self) -> Mask:
@@ -116,7 +122,7 @@ class Spectrum:
 
     @cached_property
     def shows_network(self) -> Mask:
-        return self.usable & (self.rise_db >= np.where(self.occupied, BEYOND_FADING_DB, RISE_DB))
+        return self.usable & (self.rise_db >= np.where(self.occupied, UNLIKE_FADING_DB, RISE_DB))
 
     def index_of(self, frequency_hz: float) -> int:
         return int(np.searchsorted(self._midpoints_hz, frequency_hz))
