@@ -47,7 +47,7 @@ def category_room_in(figure: Figure) -> float:
 
 def _finite(arrays: list[Array]) -> Array:
     values = np.concatenate([np.empty(0), *arrays])
-    return values[np.isfinite(values)]
+    return np.asarray(values[np.isfinite(values)])
 
 
 def _y_range(figure: Figure) -> tuple[float, float]:

@@ -130,7 +130,7 @@ class Outcome:
 @dataclass(frozen=True, kw_only=True)
 class Outline:
     title: str
-    subtitles: Sequence[str]
+    identification: Sequence[tuple[str, str]]
     lab: str
     address: str
     logo: Image | None

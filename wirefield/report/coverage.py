@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Gap, Result, Status
 from wirefield.report.blocks import Block, Grid, Paragraph, Row
-from wirefield.report.wording import percent, sentence_case
+from wirefield.report.wording import frequency_column, percent, sentence_case
 
 MOST_GAPS = 15
 
@@ -28,20 +28,17 @@ def coverage_blocks(result: Result) -> list[Block]:
         title = f"The {MOST_GAPS} widest stretches"
         caption = f"The spreadsheet (.xlsx) lists all {len(gaps)}."
         gaps = tuple(sorted(gaps, key=lambda gap: -gap.band.width_hz)[:MOST_GAPS])
+    return [*blocks, _stretches(sorted(gaps, key=lambda gap: gap.band), title, caption)]
+
+
+def _stretches(gaps: Sequence[Gap], title: str, caption: str) -> Grid:
+    unit, ends = frequency_column([hz for g in gaps for hz in (g.band.start_hz, g.band.stop_hz)])
     rows = (
-        Row(
-            [
-                format_frequency(gap.band.start_hz),
-                format_frequency(gap.band.stop_hz),
-                _width(gap.band.width_hz),
-                sentence_case(gap.status),
-                gap.where,
-            ]
-        )
-        for gap in sorted(gaps, key=lambda gap: gap.band)
+        Row([start, stop, _width(gap.band.width_hz), sentence_case(gap.status), gap.where])
+        for gap, start, stop in zip(gaps, ends[::2], ends[1::2], strict=True)
     )
-    columns = ["From", "To", "Width", "Reason", "Where"]
-    return [*blocks, Grid.of(columns, rows, numeric=columns[:3], title=title, caption=caption)]
+    columns = [f"From\n{unit}", f"To\n{unit}", "Width", "Reason", "Where"]
+    return Grid.of(columns, rows, numeric=columns[:3], title=title, caption=caption)
 
 
 def _by_reason(gaps: Sequence[Gap]) -> Grid:
@@ -52,7 +49,9 @@ def _by_reason(gaps: Sequence[Gap]) -> Grid:
             for band in bands:
                 width_hz += max(band.stop_hz - max(band.start_hz, reached_hz), 0.0)
                 reached_hz = max(reached_hz, band.stop_hz)
-            extent = [format_frequency(bands[0].start_hz), format_frequency(reached_hz)]
+            extent = [
+                format_frequency(float(f"{hz:.5g}")) for hz in (bands[0].start_hz, reached_hz)
+            ]
             rows.append(Row([sentence_case(status), str(len(bands)), _width(width_hz), *extent]))
     columns = ["Reason", "Stretches", "Total width", "Lowest", "Highest"]
     several_places = len({gap.where for gap in gaps}) > 1

@@ -10,7 +10,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Unit
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
-from wirefield.report.wording import exact_decimals, frequency_unit, number, sentence_case
+from wirefield.report.wording import frequency_column, number, sentence_case
 
 MOST_EMISSIONS = 60
 _SUMS_SIDE_BY_SIDE = 6
@@ -47,11 +47,7 @@ def emission_blocks(emissions: Sequence[Emission]) -> list[Block]:
     if not emissions:
         return []
     shown = emissions[:MOST_EMISSIONS]
-    name, hertz = frequency_unit(max(each.frequency_hz for each in shown))
-    frequencies = [each.frequency_hz / hertz for each in shown]
-    decimals = exact_decimals(frequencies, 3)
-    if decimals is None:
-        decimals = 6 if min(frequencies) < 0.15 else 4
+    name, frequencies = frequency_column([each.frequency_hz for each in shown])
     one_unit = len({each.unit for each in shown}) == 1
     one_place = len({each.where for each in shown}) == 1
     unit = f"\n{shown[0].unit}" if one_unit else ""
@@ -67,7 +63,7 @@ def emission_blocks(emissions: Sequence[Emission]) -> list[Block]:
         Row(
             [
                 str(index + 1),
-                number(frequencies[index], decimals),
+                frequencies[index],
                 level_text(each),
                 number(each.limit),
                 margin_text(each),
@@ -130,7 +126,7 @@ def _sums(numbered: dict[int, Emission]) -> Grid:
     rounding, unexplained = zip(*map(_remainders, emissions), strict=True)
     rows = [Row([f"Reading, {first.reading.unit}", *(number(e.reading.value) for e in emissions)])]
     rows += [
-        Row([sentence_label(key[0]), *(number(each.get(key), signed=True) for each in terms)])
+        Row([_capitalised(key[0]), *(number(each.get(key), signed=True) for each in terms)])
         for key in term_order(terms)
     ]
     rows += [
@@ -148,7 +144,7 @@ def _sums(numbered: dict[int, Emission]) -> Grid:
     )
 
 
-def sentence_label(label: str) -> str:
+def _capitalised(label: str) -> str:
     """With a capital, unless it starts with a unit or a symbol such as dBm."""
     word = label.partition(" ")[0]
     return sentence_case(label) if word.islower() and word.isascii() and len(word) > 1 else label

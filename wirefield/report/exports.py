@@ -9,9 +9,9 @@ import numpy as np
 from wirefield.core.readings import Reading
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.units import Array
+from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset
 from wirefield.report.emissions import keyed_terms, term_order
-from wirefield.report.wording import describe
 
 DECIMALS = 4
 """For decibels: far finer than any uncertainty, and free of the noise of binary fractions."""
@@ -68,7 +68,7 @@ class CorrectedReading:
         path = self.dataset.header.paths.get(reading.setup.path or "")
         unit = reading.trace.unit
         return [
-            *(self.number, self.dataset.path.name, reading.label, describe(reading.setup)),
+            *(self.number, self.dataset.path.name, reading.label, describe_setup(reading.setup)),
             *(reading.mode, settings.detector, settings.bandwidth_hz),
             *("yes" if reading.overloaded else "no", unit, path.unit_for(unit) if path else unit),
         ]

@@ -53,7 +53,7 @@ def compose(result: Result, datasets: Sequence[Dataset]) -> Outline:
     source = names[0] if len(names) == 1 else counted(len(names), "dataset")
     return Outline(
         title=result.title,
-        subtitles=[text for _, text in identification(result, datasets)],
+        identification=identification(result, datasets),
         lab=lab.get("name") or "",
         address=lab.get("address") or "",
         logo=next(filter(None, (embeddable(each.data, _LOGO_PX) for each in logos)), None),
@@ -87,7 +87,9 @@ def outcome(result: Result) -> Outcome:
     headlines = []
     if worst := _worst(result):
         where = format_frequency(worst.frequency_hz)
-        headlines.append(("Worst margin", f"{margin_text(worst)} dB at {where}"))
+        judged = worst.status in (None, Status.PASS, Status.FAIL)
+        name = "Worst margin" if judged else f"Worst margin ({worst.status})"
+        headlines.append((name, f"{margin_text(worst)} dB at {where}"))
     headlines.append((f"Band {coverage_verb(result)}", percent(result.coverage)))
     headlines.append(("Departures", str(len(result.deviations) or "none")))
     return Outcome(_verdict_word(result), _TONES[result.verdict], headlines, result.findings)
@@ -99,8 +101,9 @@ def _verdict_word(result: Result) -> str:
 
 def _worst(result: Result) -> Emission | None:
     margin_db = result.worst_margin_db
-    judged = (each for each in result.emissions if each.status in (Status.PASS, Status.FAIL))
-    return next((e for e in judged if margin_db is not None and e.margin_db == margin_db), None)
+    if margin_db is None:
+        return None
+    return next((each for each in result.emissions if each.margin_db == margin_db), None)
 
 
 def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Section]:
@@ -109,11 +112,14 @@ def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Se
     if not emissions and result.verdict and not result.tables:
         emissions = [Paragraph("There is no emission to list.")]
     facts: list[Block] = [_facts(result)] if result.facts else []
-    log = record.log_rows(datasets)
+    log = record.log(datasets)
     signatures = Signatures(["Measured by", "Approved by"], ["Name", "Place and date", "Signature"])
+    # Where there are emissions, they follow the first plot and do not wait behind the rest.
+    results: list[Block] = [*figures, *map(_table, result.tables)]
+    leading = min(len(figures), 1) if result.emissions else len(results)
     return [
         Section("Runs", [_runs(datasets)] if len(datasets) > 1 else []),
-        Section("Results", [*figures, *map(_table, result.tables)]),
+        Section("Results", results[:leading]),
         Section("Highest emissions", emissions),
         Section("From reading to level", sum_blocks(result.emissions)),
         Section("Coverage", coverage_blocks(result)),
@@ -121,13 +127,14 @@ def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Se
             "Departures from the method",
             [Items(result.deviations) if result.deviations else Paragraph("None was recorded.")],
         ),
+        Section("Further results", results[leading:]),
         Section("Site", record.site_blocks(datasets)),
         Section("Method", [*facts, *record.settings_blocks(datasets)]),
         Section("Limits", limit_blocks(datasets, _band_plotted(result))),
         Section("Uncertainty", [_table(table) for table in result.uncertainty]),
         Section("Equipment", equipment_blocks(datasets)),
         Section("Conventions", _conventions(result)),
-        Section("Operator's log", [Grid.of(record.LOG_COLUMNS, log)] if log else []),
+        Section("Operator's log", [log] if log.rows else []),
         Section("Photos and attachments", record.attachment_blocks(datasets)),
         Section("Record", [Facts(record.provenance(dataset)) for dataset in datasets]),
         Section("Signatures", [signatures]),
@@ -154,13 +161,13 @@ def _table(table: Table) -> Block:
     if len(rows) < len(table.rows):
         caption += f" These are the first {len(rows)} rows of {len(table.rows)}; "
         caption += "the spreadsheet (.xlsx) has all."
-    if not rows:
-        caption = f"No entries. {caption}"
+    if not rows or not table.columns:
+        return Paragraph(f"{table.title}: no entries. {caption}".strip())
     columns = [
         [row[index] if index < len(row) else None for row in rows]
         for index in range(len(table.columns))
     ]
-    numeric = [any(isinstance(cell, int | float) for cell in cells) for cells in columns]
+    numeric = [any(not isinstance(cell, str | None) for cell in cells) for cells in columns]
     texts = [column_texts(*each) for each in zip(table.columns, columns, strict=True)]
     return Grid(
         [

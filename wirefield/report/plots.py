@@ -37,6 +37,7 @@ _STYLE = {
     "svg.fonttype": "none",
     "svg.hashsalt": "wirefield",
     "pdf.fonttype": 42,
+    "agg.path.chunksize": 10_000,
     "axes.edgecolor": "#7b838c",
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
@@ -110,7 +111,7 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
     axes.set_position((left, bottom_in / height_in, right - left, axes_in / height_in))
 
     if labels:
-        canvas.legend(
+        legend = canvas.legend(
             list(keys.values())[-len(labels) :],
             labels,
             ncols=columns,
@@ -121,6 +122,8 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
             labelspacing=0.45,
             columnspacing=1.6,
         )
+        for line in legend.get_lines():
+            line.set_linewidth(1.4)
     canvas.text(left, 1 - 0.1 / height_in, "\n".join(title), va="top", size=10, weight="bold")
     canvas.text(0.02, 0.04 / height_in, "\n".join(caption), va="bottom", size=7.5, color="#555d66")
     stamp_at = 1 - (0.22 * len(title) + 0.1 * titled + 0.08) / height_in

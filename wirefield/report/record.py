@@ -9,11 +9,12 @@ from pathlib import Path
 
 from wirefield.core.quantities import format_duration, format_frequency
 from wirefield.core.readings import Location, Reading
+from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset, Event, EventKind
 from wirefield.dataset.files import Files
 from wirefield.report.blocks import Block, Facts, Grid, Illustration, Photos, Row
 from wirefield.report.pictures import embeddable
-from wirefield.report.wording import counted, describe, moment, sentence_case
+from wirefield.report.wording import counted, moment, sentence_case
 
 _PHOTO_PX = 1200
 _EVENT_NAMES = {
@@ -122,10 +123,7 @@ def _range(ends: Iterable[str]) -> str:
     return " – ".join(dict.fromkeys(ends))
 
 
-LOG_COLUMNS = ("Dataset", "Time", "Entry", "Text")
-
-
-def log_rows(datasets: Sequence[Dataset]) -> list[Row]:
+def log(datasets: Sequence[Dataset]) -> Grid:
     """Like entries that follow each other, such as the withdrawals of one repeat, make one row."""
     rows = []
     for dataset in datasets:
@@ -137,12 +135,12 @@ def log_rows(datasets: Sequence[Dataset]) -> list[Row]:
             if count:
                 text += f"\n{counted(count, 'reading')} kept in the dataset, and not assessed."
             rows.append(Row([name, at, _EVENT_NAMES[kind], text]))
-    return rows
+    return Grid.of(["Dataset", "Time", "Entry", "Text"], rows)
 
 
 def _event_text(event: Event) -> str:
     text = f"{event.key}: {event.text}" if event.kind is EventKind.ANSWER else event.text
-    setup = describe(event.setup)
+    setup = event.setup and describe_setup(event.setup)
     return f"{text}\nSet-up: {setup}" if setup else text
 
 

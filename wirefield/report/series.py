@@ -60,7 +60,7 @@ def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
     for shade in shades:
         colour = colours[shade.label]
         if figure.scale is Scale.POLAR:
-            for start, stop in np.radians(shade.spans):
+            for start, stop in np.radians(np.clip(shade.spans, -360, 720)):
                 arc = np.linspace(start, stop, 90)
                 axes.fill_between(arc, *axes.get_ylim(), color=colour, alpha=0.2, linewidth=0)
         else:
@@ -111,7 +111,7 @@ def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
         elif role is Role.POINTS:
             marker = next(point_markers)
             colour = "#15191e" if over_traces and marker == "o" else next(colours)
-            style = {"color": colour, "linestyle": "", "marker": marker, "ms": 5, "zorder": 4}
+            style = {"color": colour, "linestyle": "", "marker": marker, "ms": 5.5, "zorder": 4}
             style |= {"markeredgecolor": "white", "markeredgewidth": 0.6}
         else:
             colour = next(colours)

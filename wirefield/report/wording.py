@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from wirefield.core.results import Cell
-from wirefield.core.setups import Setup
 
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -53,7 +52,18 @@ def frequency_unit(highest_hz: float) -> tuple[str, float]:
     return next((each for each in _HERTZ if highest_hz >= least * each[1]), _HERTZ[-1])
 
 
-def exact_decimals(values: Sequence[float], most: int) -> int | None:
+def frequency_column(hertz: Sequence[float]) -> tuple[str, list[str]]:
+    """The unit, and the frequencies in it to one count of decimals, so that they line up."""
+    unit, size = frequency_unit(max(hertz))
+    values = [each / size for each in hertz]
+    decimals = _exact_decimals(values, 3)
+    if decimals is None:
+        # To 100 Hz, or to 1 Hz where the bandwidth is only 200 Hz.
+        decimals = max(round(math.log10(size)) - (0 if min(hertz) < 150e3 else 2), 0)
+    return unit, [number(each, decimals) for each in values]
+
+
+def _exact_decimals(values: Sequence[float], most: int) -> int | None:
     """The fewest decimals that show every value in full, if `most` are enough."""
     finite = [value for value in values if math.isfinite(value)]
     for decimals in range(most + 1):
@@ -66,7 +76,7 @@ def column_texts(heading: str, cells: Sequence[Cell]) -> list[str]:
     """A column's numbers to one count of decimals, so that they line up."""
     floats = [cell for cell in cells if isinstance(cell, float)]
     in_decibels = "dB" in heading
-    decimals = exact_decimals(floats, 2 if in_decibels else 6)
+    decimals = _exact_decimals(floats, 2 if in_decibels else 6)
     if in_decibels:
         decimals = 2 if decimals is None else max(decimals, 1)
 
@@ -80,21 +90,3 @@ def column_texts(heading: str, cells: Sequence[Cell]) -> list[str]:
         return number(cell, decimals or 0)
 
     return [text(cell) for cell in cells]
-
-
-def describe(setup: Setup | None) -> str:
-    if setup is None:
-        return ""
-    words = [
-        setup.position and setup.position.name,
-        setup.port,
-        setup.conductor and f"conductor: {setup.conductor}",
-        setup.equipment,
-        setup.path,
-        setup.orientation and f"orientation {setup.orientation}",
-        setup.height_m is not None and f"{setup.height_m:g} m high",
-        setup.turntable_deg is not None and f"turntable {setup.turntable_deg:g}°",
-        setup.network and f"network {setup.network}",
-        setup.carrier and f"generator at {number(setup.carrier.level_dbm, 1)} dBm",
-    ]
-    return ", ".join(word for word in words if word)

@@ -31,7 +31,7 @@ _OWN_SHEETS = ("summary", "emissions", "gaps", "log", "readings", "traces", "his
 
 def write_workbook(result: Result, datasets: Sequence[Dataset], path: Path) -> None:
     points = sum(len(reading.trace) for dataset in datasets for reading in dataset.readings)
-    log = tuple(tuple(row.cells) for row in record.log_rows(datasets))
+    log = record.log(datasets)
     with TemporaryDirectory(prefix="wirefield-") as scratch:
         book = _Book(path, scratch)
         book.add_summary(_summary(result, datasets, points))
@@ -40,8 +40,9 @@ def write_workbook(result: Result, datasets: Sequence[Dataset], path: Path) -> N
             book.add_table(exports.gaps_table(result))
         for table in (*result.tables, *result.uncertainty):
             book.add_table(table, titled=True)
-        if log:
-            book.add_table(Table("Log", record.LOG_COLUMNS, log))
+        if log.rows:
+            entries = tuple(tuple(row.cells) for row in log.rows)
+            book.add_table(Table("Log", tuple(log.columns), entries))
         if points:
             readings = (tuple(each.description()) for each in exports.corrected_readings(datasets))
             book.add_table(Table("Readings", exports.READING_COLUMNS, tuple(readings)))

@@ -30,6 +30,8 @@ def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str)
 
     out = Path(out)
     suffix = _suffix(out, REPORT_SUFFIXES)
+    if any(dataset.path.resolve() == out.resolve() for dataset in datasets):
+        raise _is_a_dataset(out)
     written = [out]
     with _replacing(out) as draft:
         if suffix == ".html":
@@ -97,4 +99,8 @@ def _refuse_to_destroy(path: Path) -> None:
     if path.is_file():
         with path.open("rb") as file:
             if file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE:
-                raise InputError(f"{path} is a dataset, and is left as it is. Choose another name.")
+                raise _is_a_dataset(path)
+
+
+def _is_a_dataset(path: Path) -> InputError:
+    return InputError(f"{path} is a dataset, and is left as it is. Choose another name.")

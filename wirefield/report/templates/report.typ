@@ -56,7 +56,7 @@
 }
 #let caption(words) = if words != "" { block(above: 0.7em, text(9pt, soft, words)) }
 
-#let facts(it) = {
+#let facts(it) = block(breakable: it.pairs.flatten().sum(default: "").len() > 700, above: 1em, {
   subheading(it.title)
   set text(10pt)
   table(
@@ -65,7 +65,7 @@
     inset: (left: 0pt, right: 4pt, y: 3.8pt),
     ..it.pairs.map(((name, value)) => (text(soft, name), value)).flatten(),
   )
-}
+})
 
 #let grid-rows(it, row) = {
   let count = row.cells.len()
@@ -108,7 +108,8 @@
   let columns = if wanted > calc.max(spare, 0pt) {
     least.zip(most).map(((low, high)) => low + (high - low) * (calc.max(spare, 0pt) / wanted))
   } else {
-    most.map(width => width + (spare - wanted) / count)
+    // A few short columns are not spread so far that the eye loses the row.
+    most.map(width => width + calc.min((spare - wanted) / count, 20mm))
   }
   block(breakable: it.rows.len() > 16 or it.rows.any(row => row.cells.any(cell => cell.len() > 200)), above: 1.2em, {
     subheading(it.title)
@@ -182,7 +183,12 @@
   text(9pt, soft, report.issued),
 ))
 #block(above: 1.6em, below: 1em, text(20pt, strong(report.title)))
-#text(soft, report.subtitles.join("\n"))
+#grid(
+  columns: (auto, 1fr),
+  column-gutter: 1em,
+  row-gutter: 0.6em,
+  ..report.identification.map(((name, value)) => (text(soft, name), value)).flatten(),
+)
 
 #if report.cautions != () {
   block(

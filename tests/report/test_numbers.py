@@ -1,0 +1,111 @@
+"""The numbers as they are printed."""
+
+from decimal import Decimal
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.report import builders as build
+from wirefield.core.bands import Band
+from wirefield.core.results import Basis, Gap, Status
+from wirefield.report.coverage import coverage_blocks
+from wirefield.report.emissions import emission_blocks, margin_text, sum_blocks
+from wirefield.report.outline import outcome
+from wirefield.report.wording import column_texts, frequency_column, percent
+
+decibels = st.floats(-120, 120)
+terms = st.lists(st.tuples(st.sampled_from(["cable loss", "gain", "C"]), decibels), min_size=1)
+
+
+def printed(text):
+    return Decimal(text.replace("−", "-") or 0)
+
+
+def rows(grid):
+    return {row.cells[0]: list(row.cells[1:]) for row in grid.rows}
+
+
+@settings(derandomize=True, deadline=None, database=None)
+@given(st.lists(st.tuples(decibels, terms, decibels), min_size=1, max_size=8))
+def test_every_printed_column_adds_up_exactly(sums):
+    emissions = [build.emission(raw, terms, limit=limit) for raw, terms, limit in sums]
+    grids = sum_blocks(emissions)[1:]
+    columns = [cells for g in grids for cells in zip(*(r.cells[1:] for r in g.rows), strict=True)]
+    assert len(columns) == len(emissions)
+    assert not any("Not itemised" in rows(grid) for grid in grids)
+    for column in columns:
+        *addends, level, limit, margin = map(printed, column)
+        assert sum(addends) == level
+        assert limit - level == margin
+
+
+def test_rounding_has_its_own_line_and_alters_no_term():
+    # 10.004 + 1.004 + 2.004 = 13.012, though 10.00 + 1.00 + 2.00 = 13.00.
+    (_, grid) = sum_blocks([build.emission(10.004, (("cable loss", 1.004), ("pad", 2.004)))])
+    assert [row.cells[1] for row in grid.rows[:5]] == ["10.00", "+1.00", "+2.00", "+0.01", "13.01"]
+    assert grid.rows[3].cells[0] == "Rounding"
+
+
+def test_a_sum_that_does_not_close_is_not_passed_off_as_rounding():
+    (_, grid) = sum_blocks([build.emission(level=35.0)])
+    assert rows(grid)["Not itemised"] == ["+1.00"]
+
+
+@pytest.mark.parametrize(
+    ("basis", "level", "margin", "word"),
+    [(Basis.BOUNDED, "≤", "≥", "bound"), (Basis.ESTIMATED, "≈", "≈", "estimate")],
+)
+def test_a_level_that_was_not_measured_says_so(basis, level, margin, word):
+    (grid,) = emission_blocks([build.emission(basis=basis)])
+    assert {f"{level}\u00a034.00", f"{margin}\u00a0−2.80"} <= set(grid.rows[0].cells)
+    assert word in grid.caption
+
+
+def test_a_hair_over_the_limit_keeps_its_sign():
+    assert margin_text(build.emission(limit=33.999)) == "−0.00"
+
+
+def test_the_headline_margin_says_when_it_was_not_judged():
+    masked = build.emission(40.0, status=Status.MASKED)
+    passed = build.emission(5.0, status=Status.PASS, frequency_hz=4e6)
+    headlines = dict(outcome(build.result(emissions=(masked, passed))).headlines)
+    assert headlines["Worst margin (masked by the ambient)"] == "−30.30 dB at 10 MHz"
+
+
+def test_hundreds_of_gaps_are_summed_without_counting_a_frequency_twice():
+    bands = [Band(1e6 + n * 1e5, 1e6 + n * 1e5 + 1e4) for n in range(200)]
+    gaps = [Gap(band, Status.MASKED, where) for band in bands for where in ("front", "back")]
+    widest = Gap(Band(25e6, 30e6), Status.UNCALIBRATED)
+    _, summary, listed = coverage_blocks(build.result(gaps=(*gaps, widest)))
+    assert rows(summary)["Masked by the ambient"] == ["400", "2 MHz", "1 MHz", "20.91 MHz"]
+    assert len(listed.rows) == 15
+    assert listed.rows[-1].cells[3] == "Uncalibrated"
+    assert "401" in listed.caption
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [(1.0, "100 %"), (0.99996, "> 99.9 %"), (0.8123, "81.2 %"), (1e-5, "< 0.1 %"), (0, "0 %")],
+)
+def test_coverage_is_never_rounded_to_all_or_nothing(share, text):
+    assert percent(share) == text
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "texts"),
+    [
+        ("Level, dBµV", [1.0, -2.5, None, "n/a"], ["1.0", "−2.5", "", "n/a"]),
+        ("Level, dBµV", [1 / 3, -0.001, float("nan")], ["0.33", "0.00", ""]),
+        ("Frequency, MHz", [1.705, 30.0], ["1.705", "30.000"]),
+        ("Current, A", [1.234567e-9, 2 / 3, float("nan")], ["1.23457e−09", "0.666667", ""]),
+        ("Count", [3, 12], ["3", "12"]),
+    ],
+)
+def test_a_method_s_numbers_line_up(heading, cells, texts):
+    assert column_texts(heading, cells) == texts
+
+
+def test_frequencies_are_printed_finer_than_the_bandwidth():
+    assert frequency_column([77_512.0, 12_345_678.0]) == ("MHz", ["0.077512", "12.345678"])
+    assert frequency_column([2_004_500.0, 2.4e9]) == ("MHz", ["2.0045", "2400.0000"])
