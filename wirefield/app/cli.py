@@ -29,6 +29,7 @@ app = typer.Typer(
 )
 for command in (demo, init, check, run, show, assess, report, evaluate, sweep, table, limits):
     app.command()(command)
+app.add_typer(sim, name="sim")
 
 
 def _print_version(asked: bool) -> None:
@@ -37,7 +38,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-app.add_typer(sim, name="sim")
 
 
 @app.callback()
