@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from wirefield.app.output import print_table, say
+from wirefield.core.errors import InputError, suggestion
+from wirefield.core.quantities import format_frequency
 
 sim = typer.Typer(help="Run simulated instruments.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -44,10 +46,15 @@ def serve(
     ] = None,
 ) -> None:
     """Serve a simulated instrument on loopback. The first line printed is its VISA resource."""
-    from wirefield.sim import PRESETS, World, instruments, load_site, site_preset
+    from wirefield.sim import World, instruments, load_site, site_preset
 
     faults = [instruments.Fault.parse(text) for text in fault or ()]
-    place = site_preset(site) if site in PRESETS else load_site(Path(site))
+    if generator and generator not in instruments.GENERATOR_MODELS:
+        hint = suggestion(generator, instruments.GENERATOR_MODELS)
+        raise InputError(f"'{generator}' is not a simulated generator. {hint}")
+    place = (
+        load_site(Path(site)) if Path(site).suffix or Path(site).is_file() else site_preset(site)
+    )
     world = World(place if seed is None else place.model_copy(update={"seed": seed}))
     fitted = None if options is None else options.replace(",", " ").split()
     with contextlib.ExitStack() as stack, contextlib.suppress(KeyboardInterrupt):
@@ -71,7 +78,6 @@ def serve(
 @sim.command()
 def models() -> None:
     """List the simulated analysers, receivers and generators."""
-    from wirefield.core.quantities import format_frequency
     from wirefield.sim.instruments import GENERATOR_MODELS, MODELS, find_model
 
     found = {name: find_model(name) for name in (*MODELS, *GENERATOR_MODELS)}
