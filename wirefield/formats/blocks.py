@@ -18,15 +18,21 @@ _ROW = (
     rf"(?:[ \t,;|\"'\[]++(?:[-+]?\.?\d|(?:{NO_VALUE})(?![^\s,;|\"]))"
     r"|[ \"]*+[\t,;|][ \t,;|\"]*+$)"
 )
-_COMMENT = r"[ \t\"]*+(?:[#!%*]|//)"
+# A spreadsheet's #DIV/0! or #N/A is a damaged cell, not a comment.
+COMMENT = r"(?:#(?!N/A|[A-Z/0]{3,5}[!?])|[!%*]|//)"
+_COMMENT = rf"[ \t\"]*+{COMMENT}"
 _EMPTY = r"[ \t,;|\"=_+\f-]*+$"
 _FLAGS = re.MULTILINE | re.IGNORECASE | re.ASCII
 _FIRST_ROW = re.compile(rf"^{_ROW}", _FLAGS)
-_END_OF_ROWS = re.compile(rf"\n(?!{_ROW}|{_COMMENT}|{_EMPTY})", _FLAGS)
+# The first alternative only spares the commonest rows the full pattern.
+_END_OF_ROWS = re.compile(rf"\n(?![\d.]++[,;\t]-?\d|{_ROW}|{_COMMENT}|{_EMPTY})", _FLAGS)
 _NOT_A_ROW = re.compile(rf"{_COMMENT}|{_EMPTY}")
 _EMPTY_LINE = re.compile(_EMPTY)
 _COMMENTED_HEADER = re.compile(rf"\n{_COMMENT}[ \t]*freq[^\n]{{0,200}}hz", _FLAGS)
 _DATE_OR_DISTANCE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}|[\d.,]+ ?m\b")
+_LOST_FREQUENCY = re.compile(
+    rf"(?:{NO_VALUE}|inf\w*|#[a-z/0]+[!?])[\s,;|\"]+[-+]?\d", re.IGNORECASE
+)
 _MOST_BLOCKS = 2000
 _LONGEST_TEXT_LINE = 10_000
 
@@ -69,14 +75,20 @@ class Block:
     def check_ends(self) -> None:
         """Refuses a damaged first or last row, which would otherwise pass for a title or footer."""
         for line in self.above[-1:] + self.below[:1]:
-            text = line.text.strip(' \t"')
-            first = re.split(r"[\s,;|]", text)[0]
-            digits = sum(map(str.isdigit, first))
-            numeric = digits and digits >= sum(map(str.isalpha, first))
-            prose = len(re.findall(r"[^\W\d]{2,}", text)) > 1 or _DATE_OR_DISTANCE.match(text)
-            title = line.number < self.start and self.delimiter not in text
-            if numeric and is_row(text) and not prose and not title:
+            if self._looks_like_a_row(line):
                 raise line.unreadable()
+
+    def _looks_like_a_row(self, line: Line) -> bool:
+        text = line.text.strip(' \t"')
+        if _LOST_FREQUENCY.match(text):
+            return True
+        is_title = line.number < self.start and self.delimiter not in text
+        if is_title or not is_row(text) or _DATE_OR_DISTANCE.match(text):
+            return False
+        first = re.split(r"[\s,;|]", text)[0]
+        digits, letters = sum(map(str.isdigit, first)), sum(map(str.isalpha, first))
+        is_prose = re.search(r"[^\W\d]{4,} [^\W\d]{2,}", text)
+        return digits >= max(letters, 1) and not is_prose
 
 
 def is_row(line: str) -> bool:

@@ -6,11 +6,12 @@ import re
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
 from wirefield.core.units import Array
-from wirefield.formats.blocks import NO_VALUE, Block, Line, is_row, split_cells
+from wirefield.formats.blocks import COMMENT, NO_VALUE, Block, Line, is_row, split_cells
 from wirefield.formats.options import doubt, quoted
 from wirefield.formats.source import check_points
 from wirefield.formats.spelling import HERTZ, frequency_unit, value_unit
@@ -36,8 +37,8 @@ class Grid:
 def read_grid(block: Block, decimal: str | None, frequency_at: int = 0) -> Grid:
     block.check_ends()
     body, delimiter = block.body, block.delimiter
-    if re.search(r"[#!%*/]", body):
-        body = re.sub(r'(?m)^[ \t"]*(?:[#!%*]|//).*| +(?:[#!]|//)(?![A-Z]).*', "", body)
+    if any(mark in body for mark in "#!%*/"):
+        body = re.sub(rf'(?m)^[ \t"]*{COMMENT}.*| (?=[#!/]){COMMENT}.*', "", body)
     if delimiter == "," and '"' in body:
         body, delimiter = _requoted(body), "\t"
     body = body.replace('"', " ")
@@ -102,26 +103,38 @@ def _with_decimal_points(
 
 
 def _read_regular(body: str, delimiter: str) -> Grid | None:
-    """The fast way, for rows of equal length that hold nothing but numbers."""
-    if delimiter != " ":
-        body = f"{body}\n".replace(f"{delimiter} \n", "\n").replace(f"{delimiter}\n", "\n")
-    width = len(split_cells(body[: body.find("\n")], delimiter))
-    if width > _MOST_CELLS_IN_A_ROW:
+    """The fast way, for rows of equal length that hold only numbers and unchanging units."""
+    first = body.partition("\n")[0]
+    cells = first.split(None if delimiter == " " else delimiter)
+    labels = {at: cell for at, cell in enumerate(cells) if not re.search(r"\d", cell)}
+    if len(cells) > _MOST_CELLS_IN_A_ROW or (labels and delimiter == " "):
         return None
-    check_points((body.count("\n") - body.count("\n\n") - 1) * (width - 1) // 3)
+    numeric = [at for at in range(len(cells)) if at not in labels]
+    check_points((body.count("\n") - body.count("\n\n")) * len(numeric) // 2)
+    # A label one character longer than the first row's shows as different, not cut to fit.
+    types = [f"S{len(labels[at]) + 1}" if at in labels else "f8" for at in range(len(cells))]
     try:
         rows = np.loadtxt(
-            io.BytesIO(body.encode("ascii")),
+            io.BytesIO(body.encode()),
+            dtype=[(str(at), each) for at, each in enumerate(types)],
             delimiter=None if delimiter == " " else delimiter,
             comments=None,
-            ndmin=2,
-            encoding="ascii",
+            ndmin=1,
+            encoding="utf-8",
         )
+        constant = all((rows[str(at)] == rows[str(at)][0]).all() for at in labels)
     except ValueError:
         return None
-    if np.isposinf(rows).any():
+    columns = {at: rows[str(at)] for at in numeric}
+    if not constant or any(np.isposinf(column).any() for column in columns.values()):
         return None
-    return Grid(dict(enumerate(np.ascontiguousarray(rows.T))))
+    units = {at - 1: _unit_of(cell.strip()) for at, cell in labels.items() if at - 1 in columns}
+    return Grid(columns, {at: unit for at, unit in units.items() if unit})
+
+
+@lru_cache(maxsize=256)
+def _unit_of(text: str) -> str | None:
+    return frequency_unit(_PREFIXES.get(text, text)) or value_unit(text)
 
 
 class _Cells:
@@ -136,9 +149,11 @@ class _Cells:
 
     def set_unit(self, unit: str) -> bool:
         """Gives the latest number its unit, unless `unit` is none."""
-        if hertz := frequency_unit(_PREFIXES.get(unit, unit)):
-            self.numbers[-1] = round(self.numbers[-1] * HERTZ[hertz], 4)
-        if known := ("Hz" if hertz else value_unit(unit)):
+        known = _unit_of(unit)
+        if known in HERTZ:
+            self.numbers[-1] = round(self.numbers[-1] * HERTZ[known], 4)
+            known = "Hz"
+        if known:
             self.units[known] = self.units.get(known, 0) + 1
         return bool(known)
 
@@ -181,7 +196,8 @@ def _read_cell_by_cell(block: Block, body: str, delimiter: str) -> Grid:
         cells = split_cells(text, delimiter)
         if len(cells) > _MOST_CELLS_IN_A_ROW:
             raise line_at(number).unreadable("is too long for a row of a table")
-        columns += [_Cells(rows, number if rows else None) for _ in cells[len(columns) :]]
+        while len(columns) < len(cells):
+            columns.append(_Cells(rows, number if rows else None))
         left = None
         for column, cell in zip(columns, cells, strict=False):
             column.add(cell, number, left)

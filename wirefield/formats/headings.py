@@ -8,7 +8,7 @@ from wirefield.formats.blocks import Block, split_cells
 from wirefield.formats.spelling import frequency_unit, frequency_unit_in, value_unit, value_unit_in
 
 _FREQUENCY = re.compile(r"(?<![a-z])(fr[eé][qck]|f(?![a-z])|stimulus)|частота|周波数|频率", re.I)
-_SETTING = re.compile(r"unit|range|start|stop|cent(er|re)|span|step|interpol|:\s*\S|=", re.I)
+_SETTING = re.compile(r"range|start|stop|cent(er|re)|span|step|offset", re.I)
 _MOST_HEADER_ROWS = 4
 
 
@@ -30,15 +30,27 @@ def find_headings(block: Block) -> tuple[list[str], int]:
         return (rows[-1], 1) if named else ([], 0)
     while top and _belongs_above(rows[top - 1], rows[top]):
         top -= 1
+    for line, row in zip(block.above[::-1], rows[:top:-1], strict=False):
+        if _is_damaged_row(row):
+            raise line.unreadable()
     header = [row for row in rows[top:] if len(row) > 1 or row is rows[top]]
     headings = [" ".join(filter(None, parts)) for parts in zip_longest(*header, fillvalue="")]
     return headings, len(rows) - top
 
 
+def _is_damaged_row(cells: Sequence[str]) -> bool:
+    """Whether a line below the header holds values, but no frequency that can be read."""
+    values = len(cells) > 1 and all(re.fullmatch(r"[-+.,\deE]*", cell) for cell in cells[1:])
+    return values and bool(cells[0]) and not re.search(r"(?i)dist|height|\bm\b", cells[0])
+
+
 def _is_setting(cells: Sequence[str]) -> bool:
     """Whether a line is a key and its value, such as "Start frequency,150000"."""
-    is_number = len(cells) == 2 and re.fullmatch(r"[-+.,\d]+ ?([kmg]?hz)?", cells[1], re.I)
-    return bool(is_number or _SETTING.search(cells[0]) or cells[0].endswith(":"))
+    key, value = cells[0], cells[1]
+    quantity = re.fullmatch(r"(?i)[-+.,\de]+ ?([kmg]?hz)?|[kmg]?hz|lin\w*|log\w*", value)
+    return bool(quantity and (len(cells) == 2 or _SETTING.search(key)) and key) or (
+        key.endswith(":") and not value.endswith(":")
+    )
 
 
 def _is_header(cells: Sequence[str]) -> bool:

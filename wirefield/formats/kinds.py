@@ -88,7 +88,7 @@ _WORDS = {
     TableKind.ANTENNA_FACTOR: r"antenna.?factor|antennen.?faktor|facteur d.antenne|\ba[c]?f[eh]?\b",
     TableKind.TRANSFER_IMPEDANCE: r"transfer.?(imped|admitt)|\bzt\b",
     TableKind.CLAMP_FACTOR: r"clamp.?factor",
-    TableKind.LOSS: r"\bloss\b|attenuation|d(ä|ae)mpfung|division factor",
+    TableKind.LOSS: r"\bloss\b|attenuation(?!\W+\d)|d(ä|ae)mpfung|division factor",
     TableKind.GAIN: r"\bgain\b|verst(ä|ae)rkung",
 }
 

@@ -86,7 +86,7 @@ def _worksheets(data: bytes) -> dict[str, str]:
             pages = {}
             for sheet in workbook.worksheets:
                 if sheet.sheet_state == "visible":
-                    sheet.reset_dimensions()  # type: ignore[attr-defined]
+                    sheet.reset_dimensions()
                     pages[sheet.title] = _tabulated(sheet.iter_rows(values_only=True))
             return pages
     except InputError:

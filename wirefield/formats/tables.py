@@ -11,7 +11,7 @@ from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Array
 from wirefield.formats.choice import unclear_column
-from wirefield.formats.kinds import UNITS, Kind, TableKind, kind_named_in, parse_kind
+from wirefield.formats.kinds import UNITS, Kind, TableKind, kind_named_in, kind_of_unit, parse_kind
 from wirefield.formats.options import NO_OPTIONS, ReadOptions, doubt, naming, quoted
 from wirefield.formats.reader import read_file
 from wirefield.formats.sheet import Column, Sense, Sheet
@@ -71,6 +71,7 @@ def table_from(sheet: Sheet, kind: Kind, options: ReadOptions = NO_OPTIONS) -> T
         unit, values = level_unit(column).value, column.values
     else:
         column = _the_column(sheet.columns, table_kind, notes)
+        _check_kind(sheet, column, table_kind, options)
         unit, values = _in_usual_unit(column, _unit(column, kind, notes), notes)
         check_decibels(replace(column, values=values))
         if table_kind in (TableKind.LOSS, TableKind.GAIN):
@@ -96,6 +97,24 @@ def _the_column(columns: tuple[Column, ...], kind: TableKind, notes: list[str]) 
         why = "the others are the same" if len(suitable) > 1 else f"no other is the {kind.words}"
         notes.append(f"The column {quoted(first.name)} is used: {why}.")
     return first
+
+
+def _check_kind(sheet: Sheet, column: Column, kind: TableKind, options: ReadOptions) -> None:
+    """Refuses a table that says it is something else, where its unit would let it pass."""
+    named = kind_named_in(column.name)
+    if (named, kind) == (TableKind.GAIN, TableKind.LOSS) or kind is kind_of_unit(column.unit):
+        return
+    if named not in (kind, None) and options.column is None:
+        raise unclear_column([column], f"the heading is not that of a table of {kind.words}")
+    transmission = column.sense is Sense.TRANSMISSION
+    other = sheet.kind and sheet.kind is not kind and not named and column.unit is None
+    misplaced = transmission and kind not in (TableKind.LOSS, TableKind.GAIN)
+    if (other or misplaced) and options.unit is None:
+        holds = sheet.kind.words if sheet.kind else "transmission"
+        raise InputError(
+            f"the file seems to hold {holds} values, not {kind.words}: check that this is the "
+            "right file and kind. If it is, give --unit, or the key unit in the bench file."
+        )
 
 
 def _same(one: Column, other: Column) -> bool:
@@ -151,7 +170,10 @@ def _sign(column: Column, kind: TableKind, options: ReadOptions, notes: list[str
         notes.append(f"The sign of the {kind} is {options.sign.replace('-', ' ')}, as asked.")
         return -1 if options.sign == "reversed" else 1
     is_loss = kind is TableKind.LOSS
-    if column.sense is Sense.TRANSMISSION and not (is_loss and _only_named_so(column)):
+    named = kind_named_in(column.name)
+    # Under a heading such as "Loss S21", only the numbers can tell.
+    transmission = column.sense is Sense.TRANSMISSION and named is not TableKind.LOSS
+    if transmission or (named is TableKind.GAIN and not column.sense):
         sign = -1 if is_loss else 1
     elif is_loss:
         sign = -1 if column.values.mean() < 0 else 1
@@ -176,8 +198,3 @@ def _sign(column: Column, kind: TableKind, options: ReadOptions, notes: list[str
     elif is_loss:
         notes.append("The values are taken as written: positive for a loss.")
     return sign
-
-
-def _only_named_so(column: Column) -> bool:
-    """Whether a heading such as "Loss S21" leaves the sign to the numbers."""
-    return kind_named_in(column.name) is TableKind.LOSS

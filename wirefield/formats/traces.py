@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -75,7 +76,7 @@ def _parts(column: Column) -> Iterator[tuple[slice, Settings]]:
     """A frequency where two ranges meet goes to the lower one, unless each has read it."""
     ranges = sorted(column.ranges, key=lambda each: each[0])
     start = 0
-    for (band, settings), (_, following) in zip(ranges, ranges[1:], strict=False):
+    for (band, settings), (_, following) in pairwise(ranges):
         if settings != following:
             below = int(np.searchsorted(column.frequency_hz, band.stop_hz))
             stop = below + int(band.stop_hz in column.frequency_hz[below : below + 1])

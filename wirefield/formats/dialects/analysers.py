@@ -21,9 +21,7 @@ def read_siglent(blocks: list[Block], options: ReadOptions) -> Draft:
         RawColumn(
             name=facts.text("trace name"),
             frequency=frequency,
-            frequency_unit="Hz"
-            if facts.hertz("stop frequency") != facts.hertz("start frequency")
-            else "s",
+            frequency_unit=_siglent_axis(facts),
             values=level,
             unit=stated_unit(facts.text("y axis unit")),
             settings=facts.settings(),
@@ -34,10 +32,15 @@ def read_siglent(blocks: list[Block], options: ReadOptions) -> Draft:
     return Draft(columns, TableKind.TRACE, Identity("Siglent", model, "", firmware), facts.notes())
 
 
+def _siglent_axis(facts: Facts) -> str:
+    start = facts.hertz("start frequency")
+    return "s" if start is not None and start == facts.hertz("stop frequency") else "Hz"
+
+
 def read_rigol(blocks: list[Block], options: ReadOptions) -> Draft:
-    columns = plain.read(blocks, options).columns
-    named = [replace(column, name=f"Trace {at}") for at, column in enumerate(columns, 1)]
-    return Draft(named, TableKind.TRACE)
+    draft = plain.read(blocks, options)
+    named = [replace(column, name=f"Trace {at}") for at, column in enumerate(draft.columns, 1)]
+    return Draft(named, TableKind.TRACE, None, draft.notes)
 
 
 def read_tektronix(blocks: list[Block], options: ReadOptions) -> Draft:

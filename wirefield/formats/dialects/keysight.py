@@ -92,13 +92,7 @@ def read_fieldfox(blocks: list[Block], options: ReadOptions) -> Draft:
     block = only_block(blocks)
     if not has_key(block.below, "end"):
         raise InputError("the closing END is missing: the file is cut short, so export it again")
-    keyed = r'^"?! *(DATA UNIT|FREQ UNIT|\w+) *'
-    facts = Facts(
-        Line(line.number, ";".join(cells_of(re.sub(keyed, r"\1,", line.text, flags=re.I))))
-        if not re.search(r"[;\t]", line.text)
-        else Line(line.number, re.sub(keyed, r"\1;", line.text.replace("\t", ";"), flags=re.I))
-        for line in block.above
-    )
+    facts = Facts(map(_fieldfox_fact, block.above))
     frequency, *levels = numbers(block, options)
     names = facts.all("data")[1:]
     if len(names) != len(levels):
@@ -117,6 +111,12 @@ def read_fieldfox(blocks: list[Block], options: ReadOptions) -> Draft:
     return Draft(columns, None, facts.identity(_MAKER), facts.notes())
 
 
+def _fieldfox_fact(line: Line) -> Line:
+    """Only a space parts a key from its first value."""
+    text = ";".join(cells_of(line.text))
+    return Line(line.number, re.sub(r"(?i)^! *(DATA UNIT|FREQ UNIT|\w+) *", r"\1;", text))
+
+
 def read_n9340(blocks: list[Block], options: ReadOptions) -> Draft:
     """Several settings share a line."""
     facts = Facts()
@@ -125,11 +125,12 @@ def read_n9340(blocks: list[Block], options: ReadOptions) -> Draft:
         facts.add(Line(line.number, ";".join(cells[at : at + 2])) for at in range(len(cells)))
     text = "\n".join(line.text for line in blocks[0].above)
     unit = re.search(r"(?i)trace data:\(unit:([^)]*)", text)
+    draft = plain.read(blocks, options)
     columns = [
         replace(column, unit=stated_unit(unit[1] if unit else ""), settings=facts.settings())
-        for column in plain.read(blocks, options).columns
+        for column in draft.columns
     ]
-    return Draft(columns, TableKind.TRACE, Identity(_MAKER, "N9340"), facts.notes())
+    return Draft(columns, TableKind.TRACE, Identity(_MAKER, "N9340"), draft.notes + facts.notes())
 
 
 def read_esa(blocks: list[Block], options: ReadOptions) -> Draft:

@@ -14,6 +14,7 @@ from wirefield.formats.kinds import kind_named_in
 from wirefield.formats.options import ReadOptions, quoted
 from wirefield.formats.sheet import Draft, RawColumn, Sense
 from wirefield.formats.spelling import (
+    HERTZ,
     TableUnit,
     detector_in,
     frequency_unit,
@@ -80,13 +81,22 @@ def _columns(
     notes += grid.notes
     if not grid.columns:
         raise next(block.rows()).unreadable()
-    if headings and min(grid.columns) and headings[0] and not set(axes) & set(grid.columns):
+    indent = min(grid.columns)
+    if (
+        block.delimiter == "\t"
+        and headings
+        and indent
+        and headings[0]
+        and not set(axes) & set(grid.columns)
+    ):
         # The rows are indented and the header is not.
-        headings = [""] * min(grid.columns) + headings
-        axes = [at + min(grid.columns) for at in axes]
-    axes = [at for at in grid.columns if at in axes or grid.units.get(at) == "Hz"]
+        headings = [""] * indent + headings
+        axes = [at + indent for at in axes]
+    if axes and axes[0] not in grid.columns:
+        raise next(block.rows()).unreadable("has no frequency")
+    axes = [at for at in grid.columns if at in axes or grid.units.get(at) in HERTZ]
     _check_shape(block, grid, headings, axes)
-    axes = axes or [min(grid.columns)]
+    axes = axes or [indent]
     named = dict(enumerate(headings))
     columns = []
     for at, values in grid.columns.items():
@@ -98,7 +108,7 @@ def _columns(
             RawColumn(
                 name=name,
                 frequency=grid.columns[axis],
-                frequency_unit=grid.units.get(axis) or frequency_unit_in(named.get(axis, "")),
+                frequency_unit=grid.units.get(axis) or _axis_unit(named.get(axis, "")),
                 values=values,
                 unit=grid.units.get(at) or value_unit_in(name),
                 settings=Settings(detector=detector_in(name)),
@@ -108,12 +118,16 @@ def _columns(
     return columns
 
 
+def _axis_unit(heading: str) -> str | None:
+    """An axis of time or level keeps its unit, so as to be refused."""
+    time = re.search(r"(?i)\b(time|zeit|date)", heading)
+    return frequency_unit_in(heading) or value_unit_in(heading) or (heading if time else None)
+
+
 def _check_shape(block: Block, grid: Grid, headings: list[str], axes: list[int]) -> None:
     if len(axes) > 1 and axes[1] == axes[0] + 1:
-        lower, upper = grid.columns[axes[0]], grid.columns[axes[1]]
-        if frequency_unit_in(headings[axes[0]] if headings else "") == frequency_unit_in(
-            headings[axes[1]] if headings else ""
-        ) and np.any(upper > lower):
+        units = {frequency_unit_in(heading) for heading in headings[axes[0] : axes[1] + 1]}
+        if len(units) < 2 and np.any(grid.columns[axes[1]] > grid.columns[axes[0]]):
             raise InputError(
                 "each row is a band between two frequencies, as in a table of limits: "
                 "a calibration table or trace has one frequency a row"

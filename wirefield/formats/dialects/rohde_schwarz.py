@@ -17,7 +17,8 @@ _MAKER = "Rohde & Schwarz"
 
 
 def read_ascii(blocks: list[Block], options: ReadOptions) -> Draft:
-    facts, columns = Facts(), []
+    facts = Facts()
+    columns: list[RawColumn] = []
     scans = _scans(blocks[0].above)
     for block, (frequency, level, *_) in traces(blocks, facts, options, "values"):
         # With the auto-peak detector a third column holds the minima, which no limit concerns.
@@ -56,8 +57,7 @@ def _scans(lines: list[Line]) -> list[tuple[Band, Settings]]:
 def read_fsh(blocks: list[Block], options: ReadOptions) -> Draft:
     facts = Facts(blocks[0].above)
     model, _, serial = facts.text("instrument").partition(" - ")
-    columns = [
-        replace(column, settings=facts.settings()) for column in plain.read(blocks, options).columns
-    ]
+    draft = plain.read(blocks, options)
+    columns = [replace(column, settings=facts.settings()) for column in draft.columns]
     identity = Identity(_MAKER, model, serial, facts.text("firmware version"))
-    return Draft(columns, TableKind.TRACE, identity, facts.notes())
+    return Draft(columns, TableKind.TRACE, identity, draft.notes + facts.notes())
