@@ -15,7 +15,7 @@ from PIL import Image
 from tests.report import builders as build
 from wirefield.core.figures import Figure, Series
 from wirefield.core.readings import Identity, Location
-from wirefield.core.results import Table, Verdict
+from wirefield.core.results import Table
 from wirefield.dataset import Attachment, Event, EventKind
 from wirefield.report import write_report
 
@@ -152,6 +152,12 @@ def test_a_calibration_is_expired_by_the_day_of_the_measurement(page, due, expir
     assert (f"{due}, expired" in page(paths={"loop": build.loop_path(due=due)}).text) is expired
 
 
+def test_an_imported_trace_is_not_said_to_be_measured_when_it_was_stored(page):
+    text = page(readings=[build.reading(duration_s=0.0)]).text
+    assert "Recorded 2026-03-14" in text
+    assert "Measured 2026" not in text
+
+
 def test_a_result_with_nothing_judged_has_no_empty_sections(page):
     empty = dict.fromkeys(("emissions", "gaps", "tables", "uncertainty", "conventions"), ())
     text = page(build.result(verdict=None, coverage=1.0, findings=(), **empty), []).text
@@ -160,11 +166,13 @@ def test_a_result_with_nothing_judged_has_no_empty_sections(page):
 
 
 def test_a_campaign_lists_its_runs_and_says_which_is_simulated(page, tmp_path):
-    real = build.dataset(tmp_path / "a.h5", result=build.result(verdict=Verdict.INCONCLUSIVE))
+    real = build.dataset(
+        tmp_path / "a.h5",
+    )
     other = build.dataset(tmp_path / "b.h5", instruments=SIMULATED, plan={"site": {"wall": "wood"}})
     text = page(build.result(), [real, other]).text
     assert "b.h5: The readings come from a simulator" in text
-    assert all(each in text for each in ("INCONCLUSIVE", "Not assessed", "brick", "wood"))
+    assert all(each in text for each in ("Complaint 26/114", "brick", "wood"))
     assert text.count("SHA-256") == 2
     assert text.count("A4711") == 1
 

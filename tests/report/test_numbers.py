@@ -31,13 +31,14 @@ def rows(grid):
 def test_every_printed_column_adds_up_exactly(sums):
     emissions = [build.emission(raw, terms, limit=limit) for raw, terms, limit in sums]
     grids = sum_blocks(emissions)[1:]
-    columns = [cells for g in grids for cells in zip(*(r.cells[1:] for r in g.rows), strict=True)]
-    assert len(columns) == len(emissions)
-    assert not any("Not itemised" in rows(grid) for grid in grids)
-    for column in columns:
-        *addends, level, limit, margin = map(printed, column)
-        assert sum(addends) == level
-        assert limit - level == margin
+    assert sum(len(grid.columns) - 1 for grid in grids) == len(emissions)
+    for grid in grids:
+        assert "Not itemised" not in rows(grid)
+        at = [row.cells[0] for row in grid.rows].index("Level, dBµV/m")
+        for column in zip(*(map(printed, row.cells[1:]) for row in grid.rows), strict=True):
+            level, limit, *rounding, margin = column[at:]
+            assert sum(column[:at]) == level
+            assert limit - level + sum(rounding) == margin
 
 
 def test_rounding_has_its_own_line_and_alters_no_term():
@@ -62,7 +63,8 @@ def test_a_level_that_was_not_measured_says_so(basis, level, margin, word):
     assert word in grid.caption
 
 
-def test_a_hair_over_the_limit_keeps_its_sign():
+def test_a_margin_is_the_true_one_rounded_and_keeps_its_sign():
+    assert margin_text(build.emission(level=38.0146, limit=27.7751)) == "−10.24"
     assert margin_text(build.emission(limit=33.999)) == "−0.00"
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Unit
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
@@ -35,12 +34,11 @@ def level_text(emission: Emission) -> str:
 
 
 def margin_text(emission: Emission) -> str:
-    """The difference of the limit and the level as they are printed, with the true sign."""
-    if emission.limit is None or math.isnan(emission.limit - emission.level):
+    """Even a margin that rounds to nothing keeps its sign."""
+    margin_db = emission.margin_db
+    if margin_db is None or math.isnan(margin_db):
         return ""
-    printed = abs(round(emission.limit, 2) - round(emission.level, 2))
-    sign = "−" if emission.level > emission.limit else "+"
-    return f"{_MARGIN_MARKS[emission.basis]}{sign}{number(printed)}"
+    return f"{_MARGIN_MARKS[emission.basis]}{'−' if margin_db < 0 else '+'}{number(abs(margin_db))}"
 
 
 def emission_blocks(emissions: Sequence[Emission]) -> list[Block]:
@@ -88,7 +86,7 @@ def _key(shown: Sequence[Emission], one_place: bool, count: int) -> str:
     if one_place and shown[0].where:
         sentences.append(f"Where: {shown[0].where}.")
     if any(each.limit is not None for each in shown):
-        sentences.append("Margin is limit − level: negative when over the limit.")
+        sentences.append("Margin is limit − level, before rounding: negative when over the limit.")
     if any(each.ambient is not None for each in shown):
         sentences.append("Ambient is the level with the network off, corrected in the same way.")
     if any(each.uncertainty_db is not None for each in shown):
@@ -134,9 +132,11 @@ def _sums(numbered: dict[int, Emission]) -> Grid:
         Row(["Rounding", *rounding], style="quiet"),
         Row([f"Level, {first.unit}", *map(level_text, emissions)], style="total"),
         Row([f"Limit, {first.unit}", *(number(each.limit) for each in emissions)]),
-        Row(["Margin, dB", *map(margin_text, emissions)]),
+        Row(["Rounding", *map(_margin_rounding, emissions)], style="quiet"),
+        Row(["Margin, dB", *map(margin_text, emissions)], style="total"),
     ]
-    headings = [f"No. {index}\n{format_frequency(e.frequency_hz)}" for index, e in numbered.items()]
+    unit, frequencies = frequency_column([each.frequency_hz for each in emissions])
+    headings = [f"No. {n}\n{at}\u00a0{unit}" for n, at in zip(numbered, frequencies, strict=True)]
     return Grid(
         ["", *headings],
         [row for row in rows if any(row.cells[1:])],
@@ -170,6 +170,14 @@ def term_order(terms: Sequence[dict[_TermKey, float]]) -> list[_TermKey]:
         return list(sorter.static_order())
     except CycleError:
         return list(every)
+
+
+def _margin_rounding(emission: Emission) -> str:
+    if emission.limit is None:
+        return ""
+    level, limit = emission.level, emission.limit
+    left = round(limit - level, 2) - (round(limit, 2) - round(level, 2))
+    return number(left, signed=True) if abs(left) > 0.005 else ""
 
 
 def _remainders(emission: Emission) -> tuple[str, str]:

@@ -78,8 +78,9 @@ def identification(result: Result, datasets: Sequence[Dataset]) -> list[tuple[st
     pairs = [
         ("Subject", "" if subject in result.title else subject),
         ("Method", result.method),
-        ("Measured", record.period_text(datasets) if datasets else ""),
     ]
+    if datasets:
+        pairs.append(record.when(datasets))
     return [pair for pair in pairs if pair[1]]
 
 
@@ -92,11 +93,8 @@ def outcome(result: Result) -> Outcome:
         headlines.append((name, f"{margin_text(worst)} dB at {where}"))
     headlines.append((f"Band {coverage_verb(result)}", percent(result.coverage)))
     headlines.append(("Departures", str(len(result.deviations) or "none")))
-    return Outcome(_verdict_word(result), _TONES[result.verdict], headlines, result.findings)
-
-
-def _verdict_word(result: Result) -> str:
-    return result.verdict.upper() if result.verdict else "Not judged"
+    word = result.verdict.upper() if result.verdict else "Not judged"
+    return Outcome(word, _TONES[result.verdict], headlines, result.findings)
 
 
 def _worst(result: Result) -> Emission | None:
@@ -118,7 +116,6 @@ def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Se
     results: list[Block] = [*figures, *map(_table, result.tables)]
     leading = min(len(figures), 1) if result.emissions else len(results)
     return [
-        Section("Runs", [_runs(datasets)] if len(datasets) > 1 else []),
         Section("Results", results[:leading]),
         Section("Highest emissions", emissions),
         Section("From reading to level", sum_blocks(result.emissions)),
@@ -179,26 +176,6 @@ def _table(table: Table) -> Block:
         table.title,
         caption.strip(),
     )
-
-
-def _runs(datasets: Sequence[Dataset]) -> Grid:
-    rows = []
-    for dataset in datasets:
-        result = dataset.result
-        worst = result and _worst(result)
-        cells = [
-            dataset.path.name,
-            dataset.header.plan.get("title") or "",
-            dataset.header.procedure,
-            moment(record.period(dataset)[0]),
-            margin_text(worst) if worst else "",
-            percent(result.coverage) if result else "",
-            _verdict_word(result) if result else "Not assessed",
-        ]
-        rows.append(Row(cells, tone=_TONES[result.verdict if result else None]))
-    columns = ["Dataset", "Subject", "Procedure", "Started", "Worst margin\ndB", "Coverage"]
-    caption = "Each verdict is the one stored in its dataset."
-    return Grid.of([*columns, "Verdict"], rows, numeric=columns[4:], caption=caption)
 
 
 def _band_plotted(result: Result) -> Band | None:

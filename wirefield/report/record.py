@@ -32,13 +32,15 @@ def period(dataset: Dataset) -> tuple[datetime, datetime]:
     return min(times), max(times)
 
 
-def period_text(datasets: Sequence[Dataset]) -> str:
+def when(datasets: Sequence[Dataset]) -> tuple[str, str]:
+    # Imported traces carry the time at which they were stored, not that of their sweep.
+    name = "Measured" if all(each.instrument_time_s for each in datasets) else "Recorded"
     starts, stops = zip(*map(period, datasets), strict=True)
     start, stop = moment(min(starts)), moment(max(stops))
     if start == stop:
-        return start
+        return name, start
     day = start.split()[0]
-    return f"{start.removesuffix(' UTC')} to {stop.removeprefix(f'{day} ')}"
+    return name, f"{start.removesuffix(' UTC')} to {stop.removeprefix(f'{day} ')}"
 
 
 def site_blocks(datasets: Sequence[Dataset]) -> list[Block]:
@@ -94,7 +96,7 @@ def settings_blocks(datasets: Sequence[Dataset]) -> list[Block]:
         bandwidth = format_frequency(settings.bandwidth_hz) if settings.bandwidth_hz else "unknown"
         if settings.filter:
             bandwidth += f" ({settings.filter})"
-        kind = (sentence_case(reading.label), reading.mode, settings.detector or "unknown")
+        kind = (reading.label, reading.mode, settings.detector or "unknown")
         kinds.setdefault((*kind, bandwidth), []).append(reading)
     if not kinds:
         return []
@@ -178,6 +180,8 @@ def provenance(dataset: Dataset) -> list[tuple[str, str]]:
     return [
         ("Dataset", dataset.path.name),
         *((name, digest) for name, digest in digests if digest),
+        *([("Subject", title)] if (title := dataset.header.plan.get("title")) else []),
+        when([dataset]),
         ("Run", f"{dataset.header.procedure}, by Wirefield {dataset.header.version}{state}"),
         ("Holds", readings),
     ]

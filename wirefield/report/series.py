@@ -10,6 +10,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.results import Status
 from wirefield.core.units import Array
 from wirefield.report.thinning import columns_of, extremes, lone
 
@@ -25,7 +26,17 @@ _COLOURS = (
 )
 _GREYS = ("#9aa3ad", "#c2b8a3", "#6d757e", "#b5c7c2")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)))
-_SHADES = ("#d9a521", "#8a6fc0", "#3aa6a0", "#d2705a", "#7f8b97", "#7fae4a")
+_SHADES = ("#3aa6a0", "#7fae4a", "#5b8fd0", "#b58a5a")
+_STATUS_SHADES: dict[str, str] = {
+    Status.MASKED: "#d9a521",
+    Status.UNSETTLED: "#d2705a",
+    Status.UNSUITABLE: "#c779b0",
+    Status.OVERLOADED: "#8a6fc0",
+    Status.UNCALIBRATED: "#7f8b97",
+    Status.SKIPPED: "#4d555e",
+}
+"""A reason for leaving a stretch unjudged has the same colour in every plot."""
+_STRIP_HEIGHT = 0.016
 _LEGEND_ORDER = (Role.LEVEL, Role.PROFILE, Role.BARS, Role.POINTS, Role.FIT, Role.AMBIENT)
 
 
@@ -56,22 +67,26 @@ def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
     """A tint behind the traces, and a solid strip along the foot that shows narrow stretches."""
     keys: dict[str, Artist] = {}
     shades = [shade for shade in figure.shades if shade.spans]
-    colours = dict(zip(dict.fromkeys(s.label for s in shades), cycle(_SHADES), strict=False))
+    labels = list(dict.fromkeys(shade.label for shade in shades))
     for shade in shades:
-        colour = colours[shade.label]
+        index = labels.index(shade.label)
+        colour = _STATUS_SHADES.get(shade.label.lower(), _SHADES[index % len(_SHADES)])
         if figure.scale is Scale.POLAR:
             for start, stop in np.radians(np.clip(shade.spans, -360, 720)):
                 arc = np.linspace(start, stop, 90)
                 axes.fill_between(arc, *axes.get_ylim(), color=colour, alpha=0.2, linewidth=0)
         else:
             spans = _visible_spans(axes, np.asarray(shade.spans, dtype=float))
-            for top, alpha, zorder in ((1.0, 0.18, 0.4), (0.02, 1.0, 2.4)):
-                boxes = [[(a, 0), (a, top), (b, top), (b, 0)] for a, b in spans]
-                tint = PolyCollection(boxes, facecolor=colour, alpha=alpha, linewidth=0)
-                tint.set(transform=axes.transAxes, zorder=zorder)
-                axes.add_collection(tint, autolim=False)
+            foot = _STRIP_HEIGHT * (index % 4)
+            _fill(axes, spans, 0, 1, color=colour, alpha=0.17, linewidth=0, zorder=0.4)
+            _fill(axes, spans, foot, foot + _STRIP_HEIGHT, color=colour, linewidth=0.4, zorder=2.4)
         keys[shade.label] = Patch(facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.8)
     return keys
+
+
+def _fill(axes: Axes, spans: Array, low: float, high: float, **style: Any) -> None:
+    boxes = [[(a, low), (a, high), (b, high), (b, low)] for a, b in spans]
+    axes.add_collection(PolyCollection(boxes, transform=axes.transAxes, **style), autolim=False)
 
 
 def _visible_spans(axes: Axes, spans: Array) -> Array:

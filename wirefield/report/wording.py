@@ -75,9 +75,9 @@ def _exact_decimals(values: Sequence[float], most: int) -> int | None:
 def column_texts(heading: str, cells: Sequence[Cell]) -> list[str]:
     """A column's numbers to one count of decimals, so that they line up."""
     floats = [cell for cell in cells if isinstance(cell, float)]
-    in_decibels = "dB" in heading
-    decimals = _exact_decimals(floats, 2 if in_decibels else 6)
-    if in_decibels:
+    coarse = "dB" in heading or "%" in heading
+    decimals = _exact_decimals(floats, 2 if coarse else 6)
+    if coarse:
         decimals = 2 if decimals is None else max(decimals, 1)
 
     def text(cell: Cell) -> str:

@@ -11,12 +11,13 @@
   inconclusive: (rgb("#7d5a00"), rgb("#fcf7e8")),
 )
 
-// A checksum or a file name has nowhere to break, and would run off the page.
+// A long word, such as a file name, has nowhere to break and would run off the page.
 #show regex("[^\\s\\u{200B}]{66,}"): word => word.text.clusters().chunks(8).map(each => each.join()).join(sym.zws)
+// A number also keeps its unit on its line.
 #let in-cell(value) = value.replace(
   regex("\\S{25,}"),
   word => word.text.clusters().chunks(12).map(each => each.join()).join("\u{200B}"),
-)
+).replace(regex("(\\d) ([kMG]?Hz|dB|m?s|m)\\b"), found => found.captures.join("\u{A0}"))
 
 #set document(title: report.title, author: if report.lab == "" { () } else { report.lab })
 #set text(font: ("Libertinus Serif", "DejaVu Sans"), size: 10.5pt, fill: ink, lang: "en", region: "GB")
@@ -77,13 +78,13 @@
     body
   })
   let remark = if row.remark == "" { () } else {
-    ([], table.cell(colspan: count - 1, align: left, inset: (top: 0pt), text(0.93em, soft, row.remark)))
+    ([], table.cell(colspan: count - 1, align: left, inset: (top: 1pt), text(0.93em, soft, row.remark)))
   }
   let above = if row.style == "total" { (table.hline(stroke: 0.6pt + ink),) } else { () }
   (..above, ..cells, ..remark, table.hline(stroke: rule))
 }
 
-#let grid-block(it) = layout(room => {
+#let grid-block(it) = block(above: if it.title == "" { 1.2em } else { 1.7em }, layout(room => {
   let count = it.columns.len()
   let headings = it.columns.map(column => {
     let (name, ..unit) = column.split("\n")
@@ -111,10 +112,10 @@
     // A few short columns are not spread so far that the eye loses the row.
     most.map(width => width + calc.min((spare - wanted) / count, 20mm))
   }
-  block(breakable: it.rows.len() > 16 or it.rows.any(row => row.cells.any(cell => cell.len() > 200)), above: 1.2em, {
+  block(breakable: it.rows.len() > 14 or it.rows.any(row => row.cells.any(cell => cell.len() > 200)), {
     subheading(it.title)
     set text(size)
-    block(sticky: it.caption != "", table(
+    table(
       columns: columns,
       stroke: none,
       align: (x, _) => if it.numeric.at(x) { right } else { left },
@@ -125,12 +126,12 @@
       ),
       table.header(..headings, table.hline(stroke: 0.6pt + ink)),
       ..it.rows.map(row => grid-rows(it, row)).flatten(),
-    ))
+    )
     caption(it.caption)
   })
-})
+}))
 
-#let plot(it) = block(breakable: false, above: 1.2em, {
+#let plot(it) = block(breakable: false, above: 1.5em, {
   subheading(it.title)
   image(it.image, width: 100%, alt: it.title)
   caption(it.caption)
