@@ -1,8 +1,7 @@
-"""A swept analyser's settings and traces, apart from the language that it is spoken to in."""
+"""How a swept analyser couples its settings and fills its traces, in any dialect."""
 
 import math
-from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,108 +10,11 @@ from wirefield.core.detectors import Filter
 from wirefield.core.units import Array
 from wirefield.sim.instruments.device import Device
 from wirefield.sim.instruments.faults import Fault, FaultKind
+from wirefield.sim.instruments.settings import Mode, Settings, Trace, from_dbm
 from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep, measure
 
-BLANK_DBM = -200.0
-_DBM_TO = {"DBM": 0.0, "DBV": -13.0103, "DBMV": 46.9897, "DBUV": 106.9897, "DBUA": 73.0103}
-_DBM_TO["DBPW"] = 90.0
-_LINEAR = {"V": (-13.0103, 20), "A": (-46.9897, 20), "W": (-30.0, 10)}
-
-
-def from_dbm(level_dbm: Any, unit: str) -> Any:
-    """A level across 50 Ω in one of the units that analysers display."""
-    if unit in _DBM_TO:
-        return level_dbm + _DBM_TO[unit]
-    offset_db, per_decade = _LINEAR[unit]
-    return 10 ** ((level_dbm + offset_db) / per_decade)
-
-
-def to_dbm(level: float, unit: str) -> float:
-    if unit in _DBM_TO:
-        return level - _DBM_TO[unit]
-    offset_db, per_decade = _LINEAR[unit]
-    return per_decade * math.log10(max(level, 1e-30)) - offset_db
-
-
-class Mode(Enum):
-    WRITE = auto()
-    MAX_HOLD = auto()
-    MIN_HOLD = auto()
-    AVERAGE = auto()
-    VIEW = auto()
-    BLANK = auto()
-
-
+_BLANK_DBM = -200.0
 _HOLDS = {Mode.MAX_HOLD: Hold.MAX, Mode.MIN_HOLD: Hold.MIN, Mode.AVERAGE: Hold.MEAN}
-
-
-@dataclass
-class Trace:
-    detector: Sensing
-    mode: Mode = Mode.BLANK
-    level_dbm: Array | None = None
-    earlier_dbm: Array | None = None
-    """What is read while a slow sweep is still under way."""
-    holding: bool = False
-
-
-@dataclass
-class Settings:
-    start_hz: float
-    stop_hz: float
-    points: int
-    traces: list[Trace]
-    bandwidth_hz: float = 3e6
-    video_hz: float = 3e6
-    filter: Filter = Filter.THREE_DB
-    sweep_time_s: float = 1e-3
-    sweep_type: str = "AUTO"
-    count: int = 1
-    continuous: bool = True
-    attenuation_db: int = 10
-    preamplifier: bool = False
-    coupling: str = "DC"
-    reference_dbm: float = 0.0
-    offset_db: float = 0.0
-    external_gain_db: float = 0.0
-    transducer_db: float = 0.0
-    unit: str = "DBM"
-    averaging: Sensing = Sensing.LOG_AVERAGE
-    """What the average detector does, where that is a setting of its own."""
-    data_format: str = "ASC"
-    big_endian: bool = False
-    marker_hz: float = 0.0
-    marker_detectors: dict[int, Sensing | None] = field(default_factory=dict)
-    dwell_s: float = 0.05
-    automatic: set[str] = field(
-        default_factory=lambda: {"bandwidth_hz", "video_hz", "sweep_time_s", "attenuation_db"}
-    )
-
-    @property
-    def centre_hz(self) -> float:
-        return (self.start_hz + self.stop_hz) / 2
-
-    @centre_hz.setter
-    def centre_hz(self, centre_hz: float) -> None:
-        half_hz = self.span_hz / 2
-        self.start_hz, self.stop_hz = centre_hz - half_hz, centre_hz + half_hz
-
-    @property
-    def span_hz(self) -> float:
-        return self.stop_hz - self.start_hz
-
-    @span_hz.setter
-    def span_hz(self, span_hz: float) -> None:
-        centre_hz = self.centre_hz
-        self.start_hz, self.stop_hz = centre_hz - span_hz / 2, centre_hz + span_hz / 2
-
-    @property
-    def transducer(self) -> bool:
-        return bool(self.transducer_db)
-
-    @transducer.setter
-    def transducer(self, on: bool) -> None:
-        self.transducer_db *= on
 
 
 class Analyser(Device):
@@ -328,7 +230,7 @@ class Analyser(Device):
         if self.settings.continuous and not self.busy:
             self.sweep()
         level_dbm = trace.earlier_dbm if self.busy else trace.level_dbm
-        return np.full(len(self.frequency_hz), BLANK_DBM) if level_dbm is None else level_dbm
+        return np.full(len(self.frequency_hz), _BLANK_DBM) if level_dbm is None else level_dbm
 
     def displayed(self, level_dbm: Array, unit: str | None = None) -> Array:
         settings = self.settings

@@ -5,7 +5,6 @@ from dataclasses import replace
 from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi
 from wirefield.sim.instruments import scpi_analyser as shared
-from wirefield.sim.instruments.analyser import Mode
 from wirefield.sim.instruments.commands import (
     COUNT,
     SECONDS,
@@ -21,6 +20,7 @@ from wirefield.sim.instruments.device import RebootError
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, first_trace
 from wirefield.sim.instruments.scpi_device import IDENTITY, PRESET
+from wirefield.sim.instruments.settings import Mode
 from wirefield.sim.instruments.sweeps import Sensing, Sweep
 
 _DETECTORS = Choice({**shared.PLAIN_DETECTORS, "RMS": Sensing.RMS})

@@ -1,6 +1,6 @@
 """The rows that a dialect's table of commands is made of."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Protocol, TypeAlias
@@ -30,7 +30,7 @@ class Table:
         self._commands = commands
         self.find = lru_cache(maxsize=1024)(self._find)
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Command]:
         return iter(self._commands)
 
     def _find(self, header: str) -> tuple[Command, int]:
@@ -101,6 +101,11 @@ SWITCH = Switch()
 
 def _settings(device: Any, call: Call) -> Any:
     return device.settings
+
+
+def itself(device: Any, call: Call) -> Any:
+    """The target of a setting that only one dialect has, and so keeps on the device."""
+    return device
 
 
 def setting(

@@ -1,4 +1,4 @@
-"""Keysight's X-series signal analysers in their swept mode, and the FieldFox."""
+"""Keysight's X-series signal analysers in their swept mode, and what the FieldFox shares."""
 
 import math
 from dataclasses import replace
@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from wirefield.core.detectors import Filter
-from wirefield.sim.instruments import scpi
 from wirefield.sim.instruments import scpi_analyser as shared
-from wirefield.sim.instruments.analyser import Mode, Trace
 from wirefield.sim.instruments.commands import (
     COUNT,
     DECIBELS,
@@ -21,27 +19,25 @@ from wirefield.sim.instruments.commands import (
     Table,
     action,
     inert,
+    itself,
     question,
     setting,
 )
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
-from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, first_trace, numbered_trace
+from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE
-from wirefield.sim.instruments.sweeps import Sensing, Sweep
+from wirefield.sim.instruments.settings import Mode, Trace
+from wirefield.sim.instruments.sweeps import Sensing
 
-_DETECTORS = {**shared.PLAIN_DETECTORS, "NORMal": Sensing.AUTO_PEAK, "AVERage": Sensing.AVERAGE}
+DETECTORS = {**shared.PLAIN_DETECTORS, "NORMal": Sensing.AUTO_PEAK, "AVERage": Sensing.AVERAGE}
 _EMI_DETECTORS = {
-    **_DETECTORS,
+    **DETECTORS,
     "QPEak": Sensing.QUASI_PEAK,
     "EAVerage": Sensing.CISPR_AVERAGE,
     "RAVerage": Sensing.CISPR_RMS,
 }
 _AVERAGING = Choice({"LOG": Sensing.LOG_AVERAGE, "RMS": Sensing.RMS, "SCALar": Sensing.AVERAGE})
 _MARKER_DETECTORS = Choice({**_EMI_DETECTORS, "OFF": None})
-_FIELDFOX_MODES = Choice(
-    {"CLRW": Mode.WRITE, "MAXH": Mode.MAX_HOLD, "MINH": Mode.MIN_HOLD, "AVG": Mode.AVERAGE}
-    | shared.IDLE_MODES
-)
 _CISPR_BANDS = {
     "A": (9e3, 150e3, 200.0, 1411),
     "B": (150e3, 30e6, 9e3, 6635),
@@ -52,7 +48,7 @@ _CISPR_BANDS = {
 _ADC_OVER_RANGE, _UNCALIBRATED = 16, 8
 
 
-class _Keysight(ScpiAnalyser):
+class Keysight(ScpiAnalyser):
     number_format = "{:.11E}"
     error_format = '{code:+},"{text}"'
     preset_detector = Sensing.AUTO_PEAK
@@ -80,11 +76,7 @@ class _Keysight(ScpiAnalyser):
     )
 
 
-def _itself(analyser: ScpiAnalyser, call: Call) -> ScpiAnalyser:
-    return analyser
-
-
-class XSeries(_Keysight):
+class XSeries(Keysight):
     data_formats = ("ASC", "REAL,32", "REAL,64", "INT,32")
     start_clears_hold = True
 
@@ -203,7 +195,7 @@ class XSeries(_Keysight):
         return f'"{",".join((frequency_range, *self.options))}"'
 
     commands = Table(
-        *_Keysight.commands,
+        *Keysight.commands,
         question("*OPT", list_options),
         inert("INSTrument:[SELect]", Choice("SA"), "SA"),
         question("INSTrument:CATalog", '"SA 1"'),
@@ -215,7 +207,7 @@ class XSeries(_Keysight):
         Command("[SENSe]:FREQuency:CISPr:BAND", choose_band),
         inert("[SENSe]:FREQuency:OFFSet", HERTZ, 0.0),
         setting(
-            f"{shared.BANDWIDTH}:TYPE", "width_stated_at", Choice("DB3 DB6 IMPulse NOISe"), _itself
+            f"{shared.BANDWIDTH}:TYPE", "width_stated_at", Choice("DB3 DB6 IMPulse NOISe"), itself
         ),
         inert(f"{shared.BANDWIDTH}:SHAPe", Choice("GAUSsian"), "GAUS"),
         *(
@@ -261,84 +253,4 @@ class XSeries(_Keysight):
         Command("CALCulate:MAMarker:DETector#", choose_marker_detector, needs="emi"),
         setting("CALCulate:MAMarker:DETector#:DWELl", "dwell_s", SECONDS, needs="emi"),
         question("CALCulate:MARKer:FUNCtion:MAMarker", measure_at_marker, needs="emi"),
-    )
-
-
-class FieldFox(_Keysight):
-    """It wakes as a cable tester, and has no spectrum until it is told to be an analyser."""
-
-    data_formats = ("ASC", "REAL,32", "REAL,64")
-
-    def power_on(self) -> None:
-        self.features.discard("SA")
-        super().power_on()
-
-    def preset(self) -> None:
-        self.acquisition = 1.0
-        super().preset()
-        self.settings.averaging = Sensing.RMS
-
-    def leave_offset(self, offset_db: float) -> None:
-        self.settings.external_gain_db = -offset_db
-
-    def select_mode(self, call: Call) -> None:
-        mode = scpi.parse_string(call.only)
-        if mode not in ("SA", "CAT"):
-            raise RefusalError(Code.ILLEGAL_PARAMETER_VALUE)
-        (self.features.add if mode == "SA" else self.features.discard)("SA")
-
-    def fit(self, name: str, value: Any) -> Any:
-        if name == "sweep_time_s" and self.settings.span_hz:
-            raise RefusalError(Code.SETTINGS_CONFLICT)
-        if name == "acquisition":
-            return self.within(value, 1, 5000)
-        return super().fit(name, value)
-
-    @property
-    def duration_s(self) -> float:
-        if self.settings.span_hz:
-            return self.acquisition * self.coupled_time_s()
-        return self.settings.sweep_time_s
-
-    @property
-    def sweep_count(self) -> int:
-        return 1
-
-    def plan(self) -> Sweep:
-        return replace(super().plan(), swept=False)
-
-    commands = Table(
-        *_Keysight.commands,
-        question("*OPT", lambda a: f'"{",".join(("233", *a.options))}"'),
-        Command(
-            "INSTrument:[SELect]",
-            select_mode,
-            lambda a, call: '"SA"' if "SA" in a.features else '"CAT"',
-        ),
-        question("INSTrument:CATalog", '"CAT","SA"'),
-        action("INSTrument:GTL", ScpiAnalyser.go_to_local),
-        setting(
-            "[SENSe]:DETector:FUNCtion",
-            "detector",
-            Choice({**_DETECTORS, "AUTO": Sensing.AUTO_PEAK}),
-            first_trace,
-            "SA",
-        ),
-        setting("TRACe#:TYPE", "mode", _FIELDFOX_MODES, numbered_trace, "SA"),
-        action("INITiate:RESTart", ScpiAnalyser.clear_holds),
-        setting("[SENSe]:SWEep:TIME", "sweep_time_s", SECONDS),
-        setting("[SENSe]:SWEep:ACQuisition", "acquisition", COUNT, _itself),
-        Command(
-            "[SENSe]:SWEep:ACQuisition:AUTO",
-            lambda a, call: SWITCH.parse(call.only) and a.change("acquisition", 1, a),
-            lambda a, call: a.acquisition == 1,
-        ),
-        question("[SENSe]:SWEep:MTIMe", lambda a: a.duration_s),
-        setting("[SENSe]:AMPLitude:UNIT", "unit", Choice("DBM DBMV DBUV DBUA V W A")),
-        setting("[SENSe]:POWer:[RF]:EXTGain", "external_gain_db", DECIBELS),
-        action("[SENSe]:AMPLitude:CORRections:DISable", lambda a: a.change("transducer", False)),
-        setting("[SENSe]:AMPLitude:CORRections:[STATe]", "transducer", SWITCH),
-        shared.data_format("FORMat:[DATA]", ASC="ASC,0"),
-        setting("FORMat:BORDer", "big_endian", Choice({"NORMal": False, "SWAPped": True})),
-        Command("TRACe#:DATA", query=lambda a, c: a.send_trace(a.trace(c.suffix)), needs="SA"),
     )

@@ -9,9 +9,10 @@ from wirefield.core.errors import InputError, suggestion
 from wirefield.sim.instruments.anritsu import Anritsu
 from wirefield.sim.instruments.device import Model, Transport
 from wirefield.sim.instruments.faults import FaultKind
+from wirefield.sim.instruments.fieldfox import FieldFox
 from wirefield.sim.instruments.generators import Generator
 from wirefield.sim.instruments.hardware import Hardware, widths
-from wirefield.sim.instruments.keysight import FieldFox, XSeries
+from wirefield.sim.instruments.keysight import XSeries
 from wirefield.sim.instruments.receivers import Receiver
 from wirefield.sim.instruments.rigol import Rigol
 from wirefield.sim.instruments.rohde_schwarz import RohdeSchwarz

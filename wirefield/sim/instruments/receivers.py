@@ -220,10 +220,8 @@ class Receiver(RohdeSchwarz):
     def measure(
         self, sweep: Sweep, wanted: list[tuple[Sensing, Hold]], count: int = 1
     ) -> list[Array]:
-        if (
-            self.is_receiver
-            and sweep.duration_s / len(sweep.frequency_hz) < _LEAST_WEIGHTED_DWELL_S
-        ):
+        dwell_s = round(sweep.duration_s / len(sweep.frequency_hz), 9)
+        if self.is_receiver and dwell_s < _LEAST_WEIGHTED_DWELL_S:
             wanted = [(_UNWEIGHTED.get(sensing, sensing), hold) for sensing, hold in wanted]
         return super().measure(sweep, wanted, count)
 

@@ -7,7 +7,6 @@ from wirefield.core.detectors import Filter
 from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi
 from wirefield.sim.instruments import scpi_analyser as shared
-from wirefield.sim.instruments.analyser import Mode
 from wirefield.sim.instruments.commands import (
     HERTZ,
     SWITCH,
@@ -21,6 +20,7 @@ from wirefield.sim.instruments.commands import (
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE
+from wirefield.sim.instruments.settings import Mode
 from wirefield.sim.instruments.sweeps import Sensing
 
 _DETECTORS = Choice(

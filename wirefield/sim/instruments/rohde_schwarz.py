@@ -8,7 +8,7 @@ from wirefield.core.detectors import Filter
 from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi
 from wirefield.sim.instruments import scpi_analyser as shared
-from wirefield.sim.instruments.analyser import Analyser, Mode
+from wirefield.sim.instruments.analyser import Analyser
 from wirefield.sim.instruments.commands import (
     DECIBELS,
     HERTZ,
@@ -21,12 +21,14 @@ from wirefield.sim.instruments.commands import (
     action,
     coupled,
     inert,
+    itself,
     question,
     setting,
 )
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE
+from wirefield.sim.instruments.settings import Mode
 from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep
 
 DETECTORS = Choice(
@@ -250,7 +252,7 @@ class RohdeSchwarz(ScpiAnalyser):
         question(f"{_TRANSDUCER}:CATalog", factor_catalogue),
         *shared.MARKER,
         inert("CALCulate:MARKer:[STATe]", SWITCH, False),
-        setting(f"{_FINAL_TEST}:[STATe]", "final_test", SWITCH, lambda a, c: a, "final-test"),
+        setting(f"{_FINAL_TEST}:[STATe]", "final_test", SWITCH, itself, "final-test"),
         Command(
             f"{_FINAL_TEST}:DETector",
             choose_final_detector,

@@ -6,7 +6,7 @@ import numpy as np
 
 from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi
-from wirefield.sim.instruments.analyser import Analyser, Mode, Trace, from_dbm, to_dbm
+from wirefield.sim.instruments.analyser import Analyser
 from wirefield.sim.instruments.commands import (
     COUNT,
     DECIBELS,
@@ -24,6 +24,7 @@ from wirefield.sim.instruments.commands import (
 from wirefield.sim.instruments.faults import FaultKind
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_device import ScpiDevice
+from wirefield.sim.instruments.settings import Mode, Trace, from_dbm, to_dbm
 from wirefield.sim.instruments.sweeps import Sensing
 
 _BINARY_TYPES = {"REAL,32": "f4", "REAL,64": "f8", "INT,32": "i4"}

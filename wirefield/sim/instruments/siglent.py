@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 from wirefield.core.detectors import Filter
 from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi_analyser as shared
-from wirefield.sim.instruments.analyser import Trace
 from wirefield.sim.instruments.commands import (
     HERTZ,
     SECONDS,
@@ -21,6 +20,7 @@ from wirefield.sim.instruments.commands import (
 from wirefield.sim.instruments.scpi import Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON
+from wirefield.sim.instruments.settings import Trace
 from wirefield.sim.instruments.sweeps import Sensing
 
 _DETECTORS = Choice(
@@ -38,7 +38,7 @@ _FILTERS = Choice({"GAUSS": Filter.THREE_DB, "EMI": Filter.SIX_DB})
 
 
 class SiglentPlus(ScpiAnalyser):
-    """Values out of range are clamped, and what it cannot do it ignores without a word."""
+    """It has no error queue, and clamps values out of range without a word."""
 
     data_formats: ClassVar[tuple[str, ...]] = ("ASC", "REAL,64", "REAL,32")
     number_format = "{:.9E}"

@@ -9,8 +9,9 @@ from typing import ClassVar
 import numpy as np
 
 from wirefield.core.units import Array
-from wirefield.sim.instruments.analyser import Analyser, Mode
+from wirefield.sim.instruments.analyser import Analyser
 from wirefield.sim.instruments.faults import FaultKind
+from wirefield.sim.instruments.settings import Mode
 from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep
 
 _LONGEST_LINE = 47
