@@ -1,0 +1,209 @@
+"""The protection criteria of Recommendation ITU-R SM.1879-1 Annex 1 and Report SM.2212 §3."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from wirefield.core.bands import Band
+from wirefield.core.errors import InputError, suggestion
+from wirefield.core.quantities import fold, parse_frequency, split_number
+from wirefield.core.units import Level, Unit
+from wirefield.studies.protection import Ceiling, Criterion, NoiseRise, Service
+
+_BELOW_30_MHZ = "SM.1879-1 Annex 1, Table 1"
+_ABOVE_80_MHZ = "SM.1879-1 Annex 1, Table 2"
+_USUAL_EDGES = "the text gives no edges; these are the usual ones, unconfirmed"
+_RADAR_EDGES = "main beam; the text gives no edges, so ±250 kHz is taken"
+_HALF_A_DECIBEL = NoiseRise(0.5)
+_ONE_PER_CENT = NoiseRise.share(0.01)
+
+# All bands are in MHz.
+_HF_AMATEUR = {
+    "2200m": (0.1357, 0.1378),
+    "630m": (0.472, 0.479),
+    "160m": (1.8, 2.0),
+    "80m": (3.5, 4.0),
+    "60m": (5.3515, 5.3665),
+    "40m": (7.0, 7.3),
+    "30m": (10.1, 10.15),
+    "20m": (14.0, 14.35),
+    "17m": (18.068, 18.168),
+    "15m": (21.0, 21.45),
+    "12m": (24.89, 24.99),
+    "10m": (28.0, 29.7),
+}
+_VHF_AMATEUR = {"2m": (144.0, 148.0), "1.25m": (220.0, 225.0), "70cm": (420.0, 450.0)}
+_HF_BROADCAST = {
+    "lf": (0.1485, 0.2835),
+    "mf": (0.5265, 1.705),
+    "120m": (2.3, 2.498),
+    "90m": (3.2, 3.4),
+    "75m": (3.9, 4.0),
+    "60m": (4.75, 5.06),
+    "49m": (5.9, 6.2),
+    "41m": (7.2, 7.45),
+    "31m": (9.4, 9.9),
+    "25m": (11.6, 12.1),
+    "22m": (13.57, 13.87),
+    "19m": (15.1, 15.8),
+    "16m": (17.48, 17.9),
+    "15m": (18.9, 19.02),
+    "13m": (21.45, 21.85),
+    "11m": (25.67, 26.1),
+}
+_VHF_BROADCAST = {"fm": (76.0, 108.0), "dab": (174.0, 240.0)}
+_OTHER_BROADCAST = {"band-i": (47.0, 72.0), "uhf": (470.0, 960.0), "l-band": (1452.0, 1492.0)}
+_HF_AERONAUTICAL = {
+    "2.9": (2.85, 3.025),
+    "3.4": (3.4, 3.5),
+    "4.7": (4.65, 4.7),
+    "5.5": (5.48, 5.68),
+    "6.6": (6.525, 6.685),
+    "8.9": (8.815, 8.965),
+    "10": (10.005, 10.1),
+    "11.3": (11.275, 11.4),
+    "13.3": (13.26, 13.36),
+    "17.9": (17.9, 17.97),
+    "22": (21.924, 22.0),
+}
+_RADARS = {f"{mhz:g}": (mhz - 0.25, mhz + 0.25) for mhz in (5, 8, 9.2, 12, 13, 16, 24.5, 25)}
+_AERONAUTICAL_DENSITIES = (
+    ("vdl-4", Service.AERONAUTICAL_MOBILE, (108, 117.975), -165, "airborne"),
+    ("vdl-4", Service.AERONAUTICAL_MOBILE, (108, 117.975), -177, "ground"),
+    ("airband", Service.AERONAUTICAL_MOBILE, (117.975, 137), -170, "airborne"),
+    ("airband", Service.AERONAUTICAL_MOBILE, (117.975, 137), -181, "ground"),
+    ("localiser", Service.AERONAUTICAL_RADIONAVIGATION, (108, 112), -177, "airborne"),
+    ("vor", Service.AERONAUTICAL_RADIONAVIGATION, (112, 117.975), -171, "airborne"),
+    ("glide-path", Service.AERONAUTICAL_RADIONAVIGATION, (328.6, 335.4), -168, "airborne"),
+    ("ndb", Service.AERONAUTICAL_RADIONAVIGATION, (0.19, 0.535), -107, "airborne"),
+)
+_ASTRONOMY = (
+    ((13.36, 13.41), -55.2, 50e3, ""),
+    ((25.55, 25.67), -53.2, 120e3, ""),
+    ((150.05, 153), -48.2, 2.95e6, ""),
+    ((322, 328.6), -43.2, 6.6e6, "continuum"),
+    ((322, 328.6), -58.2, 10e3, "spectral lines"),
+    ((406.1, 410), -43.2, 3.9e6, ""),
+)
+# With the kelvins and dBi of the most sensitive receiver in SM.2212 Tables 11 to 14, if any.
+_MOBILE_SATELLITE = (
+    ((137, 138), 66, -3),
+    ((148, 150.05), 940, 6),
+    ((161.9625, 161.9875), None, 0),
+    ((162.0125, 162.0375), None, 0),
+    ((235, 322), None, 0),
+    ((335.4, 399.9), None, 0),
+    ((399.9, 400.05), 389, 7),
+    ((400.15, 401), 550, 7),
+    ((406, 406.1), None, 0),
+)
+
+
+def _band(edges_mhz: tuple[float, float]) -> Band:
+    return Band(*(parse_frequency(f"{edge} MHz") for edge in edges_mhz))
+
+
+def _family(
+    prefix: str,
+    service: Service,
+    bands: Mapping[str, tuple[float, float]],
+    rule: NoiseRise | Ceiling,
+    clause: str,
+    remark: str = "",
+) -> Iterator[Criterion]:
+    for name, edges in bands.items():
+        yield Criterion(f"{prefix}-{name}", service, _band(edges), rule, clause, remark)
+
+
+def _own_criteria() -> Iterator[Criterion]:
+    for prefix, service, bands in (
+        ("amateur", Service.AMATEUR, _HF_AMATEUR),
+        ("broadcast", Service.BROADCASTING, _HF_BROADCAST),
+        ("aeronautical", Service.AERONAUTICAL_MOBILE, _HF_AERONAUTICAL),
+    ):
+        yield from _family(prefix, service, bands, _HALF_A_DECIBEL, _BELOW_30_MHZ, _USUAL_EDGES)
+    radar = Ceiling(Level(-147, Unit.DBM), 500)
+    yield from _family("radar", Service.RADIOLOCATION, _RADARS, radar, _BELOW_30_MHZ, _RADAR_EDGES)
+
+    for bands, clause in ((_VHF_BROADCAST, _ABOVE_80_MHZ), (_OTHER_BROADCAST, "SM.2212 Table 7")):
+        yield from _family("broadcast", Service.BROADCASTING, bands, _ONE_PER_CENT, clause)
+    at_3_m = Ceiling(Level(6, Unit.DBUV_M), 120e3, distance_m=3)
+    yield from _family("amateur", Service.AMATEUR, _VHF_AMATEUR, at_3_m, _ABOVE_80_MHZ)
+    yield from _family("amateur", Service.AMATEUR, _VHF_AMATEUR, _HALF_A_DECIBEL, "SM.2212 §3.2")
+    implants = Ceiling(Level(16, Unit.DBUV_M), 300e3)
+    yield Criterion(
+        "implants", Service.MEDICAL_IMPLANTS, _band((401, 406)), implants, "SM.2212 §3.10.1"
+    )
+
+    for name, service, edges, density, receiver in _AERONAUTICAL_DENSITIES:
+        ceiling = Ceiling(Level(density, Unit.DBM_HZ), 1)
+        yield Criterion(name, service, _band(edges), ceiling, _table(edges), receiver)
+    for edges, field, width_hz, mode in _ASTRONOMY:
+        name, ceiling = f"astronomy-{int(edges[0])}", Ceiling(Level(field, Unit.DBUV_M), width_hz)
+        yield Criterion(name, Service.RADIO_ASTRONOMY, _band(edges), ceiling, _table(edges), mode)
+    for edges, kelvins, gain_dbi in _MOBILE_SATELLITE:
+        name, rule = f"mss-{int(edges[0])}", NoiseRise.share(0.01, kelvins, gain_dbi)
+        yield Criterion(name, Service.MOBILE_SATELLITE, _band(edges), rule, _ABOVE_80_MHZ)
+    yield from _family(
+        "rnss",
+        Service.RADIONAVIGATION_SATELLITE,
+        {"150": (149.9, 150.05), "400": (399.9, 400.05)},
+        NoiseRise.share(0.01, 200),
+        _ABOVE_80_MHZ,
+    )
+
+
+def _table(edges_mhz: tuple[float, float]) -> str:
+    return _BELOW_30_MHZ if edges_mhz[0] < 30 else _ABOVE_80_MHZ
+
+
+_OWN = tuple(sorted(_own_criteria(), key=lambda each: each.band))
+_GENERAL = (
+    Criterion("below-30", Service.OTHER, _band((0.009, 30)), _HALF_A_DECIBEL, _BELOW_30_MHZ),
+    Criterion("80-to-470", Service.OTHER, _band((80, 470)), NoiseRise(0.05), _ABOVE_80_MHZ),
+)
+CRITERIA = _OWN + _GENERAL
+
+_RANGE = re.compile(r"(\d.*?)\s*(?:-|–|\bto\b)\s*(\d.*hz)", re.IGNORECASE)
+
+
+def criteria_for(
+    where: Band | float | None = None, service: Service | None = None
+) -> list[Criterion]:
+    """The criteria at a frequency or anywhere in a band: services' own first, the general last.
+
+    A service with none of its own there gets the general one. From 30 to 80 MHz there is none.
+    """
+    own = [each for each in _OWN if _reaches(each, where) and service in (None, each.service)]
+    general = [each for each in _GENERAL if _reaches(each, where)]
+    return own if service and own else own + general
+
+
+def _reaches(criterion: Criterion, where: Band | float | None) -> bool:
+    if isinstance(where, Band):
+        if where.width_hz:
+            return criterion.band.overlap(where) is not None
+        where = where.start_hz
+    return where is None or where in criterion.band
+
+
+def criteria_named(name: str) -> list[Criterion]:
+    """By the band's name, whole ("broadcast-49m") or short ("fm"). "15 m" is the amateur band."""
+    for prefix in ("", "amateur-", "broadcast-"):
+        if found := [each for each in CRITERIA if each.name == prefix + fold(name)]:
+            return found
+    return []
+
+
+def parse_band(text: str) -> Band:
+    """A band's name, or its edges: "40m", "7-7.2 MHz", "150 kHz to 30 MHz"."""
+    if named := criteria_named(text):
+        return named[0].band
+    if edges := _RANGE.fullmatch(text.strip()):
+        start, stop = edges.groups()
+        if not split_number(start)[1]:
+            start += split_number(stop)[1]
+        return Band(parse_frequency(start), parse_frequency(stop))
+    hint = suggestion(text, {each.name for each in CRITERIA})
+    if not hint.startswith("Did you mean"):
+        hint = "`wirefield study criteria` lists the names."
+    raise InputError(f"'{text}' is neither a band's name nor its edges, as in '7-7.2 MHz'. {hint}")
