@@ -105,7 +105,7 @@ def reassess(
 def _recalibrated(dataset: Dataset, bench: Bench) -> Dataset:
     paths = dict(dataset.header.paths)
     for name, before in paths.items():
-        if dataset.select(path=name):
+        if dataset.select(path=name) or dataset.select(feed=name):
             if name not in bench.paths:
                 raise InputError(
                     f"{dataset.path} used the signal path '{name}': add it to the bench"

@@ -67,8 +67,8 @@ def make_job(
         apparatus = Apparatus(
             {name: bench.paths[name] for name in plan.paths or bench.paths}, limits
         )
-        has_generator = bench.config.generator is not None
-        itinerary = rehearse(partial(procedure.acquire, plan), apparatus, generator=has_generator)
+        max_level = bench.config.generator.max_level if bench.config.generator else None
+        itinerary = rehearse(partial(procedure.acquire, plan), apparatus, generator=max_level)
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     attachments = (*script, *_attachments(plan, bench))

@@ -25,6 +25,7 @@ class Origin(StrEnum):
     SERVICE_WIRE = "service wire"
     TRANSFORMER = "transformer"
     EQUIPMENT = "equipment"
+    OUTLET = "outlet"
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ class Position:
     origin: Origin = Origin.WALL
     along_m: float | None = None
     bearing_deg: float | None = None
+    floor: int | None = None
+    """Indoors: how many floors above the origin's."""
 
 
 class Orientation(StrEnum):
@@ -68,7 +71,8 @@ POLARISATIONS = (Orientation.VERTICAL, Orientation.HORIZONTAL)
 class Aim:
     """Turn the antenna for the highest level at one frequency (or the lowest), then leave it.
 
-    The antenna stays as it was left for as long as only the network's state changes.
+    The antenna stays as it was left for as long as only the network's state changes, or
+    what the generator feeds.
     """
 
     frequency_hz: float
@@ -111,6 +115,10 @@ class Setup:
     """Which modem pair, component or mode is in use, where a plan has several."""
     network: Network | None = None
     carrier: Carrier | None = None
+    feed: str | None = None
+    """The signal path that the generator drives: a substitution antenna's, or a plain lead."""
+    feed_outlet: str | None = None
+    """The mains outlet that the lead goes into, through a matching network."""
 
     def but(self, **changes: Any) -> "Setup":
         return replace(self, **changes)

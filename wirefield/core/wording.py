@@ -24,6 +24,12 @@ _CONDUCTORS = {
     Conductor.NEUTRAL: "the neutral conductor alone",
 }
 
+_SUBSTITUTING = (
+    "Connect the generator to '{path}', and stand that antenna 1 m in front of the wall or line, "
+    "facing the measuring antenna. Vary its height (1–4 m), distance and polarisation for the "
+    "HIGHEST level."
+)
+
 _NETWORKS = {
     Network.OFF: "Switch the network OFF.",
     Network.IDLE: "Have the network ON but IDLE, with no data flowing.",
@@ -41,11 +47,11 @@ def instructions(setup: Setup, previous: Setup | None = None) -> list[str]:
     }
     if changed & {"path", "position"} or (before.aim and not setup.aim):
         changed |= {"height_m", "orientation"}
-    if changed - {"network"}:
+    if changed - {"network", "feed"}:
         changed.add("aim")
     steps = [text for name, text in _steps(setup) if name in changed and text]
-    if changed == {"network"} and setup.position:
-        steps.append("Leave the antenna as it is.")
+    if changed and changed <= {"network", "feed"} and setup.position:
+        steps.append(f"Leave the {'measuring ' if setup.feed else ''}antenna as it is.")
     return steps or ["Leave everything as it is."]
 
 
@@ -56,6 +62,8 @@ def describe_position(position: Position) -> str:
         parts.append(f"{position.along_m:.1f} m along it")
     if position.bearing_deg is not None:
         parts.append(f"at {position.bearing_deg:g}° clockwise from the front")
+    if floor := position.floor:
+        parts.append(f"{abs(floor)} floor{'s' * (abs(floor) > 1)} {'up' if floor > 0 else 'down'}")
     return ", ".join(parts)
 
 
@@ -72,6 +80,7 @@ def describe_setup(setup: Setup) -> str:
         setup.turntable_deg is not None and f"turntable {setup.turntable_deg:g}°",
         aim and f"{'null' if aim.null else 'maximum'} at {format_frequency(aim.frequency_hz)}",
         setup.equipment,
+        setup.feed and f"generator into {setup.feed_outlet or setup.feed}",
         setup.network and f"network {setup.network}",
     )
     return ", ".join(str(part) for part in parts if part)
@@ -99,6 +108,15 @@ def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
         yield "network", _NETWORKS[setup.network]
     if setup.aim:
         yield "aim", _aiming(setup.aim)
+    yield from _feeding(setup)
+
+
+def _feeding(setup: Setup) -> Iterator[tuple[str, str]]:
+    if setup.feed_outlet:
+        outlet = f"the outlet '{setup.feed_outlet}', through '{setup.feed}'"
+        yield "feed_outlet", f"Connect the generator to {outlet} and the matching network."
+    elif setup.feed:
+        yield "feed", _SUBSTITUTING.format(path=setup.feed)
 
 
 def _aiming(aim: Aim) -> str:

@@ -26,7 +26,12 @@ class Analyser(ABC):
         return self.capabilities.detectors_per_pass > 1
 
     def split(self, scan: Scan) -> list[Scan]:
-        """Contiguous pieces of `scan` that each fit one sweep."""
+        """Contiguous pieces of `scan` that each fit one sweep.
+
+        A grid that starts at 0 Hz, where an analyser shows only its own oscillator, is swept from
+        the first of its steps that is in range.
+        """
+        scan = planning.off_zero(scan, self.capabilities)
         self._check(scan)
         return planning.split(scan, self.capabilities)
 

@@ -12,7 +12,13 @@ from wirefield.core.readings import Mode
 from wirefield.instruments.capabilities import Capabilities
 from wirefield.instruments.driver import Sweep
 from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
-from wirefield.instruments.timing import METER_SETTLING_S, points_needed, scan_time, widest_step
+from wirefield.instruments.timing import (
+    METER_SETTLING_S,
+    least_dwell,
+    points_needed,
+    scan_time,
+    widest_step,
+)
 
 _MOST_HELD_SWEEPS = 10
 _POINTS_PER_READING = 10
@@ -53,13 +59,22 @@ def check(request: Request) -> None:
             raise InputError(f"the {name} of a reading must be above zero, not {value:g}")
 
 
+def off_zero(scan: Scan, able: Capabilities) -> Scan:
+    if scan.band.start_hz or (step_hz := widest_step(scan)) <= 0:
+        return scan
+    start_hz = max(math.ceil(able.band.start_hz / step_hz), 1) * step_hz
+    if start_hz >= scan.band.stop_hz:
+        return scan
+    return replace(scan, band=Band(start_hz, scan.band.stop_hz))
+
+
 def split(scan: Scan, able: Capabilities) -> list[Scan]:
     """Contiguous pieces of `scan`, as few as will each fit one sweep."""
     scan_as_made = replace(scan, detectors=_substitutes(scan, able))
     step_hz = _step(scan, able)
     most_points = able.max_points
-    if scan.dwell_s:
-        in_time = int(able.longest_sweep_s / scan.dwell_s)
+    if dwell_s := least_dwell(scan_as_made):
+        in_time = int(able.longest_sweep_s / dwell_s)
         most_points = max(min(most_points, in_time), able.min_points, 2)
     by_points = (points_needed(scan.band.width_hz, step_hz) - 1) / (most_points - 1)
     count = max(math.ceil(by_points), 1)

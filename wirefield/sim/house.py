@@ -18,8 +18,8 @@ from wirefield.sim.timing import stream
 
 _DIFFERENTIAL_UA2 = 1e-3 / 100 * 1e12
 """The mean square of the current that 1 mW drives into 100 Ω."""
-_VELOCITY_FACTOR = 0.6
-_FLOOR_HEIGHT_M = 2.7
+VELOCITY_FACTOR = 0.6
+FLOOR_HEIGHT_M = 2.7
 _RUNS_PER_WALL = 3
 _RUN_LENGTH_M = 2.0
 _KNOTS_HZ = np.geomspace(1.0, 1e11, 6400)
@@ -80,7 +80,7 @@ class Wiring:
         # A run that is long in wavelengths radiates no more than a half-wave dipole does.
         length_m = _RUN_LENGTH_M / np.hypot(1, k * _RUN_LENGTH_M / 2)
         current = np.sqrt(self._common(frequency_hz))[:, None] * self._share
-        moments: Phasors = current * length_m * np.exp(-1j * k * self._cable_m / _VELOCITY_FACTOR)
+        moments: Phasors = current * length_m * np.exp(-1j * k * self._cable_m / VELOCITY_FACTOR)
         return moments
 
     def _lay_out(self, random: np.random.Generator) -> Dipoles:
@@ -91,7 +91,7 @@ class Wiring:
             along, out, up = _frame(bearing_deg)
             for run in range(_RUNS_PER_WALL):
                 offset = 2 * (run + random.uniform(0.2, 0.8)) / _RUNS_PER_WALL - 1
-                height_m = random.uniform(0.3, _FLOOR_HEIGHT_M * self._house.floors - 0.3)
+                height_m = random.uniform(0.3, FLOOR_HEIGHT_M * self._house.floors - 0.3)
                 inset_m = random.uniform(0.2, 0.8)
                 places.append((along * offset + out) * half - out * inset_m + up * height_m)
                 direction = (along if run % 2 else up) + random.normal(0, 0.3, 3)

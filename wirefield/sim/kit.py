@@ -202,6 +202,12 @@ KIT_PATHS: Mapping[str, tuple[Fitting, ...]] = {
     "horn": _path("SIM-HORN", "SIM-PREAMPLIFIER", "SIM-CABLE"),
     "dipole": _path("SIM-ACTIVE-DIPOLE", "SIM-CABLE"),
     "clamp": _path("SIM-PROBE", "SIM-CABLE"),
+    "filtered-loop": _path("SIM-LOOP", "SIM-LOW-PASS", "SIM-CABLE"),
+    "tuned-dipole": _path("SIM-DIPOLE", "SIM-CABLE"),
+    "lead": _path("SIM-CABLE"),
+    "substitute-biconical": _path("SIM-BICONICAL", "SIM-PAD", "SIM-CABLE"),
+    "substitute-dipole": _path("SIM-DIPOLE", "SIM-PAD", "SIM-CABLE"),
+    "substitute-horn": _path("SIM-HORN", "SIM-PAD", "SIM-CABLE"),
 }
 
 

@@ -19,6 +19,9 @@ Curve: TypeAlias = Callable[[Array], Array]
 _HALF_WIDTHS = np.sqrt(2 * np.array([0.523526, 2.156649, 5.137388, 10.182438]))
 _SHARES = np.array([0.453009, 0.381617, 0.0507946, 0.000806591]) / math.gamma(1.5)
 _SAMPLES_OF_A_BAND = 96
+_PLACES_IN_A_BIN = 12
+
+_erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Passband:
     width_hz: float
     """Between its 6 dB points."""
     bin_hz: float = 0.0
+    mean_of: float | None = None
+    """The exponent of the power that is averaged over the bin. `None` holds the highest."""
 
     @classmethod
     def stated(cls, bandwidth_hz: float, filter: Filter, bin_hz: float = 0.0) -> "Passband":
@@ -61,7 +66,7 @@ class Spectrum(Protocol):
     def band(self) -> Band: ...
 
     def through(self, passband: Passband, tuned_hz: Array) -> Array:
-        """The highest power that the filter lets through within each point's bin."""
+        """The power that the filter lets through in each point's bin: its highest, or its mean."""
 
     def samples(self) -> tuple[Array, Array]:
         """Frequencies, and the share of the whole power that each stands for."""
@@ -80,6 +85,12 @@ class Line:
         return Band(self.frequency_hz, self.frequency_hz)
 
     def through(self, passband: Passband, tuned_hz: Array) -> Array:
+        if order := passband.mean_of:
+            scale_hz = passband.sigma_hz * math.sqrt(2 / order)
+            away, half = np.abs(tuned_hz - self.frequency_hz), passband.bin_hz / 2
+            area = _erfc((away - half) / scale_hz) - _erfc((away + half) / scale_hz)
+            mean: Array = area * scale_hz * math.sqrt(math.pi) / (2 * passband.bin_hz)
+            return self.power * mean ** (1 / order)
         offset = np.maximum(np.abs(tuned_hz - self.frequency_hz) - passband.bin_hz / 2, 0)
         return self.power * np.exp(-0.5 * (offset / passband.sigma_hz) ** 2)
 
@@ -127,6 +138,11 @@ class Steps:
         if passband.bin_hz <= passband.width_hz:
             return self._filtered(passband, tuned_hz)
         low, high = tuned_hz - passband.bin_hz / 2, tuned_hz + passband.bin_hz / 2
+        if passband.mean_of:
+            places_hz = np.linspace(low, high, 2 * _PLACES_IN_A_BIN + 1)[1::2]
+            powers = self._filtered(passband, places_hz.ravel()).reshape(places_hz.shape)
+            mean: Array = (powers**passband.mean_of).mean(axis=0) ** (1 / passband.mean_of)
+            return mean
         nearest = self._summits_hz[np.searchsorted(_middles(self._summits_hz), tuned_hz)]
         places = (low, high, np.clip(nearest, low, high))
         highest: Array = np.max([self._filtered(passband, place) for place in places], axis=0)

@@ -15,6 +15,7 @@ from wirefield.sim.aiming import hold
 from wirefield.sim.chain import Chain, FrontEnd
 from wirefield.sim.decibels import db
 from wirefield.sim.emissions import Emission, Pickup
+from wirefield.sim.feeds import Feeds
 from wirefield.sim.kit import KIT_PATHS, Fitting
 from wirefield.sim.receiver import Look
 from wirefield.sim.scene import SOURCES
@@ -45,6 +46,7 @@ class World:
         self.clock = Clock()
         self.setup = Setup(network=Network.TRANSFER)
         self._sources = [build(site) for build in SOURCES]
+        self._feeds = Feeds(site)
         self._random = stream(site.seed, "receiver")
         self._chains = {name: Chain(fittings) for name, fittings in KIT_PATHS.items()}
         self._fed: Carrier | None = None
@@ -187,7 +189,8 @@ class World:
 
     def _emissions(self, carrier: Carrier | None) -> list[Emission]:
         setup = self.setup.but(carrier=carrier)
-        return [emission for source in self._sources for emission in source(setup)]
+        fed = self._feeds(setup, self._chains[setup.feed]) if setup.feed else ()
+        return [*(emission for source in self._sources for emission in source(setup)), *fed]
 
     def _pickup(self, name: str) -> Pickup:
         if name not in self._pickups:
@@ -205,14 +208,16 @@ class World:
 
 def _placing(setup: Setup) -> Setup:
     """What decides how the antenna stands."""
-    return setup.but(network=None, carrier=None)
+    return setup.but(network=None, carrier=None, feed=None)
 
 
 def _seen_by(detector: Detector, passband: Passband) -> Passband:
-    """Only the detectors that hold a maximum make anything of the rest of a point's bin."""
+    """Over a bin wider than the filter, a detector either holds the maximum or takes a mean."""
     if detector in (Detector.PEAK, Detector.QUASI_PEAK):
         return passband
-    return Passband(passband.width_hz)
+    if passband.bin_hz <= passband.width_hz:
+        return Passband(passband.width_hz)
+    return replace(passband, mean_of=1.0 if detector is Detector.RMS else 0.5)
 
 
 def _put_in_order(powers: dict[Detector, Array]) -> None:

@@ -46,7 +46,7 @@ def _deviations(dataset: Dataset) -> Iterator[str]:
     if any(identity.simulated for identity in header.instruments.values()):
         yield SIMULATED
     for name, path in header.paths.items():
-        if used := dataset.select(path=name):
+        if used := dataset.select(path=name) or dataset.select(feed=name):
             yield from path.deviations(used[-1].taken_at.date())
     for limit in header.limits.values():
         yield from limit.deviations

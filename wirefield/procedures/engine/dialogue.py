@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from enum import StrEnum
 
+from wirefield.core.bands import Band
 from wirefield.core.errors import StoppedError
 from wirefield.core.prompts import (
     Done,
@@ -46,7 +47,7 @@ class Dialogue:
         self._store = store
         self._skipped: set[tuple[_Reach, object]] = set()
         self._answers: dict[str, str | None] = {}
-        self._may_transmit: dict[float, bool] = {}
+        self._may_transmit: dict[Band, bool] = {}
         for event in history:
             self._remember(event)
 
@@ -63,7 +64,7 @@ class Dialogue:
         wanted = setup.but(carrier=None)
         if wanted in (self.standing, Setup()):
             return True
-        must_aim = wanted.aim and not self._stands_but_for_the_network(wanted)
+        must_aim = wanted.aim and (wanted.feed or not self.is_aimed(wanted))
         if must_aim and wanted.network is Network.OFF and not setup.carrier:
             # There is nothing to aim at while the network is off.
             running = wanted.but(network=Network.TRANSFER)
@@ -75,6 +76,11 @@ class Dialogue:
             return False
         self.standing = wanted
         return True
+
+    def is_aimed(self, setup: Setup) -> bool:
+        """Whether it stands but for the network's state and the generator."""
+        free = {"network": None, "carrier": None, "feed": None}
+        return self.standing is not None and self.standing.but(**free) == setup.but(**free)
 
     def answer(self, key: str, question: Question, setup: Setup | None) -> str | None:
         """The stored answer, or else a new one. `None` if the question is skipped."""
@@ -88,17 +94,18 @@ class Dialogue:
                 self.log(Event(EventKind.ANSWER, reply.answer, key, setup))
         return self._answers[key]
 
-    def may_transmit(self, frequency_hz: float) -> bool:
+    def may_transmit(self, band: Band) -> bool:
         """Asked afresh on resuming: a frequency that was free yesterday may not be today."""
-        if frequency_hz not in self._may_transmit:
-            frequency = format_frequency(frequency_hz)
-            text = f"The generator will transmit at {frequency}. Is it free, and permitted?"
-            reply = self._prompt(Question("may-transmit", text))
-            permitted = reply == Done("yes")
-            self._may_transmit[frequency_hz] = permitted
-            outcome = "permitted" if permitted else "did not permit"
-            self.log(Event(EventKind.NOTE, f"The operator {outcome} transmitting at {frequency}."))
-        return self._may_transmit[frequency_hz]
+        for asked, permitted in self._may_transmit.items():
+            if asked.covers(band):
+                return permitted
+        where = f"in {band}" if band.width_hz else f"at {format_frequency(band.start_hz)}"
+        text = f"The generator will transmit {where}. Is it free, and permitted?"
+        permitted = self._prompt(Question("may-transmit", text)) == Done("yes")
+        self._may_transmit[band] = permitted
+        outcome = "permitted" if permitted else "did not permit"
+        self.log(Event(EventKind.NOTE, f"The operator {outcome} transmitting {where}."))
+        return permitted
 
     def _prompt(self, prompt: Prompt) -> Done | Skip:
         while isinstance(reply := self.operator.prompt(prompt), Note):
@@ -113,9 +120,6 @@ class Dialogue:
             self.standing = None
             raise RepeatAsked
         return reply
-
-    def _stands_but_for_the_network(self, setup: Setup) -> bool:
-        return self.standing is not None and self.standing.but(network=setup.network) == setup
 
     def _reach_of(self, setup: Setup) -> _Reach:
         before = self.standing or Setup()

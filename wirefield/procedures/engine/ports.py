@@ -21,6 +21,8 @@ class Receiver(Protocol):
 
 
 class Transmitter(Protocol):
+    max_level: Level
+
     def transmit(self, frequency_hz: float, level: Level) -> AbstractContextManager[object]: ...
 
 

@@ -67,8 +67,13 @@ class Itinerary:
         return dict(times)
 
 
-def rehearse(acquire: Callable[[Run], None], apparatus: Apparatus, *, generator: bool) -> Itinerary:
+def rehearse(
+    acquire: Callable[[Run], None], apparatus: Apparatus, *, generator: Level | None
+) -> Itinerary:
+    """`generator` is the highest level that the bench's may be set to, if it has one."""
     stage = _Stage()
+    if generator:
+        stage.max_level = generator
     Run(apparatus, stage, stage, stage, generator=stage if generator else None).perform(acquire)
     return Itinerary(stage.steps)
 
@@ -77,6 +82,7 @@ class _Stage:
     """Stands in for the analyser, the generator, the operator and the store."""
 
     detects_together = False
+    max_level: Level
 
     def __init__(self) -> None:
         self.steps: list[Step] = []

@@ -11,7 +11,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.prompts import Operator, Progress, Question
 from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Capture, Location, Reading
-from wirefield.core.setups import Setup
+from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
 from wirefield.dataset import Event, EventKind
@@ -110,6 +110,14 @@ class Run(Apparatus):
         """Tells the operator something, and waits until they have seen to it."""
         self.ask(Question("briefing", text, choices=("done",)))
 
+    def max_level_dbm(self) -> float:
+        """The most that the bench lets its generator put out. Refuses a bench without one."""
+        return self._transmitter().max_level.to(Unit.DBM).value
+
+    def may_transmit(self, band: Band) -> bool:
+        """Asks once for a whole band, in place of a question at each frequency in it."""
+        return self._dialogue.may_transmit(band)
+
     def _obtain(self, label: str, setup: Setup, request: Request) -> list[Reading]:
         key = self._keys.for_reading(label, setup, request)
         readings = self._store.stored(key) or self._measure(key, label, setup, request)
@@ -149,13 +157,17 @@ class Run(Apparatus):
     def _prepare(self, setup: Setup, request: Request) -> bool:
         if self._dialogue.is_skipped(setup):
             return False
-        if setup.carrier and not self._dialogue.may_transmit(setup.carrier.frequency_hz):
+        if setup.carrier and not self.may_transmit(Band.around(setup.carrier.frequency_hz, 0)):
             return False
+        if setup.aim and setup.feed and not self._dialogue.is_aimed(setup):
+            # As on resuming: the measuring antenna is aimed at the network, never at a substitute.
+            unfed = setup.but(feed=None, carrier=None, network=Network.TRANSFER)
+            if not self._prepare(unfed, request):
+                return False
         if not setup.aim:
             return self._dialogue.arrange(setup)
-        look = Spot(
-            setup.aim.frequency_hz, request.bandwidth_hz, (Detector.PEAK,), _MONITOR_DWELL_S
-        )
+        tuned_hz = (setup.carrier or setup.aim).frequency_hz
+        look = Spot(tuned_hz, request.bandwidth_hz, (Detector.PEAK,), _MONITOR_DWELL_S)
         return self._dialogue.arrange(setup, lambda: self._monitor(setup, look))
 
     def _monitor(self, setup: Setup, look: Spot) -> Level:
@@ -171,10 +183,13 @@ class Run(Apparatus):
     def _transmitting(self, setup: Setup) -> AbstractContextManager[object]:
         if setup.carrier is None:
             return nullcontext()
+        level = Level(setup.carrier.level_dbm, Unit.DBM)
+        return self._transmitter().transmit(setup.carrier.frequency_hz, level)
+
+    def _transmitter(self) -> Transmitter:
         if self._generator is None:
             raise InputError("this method needs a signal generator: add [generator] to the bench")
-        level = Level(setup.carrier.level_dbm, Unit.DBM)
-        return self._generator.transmit(setup.carrier.frequency_hz, level)
+        return self._generator
 
     def _left_s(self) -> float:
         return sum(max(time - self._done_s[label], 0) for label, time in self._expected_s.items())
