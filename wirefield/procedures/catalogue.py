@@ -11,7 +11,10 @@ from wirefield.core.errors import InputError, suggestion
 from wirefield.core.text import read_bytes
 from wirefield.procedures.engine.procedure import Procedure
 
-METHODS = ("nb30",)
+METHODS = (
+    "nb30",
+    "coupling-loss",
+)
 """Each is the module of that name in `wirefield.procedures`."""
 
 _COMMANDS = ("evaluate", "sweep")
