@@ -152,6 +152,10 @@ def test_a_calibration_is_expired_by_the_day_of_the_measurement(page, due, expir
     assert (f"{due}, expired" in page(paths={"loop": build.loop_path(due=due)}).text) is expired
 
 
+def test_the_analyser_s_due_date_comes_from_the_bench(page):
+    assert "101234 3.40 2025-12-31, expired" in page(bench={"analyser": {"due": "2025-12-31"}}).text
+
+
 def test_an_imported_trace_is_not_said_to_be_measured_when_it_was_stored(page):
     text = page(readings=[build.reading(duration_s=0.0)]).text
     assert "Recorded 2026-03-14" in text
@@ -224,6 +228,13 @@ def test_a_photo_is_turned_upright_shrunk_and_stripped(page):
     (data,) = made.images("png") + made.images("jpeg")
     assert Image.open(io.BytesIO(data)).size == (600, 1200)
     assert b"Camera maker" not in data
+
+
+def test_a_sketch_may_be_an_svg(page, pdf_pages, tmp_path):
+    svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="90"><text y="20">Shed</text></svg>'
+    datasets = [build.dataset(tmp_path / "run.h5", attachments=[Attachment("a.svg", svg)])]
+    assert page(datasets=datasets).images("svg+xml") == [svg]
+    assert "Shed" in " ".join(pdf_pages(build.result(), datasets))
 
 
 def test_a_damaged_photo_is_listed_and_not_fatal(page):

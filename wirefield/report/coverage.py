@@ -7,7 +7,7 @@ from wirefield.core.results import Gap, Result, Status
 from wirefield.report.blocks import Block, Grid, Paragraph, Row
 from wirefield.report.wording import frequency_column, percent, sentence_case
 
-MOST_GAPS = 15
+_MOST_GAPS = 15
 
 
 def coverage_verb(result: Result) -> str:
@@ -23,11 +23,11 @@ def coverage_blocks(result: Result) -> list[Block]:
         return [Paragraph(lead)]
     blocks: list[Block] = [Paragraph(f"{lead} Nothing is claimed for the stretches below.")]
     gaps, title, caption = result.gaps, "", ""
-    if len(gaps) > MOST_GAPS:
+    if len(gaps) > _MOST_GAPS:
         blocks.append(_by_reason(gaps))
-        title = f"The {MOST_GAPS} widest stretches"
+        title = f"The {_MOST_GAPS} widest stretches"
         caption = f"The spreadsheet (.xlsx) lists all {len(gaps)}."
-        gaps = tuple(sorted(gaps, key=lambda gap: -gap.band.width_hz)[:MOST_GAPS])
+        gaps = tuple(sorted(gaps, key=lambda gap: -gap.band.width_hz)[:_MOST_GAPS])
     return [*blocks, _stretches(sorted(gaps, key=lambda gap: gap.band), title, caption)]
 
 

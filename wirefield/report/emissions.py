@@ -11,7 +11,7 @@ from wirefield.core.units import Unit
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
 from wirefield.report.wording import frequency_column, number, sentence_case
 
-MOST_EMISSIONS = 60
+_MOST_EMISSIONS = 60
 _SUMS_SIDE_BY_SIDE = 6
 
 _LEVEL_MARKS = {Basis.MEASURED: "", Basis.BOUNDED: "≤\u00a0", Basis.ESTIMATED: "≈\u00a0"}
@@ -44,7 +44,7 @@ def margin_text(emission: Emission) -> str:
 def emission_blocks(emissions: Sequence[Emission]) -> list[Block]:
     if not emissions:
         return []
-    shown = emissions[:MOST_EMISSIONS]
+    shown = emissions[:_MOST_EMISSIONS]
     name, frequencies = frequency_column([each.frequency_hz for each in shown])
     one_unit = len({each.unit for each in shown}) == 1
     one_place = len({each.where for each in shown}) == 1
@@ -100,7 +100,7 @@ def _key(shown: Sequence[Emission], one_place: bool, count: int) -> str:
 def sum_blocks(emissions: Sequence[Emission]) -> list[Block]:
     """Sums side by side, each a column that can be added up by hand."""
     groups: dict[tuple[Unit, Unit], list[tuple[int, Emission]]] = {}
-    for index, each in enumerate(emissions[:MOST_EMISSIONS], 1):
+    for index, each in enumerate(emissions[:_MOST_EMISSIONS], 1):
         if each.terms or number(each.reading.value) != number(each.level):
             groups.setdefault((each.reading.unit, each.unit), []).append((index, each))
     if not groups:

@@ -34,8 +34,9 @@ from wirefield.report.equipment import equipment_blocks, limit_blocks
 from wirefield.report.pictures import embeddable
 from wirefield.report.wording import column_texts, counted, moment, percent, sentence_case
 
-MOST_ROWS = 300
+_MOST_ROWS = 300
 _LOGO_PX = 600
+_MOST_LEADING_PLOTS = 3
 _TONES: dict[Verdict | None, Tone] = {
     None: "",
     Verdict.PASS: "pass",
@@ -112,9 +113,8 @@ def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Se
     facts: list[Block] = [_facts(result)] if result.facts else []
     log = record.log(datasets)
     signatures = Signatures(["Measured by", "Approved by"], ["Name", "Place and date", "Signature"])
-    # Where there are emissions, they follow the first plot and do not wait behind the rest.
     results: list[Block] = [*figures, *map(_table, result.tables)]
-    leading = min(len(figures), 1) if result.emissions else len(results)
+    leading = _leading(result.figures) if result.emissions else len(results)
     return [
         Section("Results", results[:leading]),
         Section("Highest emissions", emissions),
@@ -138,6 +138,16 @@ def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Se
     ]
 
 
+def _leading(figures: Sequence[Figure]) -> int:
+    """How many plots go before the emissions: the first, and the next few that show a limit."""
+    count = min(len(figures), 1)
+    for figure in figures[1:_MOST_LEADING_PLOTS]:
+        if all(series.role is not Role.LIMIT for series in figure.series):
+            break
+        count += 1
+    return count
+
+
 def _facts(result: Result) -> Facts:
     return Facts([(sentence_case(name), value) for name, value in result.facts])
 
@@ -153,7 +163,7 @@ def _plot(figure: Figure, number: int, mark: str) -> Plot:
 
 
 def _table(table: Table) -> Block:
-    rows = table.rows[:MOST_ROWS]
+    rows = table.rows[:_MOST_ROWS]
     caption = table.caption
     if len(rows) < len(table.rows):
         caption += f" These are the first {len(rows)} rows of {len(table.rows)}; "

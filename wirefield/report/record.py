@@ -151,14 +151,15 @@ def attachment_blocks(datasets: Sequence[Dataset]) -> list[Block]:
     others = []
     for dataset in datasets:
         source = f" ({dataset.path.name})" if len(datasets) > 1 else ""
-        for each in (each for each in dataset.attachments if each.role != "logo"):
-            if image := embeddable(each.data, _PHOTO_PX):
+        for each in dataset.attachments:
+            image = embeddable(each.data, _PHOTO_PX)
+            if image is None:
+                size = counted(len(each.data), "byte")
+                others.append(Row([each.name + source, each.role, each.caption, size]))
+            elif each.role != "logo":
                 title = f"{sentence_case(each.role)} {len(photos) + 1}{source}."
                 name = "" if each.name == each.role else each.name
                 photos.append(Illustration(image, title, each.caption or name))
-            else:
-                size = counted(len(each.data), "byte")
-                others.append(Row([each.name + source, each.role, each.caption, size]))
     blocks: list[Block] = [Photos(photos)] if photos else []
     if others:
         caption = "These files are kept in the dataset, and cannot be shown here."

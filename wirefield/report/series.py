@@ -22,7 +22,8 @@ _MOST_VECTOR_POINTS = 8_000
 # Red is kept for limits and grey for the ambient. The first six differ to the colour-blind too.
 _COLOURS = (
     *("#1b5e9e", "#e08a00", "#00876c", "#a3559c", "#4fb0e0", "#7a5230"),
-    *("#8fa31e", "#3d3592", "#e58fb1", "#0b4a4f"),
+    *("#8fa31e", "#3d3592", "#e58fb1", "#0b4a4f", "#e3c23a", "#6fcf9f"),
+    *("#a99be8", "#5e1f4d", "#d9a679", "#3f6b1a"),
 )
 _GREYS = ("#9aa3ad", "#c2b8a3", "#6d757e", "#b5c7c2")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)))
