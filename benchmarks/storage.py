@@ -6,6 +6,7 @@ It needs 1 GB in the temporary folder, which should be on a real disk: every rea
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, datetime
 from multiprocessing import get_context
@@ -50,8 +51,7 @@ def _record(path: Path) -> list[Row]:
             began = time.perf_counter()
             recorder.add([reading])
             times_ms.append(1e3 * (time.perf_counter() - began))
-        began = time.perf_counter()
-        walked = _walk(recorder.dataset(), began)
+        walked = _walk(recorder.dataset)
         began = time.perf_counter()
         recorder.finish(None)
         finish_s = time.perf_counter() - began
@@ -72,8 +72,7 @@ def _record(path: Path) -> list[Row]:
 
 
 def _reopen(path: Path) -> list[Row]:
-    began = time.perf_counter()
-    walked = _walk(open_dataset(path), began)
+    walked = _walk(lambda: open_dataset(path))
     levels_mb, size_mb = READINGS * POINTS * 8 / 1e6, path.stat().st_size / 1e6
     return [
         ("Opening and checking the .h5, and correcting them", "under 10 s and 500 MB", walked),
@@ -100,10 +99,13 @@ def _reading(number: int) -> Reading:
     )
 
 
-def _walk(dataset: Dataset, began: float) -> str:
+def _walk(load: Callable[[], Dataset]) -> str:
+    began, began_cpu = time.perf_counter(), time.process_time()
+    dataset = load()
     points = sum(len(dataset.corrected(each)) for label in LABELS for each in dataset.select(label))
     assert points == READINGS * POINTS
-    return f"{time.perf_counter() - began:.1f} s, {_peak_memory()}"
+    wall_s, cpu_s = time.perf_counter() - began, time.process_time() - began_cpu
+    return f"{wall_s:.1f} s ({cpu_s:.1f} s of CPU), {_peak_memory()}"
 
 
 def _peak_memory() -> str:
