@@ -19,6 +19,7 @@ FILES = {
         TARGET,
     ),
     "The same with units on every row": ("Freq,,Amp,,", "{},Hz,{},dBm,", ".", 1_000_000, TARGET),
+    "The same with every cell quoted": ('"Hz","dBm"', '"{}","{}"', ".", 1_000_000, TARGET),
     "A five-million-point CSV": ("Frequency (Hz),Level (dBm)", "{},{}", ".", 5_000_000, "linear"),
 }
 

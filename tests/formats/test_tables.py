@@ -23,6 +23,8 @@ POLARISATIONS = f"Horizontal\n{AF}30,12\n300,14\n\nVertical\n{AF}30,13\n300,15\n
         ("MHz,Zt\n1,1\n30,10", "current-probe", "unit", "ohm", [1, 30], [0, 20]),
         ("MHz;dB\n30;1\n1,000;2", "cable", "decimal", "point", [30, 1000], [1, 2]),
         ('MHz,dB\n30,1\n"1,000",2', "cable", "decimal", "comma", [1, 30], [2, 1]),
+        ("MHz;dB\n30;1\n1.000;2", "cable", "decimal", "comma", [30, 1000], [1, 2]),
+        ("MHz;dB;MHz;dB\n30;1;1,000;2", "cable", "decimal", "point", [30, 1000], [1, 2]),
         (DISTANCES, "biconical", "column", "1m", [30, 300], [12, 14]),
         (DISTANCES, "biconical", "column", "3", [30, 300], [13, 15]),
         (POLARISATIONS, "biconical", "column", "vertical", [30, 300], [13, 15]),

@@ -87,7 +87,7 @@ class Block:
             return False
         first = re.split(r"[\s,;|]", text)[0]
         digits, letters = sum(map(str.isdigit, first)), sum(map(str.isalpha, first))
-        is_prose = re.search(r"[^\W\d]{4,} [^\W\d]{2,}", text)
+        is_prose = re.search(r"[^\W\d]{4} [^\W\d]{2}", text)
         return digits >= max(letters, 1) and not is_prose
 
 

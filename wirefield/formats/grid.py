@@ -44,43 +44,47 @@ def read_grid(block: Block, decimal: str | None, frequency_at: int = 0) -> Grid:
     body = body.replace('"', " ")
     notes: tuple[str, ...] = ()
     if delimiter != ",":
-        body, notes = _with_decimal_points(replace(block, body=body), decimal, frequency_at)
-    grid = _read_regular(body, delimiter) or _read_cell_by_cell(block, body, delimiter)
+        body, notes = _with_decimal_points(block, body, decimal, frequency_at)
+    grid = (
+        _read_regular(body, delimiter)
+        or _read_regular(_with_gaps_filled(body, delimiter), delimiter)
+        or _read_cell_by_cell(block, body, delimiter)
+    )
     return replace(grid, notes=notes)
 
 
 def _requoted(body: str) -> str:
     """Comma-separated rows as tab-separated ones, since a quoted number may hold a comma."""
-    pieces = body.split('"')
+    pieces = body.replace('","', "\t").split('"')
     pieces[::2] = [piece.replace(",", "\t") for piece in pieces[::2]]
     return "".join(pieces)
 
 
-def _proof_of_decimal(mark: str, other: str) -> re.Pattern[str]:
-    """Matches a number in which `mark` can only be the decimal mark."""
-    mark, other = re.escape(mark), re.escape(other)
-    return re.compile(
-        rf"{mark}(?:(?<=\d.)(?=\d)(?!{_GROUP})|(?<=\d{{4}}.)\d|(?<=\b0.)\d|(?<={other}\d{{3}}.)\d)"
-        rf"(?!\d*{mark})|{other}(?<=\d.)\d{{3}}{other}\d{{3}}"
-    )
-
-
-_DECIMAL_COMMA, _DECIMAL_POINT = _proof_of_decimal(",", "."), _proof_of_decimal(".", ",")
-_COMMA_IN_A_VALUE = re.compile(r"\d *[;\t| ] *[-+]?\d{1,3},\d")
+def _is_decimal_mark(mark: str, body: str, frequency_at: int) -> bool:
+    """Whether some number shows that `mark` is the decimal mark."""
+    own, other = (r"\.", ",") if mark == "." else (",", r"\.")
+    proofs = [
+        # 12,5 or 1234,567 or 0,125 or 1.000,125
+        rf"{own}(?:(?<=\d.)(?=\d)(?!{_GROUP})|(?<=\d{{4}}.)\d|(?<=\b0.)\d|(?<={other}\d{{3}}.)\d)"
+        rf"(?!\d*+{own})",
+        # 1.000.000
+        rf"{other}(?<=\d.)\d{{3}}{other}\d{{3}}",
+    ]
+    if frequency_at == 0 and mark in body:
+        # The second cell of a row: no value in decibels runs to thousands.
+        proofs.append(rf"(?m)^ *+[\d.,]++[;\t| ]++[-+]?\d{{1,3}}{own}\d")
+    return any(re.search(proof, body) for proof in proofs)
 
 
 def _with_decimal_points(
-    block: Block, decimal: str | None, frequency_at: int
+    block: Block, body: str, decimal: str | None, frequency_at: int
 ) -> tuple[str, tuple[str, ...]]:
-    body, notes = block.body, []
+    notes = []
     if decimal is None:
-        if not re.search(r",\d", body):
+        # Semicolons suggest a language in which 1.000 is a thousand.
+        if "," not in body and block.delimiter != ";":
             return body, ()
-        point = bool(_DECIMAL_POINT.search(body))
-        # No value in decibels runs to thousands, so a comma in one is a decimal mark.
-        comma = bool(
-            _DECIMAL_COMMA.search(body) or (frequency_at == 0 and _COMMA_IN_A_VALUE.search(body))
-        )
+        point, comma = (_is_decimal_mark(mark, body, frequency_at) for mark in ".,")
         if point == comma and (unclear := _UNCLEAR.search(body)):
             number = block.start + body.count("\n", 0, unclear.start())
             digits = re.split("[.,]", unclear[0])
@@ -92,21 +96,28 @@ def _with_decimal_points(
         if point == comma:
             return body.replace(",", "."), ()
         decimal = "comma" if comma else "point"
-        if ("." if comma else ",") in body and _UNCLEAR.search(body):
-            notes.append(
-                f"The decimal mark is a {decimal} elsewhere in the table, "
-                f"so {'1.000' if comma else '1,000'} is taken as a thousand."
-            )
-    grouping = r"\." if decimal == "comma" else ","
-    body = re.sub(rf"{grouping}(?<=\d.)(?<!\d{{4}}.)(?<![^\d.,]0.)(?<!^0.)(?={_GROUP})", "", body)
+    grouping = "." if decimal == "comma" else ","
+    # Only after one to three digits, and not after a lone zero.
+    pattern = rf"[{grouping}](?<=\d.)(?<!\d{{4}}.)(?<![^\d.,]0.)(?<!^0.)(?={_GROUP})"
+    body, groups = re.subn(pattern, "", body)
+    if groups:
+        notes.append(f"The decimal mark is a {decimal}, so 1{grouping}000 is a thousand.")
     return body.replace(",", ".") if decimal == "comma" else body, tuple(notes)
+
+
+def _with_gaps_filled(body: str, delimiter: str) -> str:
+    if delimiter == " ":
+        return body
+    body = re.sub(rf"\n[ {delimiter}]++(?=\n|\Z)", "\n", body)
+    gap = rf"[{delimiter}] *+(?!-?\d)(?i:{NO_VALUE})? *+(?=[{delimiter}\n]|\Z)"
+    return re.sub(gap, f"{delimiter}nan", body)
 
 
 def _read_regular(body: str, delimiter: str) -> Grid | None:
     """The fast way, for rows of equal length that hold only numbers and unchanging units."""
     first = body.partition("\n")[0]
     cells = first.split(None if delimiter == " " else delimiter)
-    labels = {at: cell for at, cell in enumerate(cells) if not re.search(r"\d", cell)}
+    labels = {at: cell for at, cell in enumerate(cells) if not re.search(r"\d|^nan$", cell)}
     if len(cells) > _MOST_CELLS_IN_A_ROW or (labels and delimiter == " "):
         return None
     numeric = [at for at in range(len(cells)) if at not in labels]
@@ -125,7 +136,7 @@ def _read_regular(body: str, delimiter: str) -> Grid | None:
         constant = all((rows[str(at)] == rows[str(at)][0]).all() for at in labels)
     except ValueError:
         return None
-    columns = {at: rows[str(at)] for at in numeric}
+    columns = {at: rows[str(at)] for at in numeric if not np.isnan(rows[str(at)]).all()}
     if not constant or any(np.isposinf(column).any() for column in columns.values()):
         return None
     units = {at - 1: _unit_of(cell.strip()) for at, cell in labels.items() if at - 1 in columns}

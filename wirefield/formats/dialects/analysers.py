@@ -90,7 +90,7 @@ def read_anritsu(text: str, options: ReadOptions) -> Draft:
     """Rows are "P_n=level , frequency MHz", and settings are numeric codes or in MHz."""
     draft = Draft([], TableKind.TRACE)
     marked = re.sub(r"(?im)^# Begin TRACE (\w) Data.*", r"Rows,\1", text)
-    blocks = find_blocks(re.sub(r"(?im)^P_\d+=(.*?) *MHz", r"\1", marked))
+    blocks = find_blocks(re.sub(r"(?im)^P_\d+=(.*?)MHz", r"\1", marked))
     facts = Facts()
     for block, (level, frequency, *_) in traces(blocks, facts, options, "rows"):
         name = facts.text("rows")

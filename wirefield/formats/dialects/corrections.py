@@ -65,7 +65,7 @@ def read_mpylab(blocks: list[Block], options: ReadOptions) -> Draft:
         key.strip().lower(): value.strip()
         for key, _, value in (line.text.partition(":") for line in block.above)
     }
-    magnitudes = re.sub(r"[\[(] *([^\s,\])]+) *,[^\])\n]{0,40}[\])]", r"\1", block.body)
+    magnitudes = re.sub(r"[\[(] *+([-+.\w]++) *+,[^\])\n]{0,40}[\])]", r"\1", block.body)
     frequency, *values = numbers(replace(block, body=magnitudes), options)
     if len(values) not in (1, 3):
         raise next(block.rows()).unreadable("should have one value, or one with its two bounds")
@@ -83,7 +83,7 @@ def read_mpylab(blocks: list[Block], options: ReadOptions) -> Draft:
 def read_remi(blocks: list[Block], options: ReadOptions) -> Draft:
     block = only_block(blocks)
     facts = Facts(block.above)
-    undated = re.sub(r"[ \t]+\d\d?[./]\d\d?[./]\d{2,4} .*", "", block.body)
+    undated = re.sub(r"[ \t]\d\d?[./]\d\d?[./]\d{2,4} .*", "", block.body)
     frequency, values, *_ = numbers(replace(block, body=undated), options)
     column = RawColumn(
         name=facts.text("name"),

@@ -23,7 +23,7 @@ from wirefield.formats.spelling import (
 )
 
 _FREQUENCY_UNIT_IN_TITLE = re.compile(
-    r"(?:freq\w*|\bx|\bunits?)[ _-]*(?:units?|are|is)?[\s,;:=(\[/\"]*(?:in +)?([kmg]?hz)\b", re.I
+    r"(?:freq\w*+|\bx|\bunits?)[ _-]*+(?:units?|are|is)?[\s,;:=(\[/\"]*+(?:in +)?([kmg]?hz)\b", re.I
 )
 _MOST_TITLE_LINES = 200
 
