@@ -28,16 +28,17 @@ class Dipoles:
 
     places_m: Array
     directions: Array
+    reflects_above_hz: float = HF_TOP_HZ
 
     def field(self, frequency_hz: Array, moments: Phasors, at_m: Array, magnetic: bool) -> Phasors:
         """E, or H times 377 Ω, in µV/m: a row per frequency and a column per axis.
 
-        `moments` are in µA·m, a column per element. The ground counts above 30 MHz only: below,
-        the antenna is too near it, in wavelengths, for a reflected ray to mean anything.
+        `moments` are in µA·m, a column per element. By default the ground counts above 30 MHz
+        only: below, low elements are too near it, in wavelengths, for a ray to mean anything.
         """
         k = wavenumber(frequency_hz)
         field = _radiate(k, moments, self.directions, at_m - self.places_m, magnetic)
-        high = frequency_hz > HF_TOP_HZ
+        high = frequency_hz > self.reflects_above_hz
         if high.any():
             field[high] += self._reflected(k[high], moments[high], at_m, magnetic)
         return field

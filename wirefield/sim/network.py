@@ -13,10 +13,16 @@ from wirefield.sim.aiming import candidates
 from wirefield.sim.decibels import ratio
 from wirefield.sim.emissions import HF_TOP_HZ, Coupling, Emission, Measurand, Pickup
 from wirefield.sim.house import Wiring
+from wirefield.sim.overhead import overhead_line, service_wire
 from wirefield.sim.site import NetworkCarrier, Resonance, Site
 from wirefield.sim.spectra import Curve, Line, Steps
+from wirefield.sim.transformer import transformer
 
-ROUTES: dict[Origin | PartKind, Callable[[Site, str], Coupling]] = {}
+ROUTES: dict[Origin | PartKind, Callable[[Site, str], Coupling]] = {
+    Origin.LINE: overhead_line,
+    Origin.SERVICE_WIRE: service_wire,
+    Origin.TRANSFORMER: transformer,
+}
 """Couplings for 1 mW from the named modem that take the place of the house's: for an antenna by
 its position's origin, and for any other transducer by its kind."""
 

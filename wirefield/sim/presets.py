@@ -46,6 +46,14 @@ density = "{density} dBm/Hz"
 duty = 0.8  # the share of the time that it sends during a transfer
 """
 
+_ACCESS = """
+[line]  # overhead, with the same modem on it
+balance = "{balance} dB"
+
+[transformer]  # pad-mounted, likewise
+balance = "{balance} dB"
+"""
+
 _CLOCK = """
 [[carriers]]  # the modem's clock
 frequency = "{frequency} MHz"
@@ -67,7 +75,8 @@ PRESETS: Mapping[str, str] = {
     "loud": _head("badly balanced wiring, far over NB 30, above 30 MHz too.", "residential")
     + _BROADCASTERS
     + _MODEM.format(balance=20, density=-55, standard="g.hn-100")
-    + _CLOCK.format(frequency=200, level=45),
+    + _CLOCK.format(frequency=200, level=45)
+    + _ACCESS.format(balance=6),
     "quiet": _head("modems turned well down, far from any transmitter.", "quiet rural", 0, -30)
     + _MODEM.format(balance=45, density=-60, standard="homeplug-av"),
     "masked": _head("noise over NB 30 hides whatever the network emits.", "city", 35)

@@ -109,6 +109,26 @@ class House(Section):
     """How far the common-mode current lies under the differential, on average."""
 
 
+class OverheadLine(Section):
+    height: Annotated[Distance, Field(ge=2, le=100)] = 11.0
+    length: Annotated[Distance, Field(ge=10, le=1000)] = 200.0
+    """Between the taps that reflect its signal. The modem is about a third of the way along."""
+    balance: Gain = 26.0
+    """How far the common-mode current lies under the differential."""
+
+
+class ServiceWire(Section):
+    height: Annotated[Distance, Field(ge=2, le=100)] = 5.0
+    length: Annotated[Distance, Field(ge=1, le=1000)] = 25.0
+    loss: Gain = 0.0
+    """In the meter and the fuse box, between the house's wiring and the wire."""
+
+
+class Transformer(Section):
+    balance: Gain = 26.0
+    """How far the current on its earthed metal lies under that in the cable."""
+
+
 class Site(Section):
     seed: int = Field(default=0, ge=0)
     """Lays out the wiring and sets every random number."""
@@ -119,6 +139,9 @@ class Site(Section):
     network_gain: Gain = 0.0
     """Added to everything that the network emits."""
     house: House = House()
+    line: OverheadLine = OverheadLine()
+    service_wire: ServiceWire = ServiceWire()
+    transformer: Transformer = Transformer()
     modems: tuple[Modem, ...] = (Modem(),)
     carriers: tuple[NetworkCarrier, ...] = ()
     resonances: tuple[Resonance, ...] = ()
