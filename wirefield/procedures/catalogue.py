@@ -13,6 +13,10 @@ from wirefield.procedures.engine.procedure import Procedure
 
 METHODS = (
     "nb30",
+    "k60",
+    "fcc-overhead",
+    "fcc-underground",
+    "fcc-in-home",
     "coupling-loss",
 )
 """Each is the module of that name in `wirefield.procedures`."""

@@ -16,6 +16,7 @@ _ABOVE_FLOOR_DB = 9.0
 _BELOW_TOP_DB = 22.0
 _GAP_DB = 4.0
 _FEWEST_BURSTS = 3
+_POINTS_IN_A_PAUSE = 16
 
 _NOISE_QUASI_PEAK_DB = {200.0: 2.4, 9e3: 5.0, 120e3: 5.8, 1e6: 5.8}
 """The highest QP reading of Gaussian noise over its RMS, by bandwidth."""
@@ -29,7 +30,7 @@ class Bursts:
     """The longest wait from the start of one burst to the start of the next."""
     duty: float = 1.0
     rate_hz: float = math.inf
-    """Bursts per second; infinite where the signal is on for most of the time."""
+    """Bursts per second; infinite where no pause between them is long enough to be counted."""
 
 
 def find_bursts(zero_span: Capture) -> Bursts | None:
@@ -41,7 +42,13 @@ def find_bursts(zero_span: Capture) -> Bursts | None:
     floor, top = float(np.nanmedian(level)), float(np.nanmax(level))
     if top - floor < _BURSTY_DB:
         sending = np.flatnonzero(level >= floor - _GAP_DB)
-        return Bursts(float(np.diff(sending, prepend=-1, append=len(level)).max()) * tick_s)
+        waits = np.diff(sending, prepend=-1, append=len(level))
+        period_s = float(waits.max()) * tick_s
+        if waits.max() < _POINTS_IN_A_PAUSE:
+            return Bursts(period_s)
+        pauses = np.cumsum(waits)[waits >= waits.max() / 2]
+        between = float(np.diff(pauses).mean()) if len(pauses) > 1 else len(level)
+        return Bursts(period_s, rate_hz=1 / (between * tick_s))
 
     on = level >= max(floor + _ABOVE_FLOOR_DB, top - _BELOW_TOP_DB)
     # A burst of noise dips by chance; one low point does not end it.

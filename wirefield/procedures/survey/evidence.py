@@ -15,6 +15,7 @@ from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.bursts import BEACON_PERIOD_S, Bursts, find_bursts
+from wirefield.procedures.survey.carriers import carrier_near, scalloping_db
 from wirefield.procedures.survey.coverage import STATUSES
 from wirefield.procedures.survey.estimate import Estimator
 from wirefield.procedures.survey.finals import Final
@@ -87,17 +88,26 @@ class Evidence:
     def _add_spot(self, reading: Reading) -> None:
         if reading.label != labels.NARROWBAND_TEST and reading.asked is not self.station.detector:
             return
-        index = self.spectrum.index_of(reading.trace.band.centre_hz)
-        final = self.finals.get(index) or Final(self.spectrum, index)
+        final = Final(self.spectrum, reading.trace.band.centre_hz)
+        final = self.finals.get(final.index, final)
         if reading.setup.but(aim=None) in (
             each.but(aim=None) for each in final.setups(reading.label)
         ):
             final.add(reading.label, Sample.of(reading, self._apparatus, self.station.limit.unit))
-            self.finals[index] = final
+            self.finals[final.index] = final
 
     def final_at(self, index: int) -> Final:
-        index = self.spectrum.index_of(self.spectrum.tuning_hz(index))
-        return self.finals.setdefault(index, Final(self.spectrum, index))
+        """The final for a point. It is tuned onto the carrier, if one lies between points."""
+        spectrum, band = self.spectrum, self.station.band
+        grid = spectrum.frequency_hz
+        # Under bursts of noise a carrier shows in the RMS scan, and hardly in the peak scan.
+        rms_known = self._scans[labels.RMS_SCAN] and self.estimator.knows(index)
+        level = self.estimator.raw_rms if rms_known else spectrum.peak.level
+        frequency_hz = carrier_near(grid, level, index) or grid[index]
+        edge_hz = min(self.station.bandwidth_hz / 10, band.width_hz / 4)
+        inside_hz = np.clip(frequency_hz, band.start_hz + edge_hz, band.stop_hz - edge_hz)
+        final = Final(spectrum, float(round(inside_hz)))
+        return self.finals.setdefault(final.index, final)
 
     @property
     def bursts(self) -> Bursts:
@@ -106,6 +116,11 @@ class Evidence:
             return Bursts(self._declared_period_s)
         seen = [each or Bursts(BEACON_PERIOD_S) for each in self._bursts.values()]
         return max(seen, key=lambda each: each.period_s, default=Bursts(BEACON_PERIOD_S))
+
+    @property
+    def burst_rates_hz(self) -> list[float]:
+        """At each frequency that was watched; 0 where the bursts were too few to count."""
+        return [each.rate_hz if each else 0.0 for each in self._bursts.values()]
 
     @property
     def bursts_too_rare(self) -> bool:
@@ -179,7 +194,7 @@ class Evidence:
         if all(suitability(each, *wanted).can_pass for each in layer.settings):
             read = np.isfinite(layer.level) & ~layer.overloaded
             likely[read] = (layer.level + spectrum.to_excess_db)[read]
-            most[read] = likely[read] + station.headroom_db + spectrum.scalloping_db[read]
+            most[read] = likely[read] + station.headroom_db + scalloping_db(layer.level)[read]
             basis[read] = BASES.index(Basis.BOUNDED if station.headroom_db else Basis.MEASURED)
 
     def _status(self, most: Array, basis: NDArray[np.int8]) -> NDArray[np.int8]:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from wirefield.core.setups import Setup
 from wirefield.core.units import Term
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.layers import own_share_db
-from wirefield.procedures.survey.samples import Round, Sample
+from wirefield.procedures.survey.samples import FEWEST_TO_DROP_FROM, Round, Sample
 from wirefield.procedures.survey.spectrum import QUIET_DB, RISE_DB, UNLIKE_FADING_DB, Spectrum
 from wirefield.procedures.survey.station import Ambient
 from wirefield.procedures.survey.suitability import Suitability, suitability
@@ -26,6 +27,12 @@ _LEAST_SLOPE_DB = -5.0
 _PAIR = (labels.FINAL_AMBIENT, labels.FINAL)
 
 
+class _Ruling(NamedTuple):
+    status: Status
+    needs: tuple[str, ...] = ()
+    remark: str = ""
+
+
 @dataclass(frozen=True)
 class Finding:
     status: Status
@@ -36,12 +43,14 @@ class Finding:
     reference_db: float = math.nan
     """The level before the method's corrections, to set beside the scans."""
     is_network: bool = False
+    by_distance: tuple[float, ...] = ()
+    """The level at each range of the station's distance series, or else at its one position."""
 
 
 class Final:
-    def __init__(self, spectrum: Spectrum, index: int) -> None:
-        self.index = index
-        self.frequency_hz = spectrum.tuning_hz(index)
+    def __init__(self, spectrum: Spectrum, frequency_hz: float) -> None:
+        self.index = index = spectrum.index_of(frequency_hz)
+        self.frequency_hz = frequency_hz
         self._spectrum = spectrum
         self._station = spectrum.station
         self.poses = self._station.final_poses(self.frequency_hz, spectrum.strongest_pose(index))
@@ -78,30 +87,36 @@ class Final:
     def _judge(self) -> Finding:
         station = self._station
         on, off = self._rounds(labels.FINAL), self._rounds(labels.FINAL_AMBIENT)
-        paired = station.ambient is not Ambient.NONE and (station.always_pair or station.series)
+        wants_ambient = station.always_pair or station.series or self._on_a_transmitter
+        paired = wants_ambient and station.ambient is not Ambient.NONE
         if not on:
             return Finding(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
-        highest = max(on, key=lambda each: each.level)
-        if not math.isfinite(highest.level):
+        # The middle one, so that a click in one reading decides nothing.
+        middle = sorted(on, key=lambda each: each.level)[len(on) // 2]
+        if not math.isfinite(middle.level):
             return Finding(Status.UNCALIBRATED)
 
         ambient = max(off, key=lambda each: each.level, default=None)
         rise_db = min(each.level for each in on) - ambient.level if ambient else None
-        emission, reference_db = self._emission(highest, ambient, rise_db)
-        status, needs, remark = self._status(emission, on, off, rise_db)
+        emission, reference_db = self._emission(middle, ambient, rise_db)
+        lowest_db = min(each.level for each in on) - middle.level
+        status, needs, remark = self._status(emission, on, off, rise_db, lowest_db)
         if paired and not off:
             needs = (labels.FINAL_AMBIENT,)
-        shown = self._spectrum.shows_network[self.index] if rise_db is None else rise_db >= RISE_DB
+        shown = bool(self._spectrum.shows_network[self.index])
+        if rise_db is not None:
+            shown = rise_db >= (UNLIKE_FADING_DB if self._is_occupied(off) else RISE_DB)
         if status is Status.PASS and not shown:
-            remark = "Not above the ambient."
-        remarks = (emission.remark, remark, highest.remark, self._bandwidth_class())
+            remark = "Not clear of the ambient."
+        remarks = (emission.remark, remark, middle.remark, self._bandwidth_class())
         return Finding(
             status,
             needs,
             replace(emission, status=status, remark=" ".join(filter(None, remarks))),
             -(emission.margin_db or 0.0),
             reference_db,
-            bool(shown) and status is not Status.MASKED,
+            status is Status.FAIL or (shown and status is not Status.MASKED),
+            tuple(middle.levels),
         )
 
     def _emission(
@@ -161,56 +176,76 @@ class Final:
         return suitability(sample.settings, wanted, station.bandwidth_hz)
 
     def _status(
-        self, emission: Emission, on: list[Round], off: list[Round], rise_db: float | None
-    ) -> tuple[Status, tuple[str, ...], str]:
+        self,
+        emission: Emission,
+        on: list[Round],
+        off: list[Round],
+        rise_db: float | None,
+        lowest_db: float,
+    ) -> _Ruling:
+        """`lowest_db` is the lowest of the readings against the one that `emission` shows."""
         if any(sample.overloaded for each in on for sample in each.samples):
-            return Status.OVERLOADED, (), ""
+            return _Ruling(Status.OVERLOADED)
         suits = self._suitability(on[0].strongest)
         excess_db = -(emission.margin_db or 0.0)
         if excess_db <= 0:
-            return Status.PASS if suits.can_pass else Status.UNSUITABLE, (), ""
+            return _Ruling(Status.PASS if suits.can_pass else Status.UNSUITABLE)
         if self._station.ambient is not Ambient.NONE:
             if rise_db is None:
-                return Status.UNSETTLED, (labels.FINAL_AMBIENT,), "The ambient was not read."
+                return _Ruling(Status.UNSETTLED, (labels.FINAL_AMBIENT,), "No ambient was read.")
+            may_fade = self._may_fade(emission, off, rise_db)
+            if len(on) == 2 and excess_db + lowest_db <= 0 and not may_fade:
+                return _Ruling(Status.UNSETTLED, (labels.FINAL,), "The excess did not repeat.")
             corrected_db = self._ambient_correction(emission.detector or Detector.PEAK, rise_db)
             excess_db += min(float(own_share_db(np.array(rise_db))) - corrected_db, 0.0)
-            if doubt := self._doubt(emission, on, off, rise_db, excess_db):
+            excess_db += lowest_db if may_fade else 0.0
+            if doubt := self._doubt(rise_db, excess_db) or self._repeats(on, off, may_fade):
                 return doubt
         if emission.basis is Basis.BOUNDED or excess_db <= suits.fails_from_db:
-            return Status.UNSETTLED, (), "This reading may overstate the level."
-        return Status.FAIL, (), ""
+            return _Ruling(Status.UNSETTLED, remark="This reading may overstate the level.")
+        return _Ruling(Status.FAIL)
 
-    def _doubt(
-        self, emission: Emission, on: list[Round], off: list[Round], rise_db: float, own_db: float
-    ) -> tuple[Status, tuple[str, ...], str] | None:
-        """Why a level over the limit cannot be laid to the network, or not yet."""
-        spectrum, how = self._spectrum, self._station.ambient
+    def _doubt(self, rise_db: float, own_excess_db: float) -> _Ruling | None:
+        """Why a level over the limit cannot be laid to the network."""
+        how = self._station.ambient
         if rise_db < RISE_DB:
-            return Status.MASKED, (), "No rise over the ambient that repeats."
-        if own_db <= 0:
+            return _Ruling(Status.MASKED, remark="No rise over the ambient that repeats.")
+        if own_excess_db <= 0:
             # A network that stays on is part of what was read as the ambient.
             status = Status.MASKED if how is Ambient.SWITCH_OFF else Status.UNSETTLED
-            return status, (), "Under the limit without the ambient's power."
-        if how is Ambient.NULL and spectrum.narrow[self.index]:
-            return Status.UNSETTLED, (), "A broadcaster can be nulled too: move away instead."
-
-        may_fade = self._may_fade(emission, off, rise_db)
-        scans_are_a_pair = RISE_DB <= spectrum.rise_db[self.index] < math.inf
-        if may_fade:
-            pairs = _PAIRS_AGAINST_FADING
-        else:
-            pairs = 1 if scans_are_a_pair and not spectrum.occupied[self.index] else 2
-        if min(len(on), len(off)) < pairs:
-            return Status.UNSETTLED, _PAIR, "The rise has not been repeated."
-        steady = all(np.ptp([each.level for each in side]) <= _STEADY_DB for side in (on, off))
-        if may_fade and not steady and rise_db < UNLIKE_FADING_DB:
-            return Status.UNSETTLED, (), "The ambient here fades."
+            return _Ruling(status, remark="Under the limit without the ambient's power.")
+        if how is Ambient.NULL and self._spectrum.narrow[self.index]:
+            return _Ruling(Status.UNSETTLED, remark="A broadcaster can be nulled too: move away.")
         return None
 
+    def _repeats(self, on: list[Round], off: list[Round], may_fade: bool) -> _Ruling | None:
+        """Why the rise is not yet known to follow the network's switch."""
+        pairs = 2
+        if may_fade:
+            pairs = _PAIRS_AGAINST_FADING
+        elif self._station.seconds >= FEWEST_TO_DROP_FROM and not self._is_occupied(off):
+            # The scans are the first pair, and a reading that drops its spikes is the second.
+            pairs -= RISE_DB <= self._spectrum.rise_db[self.index] < math.inf
+        if min(len(on), len(off)) < pairs:
+            return _Ruling(Status.UNSETTLED, _PAIR, "The rise has not been repeated.")
+        if may_fade:
+            on_db, off_db = ([each.level for each in side] for side in (on, off))
+            steady = max(np.ptp(on_db), np.ptp(off_db)) <= _STEADY_DB
+            if not steady and min(on_db) - max(off_db) < UNLIKE_FADING_DB:
+                return _Ruling(Status.UNSETTLED, remark="The ambient here fades.")
+        return None
+
+    @property
+    def _on_a_transmitter(self) -> bool:
+        return bool(self._spectrum.occupied[self.index])
+
+    def _is_occupied(self, off: list[Round]) -> bool:
+        """By a transmitter that the ambient scan saw, or that has faded in since."""
+        floor = self._spectrum.ambient_floor[self.index]
+        return self._on_a_transmitter or any(each.level > floor + QUIET_DB for each in off)
+
     def _may_fade(self, emission: Emission, off: list[Round], rise_db: float) -> bool:
-        spectrum = self._spectrum
-        over_floor_db = max(each.level for each in off) - spectrum.ambient_floor[self.index]
-        if spectrum.occupied[self.index] or over_floor_db > QUIET_DB:
+        if self._is_occupied(off):
             return rise_db < _BEYOND_FADING_DB
         # In a crowded band no single transmitter stands out.
         near_limit = (emission.ambient or 0.0) > (emission.limit or 0.0) - QUIET_DB

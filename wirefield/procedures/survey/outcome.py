@@ -46,6 +46,8 @@ class StationOutcome:
     curves: Curves
     finals: tuple[Emission, ...]
     """Every final reading, by frequency."""
+    by_distance: Mapping[float, tuple[float, ...]]
+    """For each final's frequency, the levels that a distance series' line was fitted to."""
     contenders: tuple[Contender, ...]
     gaps: tuple[Gap, ...]
     channels: float
@@ -233,6 +235,11 @@ def summarise(evidence: Evidence) -> StationOutcome:
         station=station,
         curves=Curves.of(spectrum, finals, estimated, picture.has(Status.MASKED) & limited),
         finals=finals,
+        by_distance={
+            each.finding.emission.frequency_hz: each.finding.by_distance
+            for each in evidence.finals.values()
+            if station.series and each.finding.emission
+        },
         contenders=tuple(
             contenders(evidence, network_profile(evidence, picture)) if finals else ()
         ),

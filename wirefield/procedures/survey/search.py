@@ -22,7 +22,7 @@ from wirefield.procedures.survey.prescan import Visit
 from wirefield.procedures.survey.ranking import Contender, contenders, distinct, network_profile
 from wirefield.procedures.survey.station import Station, check_station
 
-_WORST_MARGIN_TOLERANCE_DB = 1.0
+_WORST_MARGIN_TOLERANCE_DB = 0.75
 _RULE_OF_THUMB_DB = 6.0
 _BATCH = 6
 _FIRST_RMS_DEPTH_DB = 8.0
@@ -54,8 +54,9 @@ class Survey:
         visit.prescan(find_period=plan.burst_period is None, with_rms=with_rms)
         return visit
 
-    def finish(self, visit: Visit) -> None:
-        for evidence in visit.evidence:
+    def finish(self, visit: Visit, only: Sequence[Evidence] = ()) -> None:
+        """Takes the finals of all the visit's stations, or `only` of those that were chosen."""
+        for evidence in only or visit.evidence:
             self._earlier += _Search(visit, evidence, self._plan, self._earlier).run()
 
 

@@ -1,5 +1,6 @@
 """One band at one place: how to look at it, and what to compare it with."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -9,6 +10,7 @@ import numpy as np
 
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
 from wirefield.core.setups import AXES, Aim, Network, Orientation, Position, Setup
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit
@@ -17,6 +19,7 @@ from wirefield.procedures.engine.apparatus import Apparatus
 Correction: TypeAlias = tuple[str, Array | float]
 
 _MOVE_AWAY_FACTOR = 3
+_STEEPEST_SLOPE_DB = 60.0
 
 
 class Ambient(StrEnum):
@@ -39,6 +42,11 @@ class DistanceSeries:
     ranges_m: tuple[float, ...]
     """To the source, from the station's own position and then from each of `further`."""
     target_m: float
+
+    @property
+    def headroom_db(self) -> float:
+        """The most that going to the target distance may add to the nearest level."""
+        return max(_STEEPEST_SLOPE_DB * math.log10(self.ranges_m[0] / self.target_m), 0.0)
 
     def line(self, levels: Sequence[float]) -> tuple[float, float]:
         """The least-squares slope in dB per decade, and the level at the target distance."""
@@ -145,3 +153,15 @@ def check_station(station: Station, apparatus: Apparatus) -> None:
     """Refuses a limit for another quantity, or one that says nothing about this band."""
     unit = apparatus.paths[station.path].unit if station.path else None
     station.limit.require(unit=unit, band=station.band, detector=station.limit_detector)
+
+
+def limit_distance(limit: Limit, band: Band) -> float:
+    """The one distance at which the limit holds throughout `band`."""
+    limit.require(band=band)
+    first, *others = {each.distance_m for each in limit.segments if each.band.overlap(band)}
+    if first is None or others:
+        raise InputError(
+            f"the limit {limit.name} does not name one distance for all of {band}. Give it a "
+            "distance, or change the plan's start and stop."
+        )
+    return first
