@@ -19,6 +19,8 @@ class Dialect:
     corrections: Mapping[str, str] = field(default_factory=dict)
     """Offsets and transducers at their neutral values. As `fixed`; but if the unit refuses
     one, the report says so and the work goes on."""
+    rare_corrections: Mapping[str, str] = field(default_factory=dict)
+    """As `corrections`, where a unit that refuses one is taken not to have it."""
 
     start: str = "FREQ:STAR"
     stop: str = "FREQ:STOP"

@@ -38,6 +38,9 @@ class Link(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def go_to_local(self) -> None:  # noqa: B027
+        """Send the bus's own go-to-local message, where the transport and back end have one."""
+
     def pause(self, seconds: float) -> None:
         time.sleep(seconds)
 
@@ -97,6 +100,10 @@ class LiveLink(Link):
             if reply.strip(b"\r\n\0"):
                 raise ValueError("the block is longer than its header says")
             return block
+
+    def go_to_local(self) -> None:
+        if isinstance(self._port, VisaPort):
+            self._port.go_to_local()
 
     def close(self) -> None:
         port, self._port = self._port, None

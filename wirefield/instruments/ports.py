@@ -17,6 +17,7 @@ _BACK_ENDS = {
 }
 _CHUNK_BYTES = 1 << 20
 _LONGEST_BLOCKING_S = 0.2
+"""Waits are made of short ones, because Windows does not deliver Ctrl-C during a wait."""
 
 
 class Port(Protocol):
@@ -75,7 +76,6 @@ class SerialPort:
         left_s = deadline - time.monotonic()
         if left_s <= 0:
             raise TimeoutError
-        # In short waits, because Windows does not deliver Ctrl-C during one.
         self._serial.timeout = min(left_s, _LONGEST_BLOCKING_S)
         self._received += self._serial.read(1)
         self._serial.timeout = 0
@@ -92,23 +92,13 @@ class VisaPort:
         self._visa = _open_visa(resource, library, timeout_s)
         self._visa.timeout = timeout_s * 1e3
         self._visa.chunk_size = _CHUNK_BYTES
+        _mend_socket(self._visa)
         if self.framed:
             # Discards a reply that an earlier connection left behind. Not every back end can.
             with suppress(Exception):
                 self._visa.clear()
         else:
             self._visa.read_termination = "\n"
-            self._send_at_once()
-
-    def _send_at_once(self) -> None:
-        """Turn off Nagle's algorithm, which stalls a query after a write for 44 ms.
-
-        A vendor VISA does so itself. pyvisa-py refuses the attribute, so its socket is reached for.
-        """
-        session = getattr(self._visa.visalib, "sessions", {}).get(self._visa.session)
-        connection = getattr(session, "interface", None)
-        if isinstance(connection, socket.socket):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def write(self, data: bytes) -> None:
         self._call(self._timeout_s, self._visa.write_raw, data)
@@ -124,6 +114,13 @@ class VisaPort:
         self._visa.read_termination = "\n"
         return bytes(data)
 
+    def go_to_local(self) -> None:
+        from pyvisa.constants import RENLineOperation
+
+        # Sockets have no such message, and pyvisa-py sends it on GPIB alone.
+        with suppress(Exception):
+            self._visa.control_ren(RENLineOperation.address_gtl)
+
     def _call(self, timeout_s: float, operation: Any, *arguments: object) -> Any:
         from pyvisa import VisaIOError
         from pyvisa.constants import StatusCode
@@ -138,6 +135,31 @@ class VisaPort:
 
     def close(self) -> None:
         self._visa.close()
+
+
+class _WatchfulSocket(socket.socket):
+    def recv(self, size: int, flags: int = 0, /) -> bytes:
+        data = super().recv(size, flags)
+        if size and not data:
+            raise ConnectionResetError("the instrument closed the connection")
+        return data
+
+
+def _mend_socket(visa: Any) -> None:
+    """Mend two flaws in pyvisa-py's sockets, raw and VXI-11. Any other back end is left alone.
+
+    It leaves Nagle's algorithm on, which stalls a query after a write for 44 ms. And it takes
+    a closed connection for silence, spinning until the time-out: an hour, in a long sweep.
+    """
+    session = getattr(visa.visalib, "sessions", {}).get(visa.session)
+    for owner, name in ((session, "interface"), (getattr(session, "interface", None), "sock")):
+        plain = getattr(owner, name, None)
+        if isinstance(plain, socket.socket):
+            timeout_s = plain.gettimeout()
+            mended = _WatchfulSocket(plain.family, plain.type, plain.proto, plain.detach())
+            mended.settimeout(timeout_s)
+            mended.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            setattr(owner, name, mended)
 
 
 def _open_visa(resource: str, library: str, timeout_s: float) -> Any:

@@ -69,7 +69,7 @@ class Scpi:
         return replies
 
     def _messages(self, commands: Sequence[str]) -> list[str]:
-        rooted = [each if each.startswith(("*", ":", "&")) else f":{each}" for each in commands]
+        rooted = [each if each.startswith(("*", ":")) else f":{each}" for each in commands]
         return [";".join(rooted)] if self._compound and rooted else rooted
 
     def ask_number(self, query: str) -> float:

@@ -103,10 +103,10 @@ class SweptDriver(Driver):
             scpi.accepts(wish)
         self.apply(*(f"{header} {value}" for header, value in dialect.fixed.items()))
         self.fixed = dict(dialect.fixed)
-        for header, value in dialect.corrections.items():
+        for header, value in {**dialect.corrections, **dialect.rare_corrections}.items():
             if scpi.accepts(f"{header} {value}"):
                 self.fixed[header] = value
-            else:
+            elif header in dialect.corrections:
                 self.deviations.append(unconfirmed_correction(f"{header} {value}"))
 
     def start_up(self) -> None:
@@ -352,6 +352,7 @@ class SweptDriver(Driver):
     def go_to_local(self) -> None:
         """Last of all, and unchecked: any later command would take remote control again."""
         self.scpi.send(*self.dialect.local)
+        self.link.go_to_local()
 
 
 def video_bandwidth(bandwidth_hz: float) -> float:

@@ -29,11 +29,16 @@ def points_needed(width_hz: float, step_hz: float) -> int:
     return math.ceil(width_hz / step_hz - 1e-9) + 1
 
 
+def least_dwell(scan: Scan) -> float:
+    """Some instruments start their quasi-peak meter afresh at each point, so it must settle."""
+    return max(scan.dwell_s, METER_SETTLING_S if Detector.QUASI_PEAK in scan.detectors else 0.0)
+
+
 def scan_time(scan: Scan, points: int) -> float:
     """The least time for one sweep of `scan` in that many points."""
     rates = _QUASI_PEAK_RATES if Detector.QUASI_PEAK in scan.detectors else _PEAK_RATES
     floor_s = sum(part.width_hz * rates[width] for part, width in cispr_parts(scan.band))
-    return max(floor_s, points * scan.dwell_s)
+    return max(floor_s, points * least_dwell(scan))
 
 
 def expected_time(request: Request) -> float:

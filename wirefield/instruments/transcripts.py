@@ -106,6 +106,9 @@ class _RecordedLink(Link):
     def read_block(self) -> bytes:
         return self._note("#", self._link.read_block, lambda data: base64.b64encode(data).decode())
 
+    def go_to_local(self) -> None:
+        self._link.go_to_local()
+
     def close(self) -> None:
         self._link.close()
 

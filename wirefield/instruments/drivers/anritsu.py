@@ -15,10 +15,10 @@ class Anritsu(SweptDriver):
     name = "anritsu-ms272x"
     models = r"Anritsu[^,]*,MS272"
     dialect = Dialect(
-        # The preset is what leaves the field-strength measurement, which adds an antenna factor.
-        start_up=('INST "SPA"', "SYST:PRES", "INIT:CONT OFF", "POW:ATT:AUTO OFF"),
+        start_up=('INST "SPA"', "INIT:CONT OFF", "POW:ATT:AUTO OFF"),
         fixed={"UNIT:POW": "DBM", "AVER:TYPE": "NONE", "FORM:DATA": "REAL,32"},
-        corrections={"DISP:WIND:TRAC:Y:RLEV:OFFS": "0"},
+        # The field-strength measurement would add an antenna factor.
+        corrections={"DISP:WIND:TRAC:Y:RLEV:OFFS": "0", "FSTR:STAT": "OFF"},
         detector="DET",
         detectors={Detector.PEAK: "POS", Detector.RMS: "RMS"},
         points=None,

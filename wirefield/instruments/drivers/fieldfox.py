@@ -22,6 +22,7 @@ class FieldFox(SweptDriver):
         wishes=("POW:ATT:AUTO OFF", "AVER:COUN 1"),
         fixed={"AMPL:UNIT": "DBM", "TRAC1:TYPE": "CLRW"},
         corrections={"POW:EXTG": "0"},
+        rare_corrections={"AMPL:CORR:ANT": "OFF", "AMPL:CORR:CABL": "OFF"},
         widest_video_hz=2e6,
         detector="DET:FUNC",
         detectors={Detector.PEAK: "POS", Detector.RMS: "AVER"},
@@ -51,8 +52,13 @@ class FieldFox(SweptDriver):
         self.link.query('INST "SA";*OPC?')
         self.link.query("INIT:CONT 0;*OPC?")
         self.apply("FORM ASC,0")
-        if not self.scpi.accepts("AMPL:CORR:DIS"):
-            self.deviations.append(unconfirmed_correction("AMPL:CORR:DIS"))
+
+    def run(self, sweep: Sweep) -> None:
+        # This has no read-back, so it is sent for every sweep.
+        doubt = unconfirmed_correction("AMPL:CORR:DIS")
+        if not self.scpi.accepts("AMPL:CORR:DIS") and doubt not in self.deviations:
+            self.deviations.append(doubt)
+        super().run(sweep)
 
     def set_time(self, sweep: Sweep) -> None:
         """Outside zero span there is no sweep time, only a factor that slows the sweep."""

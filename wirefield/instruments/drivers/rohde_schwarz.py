@@ -101,8 +101,9 @@ class RohdeSchwarz(SweptDriver):
         return outcome
 
     def go_to_local(self) -> None:
-        on_socket = self.link.resource.upper().endswith("::SOCKET")
-        self.link.write("&GTL" if on_socket else "@LOC")
+        on_lan = self.link.resource.upper().startswith("TCPIP")
+        self.link.write("&GTL" if on_lan else "@LOC")
+        self.link.go_to_local()
 
 
 def top_frequency(model: str) -> float:

@@ -41,6 +41,7 @@ _RECEIVER = replace(
     ),
     fixed={"CALC:UNIT:POW": "DBUV", "FORM": "REAL,32"},
     corrections={},
+    rare_corrections=_SPECTRUM.corrections,
     # The ESU repeats the bits for its second screen. Bit 1 is underload.
     overload_bits=0b1101_0000_1101,
 )

@@ -20,10 +20,7 @@ _PREFIXES = {"": 1.0, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _SWEEP_TIMES_S = (0.003, 60.0)
 _SLOWEST_POINT_S = 0.1
 """With the narrowest filter. The unit announces no sweep time until it has swept."""
-_SAMPLES = (
-    "The tinySA has no peak detector: it samples each point, so short pulses can read low "
-    "or be missed."
-)
+_SAMPLES = "The tinySA samples each point and does not hold its peak: short pulses can be missed."
 
 
 def converse(link: Link, command: str, extra_s: float = 0.0) -> list[str]:
@@ -73,14 +70,16 @@ class TinySA(Driver):
             raise self.error("has been replaced by another unit")
         # The LNA stays off: its state cannot be read back, and it bypasses the attenuator.
         ultra = ("ultra on", "lna off") if self.identity.model == _ULTRA else ()
-        self._set("mode low input", *ultra, "calc off", "trace dBm", "ext_gain 0")
+        self._set("mode low input", *ultra, "calc off", "trace dBm")
 
     def sweep(self, sweep: Sweep) -> Outcome:
         self.set_gain(sweep.gain)
         start_hz, stop_hz = round(sweep.band.start_hz), round(sweep.band.stop_hz)
         self._set(
             f"rbw {sweep.bandwidth_hz / 1e3:g}",
-            f"sweeptime {max(sweep.time_s, _SWEEP_TIMES_S[0]):.6g}",
+            f"sweeptime {max(sweep.time_s, _SWEEP_TIMES_S[0]):.6f}",
+            # Most firmware cannot tell its offset, so it is cleared for every sweep.
+            "ext_gain 0",
         )
         narrowness = min(3e3 / sweep.bandwidth_hz, 1.0)
         patience_s = sweep.patience_s + sweep.points * _SLOWEST_POINT_S * narrowness**2
