@@ -25,7 +25,7 @@ from wirefield.instruments.analyser import Analyser
 from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, departures, series
 from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.planning import band_of
-from wirefield.instruments.readback import NEXT_FILTER_RATIO
+from wirefield.instruments.readback import HIGHEST_DBM, LOWEST_DBM, NEXT_FILTER_RATIO
 from wirefield.instruments.requests import Request, Scan, Spot
 from wirefield.instruments.timing import expected_time, points_needed, widest_step
 
@@ -140,6 +140,9 @@ class ManualAnalyser(Analyser):
                 f"the levels are in {given.trace.unit}. Switch the analyser's transducer off: "
                 "the bench's tables are applied here"
             )
+        level_dbm = given.trace.to(Unit.DBM).level
+        if (level_dbm > HIGHEST_DBM).any() or (level_dbm < LOWEST_DBM).any():
+            raise InputError(f"it holds a level in {given.trace.unit} that no analyser reads")
         capture = _fitted(_with_settings(given, request, remarks), request)
         if not typed:
             fingerprint = hash(given.trace.level.tobytes())

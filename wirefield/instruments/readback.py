@@ -11,7 +11,7 @@ from wirefield.core.readings import Mode
 from wirefield.core.units import Array
 from wirefield.instruments.driver import Driver, Outcome, Sweep
 
-_LOWEST_DBM, _HIGHEST_DBM = -195.0, 60.0
+LOWEST_DBM, HIGHEST_DBM = -195.0, 60.0
 """Beyond these lie the marks for no data: −200, −999, 9.91E37."""
 NEXT_FILTER_RATIO = 3.4
 _MOST_TOP_UPS = 100
@@ -79,4 +79,4 @@ def validated(driver: Driver, asked: Sweep, outcome: Outcome) -> Outcome:
 
 
 def _known(level: Array) -> Array:
-    return np.where((level > _LOWEST_DBM) & (level < _HIGHEST_DBM), level, np.nan)
+    return np.where((level > LOWEST_DBM) & (level < HIGHEST_DBM), level, np.nan)

@@ -22,7 +22,8 @@ _PROTECTING_DB = 40.0
 _LEAST_PROTECTED_DB = 10.0
 _HEADROOM_DB = 6.0
 _LINEARITY_HOLDS_S = 10.0
-"""Of reading time. The test takes about 0.2 s of sweeps, so it adds a few per cent."""
+"""Of reading time; or longer, on an instrument where the test would take more than its share."""
+_LINEARITY_SHARE = 0.05
 _STRONGER_DB = 3.0
 _CURED_BY_A_STEP_DB = 3.0
 """Compression falls about tenfold in 10 dB, so one step brings this much within tolerance."""
@@ -37,11 +38,11 @@ class _Linear:
     strongest_dbm: float
     most_sensitive: Gain
     """Where the test began: it says nothing of a gain below that."""
-    age_s: float = 0.0
+    left_s: float = 0.0
 
     def tells_of(self, gains: list[Gain], seen: linearity.Signal | None) -> bool:
         return (
-            self.age_s < _LINEARITY_HOLDS_S
+            self.left_s > 0
             and gains[0].reference_dbm >= self.most_sensitive.reference_dbm
             and not (seen and seen.level_dbm > self.strongest_dbm + _STRONGER_DB)
         )
@@ -141,7 +142,7 @@ class RemoteAnalyser(Analyser):
             self.on_warning(f"Overload even with {gains[at]}. Add an attenuator or a filter.")
         self._was_overloaded = at > 0
         if self._linear:
-            self._linear.age_s += sum(each.sweep.time_s for made in outcomes for each in made)
+            self._linear.left_s -= sum(each.sweep.time_s for made in outcomes for each in made)
         return outcomes, overloaded
 
     def _read(
@@ -191,7 +192,9 @@ class RemoteAnalyser(Analyser):
         """The first of `gains` that is linear, tested anew if the last test no longer tells."""
         known = self._linear
         if known is None or not known.tells_of(gains, seen):
+            before_s = self._spent_s
             known = self._test_linearity(gains, seen)
+            known.left_s = max(_LINEARITY_HOLDS_S, (self._spent_s - before_s) / _LINEARITY_SHARE)
         self._linear = known
         safe = (
             at for at, gain in enumerate(gains) if gain.reference_dbm >= known.gain.reference_dbm

@@ -1,0 +1,145 @@
+"""Resources, back ends, the choice of driver, and giving the instrument back."""
+
+import sys
+import time
+from importlib.metadata import EntryPoint, EntryPoints
+
+import pytest
+import pyvisa
+
+from wirefield.core.bands import Band
+from wirefield.core.errors import InputError
+from wirefield.core.readings import Identity
+from wirefield.instruments import AnalyserConfig, open_analyser, registry
+from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
+from wirefield.instruments.ports import serial_address
+from wirefield.instruments.scpi import parse_identity
+from wirefield.sim.instruments import serve
+
+
+@pytest.mark.parametrize(
+    ("reply", "driver", "top_hz"),
+    [
+        ("Rohde&Schwarz,FSV-7,1307.9002K07/1,2.30 SP1", "rs-analyser", 7e9),
+        ("Rohde&Schwarz,FSVA3044,1330.5000K44/1,1.50SP1", "rs-analyser", 44e9),
+        ("Rohde&Schwarz,FPL1003,1304.0004K03/1,1.1", "rs-analyser", 3e9),
+        ("Rohde&Schwarz,ESR 26,1,3.4", "rs-receiver", 26e9),
+        ("Rohde&Schwarz,ESCI,1/003,4.4", "rs-receiver", 3e9),
+        ("Agilent Technologies,N9020A,MY1,A.13.50_R0010", "keysight-x", 3e9),
+        ("Agilent Technologies,N9912A,MY1,A.06.17,2011-05-09", "fieldfox", 4e9),
+        ("Siglent,SSA3021X Plus,1,3.2", "siglent-ssa", 2.1e9),
+        ("RIGOL TECHNOLOGIES,DSA875,DSA8A1,00.01", "rigol-dsa", 7.5e9),
+        ('"Anritsu,MS2721A/25/27,1,1.71"', "anritsu-ms272x", 7.1e9),
+    ],
+)
+def test_the_identity_chooses_the_driver(reply, driver, top_hz):
+    identity = parse_identity(reply, "resource")
+    chosen = registry.driver_for(identity)
+    assert (chosen.name, chosen.describe(identity).band.stop_hz) == (driver, top_hz)
+
+
+def test_an_unknown_instrument_or_driver_names_the_way_out():
+    with pytest.raises(InputError, match='resource = "manual"'):
+        registry.driver_for(Identity("Acme", "X1"))
+    with pytest.raises(InputError, match="Did you mean 'rigol-dsa'"):
+        registry.driver_named("rigol-ds")
+
+
+class Acme(RohdeSchwarz):
+    name = "acme"
+    models = "Acme,X"
+
+
+def test_another_package_adds_a_driver(rig, monkeypatch):
+    monkeypatch.setitem(sys.modules, "acme", sys.modules[__name__])
+    entries = [
+        EntryPoint("acme", "acme:Acme", registry.ENTRY_POINT_GROUP),
+        EntryPoint("broken", "acme:Missing", registry.ENTRY_POINT_GROUP),
+    ]
+    monkeypatch.setattr(registry, "entry_points", lambda group: EntryPoints(entries))
+    assert registry.driver_for(Identity("Acme", "X1")) is Acme
+    assert rig("fsv", driver="acme").analyser.snapshot()["driver"] == "acme"
+    assert rig("fsv").analyser.snapshot()["driver"] == "rs-analyser"
+    with pytest.raises(InputError, match=r"'broken'.*cannot be loaded"):
+        registry.driver_named("broken")
+
+
+@pytest.mark.parametrize(
+    ("resource", "address"),
+    [
+        ("ASRL3::INSTR", "COM3"),
+        ("COM12", "COM12"),
+        ("ASRL/dev/ttyACM0::INSTR", "/dev/ttyACM0"),
+        ("/dev/cu.usbmodem4001", "/dev/cu.usbmodem4001"),
+        ("GPIB::20::INSTR", None),
+    ],
+)
+def test_serial_ports_are_named_as_people_know_them(resource, address):
+    assert serial_address(resource) == address
+
+
+@pytest.mark.parametrize(
+    ("resource", "remedy"),
+    [("USB::0x1AB1::0x0960::X::INSTR", r"wirefield\[usb\]"), ("GPIB::20::INSTR", "gpib-ctypes")],
+)
+def test_a_missing_back_end_names_what_to_install(monkeypatch, resource, remedy):
+    def lacking(*_, **__):
+        raise ValueError("Please install a package to use this resource type.")
+
+    monkeypatch.setattr(pyvisa.ResourceManager, "open_resource", lacking)
+    with pytest.raises(InputError, match=remedy):
+        open_analyser(resource)
+
+
+def test_a_bad_resource_or_library_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="is not a resource"):
+        open_analyser("my analyser")
+    config = AnalyserConfig(resource="GPIB::20::INSTR", visa_library=str(tmp_path / "visa.so"))
+    with pytest.raises(InputError, match="cannot be loaded"):
+        open_analyser(config)
+
+
+@pytest.mark.parametrize(
+    ("model", "transport"),
+    [
+        ("fsv", "vxi11"),
+        ("n9010", "vxi11"),
+        ("ssa3000x", "vxi11"),
+        ("dsa815", "socket"),
+        pytest.param(
+            "tinysa", "pty", marks=pytest.mark.skipif(sys.platform == "win32", reason="no pty")
+        ),
+    ],
+)
+def test_other_transports_read_the_same_and_nothing_is_searched_for(
+    rig, monkeypatch, model, transport
+):
+    for search in ("list_resources", "list_resources_info"):
+        monkeypatch.delattr(pyvisa.ResourceManager, search)
+    bench = rig(model, transport=transport)
+    bench.world.feed(7e6, -30.0)
+    assert bench.analyser.spot(7e6)[0].trace.level == pytest.approx(-30, abs=0.5)
+
+
+@pytest.mark.parametrize("model", ["fsv", "fsl", "esr", "esci", "fieldfox", "dsa815"])
+def test_the_instrument_is_returned_to_local(cabled, model):
+    with serve(cabled, model) as server:
+        with open_analyser(server.resource) as analyser:
+            analyser.spot(7e6)
+            assert server.device.remote
+        for _ in range(500):  # the last command has no reply to wait for
+            time.sleep(0.01 * server.device.remote)
+        assert not server.device.remote
+
+
+def test_without_dc_coupling_low_frequencies_are_refused_and_not_read_low(rig):
+    analyser = rig("n9010", dc_coupling=False).analyser
+    with pytest.raises(InputError, match="covers 10 MHz"):
+        analyser.scan(Band(150e3, 30e6))
+
+
+def test_a_receiver_reads_three_detectors_in_the_time_of_one(rig):
+    bench = rig("esr")
+    assert bench.analyser.detects_together
+    captures = bench.analyser.spot(7e6, ["average", "peak", "quasi-peak"], count=15)
+    assert sum(each.duration_s for each in captures) == pytest.approx(15)
