@@ -12,7 +12,7 @@ from wirefield.formats.sheet import RawColumn, Values
 
 _ASIDE = re.compile(
     r"uncert|unsicher|toleran|±|\+/-|k ?= ?2|^u\b|phase|angle|[(\[]deg|vswr|return loss|s11|s22"
-    r"|\blimit\b|margin|azimuth|^(no|nr|n|#|index|point|row)\.?$|^unnamed",
+    r"|\blimit\b|margin|noise figure|azimuth|^(no|nr|n|#|index|point|row)\.?$|^unnamed",
     re.IGNORECASE,
 )
 _MOST_NAMES_SHOWN = 12

@@ -8,6 +8,7 @@ from wirefield.core.quantities import fold
 from wirefield.core.units import Unit
 
 HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+LINEAR = "linear units"
 
 
 class TableUnit(StrEnum):
@@ -39,6 +40,7 @@ _SPELLINGS: dict[str, str] = {
 _MANGLED_MICRO = re.compile(r"(?<=^db)(?:[^\x00-\x7f]{1,2}u?|\?)(?=[va])")
 _OHM = re.compile(r"ohms?|(?<=^db)[ùê]$")
 _OTHER_UNIT = re.compile(r"db\S{1,12}|[kmunp]?[vwaω](/m)?|[1s]/m|%|°|deg(rees?)?|rad|[mun]?s|lin")
+_LINEAR = re.compile(r"^(re|im):|\b(real|imag\w*|lin(ear)? mag\w*)\b(?!.*db)", re.IGNORECASE)
 _FREQUENCY_UNIT = re.compile(r"(?<![a-zа-я])([kmg]?hz|[кмг]?гц)(?![a-zа-я])", re.IGNORECASE)
 _CYRILLIC = str.maketrans({"к": "k", "м": "m", "г": "g"})
 _WORD_START = re.compile(r"(?<![^\W_])(?=\w)|(?=[(\[])")
@@ -75,6 +77,8 @@ def stated_unit(text: str) -> str | None:
 def value_unit_in(heading: str) -> str | None:
     """The unit in a heading such as "AF 3 m [dB(1/m)]", "level_dBuV" or "Zt / Ohm"."""
     heading = heading[:200]
+    if _LINEAR.search(heading):
+        return LINEAR
     starts = [match.start() for match in _WORD_START.finditer(heading)]
     ends = [match.end() for match in re.finditer(r"[)\]]|[^\s_,;](?=[\s_,;)\]]|$)", heading)]
     for start in starts:

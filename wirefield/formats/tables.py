@@ -136,6 +136,8 @@ def _unit(column: Column, kind: Kind, notes: list[str]) -> str:
         )
     if column.unit is not None and column.unit in units:
         return column.unit
+    if column.sense is Sense.TRANSMISSION and 0 < column.values.min() <= column.values.max() <= 1:
+        raise doubt("the transmission has no unit, and may be a plain ratio", "unit", TableUnit.DB)
     if kind in _ANY_ANTENNA:
         electric = column.frequency_hz[0] >= _LOWEST_ELECTRIC_ONLY_HZ
     if len(units) > 1 and not electric:

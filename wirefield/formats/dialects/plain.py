@@ -15,6 +15,7 @@ from wirefield.formats.options import ReadOptions, quoted
 from wirefield.formats.sheet import Draft, RawColumn, Sense
 from wirefield.formats.spelling import (
     HERTZ,
+    LINEAR,
     TableUnit,
     detector_in,
     frequency_unit,
@@ -184,7 +185,7 @@ def _with_title_units(
         stating = [
             line for line in title if not re.search(r"\d[\s,;\"]*(db|ohm|Ω)", line.text, re.I)
         ]
-        units = {value_unit_in(line.text) for line in stating} - {None, TableUnit.DB}
+        units = {value_unit_in(line.text) for line in stating} - {None, TableUnit.DB, LINEAR}
         if len(units) == 1:
             unit = units.pop()
             notes.append(f"The unit, {unit}, is taken from the text above the table.")
