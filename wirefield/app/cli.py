@@ -15,6 +15,7 @@ from wirefield.app.commands.limits import limits
 from wirefield.app.commands.run import run
 from wirefield.app.commands.show import show
 from wirefield.app.commands.sim import sim
+from wirefield.app.commands.study import study
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.output import say
@@ -29,6 +30,7 @@ app = typer.Typer(
 )
 for command in (demo, init, check, run, show, assess, report, evaluate, sweep, table, limits):
     app.command()(command)
+app.add_typer(study)
 app.add_typer(sim, name="sim")
 
 

@@ -163,6 +163,33 @@ _GENERAL = (
 )
 CRITERIA = _OWN + _GENERAL
 
+WANTED_FIELDS = {
+    "broadcast-fm": (
+        ("FM mono, rural", 48),
+        ("FM mono, urban", 60),
+        ("FM mono, large city", 70),
+        ("FM stereo, rural", 54),
+        ("FM stereo, urban", 66),
+        ("FM stereo, large city", 74),
+    ),
+    "broadcast-dab": (
+        ("DAB, least", 35),
+        ("DAB, median for planning", 58),
+        ("DVB-T at 200 MHz, QPSK", 27),
+        ("DVB-T at 200 MHz, 16-QAM", 33),
+        ("DVB-T at 200 MHz, 64-QAM", 39),
+    ),
+    "broadcast-uhf": (
+        ("DVB-T at 550 MHz, QPSK", 33),
+        ("DVB-T at 550 MHz, 16-QAM", 39),
+        ("DVB-T at 550 MHz, 64-QAM", 45),
+        ("DVB-T at 700 MHz, QPSK", 35),
+        ("DVB-T at 700 MHz, 16-QAM", 41),
+        ("DVB-T at 700 MHz, 64-QAM", 47),
+    ),
+}
+"""In dBµV/m, by the band's name (SM.2212 Tables 3 to 5)."""
+
 _RANGE = re.compile(r"(\d.*?)\s*(?:-|–|\bto\b)\s*(\d.*hz)", re.IGNORECASE)
 
 

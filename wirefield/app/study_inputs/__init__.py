@@ -1,0 +1,60 @@
+"""Gives a study its source's level, or its coupling loss, from a dataset."""
+
+from pathlib import Path
+
+from wirefield.app.study_inputs.choice import choose_source
+from wirefield.app.study_inputs.spectra import spectra
+from wirefield.core.errors import InputError, suggestion
+from wirefield.dataset import open_dataset
+from wirefield.studies.measured import CouplingLoss, Search, Source
+
+_LOSS, _DEVIATION = "coupling_loss_db", "coupling_loss_deviation_db"
+
+
+class DatasetMeasurements:
+    def __init__(self, path: Path) -> None:
+        self._dataset = open_dataset(path)
+        self._name = f"{path} ({self._dataset.header.procedure})"
+
+    @property
+    def simulated(self) -> bool:
+        return any(each.simulated for each in self._dataset.header.instruments.values())
+
+    @property
+    def cautions(self) -> list[str]:
+        """What its report would say against the measurement."""
+        dataset = self._dataset
+        if dataset.result:
+            return list(dataset.result.deviations)
+        unfinished = [] if dataset.finished else ["The run is unfinished."]
+        return [*unfinished, *dataset.deviations]
+
+    def source(self, search: Search) -> Source:
+        found = list(spectra(self._dataset))
+        if not found:
+            raise InputError(
+                f"{self._name}: holds no field strengths of a network at work. "
+                "This study needs readings through an antenna, as nb30 or crc-field take them."
+            )
+        planned = self._dataset.header.plan.get("distance")
+        distance_m = planned if isinstance(planned, float) else search.distance_m
+        try:
+            return choose_source(found, search, distance_m)
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from error
+
+    def coupling_loss(self, group: str | None) -> CouplingLoss:
+        values = self._dataset.result.values if self._dataset.result else {}
+        if _LOSS not in values:
+            raise InputError(
+                f"{self._name}: holds no coupling loss. "
+                "This study needs an assessed run of the coupling-loss method."
+            )
+        suffix = "" if group is None else f"/{group}"
+        if _LOSS + suffix not in values:
+            groups = [key.partition("/")[2] for key in values if key.startswith(f"{_LOSS}/")]
+            raise InputError(
+                f"{self._name}: has no group '{group}'. {suggestion(suffix[1:], groups)}"
+            )
+        deviation_db = values.get(_DEVIATION + suffix, values.get(_DEVIATION))
+        return CouplingLoss(values[_LOSS + suffix], deviation_db, values.get("frequency_hz"))
