@@ -49,7 +49,8 @@ def transformer(site: Site, feed: str) -> Coupling:
             k = wavenumber(frequency_hz)
             radiating_m = lengths_m / np.hypot(1, k * lengths_m / 2)
             moments = current_ua * shares * radiating_m * np.exp(-1j * k * delays_m)
-            return np.abs(elements.field(frequency_hz, moments, at_m, magnetic) @ axes) ** 2
+            field = elements.field(frequency_hz, moments, at_m, magnetic)
+            return np.square(np.abs(field @ axes))
 
         return on_knots(gain)
 

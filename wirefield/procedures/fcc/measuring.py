@@ -1,21 +1,23 @@
 """The in-situ test that the three FCC procedures share (SM.2157 §A2.2 to §A2.4)."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from wirefield.core.detectors import Detector
 from wirefield.core.setups import Position
+from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
+from wirefield.procedures.fcc.bursts import Timings
 from wirefield.procedures.fcc.plan import FccPlan, Place, radial
-from wirefield.procedures.fcc.rules import CLOSE_DISTANCE_M, BurstRate
+from wirefield.procedures.fcc.rules import CLOSE_DISTANCE_M
 from wirefield.procedures.fcc.stations import FccStation, Walk, stations_at, walks
 from wirefield.procedures.survey import Outcome, StationOutcome, Survey, labels
 from wirefield.procedures.survey.evidence import Evidence
+from wirefield.procedures.survey.finals import Finding
 from wirefield.procedures.survey.outcome import gather, summarise
 from wirefield.procedures.survey.prescan import Visit
 from wirefield.procedures.survey.spectrum import QUIET_DB
@@ -37,95 +39,87 @@ class Installation:
 
     outcome: Outcome
     tested: list[Tested]
-    rates: Mapping[str | None, BurstRate]
-    """By component and mode."""
+    timings: Timings
 
 
 def measure(plan: FccPlan, run: Run) -> None:
-    survey, rates = Survey(run, plan), _rates(plan)
+    survey, timings = Survey(run, plan), Timings()
     for walk in walks(plan, run):
-        walker = _Walker(plan, run, survey, rates, walk)
+        timings.find(stations_at(plan, run, walk, plan.places()[0]), survey.watch)
+        walker = _Walker(plan, run, survey, timings, walk)
         excess_db = {place: walker.measure(place) for place in plan.places()}
         for place in _beside_a_lobe(excess_db):
             walker.measure(place)
 
 
+@dataclass
 class _Walker:
     """Once the ambient has forced it in to 3 m, it stays there for the rest of the walk."""
 
-    def __init__(
-        self,
-        plan: FccPlan,
-        run: Run,
-        survey: Survey,
-        rates: Mapping[str | None, BurstRate],
-        walk: Walk,
-    ) -> None:
-        self._plan, self._run, self._survey = plan, run, survey
-        self._rates, self._walk = rates, walk
-        self._distance_m = plan.distance
+    plan: FccPlan
+    run: Run
+    survey: Survey
+    timings: Timings
+    walk: Walk
+    moved_in: bool = False
 
     def measure(self, place: Place) -> float:
         """Gives how far the network's highest emission there is over the limit."""
-        excess_db = -math.inf
-        for index in range(len(self._stations(place, self._distance_m))):
-            station = self._stations(place, self._distance_m)[index]
-            visit = self._prescan(station)
-            if self._ambient_forces_a_move(station, visit.evidence[0]):
-                closer = self._prescan(self._stations(place, CLOSE_DISTANCE_M)[index])
-                if _scanned(closer.evidence[0]):
-                    visit, self._distance_m = closer, CLOSE_DISTANCE_M
-            rate = self._rates[station.equipment]
-            rate.observe(visit.evidence[0].burst_rates_hz)
-            chosen = next(e for e in visit.evidence if e.station.detector is rate.detector)
-            self._survey.finish(visit, [chosen])
-            found = (final.finding for final in chosen.finals.values())
-            excess_db = max([excess_db, *(each.excess_db for each in found if each.is_network)])
-        return excess_db
-
-    def _stations(self, place: Place, distance_m: float) -> list[FccStation]:
-        return stations_at(self._plan, self._run, self._walk, place.at(distance_m))
+        findings: list[Finding] = []
+        for normal, closer in _far_and_near(self.plan, self.run, self.walk, place):
+            visit = self._prescan(closer if self.moved_in else normal)
+            if not self.moved_in and self._ambient_forces_a_move(visit.evidence[0]):
+                moved = self._prescan(closer)
+                self.moved_in = _scanned(moved.evidence[0])
+                visit = moved if self.moved_in else visit
+            self.survey.finish(visit)
+            findings += (each.finding for each in visit.evidence[0].finals.values())
+        return max((each.excess_db for each in findings if each.is_network), default=-math.inf)
 
     def _prescan(self, station: FccStation) -> Visit:
-        """For both detectors, since it is the prescan that finds the burst rate."""
-        return self._survey.prescan([station, replace(station, detector=Detector.PEAK)])
+        return self.survey.prescan([self.timings.applied_to(station)])
 
-    def _ambient_forces_a_move(self, station: FccStation, evidence: Evidence) -> bool:
-        plan, share = self._plan, _quiet_share(evidence)
-        may_move = plan.move_closer and self._distance_m > CLOSE_DISTANCE_M and not station.series
-        return may_move and share is not None and share < plan.min_coverage
+    def _ambient_forces_a_move(self, evidence: Evidence) -> bool:
+        share = _quiet_share(evidence)
+        noisy = share is not None and share < self.plan.min_coverage
+        return noisy and _may_move(self.plan, self.walk)
 
 
 def recall(plan: FccPlan, record: Record) -> Installation:
     """Goes by where the readings were taken, which a new limit or calibration cannot change."""
-    rates, found = _rates(plan), list(_gathered(plan, record))
-    for station, evidence in found:
-        rates[station.equipment].observe(evidence.burst_rates_hz)
-    tested = []
-    for station, evidence in found:
-        if (detector := rates[station.equipment].detector) is not station.detector:
-            station = replace(station, detector=detector)
-            evidence = gather(record, plan, station)
-        tested.append(Tested(station, summarise(evidence), _quiet_share(evidence)))
-    return Installation(Outcome(plan, [each.outcome for each in tested]), tested, rates)
-
-
-def _gathered(plan: FccPlan, record: Record) -> Iterator[tuple[FccStation, Evidence]]:
-    asked_for = _positions_asked_for(record)
+    timings, asked_for, tested = Timings(), _positions_asked_for(record), []
     for walk in walks(plan, record):
         planned = plan.places()
+        timings.find(stations_at(plan, record, walk, planned[0]), partial(gather, record, plan))
         for place in (*planned, *_between_radials(planned)):
-            normal = stations_at(plan, record, walk, place)
-            close = stations_at(plan, record, walk, place.at(CLOSE_DISTANCE_M))
-            positions = {(walk.path, each[0].place.position) for each in (normal, close)}
-            if place not in planned and not positions & asked_for:
-                continue
-            for station, closer in zip(normal, close, strict=True):
-                moved = not station.series and (walk.path, closer.place.position) in asked_for
-                if moved and _scanned(evidence := gather(record, plan, closer)):
-                    yield closer, evidence
-                else:
-                    yield station, gather(record, plan, station)
+            for pair in _far_and_near(plan, record, walk, place):
+                visited = [e for e in pair if (walk.path, e.place.position) in asked_for]
+                if visited or place in planned:
+                    stations = [timings.applied_to(each) for each in visited or pair[:1]]
+                    tested.append(_at_the_distance_used(record, stations))
+    return Installation(Outcome(plan, [each.outcome for each in tested]), tested, timings)
+
+
+def _at_the_distance_used(record: Record, stations: Sequence[FccStation]) -> Tested:
+    """The last of the stations that was scanned, or else the first."""
+    for station in reversed(stations):
+        evidence = gather(record, station.plan, station)
+        if _scanned(evidence):
+            break
+    return Tested(station, summarise(evidence), _quiet_share(evidence))
+
+
+def _far_and_near(
+    plan: FccPlan, apparatus: Apparatus, walk: Walk, place: Place
+) -> Iterator[tuple[FccStation, FccStation]]:
+    """Each station at the plan's distance, and where the ambient may drive it."""
+    closer = place.at(CLOSE_DISTANCE_M) if _may_move(plan, walk) else place
+    return zip(*(stations_at(plan, apparatus, walk, e) for e in (place, closer)), strict=True)
+
+
+def _may_move(plan: FccPlan, walk: Walk) -> bool:
+    own_slope = plan.further_distances and walk.by_loop
+    return plan.move_closer and plan.distance > CLOSE_DISTANCE_M and not own_slope
 
 
 def _positions_asked_for(record: Record) -> set[tuple[str | None, Position | None]]:
@@ -133,10 +127,6 @@ def _positions_asked_for(record: Record) -> set[tuple[str | None, Position | Non
     setups = [each.setup for each in record.dataset.select(labels.AMBIENT).outlines()]
     setups += [each.setup for each in record.dataset.events if each.setup]
     return {(each.path, each.position) for each in setups}
-
-
-def _rates(plan: FccPlan) -> Mapping[str | None, BurstRate]:
-    return defaultdict(lambda: BurstRate(plan.declared_rate_hz))
 
 
 def _scanned(evidence: Evidence) -> bool:

@@ -3,14 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
-from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Cell, Result, Table
+from wirefield.core.results import Cell, Result, Status, Table, Verdict
 from wirefield.core.setups import Origin
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.fcc import rules
+from wirefield.procedures.fcc.bursts import Timing, detector_for
 from wirefield.procedures.fcc.measuring import Installation, Tested, recall
 from wirefield.procedures.fcc.plan import FccPlan
 from wirefield.procedures.fcc.stations import FccStation
@@ -21,6 +22,10 @@ from wirefield.procedures.survey.poses import HEIGHT_SCAN_M
 METHOD = "FCC measurement guidelines for BPL, Report ITU-R SM.2157 Annex 2"
 
 _RULES = {"2004": "those of 2004 (FCC 04-245)", "current": "47 CFR Part 15 since FCC 11-160"}
+_UNKNOWN_RATE = (
+    "The burst rate was not known, so the peak level over the limit is not yet a failure. "
+    "Measure again with burst_rate given."
+)
 _PROFILES = {
     Origin.LINE: ("Level along the line", profiles.along_the_line),
     Origin.SERVICE_WIRE: ("Level along the service wire", profiles.along_the_line),
@@ -42,8 +47,8 @@ def result(
 ) -> Result:
     found = recall(plan, record)
     outcome = found.outcome
-    measured_hz = [each.measured_hz or math.inf for each in found.rates.values()]
-    return outcome.result(
+    measured_hz = [each.measured_hz or math.inf for each in found.timings.values()]
+    judged = outcome.result(
         title=title,
         method=f"{METHOD}, {clause}",
         facts=(*_facts(plan, record, found), *facts),
@@ -58,6 +63,21 @@ def result(
         deviations=(*_deviations(plan, found), *deviations),
         conventions=(*conventions, *_conventions(plan, found)),
     )
+    if outcome.failures and not _fails_with_the_right_detector(found):
+        findings = (_UNKNOWN_RATE, *judged.findings)
+        return replace(judged, verdict=Verdict.INCONCLUSIVE, findings=findings)
+    return judged
+
+
+def _fails_with_the_right_detector(found: Installation) -> bool:
+    """Peak stands in where the burst rate is unknown, but cannot then prove a failure."""
+    return any(
+        final.status is Status.FAIL
+        for each in found.tested
+        if each.station.detector is found.timings[each.station.equipment].detector
+        and found.timings[each.station.equipment].rate_hz is not None
+        for final in each.outcome.finals
+    )
 
 
 def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple[str, str]]:
@@ -66,7 +86,7 @@ def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple
     yield "Rules", _RULES[plan.rules]
     yield "Limit", record.limit.title
     yield "Equipment's band", str(plan.signal)
-    for equipment, rate in found.rates.items():
+    for equipment, rate in found.timings.items():
         name = f"Burst rate, {equipment}" if equipment else "Burst rate"
         yield name, f"{_rate_in_words(rate)}: {rate.detector} detector"
     yield "Horizontal distance", ", ".join(f"{m:g} m" for m in _distances(plan, found))
@@ -86,7 +106,7 @@ def _distances(plan: FccPlan, found: Installation) -> list[float]:
     return sorted(used | set(plan.further_distances))
 
 
-def _rate_in_words(rate: rules.BurstRate) -> str:
+def _rate_in_words(rate: Timing) -> str:
     if rate.declared_hz is not None:
         return f"{rate.declared_hz:.3g} a second, declared"
     if rate.measured_hz is None:
@@ -169,18 +189,18 @@ def _deviations(plan: FccPlan, found: Installation) -> Iterator[str]:
             f"In {band} the ambient was within 6 dB of the limit in more than "
             f"{1 - plan.min_coverage:.0%} of the band: see the table of positions."
         )
-    for equipment, rate in found.rates.items():
+    for equipment, rate in found.timings.items():
         yield from _rate_deviations(equipment or "the equipment", rate)
 
 
-def _rate_deviations(name: str, rate: rules.BurstRate) -> Iterator[str]:
+def _rate_deviations(name: str, rate: Timing) -> Iterator[str]:
     if rate.measured_hz is None:
         if rate.declared_hz is None:
             yield (
-                f"No signal of {name} stood out of the ambient, so its burst rate is unknown and "
-                f"{Detector.QUASI_PEAK} was used. Check that it was sending, or give burst_rate."
+                f"No signal of {name} was seen in zero span, so its burst rate is unknown and peak "
+                "was used, which may overstate it. Check that it was sending, or give burst_rate."
             )
-    elif (called_for := rules.detector_for(rate.measured_hz)) is not rate.detector:
+    elif (called_for := detector_for(rate.measured_hz)) is not rate.detector:
         yield (
             f"The declared burst rate of {name} chose {rate.detector}, but what was seen in zero "
             f"span calls for {called_for}."
@@ -194,9 +214,12 @@ def _conventions(plan: FccPlan, found: Installation) -> Iterator[str]:
             "burst-rate rule are those of 2004."
         )
     yield (
-        "The burst rate is the median of what zero span shows at the first position where bursts "
-        "can be counted. The antenna moves in to 3 m when the peak ambient is 6 dB under the limit "
-        "in less of the band than a pass needs."
+        "The burst rate is the median of what zero span shows at up to six frequencies, at the "
+        "first position or, if too little shows there, 1 m from the source."
+    )
+    yield (
+        "The antenna moves in to 3 m when the peak ambient is 6 dB under the limit in less of the "
+        "band than a pass needs."
     )
     if plan.start < rules.TOP_OF_LOOP_HZ:
         yield (

@@ -78,7 +78,7 @@ def walks(plan: FccPlan, apparatus: Apparatus) -> Iterator[Walk]:
 
 
 def stations_at(plan: FccPlan, apparatus: Apparatus, walk: Walk, place: Place) -> list[FccStation]:
-    """One for each mode, and from 30 MHz up for each polarisation. Their detector is quasi-peak."""
+    """One for each mode, and from 30 MHz up for each polarisation."""
     position = replace(place.position, name=_joined(walk.component, place.position.name))
     moved = "" if position.distance_m == plan.distance else f"from {position.distance_m:g} m"
     found: list[FccStation] = []

@@ -15,7 +15,7 @@ from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.bursts import BEACON_PERIOD_S, Bursts, find_bursts
-from wirefield.procedures.survey.carriers import carrier_near, scalloping_db
+from wirefield.procedures.survey.carriers import scalloping_db
 from wirefield.procedures.survey.coverage import STATUSES
 from wirefield.procedures.survey.estimate import Estimator
 from wirefield.procedures.survey.finals import Final
@@ -96,17 +96,12 @@ class Evidence:
             final.add(reading.label, Sample.of(reading, self._apparatus, self.station.limit.unit))
             self.finals[final.index] = final
 
-    def final_at(self, index: int) -> Final:
-        """The final for a point. It is tuned onto the carrier, if one lies between points."""
-        spectrum, band = self.spectrum, self.station.band
-        grid = spectrum.frequency_hz
-        # Under bursts of noise a carrier shows in the RMS scan, and hardly in the peak scan.
-        rms_known = self._scans[labels.RMS_SCAN] and self.estimator.knows(index)
-        level = self.estimator.raw_rms if rms_known else spectrum.peak.level
-        frequency_hz = carrier_near(grid, level, index) or grid[index]
+    def final_at(self, frequency_hz: float) -> Final:
+        """The final of the nearest point, which is tuned to that frequency if it is new."""
+        band = self.station.band
         edge_hz = min(self.station.bandwidth_hz / 10, band.width_hz / 4)
         inside_hz = np.clip(frequency_hz, band.start_hz + edge_hz, band.stop_hz - edge_hz)
-        final = Final(spectrum, float(round(inside_hz)))
+        final = Final(self.spectrum, float(round(inside_hz)))
         return self.finals.setdefault(final.index, final)
 
     @property
@@ -114,6 +109,8 @@ class Evidence:
         """The slowest that were seen; a modem's beacons, where none were or they were too few."""
         if self._declared_period_s is not None:
             return Bursts(self._declared_period_s)
+        if self.station.bursts:
+            return self.station.bursts
         seen = [each or Bursts(BEACON_PERIOD_S) for each in self._bursts.values()]
         return max(seen, key=lambda each: each.period_s, default=Bursts(BEACON_PERIOD_S))
 
@@ -224,6 +221,8 @@ class Evidence:
             same = spectrum.occupied[near] & alike
         else:
             same = spectrum.bound_excess[near] <= spectrum.bound_excess[index]
+            if self._scans[labels.RMS_SCAN]:
+                same &= ~(self.estimator.rms[near] > self.estimator.rms[index])
             for excess in (picture.likely_excess, picture.most_excess):
                 np.minimum(excess[near], finding.excess_db, out=excess[near], where=same)
         if finding.status in (Status.PASS, Status.MASKED):

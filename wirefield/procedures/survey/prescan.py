@@ -1,6 +1,7 @@
 """The scans that come before any final reading: ambient, burst period, and peak."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,12 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
+from wirefield.core.trace import Trace
 from wirefield.instruments.requests import Request, Scan, ZeroSpan
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.bursts import find_bursts
+from wirefield.procedures.survey.carriers import top_of
 from wirefield.procedures.survey.evidence import Evidence
 from wirefield.procedures.survey.station import Station
 
@@ -20,6 +23,8 @@ _LEAST_SAMPLES = 10
 _WATCHED_PARTS = 6
 _WATCHES_S = (0.25, 2.5)
 _WORTH_WATCHING_DB = 6.0
+_ZOOM_BANDWIDTHS = 5
+_ZOOM_STEPS_PER_BANDWIDTH = 16
 
 
 class Visit:
@@ -46,29 +51,47 @@ class Visit:
         last, standing = poses[-1], self.standing
         return poses[::-1] if standing and standing.but(network=last.network) == last else poses
 
-    def prescan(self, *, find_period: bool, with_rms: bool) -> None:
+    def watch(self, *, find_period: bool = True) -> None:
+        """The ambient in every pose, and then the timing of whatever stands out of it."""
         for pose in self.poses:
             for each in self._by_band.values():
                 if setup := each.station.ambient_pose(pose):
                     self.take(labels.AMBIENT, setup, _scan(each.station, 0.0, Detector.PEAK))
-        poses = self.nearest_first(self.poses)
         for each in self._by_band.values() if find_period else ():
-            self._watch_bursts(each, poses[0])
+            if each.station.bursts is None:
+                self._watch_bursts(each, self.nearest_first(self.poses)[0])
+
+    def prescan(self, *, find_period: bool, with_rms: bool) -> None:
+        self.watch(find_period=find_period)
         detectors = (Detector.PEAK, Detector.RMS) if with_rms else (Detector.PEAK,)
-        for pose in poses:
+        for pose in self.nearest_first(self.poses):
             for each in self._by_band.values():
                 scan = _scan(each.station, each.bursts.period_s, *detectors)
                 self.take(labels.PRESCAN, pose, scan)
 
     def scan_rms(self, evidence: Evidence, bands: Sequence[Band]) -> None:
-        station, dwell_s = evidence.station, _dwell_s(evidence.station, evidence.bursts.period_s)
+        """On the prescan's own points, where the analyser allows it."""
+        scan = _scan(evidence.station, evidence.bursts.period_s, Detector.RMS)
+        own_step_hz = float(np.median(np.diff(evidence.spectrum.frequency_hz))) * (1 + 1e-5)
+        step_hz = min(own_step_hz, scan.bandwidth_hz / 2)
         for pose in self.nearest_first(self.poses):
             for band in bands:
-                self.take(
-                    labels.RMS_SCAN,
-                    pose,
-                    Scan(band, station.bandwidth_hz, (Detector.RMS,), dwell_s),
-                )
+                self.take(labels.RMS_SCAN, pose, replace(scan, band=band, step_hz=step_hz))
+
+    def zoom(self, evidence: Evidence, index: int) -> float | None:
+        """The frequency at the very top of a narrow peak. Its RMS shows even under bursts."""
+        station, spectrum = evidence.station, evidence.spectrum
+        width_hz = station.bandwidth_hz
+        band = Band.around(float(spectrum.frequency_hz[index]), _ZOOM_BANDWIDTHS * width_hz)
+        scan = replace(
+            _scan(station, evidence.bursts.period_s / 4, Detector.RMS),
+            band=band.overlap(station.band) or station.band,
+            step_hz=width_hz / _ZOOM_STEPS_PER_BANDWIDTH,
+        )
+        readings = self.take(labels.ZOOM, spectrum.strongest_pose(index), scan)
+        return (
+            top_of(Trace.joined([each.trace for each in readings]), width_hz) if readings else None
+        )
 
     def scan_exhaustively(self, station: Station) -> None:
         for pose in self.nearest_first(self.poses):
@@ -95,9 +118,6 @@ class Visit:
                         break
 
 
-def _dwell_s(station: Station, period_s: float) -> float:
-    return max(period_s, _LEAST_DWELL_S, _LEAST_SAMPLES / station.bandwidth_hz)
-
-
 def _scan(station: Station, period_s: float, *detectors: Detector) -> Scan:
-    return Scan(station.band, station.bandwidth_hz, detectors, _dwell_s(station, period_s))
+    dwell_s = max(period_s, _LEAST_DWELL_S, _LEAST_SAMPLES / station.bandwidth_hz)
+    return Scan(station.band, station.bandwidth_hz, detectors, dwell_s)

@@ -15,7 +15,9 @@ from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels, settling
+from wirefield.procedures.survey.carriers import is_narrow
 from wirefield.procedures.survey.evidence import Evidence, Picture
+from wirefield.procedures.survey.finals import Final
 from wirefield.procedures.survey.hills import hill, tops
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.prescan import Visit
@@ -54,6 +56,12 @@ class Survey:
         visit.prescan(find_period=plan.burst_period is None, with_rms=with_rms)
         return visit
 
+    def watch(self, station: Station) -> Evidence:
+        """Only what shows the network's timing, for a method that needs to know it beforehand."""
+        evidence = Evidence(station, self._run, None)
+        Visit(self._run, [evidence]).watch()
+        return evidence
+
     def finish(self, visit: Visit, only: Sequence[Evidence] = ()) -> None:
         """Takes the finals of all the visit's stations, or `only` of those that were chosen."""
         for evidence in only or visit.evidence:
@@ -71,6 +79,7 @@ class _Search:
         self._plan = plan
         self._earlier = earlier
         self._untried = self._spectrum.usable.copy()
+        self._unzoomed = self._spectrum.usable.copy()
         self._rms_untried = self._spectrum.usable & (plan.final == "search")
 
     def run(self) -> list[Contender]:
@@ -157,10 +166,25 @@ class _Search:
 
     def _settle(self, picks: Sequence[int]) -> bool:
         """False if nothing came of it, as when the operator has skipped this place."""
-        finals = list(dict.fromkeys(map(self._evidence.final_at, picks)))
-        self._untried[[*picks, *(each.index for each in finals)]] = False
+        spectrum, likely = self._spectrum, self._evidence.picture().likely_excess
+        by_pose = sorted(picks, key=lambda index: spectrum.peak.strongest[index])
+        tuned = {index: self._tune(index, likely) for index in by_pose}
+        finals = list(dict.fromkeys(tuned[index] for index in picks))
         settling.settle(self._visit, self._station, finals)
         return any(each.finding.emission for each in self._evidence.finals.values())
+
+    def _tune(self, index: int, likely: Array) -> Final:
+        """A final at that point, or at the top of the narrow peak that it is part of."""
+        spectrum, frequency_hz = self._spectrum, float(self._spectrum.frequency_hz[index])
+        if self._unzoomed[index] and spectrum.shows_network[index] and is_narrow(likely, index):
+            top_hz = self._visit.zoom(self._evidence, index) or frequency_hz
+            top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
+            self._unzoomed[max(top - reach, 0) : top + reach + 1] = self._unzoomed[index] = False
+            if self._untried[top] and spectrum.shows_network[top]:
+                index, frequency_hz = top, top_hz
+        final = self._evidence.final_at(frequency_hz)
+        self._untried[[index, final.index]] = False
+        return final
 
     def _scan_rms(self, wanted: Mask) -> bool:
         """One scan tells more about many points than a final at each would, and sooner."""
@@ -182,7 +206,7 @@ class _Search:
         excess = spectrum.peak.level + spectrum.to_excess_db
         summit = (excess >= np.roll(excess, 1)) & (excess > np.roll(excess, -1))
         chosen = summit & (excess > -_RULE_OF_THUMB_DB) & spectrum.shows_network
-        finals = [self._evidence.final_at(int(index)) for index in np.flatnonzero(chosen)]
+        finals = list(map(self._evidence.final_at, spectrum.frequency_hz[chosen]))
         for batch in [[each] for each in finals] if self._station.aimed else [finals]:
             settling.read(self._visit, self._station, labels.FINAL, batch)
 

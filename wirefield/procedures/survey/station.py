@@ -15,6 +15,7 @@ from wirefield.core.setups import AXES, Aim, Network, Orientation, Position, Set
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit
 from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.survey.bursts import Bursts
 
 Correction: TypeAlias = tuple[str, Array | float]
 
@@ -80,6 +81,8 @@ class Station:
     seconds: int = 1
     """A final is this many consecutive one-second readings."""
     narrowband_test: bool = False
+    bursts: Bursts | None = None
+    """The network's timing, where `Survey.watch` has found it beforehand."""
 
     @property
     def bandwidth_hz(self) -> float:
