@@ -24,11 +24,12 @@ def test_on_vxi11_an_unread_answer_is_discarded_and_reported(connect):
     assert fsl.query("SYST:ERR?") == '-410,"Query interrupted"'
 
 
-def test_it_can_be_returned_to_local(connect):
+@pytest.mark.parametrize("message", ["&GTL", "@LOC"])
+def test_it_can_be_returned_to_local(connect, message):
     fsv = connect()
     fsv.query("*IDN?")
     assert fsv.server.device.remote
-    fsv.server.device.respond("&GTL")
+    fsv.server.device.respond(message)
     assert not fsv.server.device.remote
 
 

@@ -46,6 +46,7 @@ _FILTERS = Choice({"NORMal|NOISe": Filter.THREE_DB, "PULSe|CISPr": Filter.SIX_DB
 _TRACE = "DISPlay:[WINDow]:[SUBWindow]:TRACe#"
 _TRANSDUCER = "[SENSe]:CORRection:TRANsducer"
 _FINAL_TEST = "CALCulate:MARKer:FUNCtion:FMEasurement"
+_GOES_REMOTE = {"&GTL": False, "@LOC": False, "&NREN": False, "&GTR": True}
 _STORED_FACTOR = "ANTENNA"
 _RF_OVERLOAD, _IF_OVERLOAD = 1, 4
 _IF_HEADROOM_DB = 10.0
@@ -70,8 +71,8 @@ class RohdeSchwarz(ScpiAnalyser):
         self.clipped = False
 
     def execute(self, message: str) -> bytes | None:
-        if message.strip().upper() in ("&GTL", "&GTR", "&NREN"):
-            self.remote = message.strip().upper() == "&GTR"
+        if (word := message.strip().upper()) in _GOES_REMOTE:
+            self.remote = _GOES_REMOTE[word]
             return None
         return super().execute(message)
 
