@@ -127,14 +127,14 @@ def test_a_missing_cispr_filter_is_never_passed_off_as_one(rig, model, options):
 
 
 def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(rig, model):
-    bench = rig(model, attenuation=0)
-    bench.world.feed(7e6, 5.0)
+    bench = rig(model, attenuation=10)
+    bench.world.feed(7e6, 9.0)
     (strong,) = bench.analyser.spot(7e6, count=15)
-    assert strong.trace.level == pytest.approx(5.0, abs=0.5)
-    assert strong.settings.attenuation_db >= 10
+    assert strong.trace.level == pytest.approx(9.0, abs=0.5)
+    assert strong.settings.attenuation_db >= 20
     assert not strong.overloaded
     bench.world.feed(7e6, -60.0)
-    assert bench.analyser.spot(7e6)[0].settings.attenuation_db == 0
+    assert bench.analyser.spot(7e6)[0].settings.attenuation_db == 10
 
 
 def test_an_overload_that_cannot_be_cured_is_marked(rig, model):
@@ -170,14 +170,14 @@ def test_a_mains_path_is_first_seen_through_high_attenuation(rig, model, monkeyp
 
 def test_the_preamplifier_is_used_if_wished_and_given_up_on_overload(rig, model):
     bench = rig(model, preamplifier=True)
-    bench.world.feed(70e6, -50.0)
+    bench.world.feed(70e6, -38.0)
     (weak,) = bench.analyser.spot(70e6)
     assert weak.settings.preamplifier == bench.analyser.capabilities.preamplifier
-    assert weak.trace.level == pytest.approx(-50, abs=0.5)
-    bench.world.feed(70e6, -11.0)
+    assert weak.trace.level == pytest.approx(-38, abs=0.5)
+    bench.world.feed(70e6, 0.0)
     (strong,) = bench.analyser.spot(70e6)
     assert not strong.settings.preamplifier
-    assert strong.trace.level == pytest.approx(-11, abs=0.5)
+    assert strong.trace.level == pytest.approx(0, abs=0.5)
 
 
 def test_capabilities_are_known_beforehand_and_enforced(rig, model):

@@ -19,6 +19,11 @@ SPOT = Spot(FREQUENCY_HZ, 9e3, count=3)
 TIMEOUT_S = 0.2
 SIZES = {FaultKind.LATE_REPLY: 1.5 * TIMEOUT_S, FaultKind.SLOW_SWEEP: TIMEOUT_S / 4}
 READ_AS_TEXT = ("fieldfox", "ssa3000x", "tinysa")
+# A correction that ignores the command to go off, on an instrument that cannot be asked.
+CANNOT_BE_READ_BACK = {
+    ("fieldfox", FaultKind.LEFTOVER_TRANSDUCER),
+    ("tinysa", FaultKind.LEFTOVER_OFFSET),
+}
 OF_SETTINGS = (FaultKind.IGNORED_SETTING, FaultKind.ROUNDED_SETTING)
 TESTED_APART = (*OF_SETTINGS, FaultKind.REFUSED_CONNECTION, FaultKind.COMPRESSION)
 
@@ -70,7 +75,10 @@ def test_a_passing_fault_ends_in_a_correct_reading(rig, model, kind):
 def test_a_lasting_fault_never_gives_a_wrong_number(rig, model, kind):
     bench = ready(rig, model)
     bench.server.inject(Fault(kind, times=None, size=SIZES.get(kind)))
-    assert_true_or_refused(bench, SCAN)
+    if (model, kind) in CANNOT_BE_READ_BACK:
+        assert "not confirmed" in bench.analyser.take(SCAN)[0].deviations[-1]
+    else:
+        assert_true_or_refused(bench, SCAN)
     assert kind in bench.server.struck
     bench.server.heal()
     assert_true(*bench.analyser.take(SPOT))

@@ -24,6 +24,11 @@ _TOP_MIXER_LEVEL_DBM = -20.0
 _PREAMPLIFIER_GAIN_DB = 20.0
 
 
+def unconfirmed_correction(reason: str) -> str:
+    """The report's sentence on an offset or transducer that cannot be shown to be off."""
+    return f"It is not confirmed that the analyser's own offsets and factors were off: {reason}."
+
+
 @dataclass(frozen=True)
 class Gain:
     """The setting of the analyser's input."""

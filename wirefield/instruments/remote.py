@@ -2,50 +2,28 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
+from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, InstrumentError
 from wirefield.core.readings import Capture
 from wirefield.instruments import linearity, planning
 from wirefield.instruments.analyser import Analyser
 from wirefield.instruments.captures import as_one, assemble
 from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.linearity import STEP_DB
 from wirefield.instruments.planning import Pass
 from wirefield.instruments.readback import can_top_up, validated
-from wirefield.instruments.requests import Request, Scan, ZeroSpan
+from wirefield.instruments.requests import Request, Scan, Spot
 
-_STEP_DB = 10.0
 _PROTECTING_DB = 40.0
 _LEAST_PROTECTED_DB = 10.0
 _HEADROOM_DB = 6.0
 _LINEARITY_HOLDS_S = 10.0
 """Of reading time; or longer, on an instrument where the test would take more than its share."""
 _LINEARITY_SHARE = 0.05
-_STRONGER_DB = 3.0
-_CURED_BY_A_STEP_DB = 3.0
-"""Compression falls about tenfold in 10 dB, so one step brings this much within tolerance."""
-
-
-@dataclass
-class _Linear:
-    """What the last linearity test found."""
-
-    gain: Gain
-    cured: bool
-    strongest_dbm: float
-    most_sensitive: Gain
-    """Where the test began: it says nothing of a gain below that."""
-    left_s: float = 0.0
-
-    def tells_of(self, gains: list[Gain], seen: linearity.Signal | None) -> bool:
-        return (
-            self.left_s > 0
-            and gains[0].reference_dbm >= self.most_sensitive.reference_dbm
-            and not (seen and seen.level_dbm > self.strongest_dbm + _STRONGER_DB)
-        )
 
 
 class RemoteAnalyser(Analyser):
@@ -54,7 +32,7 @@ class RemoteAnalyser(Analyser):
         self._driver = driver
         self._prepared = False
         self._spent_s = 0.0
-        self._linear: _Linear | None = None
+        self._verdict: linearity.Verdict | None = None
         self._was_overloaded = False
         try:
             driver.link.persist(driver.explore)
@@ -99,8 +77,8 @@ class RemoteAnalyser(Analyser):
         """The input settings to try, the most sensitive first."""
         config, most_db = self._driver.config, self.capabilities.max_attenuation_db
         least_db = min(max(config.attenuation, least_db), most_db)
-        steps = range(math.ceil((most_db - least_db) / _STEP_DB) + 1)
-        gains = [Gain(min(least_db + step * _STEP_DB, most_db)) for step in steps]
+        steps = range(math.ceil((most_db - least_db) / STEP_DB) + 1)
+        gains = [Gain(min(least_db + step * STEP_DB, most_db)) for step in steps]
         if preamplifier and config.preamplifier and self.capabilities.preamplifier:
             gains.insert(0, Gain(least_db, preamplifier=True))
         return gains
@@ -133,7 +111,7 @@ class RemoteAnalyser(Analyser):
             if not flagged and not overloaded:
                 seen = [linearity.strongest(each) for made in outcomes for each in made]
                 needed = self._first_linear(gains, max(seen, key=lambda each: each.level_dbm))
-                overloaded = needed > at or not (self._linear and self._linear.cured)
+                overloaded = needed > at or not (self._verdict and self._verdict.linear)
             if is_last or not overloaded:
                 break
             previous, at = gains[at], max(needed, at + 1)
@@ -141,8 +119,8 @@ class RemoteAnalyser(Analyser):
         if overloaded:
             self.on_warning(f"Overload even with {gains[at]}. Add an attenuator or a filter.")
         self._was_overloaded = at > 0
-        if self._linear:
-            self._linear.left_s -= sum(each.sweep.time_s for made in outcomes for each in made)
+        if self._verdict:
+            self._verdict.left_s -= sum(each.sweep.time_s for made in outcomes for each in made)
         return outcomes, overloaded
 
     def _read(
@@ -180,7 +158,7 @@ class RemoteAnalyser(Analyser):
         look = (
             Scan(band, request.bandwidth_hz, step_hz=request.step_hz)
             if isinstance(request, Scan)
-            else ZeroSpan(band.start_hz, request.bandwidth_hz, linearity.LOOK_S, points=1)
+            else Spot(band.start_hz, request.bandwidth_hz, (Detector.PEAK,), linearity.LOOK_S)
         )
         (plan,) = planning.passes(look, self.capabilities)
         for at, gain in enumerate(gains[:-1]):
@@ -190,35 +168,16 @@ class RemoteAnalyser(Analyser):
 
     def _first_linear(self, gains: list[Gain], seen: linearity.Signal | None = None) -> int:
         """The first of `gains` that is linear, tested anew if the last test no longer tells."""
-        known = self._linear
-        if known is None or not known.tells_of(gains, seen):
+        verdict, able = self._verdict, self.capabilities
+        if verdict is None or not verdict.tells_of(gains[0], seen, able):
             before_s = self._spent_s
-            known = self._test_linearity(gains, seen)
-            known.left_s = max(_LINEARITY_HOLDS_S, (self._spent_s - before_s) / _LINEARITY_SHARE)
-        self._linear = known
-        safe = (
-            at for at, gain in enumerate(gains) if gain.reference_dbm >= known.gain.reference_dbm
-        )
-        return next(safe, len(gains) - 1)
-
-    def _test_linearity(self, gains: list[Gain], seen: linearity.Signal | None) -> _Linear:
-        able, loss_db = self.capabilities, 0.0
-        found = linearity.survey(self._sweep, able, gains[0]) + ([seen] if seen else [])
-        strongest_dbm = max(each.level_dbm for each in found)
-        witness = max(found, key=lambda each: linearity.clearance_db(each, able, gains[0]))
-        for gain, safer in pairwise(gains):
-            if strongest_dbm > gain.reference_dbm:
-                continue
-            if linearity.clearance_db(witness, able, safer) < 0:
-                return _Linear(gain, True, strongest_dbm, gains[0])
-            loss_db = linearity.compression_db(self._sweep, able, witness, gain, safer)
-            if not loss_db:
-                return _Linear(gain, True, strongest_dbm, gains[0])
-            witness = replace(witness, level_dbm=witness.level_dbm + loss_db)
-            strongest_dbm += loss_db
-            self.on_warning(f"Compression of {loss_db:.1f} dB with {gain}: going to {safer}.")
-        cured = loss_db <= _CURED_BY_A_STEP_DB and strongest_dbm <= gains[-1].reference_dbm
-        return _Linear(gains[-1], cured, strongest_dbm, gains[0])
+            verdict = linearity.examine(self._sweep, able, gains, seen, self.on_warning)
+            # Added attenuation costs sensitivity, so the need for it is soon looked at again.
+            cost_s = self._spent_s - before_s if verdict.gain == gains[0] else 0.0
+            verdict.left_s = max(_LINEARITY_HOLDS_S, cost_s / _LINEARITY_SHARE)
+            self._verdict = verdict
+        too_sensitive = sum(gain.reference_dbm < verdict.gain.reference_dbm for gain in gains)
+        return min(too_sensitive, len(gains) - 1)
 
     def _prepare(self) -> None:
         if not self._prepared:

@@ -16,7 +16,7 @@ from wirefield.core.units import Array
 from wirefield.instruments.capabilities import series
 from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep, unconfirmed_correction
 from wirefield.instruments.link import Link
 from wirefield.instruments.readback import require_as_asked
 from wirefield.instruments.scpi import Scpi, same
@@ -107,7 +107,7 @@ class SweptDriver(Driver):
             if scpi.accepts(f"{header} {value}"):
                 self.fixed[header] = value
             elif header in dialect.corrections:
-                self.deviations.append(unconfirmed_correction(f"{header} {value}"))
+                self.deviations.append(unconfirmed_correction(f"it refused {header}"))
 
     def start_up(self) -> None:
         for command in self.dialect.start_up:
@@ -358,10 +358,3 @@ class SweptDriver(Driver):
 def video_bandwidth(bandwidth_hz: float) -> float:
     """At least three times the resolution bandwidth, in the 1-3 steps that every family has."""
     return next((each for each in series((1, 3), 1, 3e7) if each >= 3 * bandwidth_hz), 3e7)
-
-
-def unconfirmed_correction(command: str) -> str:
-    return (
-        f"The analyser refused '{command}', so it is not confirmed that its own offsets and "
-        "transducer factors were off."
-    )

@@ -7,8 +7,8 @@ from wirefield.core.detectors import Detector
 from wirefield.core.readings import Identity, Mode
 from wirefield.instruments.capabilities import Capabilities, series
 from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Sweep
-from wirefield.instruments.swept import SweptDriver, unconfirmed_correction
+from wirefield.instruments.driver import Sweep, unconfirmed_correction
+from wirefield.instruments.swept import SweptDriver
 
 _SLOWEST_ACQUISITION = 5000
 _TOP_GHZ = {"14": 6.5, "15": 9.0, "16": 14.0, "17": 18.0, "18": 26.5}
@@ -53,11 +53,14 @@ class FieldFox(SweptDriver):
         self.link.query("INIT:CONT 0;*OPC?")
         self.apply("FORM ASC,0")
 
+    def prepare(self) -> None:
+        super().prepare()
+        if not self.dialect.rare_corrections.keys() <= self.fixed.keys():
+            self.deviations.append(unconfirmed_correction("this FieldFox does not tell"))
+
     def run(self, sweep: Sweep) -> None:
-        # This has no read-back, so it is sent for every sweep.
-        doubt = unconfirmed_correction("AMPL:CORR:DIS")
-        if not self.scpi.accepts("AMPL:CORR:DIS") and doubt not in self.deviations:
-            self.deviations.append(doubt)
+        # For a unit that cannot read its corrections back, so it is sent for every sweep.
+        self.scpi.accepts("AMPL:CORR:DIS")
         super().run(sweep)
 
     def set_time(self, sweep: Sweep) -> None:

@@ -7,8 +7,8 @@ from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity
 from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, series
 from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Outcome, Sweep
-from wirefield.instruments.swept import SweptDriver, unconfirmed_correction
+from wirefield.instruments.driver import Outcome, Sweep, unconfirmed_correction
+from wirefield.instruments.swept import SweptDriver
 
 _ACTIVE_TRANSDUCERS = "CORR:TRAN:ACT?"
 _ALL_TRANSDUCERS = "CORR:TRAN:CAT?"
@@ -81,7 +81,7 @@ class RohdeSchwarz(SweptDriver):
         elif self.scpi.answers(_ALL_TRANSDUCERS):
             self._switch_off(self._transducers(_ALL_TRANSDUCERS))
         elif not self.scpi.accepts("CORR:TRAN OFF"):
-            self.deviations.append(unconfirmed_correction("CORR:TRAN OFF"))
+            self.deviations.append(unconfirmed_correction("it refused CORR:TRAN"))
 
     def _transducers(self, query: str) -> list[str]:
         """The names in a list that may be quoted, and may hold file sizes too."""

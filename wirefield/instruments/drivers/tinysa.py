@@ -10,7 +10,7 @@ from wirefield.core.errors import InstrumentError
 from wirefield.core.readings import Identity
 from wirefield.core.units import Array
 from wirefield.instruments.capabilities import Capabilities
-from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep, unconfirmed_correction
 from wirefield.instruments.link import Link
 
 _PROMPT = "ch> "
@@ -85,7 +85,7 @@ class TinySA(Driver):
         patience_s = sweep.patience_s + sweep.points * _SLOWEST_POINT_S * narrowness**2
         lines = converse(self.link, f"scan {start_hz} {stop_hz} {sweep.points} 3", patience_s)
         frequency_hz, level = self._columns(lines, sweep.points)
-        self._require_plain_dbm()
+        doubts = self._require_plain_dbm()
         made = replace(
             sweep,
             band=Band(frequency_hz.min(), frequency_hz.max()),
@@ -94,7 +94,10 @@ class TinySA(Driver):
             gain=Gain(self._value("attenuate")),
         )
         return Outcome(
-            sweep=made, frequency_hz=frequency_hz, levels_dbm=(level,), deviations=(_SAMPLES,)
+            sweep=made,
+            frequency_hz=frequency_hz,
+            levels_dbm=(level,),
+            deviations=(_SAMPLES, *doubts),
         )
 
     def _columns(self, lines: list[str], points: int) -> tuple[Array, Array]:
@@ -110,13 +113,14 @@ class TinySA(Driver):
             raise self.error("sent frequencies that are out of order")
         return frequency_hz, level
 
-    def _require_plain_dbm(self) -> None:
+    def _require_plain_dbm(self) -> list[str]:
         """Only newer firmware tells its unit and its offset; those that do are held to them."""
         unit = re.search(r"^\d+: (\w+)", "\n".join(converse(self.link, "trace")), re.MULTILINE)
         if unit and unit[1] != "dBm":
             raise self.error(f"reads in {unit[1]}, though it was set to dBm")
         if offset_db := _last_number(converse(self.link, "ext_gain")):
             raise self.error(f"keeps an external gain of {offset_db:g} dB. Set it to 0")
+        return [unconfirmed_correction("this firmware does not tell")] if offset_db is None else []
 
     def set_gain(self, gain: Gain) -> None:
         self._set(f"attenuate {gain.attenuation_db:.0f}")
