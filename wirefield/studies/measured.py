@@ -31,6 +31,8 @@ class Source:
     distance_m: float
     receiver: Receiver
     frequency_hz: float | None = None
+    from_wall: bool = False
+    """The distance is from the wall of a building, whose wiring is the source."""
     label: str = "Field"
     terms: tuple[Term, ...] = ()
     bounded: bool = False

@@ -57,23 +57,30 @@ class Spreading:
     far_db: float
     near_db: float = NEAR_SLOPE_DB
     edge_m: float = 0.0
+    depth_m: float = 0.0
+    """How far the source's middle lies behind the wall that distances are measured from.
+
+    It counts outwards only: going inwards, the wires in that wall rule.
+    """
 
     @classmethod
-    def at(cls, frequency_hz: float) -> "Spreading":
+    def at(cls, frequency_hz: float, depth_m: float = 0.0) -> "Spreading":
         """40 dB per decade inside λ/2π, and free space beyond."""
-        return cls(FAR_SLOPE_DB, NEAR_SLOPE_DB, near_field_edge(frequency_hz))
+        return cls(FAR_SLOPE_DB, NEAR_SLOPE_DB, near_field_edge(frequency_hz), depth_m)
 
     def loss(self, from_m: float, to_m: float) -> float:
         return float(self.losses(from_m, np.array([to_m]))[0])
 
     def losses(self, from_m: float, to_m: Array) -> Array:
-        return self._from_edge(to_m) - self._from_edge(np.array([from_m]))
+        depth_m = np.where(to_m > from_m, self.depth_m, 0.0)
+        return self._from_edge(to_m + depth_m) - self._from_edge(from_m + depth_m)
 
     def distance(self, from_m: float, loss_db: float) -> float:
         """Where the field is `loss_db` weaker than at `from_m`."""
-        beyond_db = float(self._from_edge(np.array([from_m]))[0]) + loss_db
+        depth_m = self.depth_m if loss_db > 0 else 0.0
+        beyond_db = float(self._from_edge(np.array([from_m + depth_m]))[0]) + loss_db
         slope_db = self.near_db if self.edge_m and beyond_db < 0 else self.far_db
-        return (self.edge_m or 1.0) * math.pow(10, beyond_db / slope_db)
+        return (self.edge_m or 1.0) * math.pow(10, beyond_db / slope_db) - depth_m
 
     def _from_edge(self, distance_m: Array) -> Array:
         slope_db = np.where(distance_m < self.edge_m, self.near_db, self.far_db)
@@ -81,10 +88,11 @@ class Spreading:
         return loss_db
 
     def __str__(self) -> str:
-        far = f"{self.far_db:g} dB per decade"
-        if not self.edge_m:
-            return far
-        return f"{self.near_db:g} dB per decade inside λ/2π = {self.edge_m:.3g} m, {far} beyond"
+        text = f"{self.far_db:g} dB per decade"
+        if self.edge_m:
+            near = f"{self.near_db:g} dB per decade inside λ/2π = {self.edge_m:.3g} m"
+            text = f"{near} and {self.far_db:g} beyond"
+        return f"{text}, from {self.depth_m:g} m behind the wall" if self.depth_m else text
 
 
 def loop_wave_impedance(frequency_hz: float, distance_m: float) -> float:

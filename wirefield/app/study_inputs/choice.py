@@ -62,7 +62,7 @@ def choose_source(spectra: Sequence[Spectrum], search: Search, distance_m: float
     # The nearest place gives the tightest bound.
     best = best or min(candidates, key=lambda each: each.distance_m)
 
-    stretch = best.stretch
+    stretch, position = best.stretch, best.stretch.spectrum.outlook.position
     if search.signal is Signal.NOISE and not (
         best.receiver.detector and best.receiver.bandwidth_hz
     ):
@@ -79,6 +79,7 @@ def choose_source(spectra: Sequence[Spectrum], search: Search, distance_m: float
         distance_m=best.distance_m,
         receiver=best.receiver,
         frequency_hz=stretch.band.centre_hz,
+        from_wall=position is not None and position.origin is Origin.WALL,
         label="Field measured" if stretch.stands_out else "Field with the ambient, measured",
         terms=tuple(terms),
         bounded=not stretch.stands_out,

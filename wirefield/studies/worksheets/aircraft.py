@@ -15,7 +15,7 @@ from wirefield.studies.criteria import CRITERIA, criteria_for
 from wirefield.studies.measured import Source
 from wirefield.studies.noise import Environment
 from wirefield.studies.propagation import (
-    FAR_SLOPE_DB,
+    NEAR_SLOPE_DB,
     Spreading,
     eirp_for_field,
     field_for_flux,
@@ -98,7 +98,10 @@ class Aircraft(VictimStudy):
             series=(
                 Series("Sum", densities, field + 10 * np.log10(densities / self.density)),
                 point("As given", self.density, field),
-                *(threshold(name, densities, each) for name, each in allowed.items()),
+                *(
+                    threshold(f"{name}, {each:.3g}", densities, each)
+                    for name, each in allowed.items()
+                ),
             ),
         )
 
@@ -112,7 +115,7 @@ class Aircraft(VictimStudy):
                 sheet.notes.append("The source is taken to be as strong in every system's band.")
             return _TABLE_15, {each.name: each.allowed_dbuv_m for each in systems}
         victim = self.victim(sheet, frequency_hz)
-        return victim.receiver, {"the receiver": victim.allowed_dbuv_m}
+        return victim.receiver, {"the aircraft's receiver": victim.allowed_dbuv_m}
 
     def criteria(self, frequency_hz: float) -> list[Criterion]:
         if self.service:
@@ -129,9 +132,12 @@ class Aircraft(VictimStudy):
                 f"--altitude: the model holds beyond λ/2π, which is {show(edge_m, 'm')} here. "
                 "`wirefield study adf` sums sources in the near field."
             )
-        if source.distance_m >= edge_m:
-            return eirp_for_field(level, source.distance_m)
-        spreading = Spreading(FAR_SLOPE_DB, self.slope or Spreading.near_db, edge_m)
-        label = f"Out to λ/2π = {show(edge_m, 'm')}, at {spreading.near_db:g} dB per decade"
-        level += sheet.step(label, -spreading.loss(source.distance_m, edge_m), "dB")
+        distance_m = source.distance_m + self.depth_of(source)
+        if distance_m > source.distance_m:
+            sheet.step("Distance from the source's middle (see --depth)", distance_m, "m")
+        if distance_m >= edge_m:
+            return eirp_for_field(level, distance_m)
+        slope_db = self.slope or NEAR_SLOPE_DB
+        label = f"Out to λ/2π = {show(edge_m, 'm')}, at {slope_db:g} dB per decade"
+        level += sheet.step(label, -Spreading(slope_db).loss(distance_m, edge_m), "dB")
         return eirp_for_field(level, edge_m)

@@ -9,7 +9,7 @@ import numpy as np
 from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
-from wirefield.core.figures import Figure, Scale, Series
+from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.units import Unit
 from wirefield.limits import load_limit
 from wirefield.studies.budgets import highest_current, highest_modem_density, threshold_power
@@ -24,7 +24,7 @@ from wirefield.studies.propagation import (
 )
 from wirefield.studies.signals import Receiver
 from wirefield.studies.worksheets import values
-from wirefield.studies.worksheets.curves import POINTS, point, threshold
+from wirefield.studies.worksheets.curves import POINTS, point
 from wirefield.studies.worksheets.sheet import Worksheet, show
 from wirefield.studies.worksheets.source import SourceStudy
 from wirefield.studies.worksheets.study import FROM, Alternatives, Study, needed
@@ -162,12 +162,10 @@ class PointSource(SourceStudy):
 
         distances = np.geomspace(self.distance, 100 * self.distance, POINTS)
         rise_db = Spreading(FAR_SLOPE_DB).losses(self.distance, distances)
-        series = [Series("Highest", distances, highest + rise_db)]
+        series = [Series("Highest", distances, highest + rise_db, Role.LIMIT)]
         if source:
             margin_db = self._compare(sheet, source, allowed)
-            series.append(
-                threshold(f"The source, as seen at {there}", distances, highest - margin_db)
-            )
+            series.append(point("The source", self.distance, highest - margin_db))
         sheet.figure = Figure(
             title="Highest EIRP against distance",
             scale=Scale.LOG,
@@ -188,7 +186,7 @@ class PointSource(SourceStudy):
         field = level - spreading.loss(source.distance_m, self.distance)
         sheet.result("field_dbuv_m_mhz", "The source's field at the victim", field, Unit.DBUV_M_MHZ)
         margin_db = sheet.result("margin_db", "Margin", allowed - field, "dB")
-        needs_m = spreading.distance(self.distance, -margin_db)
+        needs_m = spreading.distance(source.distance_m, level - allowed)
         sheet.result("separation_m", "Separation", needs_m, "m")
         side = "under" if margin_db >= 0 else "over"
         sheet.conclusion += f" This one is {abs(margin_db):.1f} dB {side} that."

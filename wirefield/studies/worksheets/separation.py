@@ -109,7 +109,8 @@ class Loran(SourceStudy):
             raise InputError(f"Loran-C uses {_LORAN_BAND}, not {show(frequency_hz, 'Hz')}.")
         level = self.converted(sheet, source, Receiver(Detector.RMS, _LORAN_BAND.width_hz))
         spreading, there = self.spreading(sheet, source), show(self.distance, "m")
-        field = level - spreading.loss(source.distance_m, self.distance)
+        spread_db = spreading.loss(source.distance_m, self.distance)
+        field = level - spread_db
         sheet.step(f"Source at {there}", field, Unit.DBUV_M)
         field += sheet.step("Walls", -self.wall_loss, "dB")
         field += sheet.step("Antenna discrimination", -self.discrimination, "dB")
@@ -118,14 +119,18 @@ class Loran(SourceStudy):
         impedance = loop_wave_impedance(frequency_hz, self.distance)
         sheet.result("wave_impedance_db_ohm", f"E/H of a small loop at {there}", impedance, "dBΩ")
 
-        distances = [spreading.distance(self.distance, least - each) for each in self.wanted]
+        distances = [
+            spreading.distance(source.distance_m, spread_db + least - each) for each in self.wanted
+        ]
         sheet.result("separation_m", "Separation for the weakest signal", max(distances), "m")
         rows = tuple(zip(self.wanted, distances, strict=True))
         sheet.tables.append(Table("Separations", ("Wanted, dBµV/m", "Separation, m"), rows))
         sheet.conclusion = f"The receiver is protected from {show(max(distances), 'm')} outwards."
         sheet.notes.append("As in the report, E/H is not applied to the source's level.")
         allowed = {f"Allowed for {each:g} dBµV/m": each - self.protection for each in self.wanted}
-        sheet.figure = field_against_distance(field, self.distance, spreading, allowed, Unit.DBUV_M)
+        sheet.figure = field_against_distance(
+            field + spread_db, source.distance_m, spreading, allowed, Unit.DBUV_M
+        )
 
 
 class ScreenedRoom(Study):

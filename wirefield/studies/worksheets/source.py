@@ -20,6 +20,7 @@ from wirefield.studies.worksheets.study import FROM, Alternatives, Study, needed
 TypedSignal = Annotated[Signal, values.choice(Signal)]
 
 _BANDWIDTHS_ROUND_A_FREQUENCY = 10
+_HALF_A_HOUSE_M = 4.0
 
 
 class SourceStudy(Study):
@@ -54,6 +55,9 @@ class SourceStudy(Study):
     """With --from, the modem whose readings to take. By default the worst."""
     slope: values.Slope | None = None
     """How the field falls with distance. By default 40 inside λ/2π, and 20 beyond."""
+    depth: values.Depth | None = None
+    """How far the source's middle lies behind the wall that distances start from. By default 0;
+    or 4 m, half a house, where a dataset was measured from a wall and --slope is not given."""
 
     def source(self, sheet: Worksheet, usual_bands: Sequence[Band] = ()) -> Source:
         """As typed, or from the dataset. `usual_bands` are searched if the user names none."""
@@ -126,7 +130,13 @@ class SourceStudy(Study):
 
     def spreading(self, sheet: Worksheet, source: Source) -> Spreading:
         if self.slope:
-            return Spreading(self.slope)
-        spreading = Spreading.at(needed(source.frequency_hz, "--slope, or --frequency"))
-        sheet.notes.append(f"The field is taken to fall by {spreading}. --slope sets another law.")
+            return Spreading(self.slope, depth_m=self.depth_of(source))
+        frequency_hz = needed(source.frequency_hz, "--slope, or --frequency")
+        spreading = Spreading.at(frequency_hz, self.depth_of(source))
+        sheet.notes.append(f"The field is taken to fall by {spreading}: see --slope and --depth.")
         return spreading
+
+    def depth_of(self, source: Source) -> float:
+        if self.depth is not None:
+            return self.depth
+        return _HALF_A_HOUSE_M if source.from_wall and not self.slope else 0.0

@@ -11,6 +11,7 @@ from wirefield.core.results import Cell, Table
 from wirefield.core.units import SPEED_OF_LIGHT
 from wirefield.studies.modes import Scattering, open_stub, shorted_stub
 from wirefield.studies.worksheets import values
+from wirefield.studies.worksheets.curves import point
 from wirefield.studies.worksheets.sheet import Worksheet
 from wirefield.studies.worksheets.study import Alternatives, Study, needed
 
@@ -71,15 +72,14 @@ class Stub(Study):
         phases = np.linspace(0, max(2 * math.pi, longest), _POINTS)
         swept = [self._scattering(each * ratios[0], each * ratios[1]) for each in phases]
         x = phases / longest * self.frequency / 1e6 if self.frequency else phases
+        here = self.frequency / 1e6 if self.frequency else longest
+        curves = [Series(k, x, np.array([_converted(each[k]) for each in swept])) for k in _STATES]
         sheet.figure = Figure(
             title="Mode conversion at a series stub",
             scale=Scale.LINEAR,
             x_label="Frequency, MHz" if self.frequency else "The longer electrical length, rad",
             y_label="Power turned into common mode, %",
-            series=tuple(
-                Series(state, x, np.array([_converted(each[state]) for each in swept]))
-                for state in _STATES
-            ),
+            series=(*curves, *(point("As given", here, _converted(s)) for s in now.values())),
         )
 
     def _phases(self) -> tuple[float, float]:

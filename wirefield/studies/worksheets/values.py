@@ -52,7 +52,7 @@ class Number:
         """Reads a list. Bare numbers take the unit of the last, as in "1, 2, 5 km"."""
         items = [part for item in _BETWEEN_ITEMS.split(str(typed).strip()) for part in _parts(item)]
         unit = split_number(items[-1])[1]
-        return tuple(self(item if split_number(item)[1] else f"{item} {unit}") for item in items)
+        return tuple(self(item if split_number(item)[1] else item + unit) for item in items)
 
 
 def _end(value: float, unit: str) -> str:
@@ -120,6 +120,7 @@ def choice(kind: type[E]) -> BeforeValidator:
 _frequency = Number(quantities.parse_frequency, "Hz", 1e3, 100e9)
 _bandwidth = Number(quantities.parse_frequency, "Hz", 1, 1e9)
 _distance = Number(quantities.parse_distance, "m", 0.01, 1000e3)
+_depth = Number(quantities.parse_distance, "m", 0, 100)
 _ratio = Number(quantities.parse_decibels, "dB")
 _loss = Number(quantities.parse_decibels, "dB", least=0)
 _slope = Number(_in("a slope", **{"dB": 1, "dB/decade": 1}), "dB per decade", 10, 80)
@@ -142,6 +143,7 @@ Bandwidth = Annotated[float, BeforeValidator(_bandwidth), In("Hz")]
 BandText = Annotated[str, BeforeValidator(_band)]
 Distance = Annotated[float, BeforeValidator(_distance), In("m")]
 Distances = Annotated[tuple[float, ...], BeforeValidator(_distance.each), In("m")]
+Depth = Annotated[float, BeforeValidator(_depth), In("m")]
 Ratio = Annotated[float, BeforeValidator(_ratio), In("dB")]
 Ratios = Annotated[tuple[float, ...], BeforeValidator(_ratio.each), In("dB")]
 Loss = Annotated[float, BeforeValidator(_loss), In("dB")]

@@ -19,4 +19,4 @@ def hand_over(context: typer.Context) -> None:
     """Work out what a level does to a radio service."""
     from wirefield.app.commands.study.commands import studies
 
-    studies()(args=context.args, prog_name=context.command_path)
+    studies(context.args)(args=context.args, prog_name=context.command_path)

@@ -1,6 +1,6 @@
 """A command for each study, with an option for each of its inputs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from inspect import Parameter, Signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,7 +15,8 @@ from wirefield.studies.worksheets.study import Input, Study, option
 _EXAMPLE = "Fill in the published inputs. Other options override them."
 
 
-def studies() -> typer.Typer:
+def studies(arguments: Sequence[str]) -> typer.Typer:
+    """Only the study that `arguments` start with, if they name one: options are slow to build."""
     group = typer.Typer(
         help="Work out what a level does to a radio service. Each study takes --example.",
         add_completion=False,
@@ -23,7 +24,10 @@ def studies() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for name, kind in STUDIES.items():
+    # Without a callback, a lone command would take the group's place.
+    group.callback()(lambda: None)
+    for name in [each for each in arguments[:1] if each in STUDIES] or STUDIES:
+        kind = STUDIES[name]
         text = f"{kind.__doc__}\n\n{kind.clause}."
         group.command(name, help=text, short_help=kind.title())(_command(name, kind))
     return group
