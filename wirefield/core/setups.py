@@ -79,6 +79,11 @@ class Aim:
     null: bool = False
     heights_m: tuple[float, float] | None = None
     """Also raise and lower it between these heights."""
+    angles_deg: tuple[float, float] | None = None
+    """Turn the turntable between these angles, and not the antenna."""
+    found_deg: float | None = None
+    """On a reading, where the turntable was left. `found_m` is the height."""
+    found_m: float | None = None
 
 
 class Conductor(StrEnum):
@@ -87,6 +92,16 @@ class Conductor(StrEnum):
     ALL = "all"
     LIVE = "live"
     NEUTRAL = "neutral"
+
+
+class ArtificialNetwork(StrEnum):
+    """What stands in for the mains or the data line on a test bench."""
+
+    AMN = "AMN"
+    ISN1 = "ISN1"
+    """Japan's unbalanced network for the mains port."""
+    ISN2 = "ISN2"
+    """CISPR 22's network for a telecom port."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +134,9 @@ class Setup:
     """The signal path that the generator drives: a substitution antenna's, or a plain lead."""
     feed_outlet: str | None = None
     """The mains outlet that the lead goes into, through a matching network."""
+    artificial_network: ArtificialNetwork | None = None
+    terminated: bool | None = None
+    """A 50 Ω load takes the transducer's place, to show the receiver's own noise."""
 
     def but(self, **changes: Any) -> "Setup":
         return replace(self, **changes)

@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from dataclasses import fields
 
 from wirefield.core.quantities import format_frequency
-from wirefield.core.setups import Aim, Conductor, Network, Orientation, Origin, Position, Setup
+from wirefield.core.setups import (
+    Aim,
+    ArtificialNetwork,
+    Conductor,
+    Network,
+    Orientation,
+    Origin,
+    Position,
+    Setup,
+)
 
 _ORIGINS = {Origin.LINE: "under the line", Origin.SERVICE_WIRE: "under the service wire"}
 
@@ -29,6 +38,19 @@ _SUBSTITUTING = (
     "facing the measuring antenna. Vary its height (1–4 m), distance and polarisation for the "
     "HIGHEST level."
 )
+
+_ARTIFICIAL_NETWORKS = {
+    ArtificialNetwork.AMN: "Feed the equipment's mains port from the AMN.",
+    ArtificialNetwork.ISN1: "Feed the equipment's mains port from ISN1, with the other modem "
+    "behind it. The probe goes round the whole mains lead, next to the ISN.",
+    ArtificialNetwork.ISN2: "Lead the equipment's data cable through ISN2. A probe, if one is "
+    "used, goes round the whole cable, next to the ISN.",
+}
+
+_TERMINATIONS = {
+    True: "Put a 50 Ω load on the cable, in place of the antenna, clamp or coupler.",
+    False: "Have the antenna, clamp or coupler on the cable, and no 50 Ω load.",
+}
 
 _NETWORKS = {
     Network.OFF: "Switch the network OFF.",
@@ -73,6 +95,8 @@ def describe_setup(setup: Setup) -> str:
     parts = (
         position and f"{position.name} ({position.distance_m:.3g} m)",
         setup.path,
+        setup.terminated and "50 Ω load",
+        setup.artificial_network,
         setup.port,
         setup.conductor,
         setup.height_m and f"{setup.height_m:g} m high",
@@ -89,6 +113,7 @@ def describe_setup(setup: Setup) -> str:
 def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.path:
         yield "path", f"Connect the signal path '{setup.path}' to the analyser."
+    yield from _connecting(setup)
     if position := setup.position:
         yield "position", f"Take the antenna to '{position.name}': {describe_position(position)}."
     if setup.height_m is not None:
@@ -111,6 +136,13 @@ def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     yield from _feeding(setup)
 
 
+def _connecting(setup: Setup) -> Iterator[tuple[str, str]]:
+    if setup.terminated is not None:
+        yield "terminated", _TERMINATIONS[setup.terminated]
+    if setup.artificial_network:
+        yield "artificial_network", _ARTIFICIAL_NETWORKS[setup.artificial_network]
+
+
 def _feeding(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.feed_outlet:
         outlet = f"the outlet '{setup.feed_outlet}', through '{setup.feed}'"
@@ -119,7 +151,18 @@ def _feeding(setup: Setup) -> Iterator[tuple[str, str]]:
         yield "feed", _SUBSTITUTING.format(path=setup.feed)
 
 
+def _maximising(aim: Aim, angles_deg: tuple[float, float]) -> str:
+    first, last = (each % 360 for each in angles_deg)
+    moves = [f"turn the turntable between {first:g}° and {last:g}°"] * (len(set(angles_deg)) > 1)
+    if aim.heights_m:
+        moves.insert(0, f"move the antenna between {aim.heights_m[0]:g} and {aim.heights_m[1]:g} m")
+    frequency = format_frequency(aim.frequency_hz)
+    return f"For the HIGHEST level at {frequency}, {', then '.join(moves)}."
+
+
 def _aiming(aim: Aim) -> str:
+    if aim.angles_deg:
+        return _maximising(aim, aim.angles_deg)
     heights = ""
     if aim.heights_m:
         heights = f", and move it between {aim.heights_m[0]:g} and {aim.heights_m[1]:g} m,"

@@ -27,6 +27,13 @@ _DIVISORS = {
     Distribution.TRIANGULAR: math.sqrt(6),
     Distribution.U_SHAPED: math.sqrt(2),
 }
+_WORDS = {
+    Distribution.NORMAL: "normal, one standard deviation",
+    Distribution.NORMAL_K2: "normal, two standard deviations",
+    Distribution.RECTANGULAR: "rectangular",
+    Distribution.TRIANGULAR: "triangular",
+    Distribution.U_SHAPED: "U-shaped",
+}
 
 
 class Contribution(Section):
@@ -46,7 +53,7 @@ def expanded_uncertainty(budget: Iterable[Contribution]) -> float:
 
 def budget_table(title: str, budget: Sequence[Contribution], caption: str = "") -> Table:
     rows: list[tuple[Cell, ...]] = [
-        (each.name, each.value, str(each.distribution), each.standard_db) for each in budget
+        (each.name, each.value, _WORDS[each.distribution], each.standard_db) for each in budget
     ]
     rows.append((f"Expanded, k = {COVERAGE_FACTOR}", expanded_uncertainty(budget), None, None))
     columns = ("Contribution", "Value, dB", "Distribution", "Standard uncertainty, dB")

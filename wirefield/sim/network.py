@@ -8,7 +8,7 @@ import numpy as np
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import POLARISATIONS, Aim, Network, Orientation, Origin, Setup
 from wirefield.core.units import Array
-from wirefield.sim import modems
+from wirefield.sim import modems, ports
 from wirefield.sim.aiming import candidates
 from wirefield.sim.decibels import ratio
 from wirefield.sim.emissions import HF_TOP_HZ, Coupling, Emission, Measurand, Pickup
@@ -22,6 +22,10 @@ ROUTES: dict[Origin | PartKind, Callable[[Site, str], Coupling]] = {
     Origin.LINE: overhead_line,
     Origin.SERVICE_WIRE: service_wire,
     Origin.TRANSFORMER: transformer,
+    PartKind.AMN: ports.amn,
+    PartKind.ISN: ports.isn,
+    PartKind.MAINS_COUPLER: ports.mains_coupler,
+    PartKind.ABSORBING_CLAMP: ports.absorbing_clamp,
 }
 """Couplings for 1 mW from the named modem that take the place of the house's: for an antenna by
 its position's origin, and for any other transducer by its kind."""
@@ -46,6 +50,8 @@ class NetworkSource:
         everyone = list(enumerate(self._site.modems))
         sending = [each for each in everyone if each[1].name == setup.equipment] or everyone
         for turn, (index, modem) in enumerate(sending):
+            if setup.network is Network.IDLE and not modem.beacons:
+                continue
             bursts = modems.bursts(modem, setup.network, turn, len(sending))
             feed = self._feeds[index]
             yield Emission(self._resonant[index], feed.leakage, bursts, network=True)
@@ -78,6 +84,8 @@ class _Feed:
 
     def leakage(self, pickup: Pickup) -> Curve | None:
         key = pickup.position.origin if pickup.measurand.is_field else pickup.kind
+        if key is PartKind.CURRENT_PROBE and pickup.setup.artificial_network:
+            key = PartKind.ISN
         if key in ROUTES:
             return self._route(key)(pickup)
         if pickup.measurand.is_field:
@@ -85,7 +93,7 @@ class _Feed:
         return self.wiring.common_mode(pickup) if key is PartKind.CURRENT_PROBE else None
 
     def signal(self, pickup: Pickup) -> Curve | None:
-        if pickup.kind is not PartKind.CURRENT_PROBE or pickup.kind in ROUTES:
+        if pickup.kind is not PartKind.CURRENT_PROBE or pickup.setup.artificial_network:
             return None
         return self.wiring.differential_mode(pickup)
 

@@ -7,7 +7,15 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from wirefield.core import config
-from wirefield.core.config import Decibels, Distance, Duration, Frequency, Section, TypedLevel
+from wirefield.core.config import (
+    Angle,
+    Decibels,
+    Distance,
+    Duration,
+    Frequency,
+    Section,
+    TypedLevel,
+)
 from wirefield.core.units import Level, Unit
 
 _EXTREME_DB = 200
@@ -55,6 +63,8 @@ class Modem(Section):
     beacon_period: Period = 40e-3
     """When idle it sends only beacons: one in two mains cycles."""
     beacon_length: Period = 0.5e-3
+    beacons: bool = True
+    """Without them it is silent when idle, as in the test mode for Japan and Korea."""
 
 
 class NetworkCarrier(Section):
@@ -101,12 +111,36 @@ class Clicks(Section):
     """The RMS field during a click, in 9 kHz at 1 MHz. It falls by 20 dB a decade above."""
 
 
+class Outlet(Section):
+    """An outlet with no modem in it, and an open-ended lead for the probe."""
+
+    name: str
+    """What a plan calls it."""
+    loss: Gain = 10.0
+    """Of the differential mode, on its way from the modem."""
+    conversion: Gain = 6.0
+    """How far the common mode lies over the modem's own, from unbalanced branches on the way."""
+    lead: Annotated[Distance, Field(gt=0, le=100)] = 3.0
+
+
 class House(Section):
     width: Annotated[Distance, Field(ge=2)] = 10.0
     depth: Annotated[Distance, Field(ge=2)] = 8.0
     floors: int = Field(default=2, ge=1, le=10)
     balance: Gain = 36.0
     """How far the common-mode current lies under the differential, on average."""
+    wall_loss: Gain = 0.0
+    """What the outer walls take from the field."""
+    spread: Annotated[Decibels, Field(ge=0, le=30)] = 0.0
+    """The standard deviation of the balance, from one seed's house to the next."""
+    outlets: tuple[Outlet, ...] = ()
+
+
+class Neighbour(Section):
+    gap: Annotated[Distance, Field(ge=0, le=1000)] = 3.0
+    """Between the two houses, which stand side by side."""
+    house: House = House()
+    modem: Modem = Modem()
 
 
 class OverheadLine(Section):
@@ -129,6 +163,33 @@ class Transformer(Section):
     """How far the current on its earthed metal lies under that in the cable."""
 
 
+class Harmonics(Section):
+    frequency: RadioFrequency
+    level: Gain
+    """Of the first. Each further one is weaker by its number."""
+    count: int = Field(default=9, ge=1, le=40)
+
+
+class Equipment(Section):
+    """The modem as a laboratory sees it, on a bench or a turntable."""
+
+    balance: Gain = 40.0
+    """How far the common-mode current on its cables lies under the differential."""
+    converter: Harmonics | None = None
+    """Its power supply, at an AMN. The level is in dB over 1 µV."""
+    clock: Harmonics | None = None
+    """The common-mode current that its clock drives on its cables, in dB over 1 µA."""
+
+
+class Motors(Section):
+    """Where the turntable or the mast sticks, if it does."""
+
+    turntable_jams_at: Angle | None = None
+    mast_jams_at: Distance | None = None
+    jam_reported: bool = True
+    """Otherwise the controller goes on saying that the motor runs."""
+
+
 class Site(Section):
     seed: int = Field(default=0, ge=0)
     """Lays out the wiring and sets every random number."""
@@ -142,11 +203,14 @@ class Site(Section):
     line: OverheadLine = OverheadLine()
     service_wire: ServiceWire = ServiceWire()
     transformer: Transformer = Transformer()
+    equipment: Equipment = Equipment()
+    motors: Motors = Motors()
     modems: tuple[Modem, ...] = (Modem(),)
     carriers: tuple[NetworkCarrier, ...] = ()
     resonances: tuple[Resonance, ...] = ()
     broadcasters: tuple[Broadcaster, ...] = ()
     clicks: Clicks | None = None
+    neighbour: Neighbour | None = None
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
