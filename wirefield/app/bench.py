@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from wirefield.app.location import LocationConfig
 from wirefield.calibration import PartConfig, SignalPath, build_path
 from wirefield.core.config import RelativePath, Section, as_written, parse_toml, validate
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode, read_bytes
-from wirefield.instruments import AnalyserConfig, GeneratorConfig
+from wirefield.instruments import AnalyserConfig, GeneratorConfig, PositionerConfig
 
 SIMULATOR = "simulator"
 """In place of a VISA resource: Wirefield starts a simulated instrument for the run."""
@@ -38,8 +39,12 @@ class SimulatorConfig(Section):
 class BenchConfig(Section):
     analyser: AnalyserConfig
     generator: GeneratorConfig | None = None
+    positioner: PositionerConfig | None = None
+    """The motors of a turntable and a mast."""
     paths: Mapping[str, tuple[PartConfig, ...]] = Field(default_factory=dict)
     """Each signal path's parts, from the transducer to the analyser."""
+    location: LocationConfig | None = None
+    """Where each reading's coordinates come from."""
     lab: Lab = Lab()
     simulator: SimulatorConfig = SimulatorConfig()
     """Used only while a resource is "simulator"."""
@@ -73,6 +78,12 @@ def make_bench(
         config.analyser.resource == SIMULATOR
     ):
         raise InputError(f"{source}: analyser and generator must be both real or both simulated")
+    for role, resource in config.positioner.resources.items() if config.positioner else ():
+        if (resource == SIMULATOR) != (config.analyser.resource == SIMULATOR):
+            raise InputError(
+                f"{source}: analyser and {role} must be both real or both simulated. "
+                "To work the turntable and mast by hand, leave out [positioner]."
+            )
     try:
         paths = {name: build_path(name, parts) for name, parts in config.paths.items()}
     except InputError as error:

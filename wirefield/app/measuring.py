@@ -7,6 +7,8 @@ from pathlib import Path
 
 from wirefield.app.assessing import result_of
 from wirefield.app.job import Job, load_plan
+from wirefield.app.location import Locator, open_locator
+from wirefield.app.motors import moves_motors
 from wirefield.app.resuming import check_same_instruments, check_same_job
 from wirefield.app.terminal import Terminal
 from wirefield.app.wiring import OpenBench, open_bench
@@ -44,21 +46,26 @@ def run(
         refuse_to_overwrite(out, overwrite, "--resume to carry it on, ")
 
     with ExitStack() as stack:
-        transmits = any(step.transmits for step in job.itinerary.steps)
+        transmits = job.itinerary.needs_generator
+        moves = any(moves_motors(step.setup) for step in job.itinerary.steps)
         resumed = stack.enter_context(Recorder.resume(out)) if resume else None
+        locator = stack.enter_context(
+            open_locator(job.bench.config.location, operator or Terminal())
+        )
         bench = stack.enter_context(
-            open_bench(job.bench, operator or Terminal(), generator=transmits)
+            open_bench(job.bench, locator, generator=transmits, motors=moves)
         )
         _check_range(job, bench)
         if resumed:
             check_same_instruments(bench.identities, resumed.dataset())
+            locator.recall(resumed.dataset().readings.outlines())
             resumed.log(Event(EventKind.RESUMED, "The run was resumed."))
         recorder = resumed or stack.enter_context(
             Recorder.create(out, _header(job, bench), overwrite=overwrite)
         )
         stack.callback(bench.operator.inform, Progress())
         with _pointing_to_resume(out):
-            _acquire(job, bench, recorder)
+            _acquire(job, bench, recorder, locator)
             result = assess_dataset(job.procedure, recorder.dataset(), finished=True)
             recorder.finish(result)
         return result
@@ -69,7 +76,7 @@ def refuse_to_overwrite(out: Path, overwrite: bool, other_remedy: str = "") -> N
         raise InputError(f"{out} exists. Use {other_remedy}another name, or --overwrite.")
 
 
-def _acquire(job: Job, bench: OpenBench, recorder: Recorder) -> None:
+def _acquire(job: Job, bench: OpenBench, recorder: Recorder, locator: Locator) -> None:
     for attachment in job.attachments:
         recorder.attach(attachment)
     Run(
@@ -80,6 +87,7 @@ def _acquire(job: Job, bench: OpenBench, recorder: Recorder) -> None:
         generator=bench.generator,
         history=recorder.dataset().events,
         expected_s=job.itinerary.time_by_label_s,
+        locate=locator.locate,
     ).perform(partial(job.procedure.acquire, job.plan))
 
 

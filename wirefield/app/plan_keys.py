@@ -32,6 +32,8 @@ class Key:
     choices: tuple[str, ...]
     inner: tuple["Key", ...]
     """The keys of a table, or of each table in a list."""
+    annotation: Any
+    """Its type, with the validators that read it."""
 
 
 def keys_of(model: type[BaseModel]) -> tuple[Key, ...]:
@@ -98,6 +100,7 @@ def _key(name: str, field: FieldInfo) -> Key:
         default=_as_typed(default, field),
         choices=tuple(map(str, choices)),
         inner=keys_of(models[0]) if models else (),
+        annotation=field.rebuild_annotation(),
     )
 
 

@@ -6,8 +6,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from wirefield.app.location import location_note
 from wirefield.app.output import say
-from wirefield.core.errors import WirefieldError
+from wirefield.core.errors import InputError, WirefieldError
 from wirefield.core.prompts import (
     Done,
     Instruction,
@@ -24,7 +25,10 @@ from wirefield.core.quantities import format_duration
 from wirefield.core.units import Level
 from wirefield.core.wording import instructions
 
-_HELP = "Also: r repeat the last step, s REASON skip this one, n TEXT add a note, q stop."
+_HELP = (
+    "Also: r repeat the last step, s REASON skip this one, n TEXT add a note, "
+    "gps LAT, LON give the location, q stop."
+)
 _CONFIRMATIONS = ("", "y", "yes", "ok", "done")
 _MOST_TRIES_FROM_A_SCRIPT = 3
 _MONITOR_INTERVAL_S = 0.25
@@ -131,6 +135,11 @@ def _command(line: str) -> Reply | None:
         case ("n" | "note", text):
             text = text or _read_line("Note: ") or ""
             return Note(text) if text else None
+        case ("gps", coordinates):
+            try:
+                return location_note(coordinates)
+            except InputError as error:
+                say(str(error))
     return None
 
 

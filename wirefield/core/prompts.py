@@ -7,6 +7,7 @@ from typing import Protocol, TypeAlias
 
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import split_number
+from wirefield.core.readings import Location
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level
@@ -60,6 +61,12 @@ class Question:
         return None if rest else f"{number:.15g}"
 
 
+TURNTABLE_ANGLE = Question(
+    "turntable-angle", "At what angle is the turntable, in °?", Expect.NUMBER
+)
+MAST_HEIGHT = Question("mast-height", "How high is the antenna, in metres?", Expect.NUMBER)
+
+
 @dataclass(frozen=True)
 class Done:
     answer: str = ""
@@ -81,6 +88,8 @@ class Note:
 
     text: str
     photo: bytes | None = None
+    location: Location | None = None
+    """Typed coordinates, for the readings at the present position."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +112,7 @@ class Progress:
     latest: Trace | None = None
     """The reading just stored, corrected through its signal path."""
     warning: str | None = None
+    location: Location | None = None
 
 
 class Operator(Protocol):

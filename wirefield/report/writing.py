@@ -14,7 +14,7 @@ from wirefield.core.results import Result
 if TYPE_CHECKING:
     from wirefield.dataset import Dataset
 
-REPORT_SUFFIXES = (".html", ".pdf", ".xlsx", ".csv", ".png")
+REPORT_SUFFIXES = (".html", ".pdf", ".xlsx", ".csv", ".png", ".geojson")
 FIGURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -25,7 +25,7 @@ def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str)
 
     That is `out` alone, but for a CSV of emissions, which has its traces in a second file.
     """
-    from wirefield.report import csv_files, html, outline, pdf, plots, workbook
+    from wirefield.report import csv_files, geojson, html, outline, pdf, plots, workbook
     from wirefield.report.cautions import cautions, stamp
 
     out = Path(out)
@@ -41,6 +41,8 @@ def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str)
             draft.write_bytes(pdf.render(outline.compose(result, datasets)))
         elif suffix == ".xlsx":
             workbook.write_workbook(result, datasets, draft)
+        elif suffix == ".geojson":
+            geojson.write_geojson(datasets, draft)
         elif suffix == ".png":
             if not result.figures:
                 raise InputError(f"{out}: this result has no plot. Ask for .html or .pdf instead.")

@@ -43,7 +43,7 @@ def assess(
 
 def report(
     datasets: Annotated[list[Path], typer.Argument(help="One dataset, or several for a campaign.")],
-    out: Annotated[Path, typer.Option(help="A .html, .pdf, .xlsx, .csv or .png file.")],
+    out: Annotated[Path, typer.Option(help="A .html, .pdf, .xlsx, .csv, .png or .geojson.")],
     bench: _BenchOption = None,
     limit: LimitOption = None,
     procedure: _ProcedureOption = None,
