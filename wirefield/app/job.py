@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from wirefield.app.bench import Bench, load_bench
+from wirefield.app.motors import check_travel
 from wirefield.core.config import as_written, parse_toml, validate
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.text import decode, read_bytes
@@ -69,6 +70,8 @@ def make_job(
         )
         max_level = bench.config.generator.max_level if bench.config.generator else None
         itinerary = rehearse(partial(procedure.acquire, plan), apparatus, generator=max_level)
+        if bench.config.positioner:
+            check_travel(bench.config.positioner, (step.setup for step in itinerary.steps))
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     attachments = (*script, *_attachments(plan, bench))
@@ -120,7 +123,8 @@ def _attachments(plan: Plan, bench: Bench) -> Iterable[Attachment]:
     for photo in plan.photos:
         yield Attachment(photo.file.name, read_image(photo.file), photo.caption)
     for name, path in plan.files().items():
-        yield Attachment(name, read_bytes(path), path.name, role="file")
+        plan.check_file(name, data := read_bytes(path))
+        yield Attachment(name, data, path.name, role="file")
     if logo := bench.config.lab.logo:
         yield Attachment(logo.name, read_image(logo), role="logo")
 

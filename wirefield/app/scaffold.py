@@ -27,7 +27,7 @@ _BENCH_HEAD = """\
 resource = "simulator"
 # attenuation = "10 dB"  # the least; more is added on overload
 # preamplifier = false
-{generator}
+{generator}{positioner}
 [lab]
 name = "Example laboratory"
 # address = ""
@@ -43,6 +43,14 @@ _GENERATOR = """
 [generator]
 resource = "simulator"
 max_level = "10 dBm"  # it is never set higher
+"""
+
+_POSITIONER = """
+[positioner]  # an ETS-Lindgren 2090; leave out whatever you work by hand
+turntable = "simulator"  # such as GPIB::9::INSTR
+mast = "simulator"
+angles = ["0°", "360°"]  # the motors are never sent outside these limits
+heights = ["1 m", "4 m"]
 """
 
 
@@ -98,6 +106,7 @@ def _plan_text(procedure: Procedure[Any]) -> str:
 def _bench_text(example: Example, model: str, seed: int | None) -> str:
     head = _BENCH_HEAD.format(
         generator=_GENERATOR if example.generator else "",
+        positioner=_POSITIONER if example.positioner else "",
         model=toml_value(model),
         seed="" if seed is None else f"seed = {seed}\n",
     )

@@ -1,6 +1,6 @@
 """A simulated site behind a bench, with its instruments served on loopback."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
@@ -15,6 +15,8 @@ class Simulation:
     analyser: str
     generator: str | None
     operator: Operator
+    motors: Mapping[str, str]
+    """Resources, by role."""
 
 
 @contextmanager
@@ -26,7 +28,11 @@ def simulate(bench: Bench, person: Operator) -> Iterator[Simulation]:
         generator = None
         if bench.config.generator:
             generator = stack.enter_context(serve(world, GENERATOR_MODELS[0])).resource
-        yield Simulation(analyser.resource, generator, operator)
+        roles = bench.config.positioner.resources if bench.config.positioner else ()
+        motors = {
+            each: stack.enter_context(serve(world, f"2090-{each}")).resource for each in roles
+        }
+        yield Simulation(analyser.resource, generator, operator, motors)
 
 
 def make_world(bench: Bench) -> World:

@@ -10,10 +10,18 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from wirefield.app.bench import Bench
+from wirefield.app.motors import Motorised
 from wirefield.core.errors import InstrumentError, StoppedError
 from wirefield.core.prompts import Done, Operator, Progress, Question, Stop
 from wirefield.core.readings import Identity
-from wirefield.instruments import Analyser, Generator, open_analyser, open_generator
+from wirefield.instruments import (
+    Analyser,
+    Generator,
+    Positioner,
+    open_analyser,
+    open_generator,
+    open_positioner,
+)
 
 
 @dataclass(frozen=True)
@@ -22,17 +30,22 @@ class OpenBench:
     generator: Generator | None
     operator: Operator
     """Whoever carries out the set-ups: the person, or on a simulator perhaps its own operator."""
+    positioner: Positioner | None = None
 
     @property
     def identities(self) -> dict[str, Identity]:
         instruments = {"analyser": self.analyser, "generator": self.generator}
-        return {role: each.identity for role, each in instruments.items() if each}
+        motors = self.positioner.identities if self.positioner else {}
+        return {role: each.identity for role, each in instruments.items() if each} | motors
 
 
 @contextmanager
-def open_bench(bench: Bench, person: Operator, *, generator: bool = True) -> Iterator[OpenBench]:
+def open_bench(
+    bench: Bench, person: Operator, *, generator: bool = True, motors: bool = True
+) -> Iterator[OpenBench]:
     analyser_config = bench.config.analyser
     generator_config = bench.config.generator if generator else None
+    positioner_config = bench.config.positioner if motors else None
     with ExitStack() as stack:
         operator = person
         if bench.simulated:
@@ -44,13 +57,21 @@ def open_bench(bench: Bench, person: Operator, *, generator: bool = True) -> Ite
             if generator_config:
                 resource = simulation.generator
                 generator_config = generator_config.model_copy(update={"resource": resource})
+            if positioner_config:
+                positioner_config = positioner_config.model_copy(update=simulation.motors)
         else:
+            for address in positioner_config.resources.values() if positioner_config else ():
+                stack.enter_context(_sole_use(address))
             for config in filter(None, (analyser_config, generator_config)):
                 stack.enter_context(_sole_use(config.resource))
         analyser = stack.enter_context(open_analyser(analyser_config, ask=_asking(operator)))
         analyser.on_warning = lambda text: operator.inform(Progress(warning=text))
         source = stack.enter_context(open_generator(generator_config)) if generator_config else None
-        yield OpenBench(analyser, source, operator)
+        positioner = None
+        if positioner_config:
+            positioner = stack.enter_context(open_positioner(positioner_config))
+            operator = Motorised(positioner, operator)
+        yield OpenBench(analyser, source, operator, positioner)
 
 
 @contextmanager

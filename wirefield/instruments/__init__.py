@@ -7,6 +7,7 @@ from wirefield.instruments.dialect import Dialect
 from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
 from wirefield.instruments.generator import Generator, open_generator
 from wirefield.instruments.opening import open_analyser
+from wirefield.instruments.positioner import Positioner, PositionerConfig, open_positioner
 from wirefield.instruments.registry import capabilities_for
 from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
 from wirefield.instruments.swept import SweptDriver
@@ -23,6 +24,8 @@ __all__ = [
     "Generator",
     "GeneratorConfig",
     "Outcome",
+    "Positioner",
+    "PositionerConfig",
     "Request",
     "Scan",
     "Spot",
@@ -33,6 +36,7 @@ __all__ = [
     "expected_time",
     "open_analyser",
     "open_generator",
+    "open_positioner",
     "record",
     "replay",
     "series",

@@ -16,7 +16,7 @@ from wirefield.instruments.driver import Outcome, Sweep
 from wirefield.instruments.planning import Pass
 from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
 
-_PLAIN_AVERAGE = (
+PLAIN_AVERAGE = (
     "Average was read as the linear mean over the dwell, without the meter time constant of "
     "CISPR 16-1-1: intermittent signals can read low."
 )
@@ -51,7 +51,7 @@ def assemble(
         *first.deviations,
     ]
     if plain_average and not isinstance(request, ZeroSpan):
-        deviations.append(_PLAIN_AVERAGE)
+        deviations.append(PLAIN_AVERAGE)
     if short:
         deviations.append(
             f"The analyser watched each point for {format_duration(dwell_s)}, less than was asked."

@@ -2,8 +2,6 @@
 
 import atexit
 import re
-import signal
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,12 +13,10 @@ from wirefield.core.units import Level, Unit
 from wirefield.instruments.config import GeneratorConfig
 from wirefield.instruments.link import Link, LiveLink
 from wirefield.instruments.scpi import Scpi, parse_identity, same
+from wirefield.instruments.termination import unwinding_on_termination
 from wirefield.instruments.transcripts import tapped
 
 _LEVEL_TOLERANCE_DB = 0.06
-_ENDING_SIGNALS = [
-    getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
-]
 
 
 @dataclass(frozen=True)
@@ -90,7 +86,7 @@ class Generator:
     def transmit(self, frequency_hz: float, level: Level) -> Iterator[Level]:
         """Put out a carrier for the length of a `with` block, which gets the level read back."""
         self._capped_dbm(level)
-        with _unwinding_on_termination():
+        with unwinding_on_termination():
             atexit.register(self.off)
             try:
                 self._frequency_hz = frequency_hz
@@ -205,21 +201,3 @@ def open_generator(config: GeneratorConfig) -> Generator:
     except BaseException:
         link.close()
         raise
-
-
-@contextmanager
-def _unwinding_on_termination() -> Iterator[None]:
-    """Treat a kill or a closed terminal like Ctrl-C: by default they would skip every `finally`."""
-    in_main_thread = threading.current_thread() is threading.main_thread()
-    caught = [
-        each
-        for each in _ENDING_SIGNALS
-        if in_main_thread and signal.getsignal(each) == signal.SIG_DFL
-    ]
-    for each in caught:
-        signal.signal(each, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        for each in caught:
-            signal.signal(each, signal.SIG_DFL)

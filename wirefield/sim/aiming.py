@@ -8,13 +8,14 @@ import numpy as np
 
 from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.parts import PartKind
-from wirefield.core.setups import AXES, Orientation, Setup
+from wirefield.core.setups import AXES, Aim, Orientation, Setup
 from wirefield.core.units import SPEED_OF_LIGHT, Array
 from wirefield.sim.emissions import STANDARD_HEIGHT_M, Emission, Measurand, Pickup
 from wirefield.sim.spectra import Passband
 
 _XYZ = np.eye(3)
 _HEIGHT_STEPS_M = (0.1, 0.25)
+_TURNTABLE_STEP_DEG = 5.0
 
 
 def _turns(step_deg: float, elevation_deg: float = 0.0) -> Array:
@@ -39,7 +40,8 @@ def candidates(kind: PartKind | None, measurand: Measurand, setup: Setup) -> lis
         step_m = np.clip(SPEED_OF_LIGHT / setup.aim.frequency_hz / 4, *_HEIGHT_STEPS_M)
         heights_m = np.linspace(low, high, math.ceil(abs(high - low) / step_m) + 1).tolist()
     axes = _axes(measurand, setup)
-    return [Pickup(kind, measurand, setup, height, axes) for height in heights_m]
+    angle_deg = setup.turntable_deg or 0.0
+    return [Pickup(kind, measurand, setup, height, axes, angle_deg) for height in heights_m]
 
 
 def hold(
@@ -49,8 +51,18 @@ def hold(
     pickups = candidates(kind, measurand, setup)
     if setup.aim is None or not measurand.is_field:
         return pickups[0]
-    tuned_hz = np.array([setup.aim.frequency_hz])
-    passband = Passband(cispr_bandwidth(setup.aim.frequency_hz))
+    held = _best(pickups, setup.aim, emissions)
+    if setup.aim.angles_deg and len(set(setup.aim.angles_deg)) > 1:
+        first, last = setup.aim.angles_deg
+        angles_deg = np.linspace(first, last, math.ceil((last - first) / _TURNTABLE_STEP_DEG) + 1)
+        turned = [replace(held, turntable_deg=each % 360) for each in angles_deg.tolist()]
+        held = _best(turned, setup.aim, emissions)
+    return held
+
+
+def _best(pickups: Sequence[Pickup], aim: Aim, emissions: Sequence[Emission]) -> Pickup:
+    tuned_hz = np.array([aim.frequency_hz])
+    passband = Passband(cispr_bandwidth(aim.frequency_hz))
     power = np.zeros((len(pickups), len(pickups[0].axes)))
     for emission in emissions:
         passed = emission.spectrum.through(passband, tuned_hz)[0]
@@ -59,7 +71,7 @@ def hold(
         for row, pickup in zip(power, pickups, strict=True):
             if gain := emission.coupling(pickup):
                 row += passed * gain(tuned_hz)[0]
-    height, axis = divmod(int(power.argmin() if setup.aim.null else power.argmax()), power.shape[1])
+    height, axis = divmod(int(power.argmin() if aim.null else power.argmax()), power.shape[1])
     return replace(pickups[height], axes=pickups[height].axes[axis : axis + 1])
 
 
@@ -74,4 +86,4 @@ def _axes(measurand: Measurand, setup: Setup) -> Array:
     vertically_polarised = orientation is not Orientation.HORIZONTAL
     if vertically_polarised == (measurand is Measurand.ELECTRIC):
         return _XYZ[2:]
-    return _ABOUT_THE_VERTICAL if setup.aim else _XYZ[:1]
+    return _ABOUT_THE_VERTICAL if setup.aim and not setup.aim.angles_deg else _XYZ[:1]

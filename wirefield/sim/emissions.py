@@ -58,6 +58,7 @@ class Pickup:
     height_m: float
     axes: Array
     """Unit vectors, one to a row: x along the wall or line, y away from it, z up."""
+    turntable_deg: float = 0.0
 
     @property
     def position(self) -> Position:

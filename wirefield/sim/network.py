@@ -17,11 +17,13 @@ from wirefield.sim.overhead import overhead_line, service_wire
 from wirefield.sim.site import NetworkCarrier, Resonance, Site
 from wirefield.sim.spectra import Curve, Line, Steps
 from wirefield.sim.transformer import transformer
+from wirefield.sim.turntable import on_the_turntable
 
 ROUTES: dict[Origin | PartKind, Callable[[Site, str], Coupling]] = {
     Origin.LINE: overhead_line,
     Origin.SERVICE_WIRE: service_wire,
     Origin.TRANSFORMER: transformer,
+    Origin.EQUIPMENT: on_the_turntable,
     PartKind.AMN: ports.amn,
     PartKind.ISN: ports.isn,
     PartKind.MAINS_COUPLER: ports.mains_coupler,

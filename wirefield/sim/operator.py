@@ -3,12 +3,25 @@
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
-from wirefield.core.prompts import Done, Expect, Instruction, Progress, Prompt, Question, Reply
+from wirefield.core.prompts import (
+    MAST_HEIGHT,
+    TURNTABLE_ANGLE,
+    Done,
+    Expect,
+    Instruction,
+    Progress,
+    Prompt,
+    Question,
+    Reply,
+)
 from wirefield.sim.world import World
 
 Answer: TypeAlias = str | Callable[[World, Question], str]
 
-ANSWERS: dict[str, Answer] = {}
+ANSWERS: dict[str, Answer] = {
+    TURNTABLE_ANGLE.topic: lambda world, _: f"{world.pickup.turntable_deg:g}",
+    MAST_HEIGHT.topic: lambda world, _: f"{world.pickup.height_m:.2f}",
+}
 """By a question's topic, where the first choice will not do."""
 
 _UNPREPARED = {Expect.NUMBER: "0", Expect.TEXT: "simulated"}

@@ -54,10 +54,48 @@ balance = "{balance} dB"
 balance = "{balance} dB"
 """
 
+_SURVEYED = """
+[house]
+balance = "38 dB"  # common-mode current under differential; the less, the more it radiates
+spread = "4 dB"  # of that balance, from one seed's house to the next
+wall_loss = "3 dB"
+outlets = [  # without a modem; conversion is their common mode over the modem's
+    { name = "ground floor", loss = "8 dB", conversion = "4 dB" },
+    { name = "upper floor", loss = "15 dB", conversion = "12 dB" },
+]
+
+[[modems]]
+name = "HomePlug AV"
+
+[[modems]]
+name = "G.hn"
+standard = "g.hn-100"
+density = "-58 dBm/Hz"
+
+# [neighbour]  # modems next door, which rule a house out of a survey
+# gap = "3 m"
+"""
+
 _CLOCK = """
 [[carriers]]  # the modem's clock
 frequency = "{frequency} MHz"
 level = "{level} dBµV/m"  # at its highest, 3 m from the front wall
+"""
+
+_EQUIPMENT = """
+[equipment]  # the modem on a bench or a turntable
+balance = "40 dB"  # common-mode current on its cables, under the differential
+converter = { frequency = "190 kHz", level = "49 dB" }  # its power supply at an AMN, over 1 µV
+clock = { frequency = "75 MHz", level = "14 dB" }  # the current on its cables, over 1 µA
+"""
+
+_BENCH_MODEM = """
+[[modems]]
+name = "{name}"
+standard = "{standard}"
+density = "{density} dBm/Hz"
+beacon_period = "25 ms"
+beacons = {beacons}  # when idle
 """
 
 
@@ -77,6 +115,23 @@ PRESETS: Mapping[str, str] = {
     + _MODEM.format(balance=20, density=-55, standard="g.hn-100")
     + _CLOCK.format(frequency=200, level=45)
     + _ACCESS.format(balance=6),
+    "house": _head("a house with two pairs of modems, to be tried in turn.", "residential")
+    + _BROADCASTERS
+    + _SURVEYED,
+    "clocks": _head("a modem whose clock's harmonics radiate at VHF.", "quiet rural")
+    + _MODEM.format(balance=47, density=-60, standard="homeplug-av")
+    + _CLOCK.format(frequency=125, level=29)
+    + _CLOCK.format(frequency=175, level=20)
+    + _CLOCK.format(frequency=200, level=31),
+    "bench": _head("a modem on a test bench, silent when idle.", "quiet rural")
+    + _EQUIPMENT
+    + _BENCH_MODEM.format(name="modem", standard="homeplug-av", density=-60, beacons="false"),
+    "test-site": _head("a modem on a turntable, far from any transmitter.", "quiet rural")
+    + _EQUIPMENT
+    + _BENCH_MODEM.format(name="modem", standard="g.hn-100", density=-55, beacons="true"),
+    "two-modems": _head("two makes of modem on a test bench.", "quiet rural")
+    + _BENCH_MODEM.format(name="HomePlug AV", standard="homeplug-av", density=-55, beacons="true")
+    + _BENCH_MODEM.format(name="G.hn", standard="g.hn-100", density=-58, beacons="true"),
     "quiet": _head("modems turned well down, far from any transmitter.", "quiet rural", 0, -30)
     + _MODEM.format(balance=45, density=-60, standard="homeplug-av"),
     "masked": _head("noise over NB 30 hides whatever the network emits.", "city", 35)

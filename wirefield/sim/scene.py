@@ -7,9 +7,11 @@ from wirefield.core.units import DBM_TO_DBUV
 from wirefield.sim.ambient import ambient
 from wirefield.sim.decibels import ratio
 from wirefield.sim.emissions import Emission, Pickup, Source, unvarying
+from wirefield.sim.neighbour import neighbour
 from wirefield.sim.network import NetworkSource
 from wirefield.sim.site import Site
 from wirefield.sim.spectra import Curve, Line
+from wirefield.sim.turntable import electronics
 
 
 def _cabled_generator(setup: Setup) -> Iterator[Emission]:
@@ -26,5 +28,7 @@ def _plugged_in(pickup: Pickup) -> Curve | None:
 SOURCES: tuple[Callable[[Site], Source], ...] = (
     ambient,
     NetworkSource,
+    electronics,
+    neighbour,
     lambda _: _cabled_generator,
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError, suggestion
-from wirefield.core.setups import Carrier, Network, Setup
+from wirefield.core.setups import Carrier, Network, Origin, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import DBM_TO_DBUV, Array, Mask
 from wirefield.sim.aiming import hold
@@ -49,6 +49,8 @@ class World:
         self._feeds = Feeds(site)
         self._random = stream(site.seed, "receiver")
         self._chains = {name: Chain(fittings) for name, fittings in KIT_PATHS.items()}
+        self._by_hand = self.setup
+        self._driven: dict[str, object] = {}
         self._fed: Carrier | None = None
         self._pickups: dict[str, Pickup] = {}
         self._views: dict[str, View] = {}
@@ -69,6 +71,10 @@ class World:
                     f"the simulator has no path '{setup.path}'. "
                     + suggestion(setup.path, self._chains)
                 )
+            self._by_hand = setup
+            if setup.position and setup.position.origin is Origin.EQUIPMENT:
+                free = {key: at for key, at in self._driven.items() if getattr(setup, key) is None}
+                setup = setup.but(**free)
             if _placing(setup) != _placing(self.setup):
                 self._pickups.clear()
             self.setup = setup.but(network=setup.network or self.setup.network)
@@ -76,6 +82,17 @@ class World:
             if setup.aim:
                 for name, _ in self._paths(np.array([setup.aim.frequency_hz])):
                     self._pickup(name)
+
+    def drive(self, **fields: object) -> None:
+        """Say where a motor stands, as fields of a set-up. They hold wherever none is given."""
+        self._driven |= fields
+        self.arrange(self._by_hand)
+
+    @property
+    def pickup(self) -> Pickup:
+        """The transducer of the present set-up, as it was left."""
+        with self._lock:
+            return self._pickup(self.setup.path or _ANTENNAS[0])
 
     def feed(self, frequency_hz: float | None, level_dbm: float = 0.0) -> None:
         """Set what the generator puts out. With no frequency, it is off."""
@@ -188,6 +205,8 @@ class World:
                 yield name, points
 
     def _emissions(self, carrier: Carrier | None) -> list[Emission]:
+        if self.setup.terminated:
+            return []
         setup = self.setup.but(carrier=carrier)
         fed = self._feeds(setup, self._chains[setup.feed]) if setup.feed else ()
         return [*(emission for source in self._sources for emission in source(setup)), *fed]

@@ -1,11 +1,14 @@
 """The run's side of the talk with its operator: set-ups, questions, notes and skips."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from enum import StrEnum
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import StoppedError
 from wirefield.core.prompts import (
+    MAST_HEIGHT,
+    TURNTABLE_ANGLE,
     Done,
     Instruction,
     Note,
@@ -17,7 +20,7 @@ from wirefield.core.prompts import (
     Stop,
 )
 from wirefield.core.quantities import format_frequency
-from wirefield.core.setups import Network, Setup
+from wirefield.core.setups import Aim, Network, Setup
 from wirefield.core.units import Level
 from wirefield.dataset import Attachment, Event, EventKind
 from wirefield.procedures.engine.ports import Store
@@ -44,6 +47,7 @@ class Dialogue:
     def __init__(self, operator: Operator, store: Store, history: Iterable[Event] = ()) -> None:
         self.operator = operator
         self.standing: Setup | None = None
+        self._found: Aim | None = None
         self._store = store
         self._skipped: set[tuple[_Reach, object]] = set()
         self._answers: dict[str, str | None] = {}
@@ -74,8 +78,25 @@ class Dialogue:
             self.log(Event(EventKind.SKIP, reply.reason, self._reach_of(wanted), wanted))
             self.standing = None
             return False
+        if must_aim:
+            self._found = self._where_it_was_left(wanted)
         self.standing = wanted
         return True
+
+    def as_found(self, setup: Setup) -> Setup:
+        """The set-up that stands, with where a turntable and a mast were left for its aim."""
+        return setup.but(aim=self._found) if setup.aim and self._found else setup
+
+    def _where_it_was_left(self, setup: Setup) -> Aim | None:
+        if setup.aim is None or setup.aim.angles_deg is None:
+            return None
+        angle_deg = self._number(TURNTABLE_ANGLE)
+        height_m = self._number(MAST_HEIGHT) if setup.aim.heights_m else setup.height_m
+        return replace(setup.aim, found_deg=angle_deg, found_m=height_m)
+
+    def _number(self, question: Question) -> float | None:
+        reply = self._prompt(question)
+        return float(reply.answer) if isinstance(reply, Done) else None
 
     def is_aimed(self, setup: Setup) -> bool:
         """Whether it stands but for the network's state and the generator."""

@@ -40,6 +40,9 @@ class Plan(Section):
         """Other files that the assessment needs, by name. They are copied into the dataset."""
         return {}
 
+    def check_file(self, name: str, content: bytes) -> None:
+        """Refuses one of `files` that the assessment could not use, before anything is measured."""
+
 
 class BandPlan(Plan):
     start: Frequency

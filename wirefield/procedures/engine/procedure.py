@@ -26,6 +26,7 @@ class Example:
     """Signal paths from the simulator's kit."""
     site: str = "typical"
     generator: bool = False
+    positioner: bool = False
 
 
 @dataclass(frozen=True)

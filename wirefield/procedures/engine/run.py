@@ -141,7 +141,7 @@ class Run(Apparatus):
                 **vars(each),
                 key=key,
                 label=label,
-                setup=setup,
+                setup=self._dialogue.as_found(setup),
                 taken_at=now,
                 location=location,
                 asked=asked,

@@ -13,6 +13,7 @@ from wirefield.sim.instruments.fieldfox import FieldFox
 from wirefield.sim.instruments.generators import Generator
 from wirefield.sim.instruments.hardware import Hardware, widths
 from wirefield.sim.instruments.keysight import XSeries
+from wirefield.sim.instruments.positioners import Tower, Turntable
 from wirefield.sim.instruments.receivers import Receiver
 from wirefield.sim.instruments.rigol import Rigol
 from wirefield.sim.instruments.rohde_schwarz import RohdeSchwarz
@@ -273,12 +274,17 @@ _GENERATORS = {
     ),
 }
 
+_MOTORS = {
+    "2090-turntable": Model(Turntable, "EMCO,2090-TT,SIMULATED,REV 3.11", Hardware(0.0)),
+    "2090-mast": Model(Tower, "EMCO,2090-TWR,SIMULATED,REV 3.11", Hardware(0.0)),
+}
+
 MODELS = tuple(_ANALYSERS)
 GENERATOR_MODELS = tuple(_GENERATORS)
 
 
 def find_model(name: str) -> Model:
-    known = _ANALYSERS | _GENERATORS
+    known = _ANALYSERS | _GENERATORS | _MOTORS
     if name not in known:
         raise InputError(f"'{name}' is not a simulated model. {suggestion(name, known)}")
     return known[name]
