@@ -44,17 +44,20 @@ class Dipoles:
         return field
 
     def _reflected(self, k: Array, moments: Phasors, at_m: Array, magnetic: bool) -> Phasors:
-        """Images, their vertical and horizontal parts weighted by Fresnel's coefficients."""
+        """Images, weighted by Fresnel's coefficients in the plane of incidence and across it."""
         rays = at_m - self.places_m * [1, 1, -1]
         sine = rays[:, 2] / np.linalg.norm(rays, axis=1)
         permittivity = _GROUND_PERMITTIVITY - 1j * _GROUND_SIEMENS_PER_M * FREE_SPACE_OHM / k
         root = np.sqrt(permittivity - 1 + sine**2)
         vertical = (permittivity * sine - root) / (permittivity * sine + root)
         horizontal = (sine - root) / (sine + root)
+        azimuth = np.arctan2(rays[:, 1], rays[:, 0])
+        normal = np.column_stack([-np.sin(azimuth), np.cos(azimuth), np.zeros_like(azimuth)])
+        across = normal * (self.directions * normal).sum(axis=1, keepdims=True)
         return _radiate(
             k,
             np.hstack([moments * vertical, moments * horizontal]),
-            np.vstack([self.directions * [0, 0, 1], self.directions * [1, 1, 0]]),
+            np.vstack([(self.directions - across) * [-1, -1, 1], across]),
             np.vstack([rays, rays]),
             magnetic,
         )

@@ -24,8 +24,7 @@ _VELOCITY_FACTOR = 0.98
 _LOSS_DB_PER_M = 0.02
 """At 10 MHz, by radiation and in the ground. It grows as the root of the frequency."""
 _LONGEST_ELEMENT_M = 1.0
-_ELEMENTS_PER_WAVELENGTH = 3
-"""Two would do for a wave that travels no slower than light, seen from several elements away."""
+_ELEMENTS_PER_WAVELENGTH = 8
 _FINEST_HALVINGS = 4
 
 

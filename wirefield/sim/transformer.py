@@ -19,13 +19,16 @@ _HALF_WIDTH_M = 0.7
 _HEIGHT_M = 0.6
 _LEAD_M = 0.8
 _EARTH_STRAP_M = 4.0
-_LEADS_SHARE = 0.5
+_LEADS_SHARE = 0.85
+_CABLE_VELOCITY_FACTOR = 0.55
+_ECHO = 0.4
 
 
 def transformer(site: Site, feed: str) -> Coupling:
     """For 1 mW. Current rises in one corner, comes down in the other, and leaves by a strap.
 
     The loop that this makes, and the strap that lies along the ground, give the pattern its lobes.
+    An echo from the cable's next joint ripples the spectrum.
     """
     random = stream(site.seed, f"transformer {feed}")
     up = np.array([0.0, 0.0, 1.0])
@@ -35,7 +38,8 @@ def transformer(site: Site, feed: str) -> Coupling:
     elements = Dipoles(np.array(middles) + _HEIGHT_M * up, np.array([up, -up, strap]))
     lengths_m = np.array([_LEAD_M, _LEAD_M, _EARTH_STRAP_M])
     shares = np.array([1.0, _LEADS_SHARE, 1 - _LEADS_SHARE])
-    delays_m = np.array([0.0, *random.uniform(3, 12, 2)])
+    delays_m = np.array([0.0, 2 * _HALF_WIDTH_M, _EARTH_STRAP_M / 2])
+    echo_m = 2 * random.uniform(15, 40) / _CABLE_VELOCITY_FACTOR
     current_ua = _CABLE_UA * math.sqrt(ratio(-site.transformer.balance))
 
     def coupling(pickup: Pickup) -> Curve:
@@ -48,7 +52,8 @@ def transformer(site: Site, feed: str) -> Coupling:
         def gain(frequency_hz: Array) -> Array:
             k = wavenumber(frequency_hz)
             radiating_m = lengths_m / np.hypot(1, k * lengths_m / 2)
-            moments = current_ua * shares * radiating_m * np.exp(-1j * k * delays_m)
+            standing_ua = current_ua * (1 + _ECHO * np.exp(-1j * k * echo_m))
+            moments = standing_ua * shares * radiating_m * np.exp(-1j * k * delays_m)
             field = elements.field(frequency_hz, moments, at_m, magnetic)
             return np.square(np.abs(field @ axes))
 
