@@ -95,5 +95,6 @@ PROCEDURE = Procedure(
             site = { Place = "Simulated house", Equipment = "HomePlug AV modem pair" }
         """,
         paths=("loop", "biconical", "log-periodic"),
+        site="loud",
     ),
 )

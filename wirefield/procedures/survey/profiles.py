@@ -7,7 +7,7 @@ import numpy as np
 
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Basis, Emission, Status
+from wirefield.core.results import Basis, Emission
 from wirefield.core.setups import Position
 from wirefield.procedures.survey.outcome import Outcome, StationOutcome
 from wirefield.procedures.survey.ranking import distinct
@@ -118,19 +118,19 @@ def _profile(
         x_label=x_label,
         y_label=str(worst.unit),
         series=tuple(each for each in series if np.isfinite(each.y).any()),
-        caption="Finals are each position's highest, at whatever frequency, at the limit's "
+        caption="Finals are the network's highest at each position, brought to the limit's "
         "distance. The scans follow the one frequency that is highest overall."
         + (" They are as read, not brought to that distance." if stations[0].by_distance else ""),
     )
 
 
 def _levels(station: StationOutcome, worst: Emission) -> tuple[float, float, float]:
-    """The highest final that has the same limit as `worst`, and the scans at its frequency."""
+    """The network's highest final under the same limit as `worst`, and the scans at `worst`."""
     finals = (
-        each.level
-        for each in station.finals
-        if each.status is not Status.MASKED
-        and math.isclose(each.limit or 0.0, worst.limit or 0.0, abs_tol=_SAME_LIMIT_DB)
+        each.emission.level
+        for each in station.contenders
+        if each.is_network
+        and math.isclose(each.emission.limit or 0.0, worst.limit or 0.0, abs_tol=_SAME_LIMIT_DB)
     )
     final, curves = max(finals, default=math.nan), station.curves
     if worst.frequency_hz not in station.station.band:

@@ -152,7 +152,9 @@ class _Search:
         """The tops of the hills, not yet measured, that are likely to make the list."""
         count = self._plan.highest
         listed = distinct([*self._earlier, *own], count)
-        excesses = [each.excess_db for each in listed if each.is_network]
+        # Aiming the antenna again, at place after place, is not worth a fraction of a decibel.
+        slack_db = _WORST_MARGIN_TOLERANCE_DB if self._station.aimed and self._earlier else 0.0
+        excesses = [each.excess_db + slack_db for each in listed if each.is_network]
         free = np.where(self._untried, profile, -np.inf)
         for index in taken:
             free[hill(profile, index)] = -np.inf
