@@ -131,7 +131,8 @@ def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(rig, m
     bench.world.feed(7e6, 9.0)
     (strong,) = bench.analyser.spot(7e6, count=15)
     assert strong.trace.level == pytest.approx(9.0, abs=0.5)
-    assert strong.settings.attenuation_db >= 20
+    # A receiver has no IF overload at a reference level, and is still linear here.
+    assert strong.settings.attenuation_db >= (10 if bench.analyser.detects_together else 20)
     assert not strong.overloaded
     bench.world.feed(7e6, -60.0)
     assert bench.analyser.spot(7e6)[0].settings.attenuation_db == 10

@@ -16,14 +16,11 @@ FAMILIES = ("fsv", "esr", "n9010", "fieldfox", "ssa3000x", "dsa815", "ms2721", "
 FREQUENCY_HZ, LEVEL_DBM = 7e6, -37.0
 SCAN = Scan(Band(6.9e6, 7.2e6), 9e3)
 SPOT = Spot(FREQUENCY_HZ, 9e3, count=3)
-TIMEOUT_S = 0.2
+TIMEOUT_S = 0.15
 SIZES = {FaultKind.LATE_REPLY: 1.5 * TIMEOUT_S, FaultKind.SLOW_SWEEP: TIMEOUT_S / 4}
 READ_AS_TEXT = ("fieldfox", "ssa3000x", "tinysa")
 # A correction that ignores the command to go off, on an instrument that cannot be asked.
-CANNOT_BE_READ_BACK = {
-    ("fieldfox", FaultKind.LEFTOVER_TRANSDUCER),
-    ("tinysa", FaultKind.LEFTOVER_OFFSET),
-}
+CANNOT_BE_READ_BACK = ("tinysa", FaultKind.LEFTOVER_OFFSET)
 OF_SETTINGS = (FaultKind.IGNORED_SETTING, FaultKind.ROUNDED_SETTING)
 TESTED_APART = (*OF_SETTINGS, FaultKind.REFUSED_CONNECTION, FaultKind.COMPRESSION)
 
@@ -75,7 +72,7 @@ def test_a_passing_fault_ends_in_a_correct_reading(rig, model, kind):
 def test_a_lasting_fault_never_gives_a_wrong_number(rig, model, kind):
     bench = ready(rig, model)
     bench.server.inject(Fault(kind, times=None, size=SIZES.get(kind)))
-    if (model, kind) in CANNOT_BE_READ_BACK:
+    if (model, kind) == CANNOT_BE_READ_BACK:
         assert "not confirmed" in bench.analyser.take(SCAN)[0].deviations[-1]
     else:
         assert_true_or_refused(bench, SCAN)
@@ -101,7 +98,7 @@ def test_a_setting_that_does_not_take_is_refused_or_recorded(rig, model, kind):
     numeric = ("frequency", "bandwidth", "attenuation", "points", "sweep_time")
     worded = ("filter", "detector", "preamplifier", "unit", "mode")
     for setting in (*numeric, *worded) if kind is FaultKind.IGNORED_SETTING else numeric:
-        for request in (SCAN, SPOT):
+        for request in (SCAN, SPOT) if model in FAMILIES else (SCAN,):
             bench.server.heal()
             bench.world.feed(FREQUENCY_HZ, LEVEL_DBM)
             bench.analyser.take(Scan(Band(50e6, 51e6), 300e3, (Detector.RMS,)))

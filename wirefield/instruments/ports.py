@@ -88,7 +88,7 @@ class SerialPort:
 class VisaPort:
     def __init__(self, resource: str, library: str, timeout_s: float) -> None:
         self.framed = not resource.upper().endswith("::SOCKET")
-        self._timeout_s = timeout_s
+        self._timeout_s = self._timeout_in_use_s = timeout_s
         self._visa = _open_visa(resource, library, timeout_s)
         self._visa.timeout = timeout_s * 1e3
         self._visa.chunk_size = _CHUNK_BYTES
@@ -125,7 +125,8 @@ class VisaPort:
         from pyvisa import VisaIOError
         from pyvisa.constants import StatusCode
 
-        self._visa.timeout = timeout_s * 1e3
+        if timeout_s != self._timeout_in_use_s:
+            self._visa.timeout, self._timeout_in_use_s = timeout_s * 1e3, timeout_s
         try:
             return operation(*arguments)
         except VisaIOError as error:

@@ -34,6 +34,7 @@ class RemoteAnalyser(Analyser):
         self._spent_s = 0.0
         self._verdict: linearity.Verdict | None = None
         self._was_overloaded = False
+        self._exposed = False
         try:
             driver.link.persist(driver.explore)
             driver.link.persist(self._prepare)
@@ -48,7 +49,7 @@ class RemoteAnalyser(Analyser):
         if isinstance(request, Scan) and len(self.split(request)) > 1:
             raise InputError(f"{request.band} does not fit one sweep: take each piece of split()")
         plans = planning.passes(request, self.capabilities)
-        self._spent_s = 0.0
+        self._spent_s, self._exposed = 0.0, protect
         gains = self._protected_gains(request) if protect else self._gains()
         outcomes, overloaded = self._read_in_range(request, plans, gains)
         if protect:
@@ -69,7 +70,11 @@ class RemoteAnalyser(Analyser):
         try:
             # A lost instrument cannot be given back, and the error that lost it says more.
             with suppress(InstrumentError):
-                self._driver.release()
+                try:
+                    if self._exposed:
+                        self._protect()
+                finally:
+                    self._driver.release()
         finally:
             self._driver.link.close()
 
@@ -89,6 +94,7 @@ class RemoteAnalyser(Analyser):
     def _protect(self) -> None:
         """Leave the input safe from the transient of the operator's next switching."""
         self._driver.set_gain(self._protecting())
+        self._exposed = False
 
     def _protected_gains(self, request: Request) -> list[Gain]:
         """The settings that a look through high attenuation shows to be safe."""

@@ -25,6 +25,8 @@ from wirefield.instruments.timing import rounded_up
 AC_COUPLED_FROM_HZ = 10e6
 _HIGHEST_REFERENCE_DBM = 20.0
 _LONGEST_POLL_S = 0.1
+_CHECKED_BEFOREHAND_S = 5.0
+"""Settings are read back after every sweep, and also before one that is too long to waste."""
 
 
 class SweptDriver(Driver):
@@ -37,8 +39,7 @@ class SweptDriver(Driver):
         self.overload_queries: tuple[str, ...] = ()
         self.fixed: dict[str, str] = {}
         self.deviations: list[str] = []
-        self.configured: tuple[Sweep, Sweep] | None = None
-        """The last sweep set up, as asked and as read back."""
+        self._configured: Sweep | None = None
 
     def explore(self) -> None:
         """Try each optional feature and read it back: option lists do not tell the whole story."""
@@ -93,7 +94,7 @@ class SweptDriver(Driver):
 
     def prepare(self) -> None:
         scpi, dialect = self.scpi, self.dialect
-        self.configured = None
+        self._configured = None
         scpi.confirm_identity()
         self.abort()
         scpi.errors()
@@ -119,20 +120,19 @@ class SweptDriver(Driver):
             raise self.error(f"reported {errors[0]} after '{'; '.join(commands)}'")
 
     def sweep(self, sweep: Sweep) -> Outcome:
-        if not self.configured or self.configured[0] != sweep:
-            self.configured = None
+        if sweep != self._configured:
+            self._configured = None
             self.configure(sweep)
-            made, _ = self.read_back(sweep)
-            require_as_asked(self, sweep, made)
-            self.configured = sweep, made
-        announced = self.configured[1]
-        self.run(replace(announced, time_s=max(announced.time_s, sweep.time_s)))
+            if sweep.time_s > _CHECKED_BEFOREHAND_S:
+                require_as_asked(self, sweep, self.read_back(sweep)[0])
+            self._configured = sweep
+        header = self.headers(sweep).get("sweep time")
+        announced_s = self.scpi.ask_number(f"{header}?") if header else 0.0
+        self.run(replace(sweep, time_s=max(announced_s, sweep.time_s)))
         overloaded = self.overloaded()
-        levels = self.fetch(announced)
-        # Again, in case of a restart or a hand on the front panel during the sweep.
+        levels = self.fetch(sweep)
+        # Last, so as to show a restart or a hand on the front panel during the sweep.
         made, others = self.read_back(sweep)
-        if replace(made, time_s=announced.time_s) != announced:
-            raise self.error("changed its settings during a sweep")
         caveats = self.dialect.caveats
         return Outcome(
             sweep=made,
@@ -331,7 +331,8 @@ class SweptDriver(Driver):
         return (self.scpi.floats(self.dialect.trace, self.dialect.binary),)
 
     def set_gain(self, gain: Gain) -> None:
-        self.configured = None
+        self._configured = None
+        self.abort()
         self.apply(*self.gain_commands(gain))
 
     def snapshot(self) -> dict[str, str]:

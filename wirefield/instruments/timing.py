@@ -37,7 +37,10 @@ def least_dwell(scan: Scan) -> float:
 def scan_time(scan: Scan, points: int) -> float:
     """The least time for one sweep of `scan` in that many points."""
     rates = _QUASI_PEAK_RATES if Detector.QUASI_PEAK in scan.detectors else _PEAK_RATES
-    floor_s = sum(part.width_hz * rates[width] for part, width in cispr_parts(scan.band))
+    # Band A's slow rate is for its 200 Hz filter, not for a scan that merely starts there.
+    least_hz = 9e3 if scan.bandwidth_hz >= 9e3 else 0.0
+    parts = cispr_parts(scan.band)
+    floor_s = sum(part.width_hz * rates[max(width, least_hz)] for part, width in parts)
     return max(floor_s, points * least_dwell(scan))
 
 

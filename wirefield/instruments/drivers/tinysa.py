@@ -18,8 +18,8 @@ _ULTRA = "tinySA Ultra"
 _MOST_STALE_REPLIES = 4
 _PREFIXES = {"": 1.0, "u": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _SWEEP_TIMES_S = (0.003, 60.0)
-_SLOWEST_POINT_S = 0.1
-"""With the narrowest filter. The unit announces no sweep time until it has swept."""
+_SETTLING_CYCLES = 20
+"""Allowed for each point, in units of 1/bandwidth. The unit tells its time only afterwards."""
 _SAMPLES = "The tinySA samples each point and does not hold its peak: short pulses can be missed."
 
 
@@ -81,8 +81,7 @@ class TinySA(Driver):
             # Most firmware cannot tell its offset, so it is cleared for every sweep.
             "ext_gain 0",
         )
-        narrowness = min(3e3 / sweep.bandwidth_hz, 1.0)
-        patience_s = sweep.patience_s + sweep.points * _SLOWEST_POINT_S * narrowness**2
+        patience_s = sweep.patience_s + sweep.points * _SETTLING_CYCLES / sweep.bandwidth_hz
         lines = converse(self.link, f"scan {start_hz} {stop_hz} {sweep.points} 3", patience_s)
         frequency_hz, level = self._columns(lines, sweep.points)
         doubts = self._require_plain_dbm()
