@@ -6,7 +6,7 @@ from wirefield.formats.reader import read_file
 from wirefield.formats.sheet import Column, Sheet
 from wirefield.formats.spelling import TableUnit
 from wirefield.formats.tables import Table, apparent_kind, read_table, table_from
-from wirefield.formats.touchstone import Touchstone, read_touchstone
+from wirefield.formats.touchstone import Touchstone, parse_touchstone, read_touchstone
 from wirefield.formats.traces import TraceFile, read_traces
 from wirefield.formats.writer import write_table
 
@@ -20,6 +20,7 @@ __all__ = [
     "Touchstone",
     "TraceFile",
     "apparent_kind",
+    "parse_touchstone",
     "read_file",
     "read_table",
     "read_touchstone",

@@ -27,7 +27,10 @@ _LOOKALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u2
 
 def read_pages(path: Path) -> dict[str, str]:
     """The text of each page by its title, which is empty for a text file."""
-    data = _read_limited(path)
+    return pages_of(_read_limited(path))
+
+
+def pages_of(data: bytes) -> dict[str, str]:
     for mark, what in _NOT_TABLES.items():
         if data.startswith(mark):
             raise InputError(f"the file is {what}")

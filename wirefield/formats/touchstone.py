@@ -16,7 +16,7 @@ from wirefield.core.units import Array
 from wirefield.formats.blocks import Line
 from wirefield.formats.options import ReadOptions, naming
 from wirefield.formats.sheet import Draft, RawColumn, Sense
-from wirefield.formats.source import read_pages
+from wirefield.formats.source import pages_of, read_pages
 from wirefield.formats.spelling import TableUnit
 
 _OPTION = r"(?:[kmg]?hz|[syzgh]|db|ma|ri|r[ \t]+[\d.e+]+)"
@@ -38,6 +38,12 @@ class Touchstone:
 def read_touchstone(path: Path) -> Touchstone:
     with naming(path):
         return _parse("\n".join(read_pages(Path(path)).values()))
+
+
+def parse_touchstone(data: bytes, name: str) -> Touchstone:
+    """The content of a file, as a dataset keeps it. Errors start with `name`."""
+    with naming(name):
+        return _parse("\n".join(pages_of(data).values()))
 
 
 def read_transmission(text: str, options: ReadOptions) -> Draft:

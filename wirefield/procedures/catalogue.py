@@ -18,6 +18,9 @@ METHODS = (
     "fcc-underground",
     "fcc-in-home",
     "coupling-loss",
+    "nb30-substitution",
+    "crc-field",
+    "cm-dm",
 )
 """Each is the module of that name in `wirefield.procedures`."""
 

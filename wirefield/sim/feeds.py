@@ -30,8 +30,8 @@ _WITHOUT_A_REFLECTOR = (PartKind.DIPOLE, PartKind.BICONICAL)
 _MATCHING_LOSS_DB = 3.0
 _RADIATED_SHARE_DB = -13.0
 """Chosen so that the loss within a room is near the 48 dB of Report ITU-R SM.2269."""
-_CABLE_LOSS_DB_PER_M = 0.6
-"""At 200 MHz. It grows as the root of the frequency."""
+_CABLE_LOSS_DB_PER_M = 1.2
+"""At 200 MHz, branches included. It grows as the root of the frequency."""
 _RUNS_PER_FLOOR = 12
 _ROOM_M = 4.0
 _INNER_WALL_DB, _OUTER_WALL_DB, _FLOOR_DB = 3.0, 5.0, 6.0

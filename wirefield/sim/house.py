@@ -37,6 +37,9 @@ class Wiring:
         self._cable_m = random.uniform(2, 30, count)
         self._share = random.uniform(0.5, 1, count) * random.choice([-1, 1], count)
         self._imbalance = _ripple(random, 4.0)
+        self._balance_db = stream(site.seed, "balance").normal(
+            site.house.balance, site.house.spread
+        )
 
     def field(self, pickup: Pickup) -> Curve:
         at_m, frame = self._locate(pickup.position, pickup.height_m)
@@ -45,7 +48,7 @@ class Wiring:
 
         def gain(frequency_hz: Array) -> Array:
             field = self._runs.field(frequency_hz, self._moments(frequency_hz), at_m, magnetic)
-            return np.abs(field @ axes) ** 2
+            return np.abs(field @ axes) ** 2 * ratio(-self._house.wall_loss)
 
         return on_knots(gain)
 
@@ -70,10 +73,15 @@ class Wiring:
         """Each named outlet has standing waves of its own. With no name, it is the feed."""
         if pickup.setup.port is None:
             return np.ones_like
-        return _ripple(stream(self._seed, f"{mode} {self._feed} {pickup.setup.port}"), 3.0)
+        ripple = _ripple(stream(self._seed, f"{mode} {self._feed} {pickup.setup.port}"), 3.0)
+        outlet = next((e for e in self._house.outlets if e.name == pickup.setup.port), None)
+        if outlet is None:
+            return ripple
+        gain = ratio(outlet.conversion if mode == "common" else -outlet.loss)
+        return lambda hz: gain * ripple(hz) * _in_open_lead(hz, outlet.lead)
 
     def _common(self, frequency_hz: Array) -> Array:
-        return _DIFFERENTIAL_UA2 * ratio(-self._house.balance) * self._imbalance(frequency_hz)
+        return _DIFFERENTIAL_UA2 * ratio(-self._balance_db) * self._imbalance(frequency_hz)
 
     def _moments(self, frequency_hz: Array) -> Phasors:
         k = wavenumber(frequency_hz)
@@ -138,6 +146,14 @@ def _ripple(random: np.random.Generator, rms_db: float) -> Curve:
         return ratio(swing_db * echo / np.hypot(1, frequency_hz / 100e6))
 
     return gain
+
+
+def _in_open_lead(frequency_hz: Array, length_m: float) -> Array:
+    """The current half-way down an open stub, against that into a matched load.
+
+    The stub is fed from a source of its own impedance, so it holds one full reflection.
+    """
+    return 4 * np.sin(wavenumber(frequency_hz)[:, 0] / VELOCITY_FACTOR * length_m / 2) ** 2
 
 
 def _encloses_all(pickup: Pickup) -> bool:

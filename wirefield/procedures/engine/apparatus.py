@@ -41,6 +41,13 @@ class Apparatus:
     def limit(self) -> Limit:
         return self.limits["limit"]
 
+    def only(self, names: Collection[str]) -> "Apparatus":
+        """With those signal paths alone to choose from."""
+        paths, then = (
+            {name: each[name] for name in names} for each in (self.paths, self._measured_through)
+        )
+        return Apparatus(paths, self.limits, then)
+
     def corrected(self, reading: Reading) -> Trace:
         path = reading.setup.path
         return reading.trace if path is None else self.paths[path].correct(reading.trace)

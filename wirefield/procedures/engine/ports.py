@@ -21,7 +21,8 @@ class Receiver(Protocol):
 
 
 class Transmitter(Protocol):
-    max_level: Level
+    @property
+    def max_level(self) -> Level: ...
 
     def transmit(self, frequency_hz: float, level: Level) -> AbstractContextManager[object]: ...
 

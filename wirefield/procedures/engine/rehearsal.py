@@ -49,6 +49,8 @@ class Step:
 @dataclass(frozen=True)
 class Itinerary:
     steps: Sequence[Step]
+    needs_generator: bool = False
+    """True also where only some readings would lead to a transmission."""
 
     @property
     def positions(self) -> list[Position]:
@@ -71,20 +73,19 @@ def rehearse(
     acquire: Callable[[Run], None], apparatus: Apparatus, *, generator: Level | None
 ) -> Itinerary:
     """`generator` is the highest level that the bench's may be set to, if it has one."""
-    stage = _Stage()
-    if generator:
-        stage.max_level = generator
+    stage = _Stage(generator or Level(-math.inf, Unit.DBM))
     Run(apparatus, stage, stage, stage, generator=stage if generator else None).perform(acquire)
-    return Itinerary(stage.steps)
+    return Itinerary(stage.steps, stage.needs_generator)
 
 
 class _Stage:
     """Stands in for the analyser, the generator, the operator and the store."""
 
     detects_together = False
-    max_level: Level
 
-    def __init__(self) -> None:
+    def __init__(self, max_level: Level) -> None:
+        self.needs_generator = False
+        self._max_level = max_level
         self.steps: list[Step] = []
         self._network: Network | None = None
 
@@ -124,7 +125,13 @@ class _Stage:
             for detector in request.detectors
         ]
 
+    @property
+    def max_level(self) -> Level:
+        self.needs_generator = True
+        return self._max_level
+
     def transmit(self, frequency_hz: float, level: Level) -> AbstractContextManager[object]:
+        self.needs_generator = True
         return nullcontext()
 
     def add(self, readings: Sequence[Reading]) -> None:

@@ -7,6 +7,7 @@ peak − QP is taken where it stands 20 dB clear of the noise, and added to ever
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Protocol
 
 import numpy as np
 
@@ -25,7 +26,6 @@ from wirefield.procedures.nb30.corrections import (
     TOP_OF_LOOP_HZ,
     TOP_OF_QUASI_PEAK_HZ,
 )
-from wirefield.procedures.nb30.plan import Nb30Plan
 from wirefield.procedures.survey.hills import tops
 from wirefield.procedures.survey.samples import steady_level
 
@@ -34,6 +34,17 @@ _WEIGHTING = "weighting factor"
 _FREQUENCIES = 3
 _SECONDS = 15
 _DWELL_S = 3e-3
+
+
+class WeightedPlan(Protocol):
+    @property
+    def band(self) -> Band: ...
+
+    @property
+    def ambient(self) -> str: ...
+
+    @property
+    def weighting_factor(self) -> float | None: ...
 
 
 @dataclass(frozen=True)
@@ -47,11 +58,12 @@ Factors = Mapping[float, Factor]
 """By measuring bandwidth. Without one, the field is read with the peak detector."""
 
 
-def measure(plan: Nb30Plan, run: Run) -> Factors:
+def measure(plan: WeightedPlan, run: Run, among: Apparatus | None = None) -> Factors:
+    """`among` narrows the signal paths that may be used."""
     if plan.weighting_factor is not None:
         return _agreed(plan, plan.weighting_factor)
     readings = []
-    for band, width_hz, setup in _pickups(plan, run):
+    for band, width_hz, setup in _pickups(plan, among or run):
         scan = Scan(band, width_hz, dwell_s=_DWELL_S)
         can_switch = plan.ambient == "switch-off"
         off = run.take(FINGERPRINT, setup.but(network=Network.OFF), scan) if can_switch else []
@@ -62,21 +74,21 @@ def measure(plan: Nb30Plan, run: Run) -> Factors:
     return _measured(plan, run, readings)
 
 
-def recall(plan: Nb30Plan, record: Record) -> Factors:
+def recall(plan: WeightedPlan, record: Record) -> Factors:
     if plan.weighting_factor is not None:
         return _agreed(plan, plan.weighting_factor)
     return _measured(plan, record, list(record.readings(_WEIGHTING)))
 
 
-def quasi_peak_parts(plan: Nb30Plan) -> list[tuple[Band, float]]:
+def quasi_peak_parts(plan: WeightedPlan) -> list[tuple[Band, float]]:
     return [each for each in cispr_parts(plan.band) if each[0].stop_hz <= TOP_OF_QUASI_PEAK_HZ]
 
 
-def _agreed(plan: Nb30Plan, db: float) -> Factors:
+def _agreed(plan: WeightedPlan, db: float) -> Factors:
     return {width_hz: Factor(db) for _, width_hz in quasi_peak_parts(plan)}
 
 
-def _pickups(plan: Nb30Plan, apparatus: Apparatus) -> Iterator[tuple[Band, float, Setup]]:
+def _pickups(plan: WeightedPlan, apparatus: Apparatus) -> Iterator[tuple[Band, float, Setup]]:
     """A clamp on the cable; from 30 MHz up, an antenna close to the source will do."""
     clamp = Setup(port="network cable", conductor=Conductor.ALL, network=Network.TRANSFER)
     close = Setup(
@@ -108,7 +120,7 @@ def _clear_frequencies(on: Sequence[Reading], off: Sequence[Reading], band: Band
     return [float(round(signal.frequency_hz[index])) for index in highest]
 
 
-def _measured(plan: Nb30Plan, apparatus: Apparatus, readings: Sequence[Reading]) -> Factors:
+def _measured(plan: WeightedPlan, apparatus: Apparatus, readings: Sequence[Reading]) -> Factors:
     differences = [
         (peak.trace.band.centre_hz, max(_level(peak) - _level(quasi_peak), 0.0))
         for peak, quasi_peak in zip(readings[::2], readings[1::2], strict=True)
