@@ -8,6 +8,7 @@ error that grows with the difference in crest and in frequency.
 import numpy as np
 
 from wirefield.core.units import Array
+from wirefield.procedures.survey.carriers import scalloping_db
 from wirefield.procedures.survey.smoothing import smooth
 
 _FINAL_SCATTER_DB = 0.25
@@ -20,6 +21,7 @@ _MARGIN_IN_ERRORS = 2.0
 class Estimator:
     def __init__(self, rms: Array, smooth_peak: Array) -> None:
         self.rms, self._error = smooth(rms)
+        self._off_tune_db = np.where(rms <= self.rms, scalloping_db(rms), 0.0)
         self._crest = smooth_peak - self.rms
         self.points = np.flatnonzero(np.isfinite(self._crest))
 
@@ -42,4 +44,4 @@ class Estimator:
         disagreement = np.maximum(weights @ offsets**2 - offset**2, 0.0)
         likely = self.rms[points] + offset
         error = np.sqrt(self._error[points] ** 2 + np.maximum(variances.min(axis=1), disagreement))
-        return likely, likely + _MARGIN_IN_ERRORS * error
+        return likely, likely + self._off_tune_db[points] + _MARGIN_IN_ERRORS * error

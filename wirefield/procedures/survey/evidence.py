@@ -62,8 +62,10 @@ class Evidence:
         }
         self._bursts: dict[float, Bursts | None] = {}
         self._estimator: Estimator | None = None
-        self._poses = {pose: pose for pose in station.poses}
-        self._ambient_poses = {station.ambient_pose(pose): pose for pose in station.poses}
+        self._poses = {pose: [pose] for pose in station.poses}
+        self._ambient_poses: defaultdict[Setup | None, list[Setup]] = defaultdict(list)
+        for pose in station.poses:
+            self._ambient_poses[station.ambient_pose(pose)].append(pose)
 
     def add(self, reading: Reading) -> None:
         if reading.trace.band.centre_hz not in self.station.band:
@@ -77,12 +79,13 @@ class Evidence:
 
     def _add_scan(self, reading: Reading) -> None:
         label, detector = reading.label, reading.settings.detector
-        pose = (self._ambient_poses if label == labels.AMBIENT else self._poses).get(reading.setup)
+        poses = (self._ambient_poses if label == labels.AMBIENT else self._poses).get(reading.setup)
         if label == labels.PRESCAN and detector is Detector.RMS:
             label = labels.RMS_SCAN
         wanted = {labels.RMS_SCAN: Detector.RMS, labels.EXHAUSTIVE: self.station.detector}
-        if pose and detector is wanted.get(label, detector):
-            self._scans[label][pose].append(reading)
+        if poses and detector is wanted.get(label, detector):
+            for pose in poses:
+                self._scans[label][pose].append(reading)
             self._estimator = None
 
     def _add_spot(self, reading: Reading) -> None:

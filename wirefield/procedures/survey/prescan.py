@@ -53,10 +53,14 @@ class Visit:
 
     def watch(self, *, find_period: bool = True) -> None:
         """The ambient in every pose, and then the timing of whatever stands out of it."""
-        for pose in self.poses:
-            for each in self._by_band.values():
-                if setup := each.station.ambient_pose(pose):
-                    self.take(labels.AMBIENT, setup, _scan(each.station, 0.0, Detector.PEAK))
+        ambients = dict.fromkeys(
+            (each.station.ambient_pose(pose), each.station)
+            for pose in self.poses
+            for each in self._by_band.values()
+        )
+        for setup, station in ambients:
+            if setup:
+                self.take(labels.AMBIENT, setup, _scan(station, 0.0, Detector.PEAK))
         for each in self._by_band.values() if find_period else ():
             if each.station.bursts is None:
                 self._watch_bursts(each, self.nearest_first(self.poses)[0])

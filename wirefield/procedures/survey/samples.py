@@ -11,7 +11,7 @@ from wirefield.core.units import Array, Level, Term, Unit
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey.layers import power_sum
 
-_FEWEST_TO_DROP_FROM = 15
+FEWEST_TO_DROP_FROM = 15
 _ISOLATED_DB = 6.0
 
 
@@ -20,7 +20,7 @@ def steady_level(levels: Array) -> tuple[float, Array]:
 
     Of at least 15 readings, one is isolated if it stands more than 6 dB above the third highest.
     """
-    if len(levels) < _FEWEST_TO_DROP_FROM:
+    if len(levels) < FEWEST_TO_DROP_FROM:
         return float(levels.max()), levels[:0]
     isolated = levels > np.sort(levels)[-3] + _ISOLATED_DB
     return float(levels[~isolated].max()), levels[isolated]

@@ -10,6 +10,7 @@ from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey.bursts import Bursts, noise_peak_db, short_look_allowances
+from wirefield.procedures.survey.carriers import scalloping_db
 from wirefield.procedures.survey.layers import grid_of, layer_of
 from wirefield.procedures.survey.smoothing import block_quantile, smooth
 from wirefield.procedures.survey.station import Station
@@ -24,8 +25,6 @@ UNLIKE_FADING_DB = 10.0
 
 _STANDS_OUT_DB = 7.0
 _FLOOR_BLOCK = 96
-_MOST_SCALLOPING_DB = 1.5
-_CARRIER_CURVATURE_DB = 4.0
 
 
 class Spectrum:
@@ -59,13 +58,8 @@ class Spectrum:
         # Where its neighbours agree with it, a point is known not to have been unlucky.
         mean, error = self._smoothed
         of_noise = np.minimum(peak.level + unlucky_db, mean + 2 * error + typical_db)
-        bound = np.maximum(peak.level + self.scalloping_db, of_noise)
+        bound = np.maximum(peak.level + scalloping_db(peak.level), of_noise)
         return bound + station.headroom_db + self.to_excess_db
-
-    @property
-    def scalloping_db(self) -> Array:
-        """What a carrier between two points may have lost."""
-        return self._vertices[1]
 
     @cached_property
     def bounds(self) -> bool:
@@ -106,9 +100,7 @@ class Spectrum:
     @cached_property
     def occupied(self) -> Mask:
         """Where a transmitter stands out of the ambient. It may fade."""
-        stands_out = self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
-        with_skirts: Mask = np.convolve(stands_out, np.ones(3), "full")[1:-1] > 0
-        return with_skirts
+        return self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
 
     @cached_property
     def narrow(self) -> Mask:
@@ -118,7 +110,9 @@ class Spectrum:
 
     @cached_property
     def quiet(self) -> Mask:
-        return self.usable & ~self.occupied & ~(self.ambient.level + self.to_excess_db > -QUIET_DB)
+        beside_a_transmitter = np.convolve(self.occupied, np.ones(5))[2:-2] > 0
+        loud = self.ambient.level + self.to_excess_db > -QUIET_DB
+        return self.usable & ~beside_a_transmitter & ~loud
 
     @cached_property
     def shows_network(self) -> Mask:
@@ -131,32 +125,9 @@ class Spectrum:
         step_hz = self.station.band.width_hz / max(len(self.frequency_hz) - 1, 1)
         return max(round(bandwidths * self.station.bandwidth_hz / step_hz), 1)
 
-    def tuning_hz(self, index: int) -> float:
-        """Where to read a final for this point: on the carrier, if one lies between points."""
-        band = self.station.band
-        edge_hz = min(self.station.bandwidth_hz / 10, band.width_hz / 4)
-        frequency_hz = self.frequency_hz[index] + self._vertices[0][index]
-        return float(round(np.clip(frequency_hz, band.start_hz + edge_hz, band.stop_hz - edge_hz)))
-
     def strongest_pose(self, index: int) -> Setup:
         return self.station.poses[int(self.peak.strongest[index])]
 
     @cached_property
     def _midpoints_hz(self) -> Array:
         return (self.frequency_hz[1:] + self.frequency_hz[:-1]) / 2
-
-    @cached_property
-    def _vertices(self) -> tuple[Array, Array]:
-        """At each sharp maximum, how far off its point the carrier lies, and the level lost by it.
-
-        A Gaussian filter draws a parabola in decibels, which three points fix.
-        """
-        offset_hz, gain_db = np.zeros((2, len(self.frequency_hz)))
-        level = self.peak.level
-        left, right = level[1:-1] - level[:-2], level[1:-1] - level[2:]
-        sharp = np.flatnonzero((left >= 0) & (right >= 0) & (left + right > _CARRIER_CURVATURE_DB))
-        tilt, curvature = left[sharp] - right[sharp], left[sharp] + right[sharp]
-        step_hz = (self.frequency_hz[sharp + 2] - self.frequency_hz[sharp]) / 2
-        offset_hz[sharp + 1] = np.clip(tilt / (2 * curvature), -0.45, 0.45) * step_hz
-        gain_db[sharp + 1] = np.minimum(tilt**2 / (8 * curvature), _MOST_SCALLOPING_DB)
-        return offset_hz, gain_db
