@@ -209,3 +209,22 @@ def test_an_nb30_run_gives_the_physical_field(study, tmp_path):
         position=replace(whole_field.position, distance_m=results["separation_m"])
     )
     assert truth(there, frequency_hz) == pytest.approx(results["allowed_dbuv_m"], abs=6)
+
+
+def test_a_house_survey_gives_the_field_in_a_notched_band(study, tmp_path):
+    run = simulate(tmp_path, "crc-field", "loud")
+    setup = run.dataset.select(network=Network.TRANSFER)[0].setup
+    place = f"--place '{setup.position.name}' --at {setup.position.distance_m}"
+    line = (
+        f"separation --band 20m --victim-bandwidth 6774Hz {place} --equipment '{setup.equipment}'"
+    )
+    worked = study(f"{line} --from", run.dataset.path)
+    truth = run.truth(setup, worked["results"]["frequency_hz"], Detector.RMS, network_only=True)
+    assert not worked["upper_bound"]
+    assert worked["results"]["source_dbuv_m"] == pytest.approx(truth, abs=2)
+
+
+def test_a_coupling_loss_run_gives_the_highest_density(study, tmp_path):
+    run = simulate(tmp_path, "coupling-loss")
+    density = study("max-psd --from", run.dataset.path)["results"]["max_psd_dbm_hz"]
+    assert density == pytest.approx(-119.8 - 62 + run.result.values["coupling_loss_db"])

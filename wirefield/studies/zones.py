@@ -103,7 +103,8 @@ def read_stations(path: Path) -> list[Station]:
 
 
 def _holds_data(row: list[str]) -> bool:
-    return any(cell.strip() for cell in row) and not row[0].startswith("#")
+    filled = [cell for cell in row if cell.strip()]
+    return bool(filled) and not (filled[0].startswith("#") and len(filled) < len(_COLUMNS))
 
 
 def _station(where: str, headings: list[str], row: list[str]) -> Station:

@@ -165,7 +165,7 @@ def _places(candidates: Sequence[_Candidate]) -> Table:
         for each in candidates[:_MOST_PLACES_SHOWN]
     )
     columns = ("Place", "Distance, m", "Frequency", "Field, dBµV/m", "Read with")
-    return Table("The places measured, worst first", columns, rows)
+    return Table("The places measured", columns, rows)
 
 
 def _notes(best: _Candidate, search: Search) -> Iterator[str]:

@@ -91,7 +91,9 @@ class Worked:
                 (f"  {columns[0]}", *columns[1:]), (_row(columns, row) for row in table.rows)
             )
             _paragraphs([table.caption], "  ")
-        _section("Result", _aligned(sheet.results.values()))
+        _section(
+            "Result, at worst" if sheet.bounded else "Result", _aligned(sheet.results.values())
+        )
         print()
         _paragraphs([self.conclusion + " (Simulated.)" * self.simulated], "")
         for title, texts in (("Notes", sheet.notes), ("The measurement", self.cautions)):
