@@ -113,6 +113,8 @@ def _as_typed(value: Any, field: FieldInfo) -> Any:
         return [_as_typed(item, field) for item in value]
     if isinstance(value, Level):
         return f"{value.value:g} {value.unit}"
+    if isinstance(value, Mapping):
+        return {key: _as_typed(item, field) for key, item in value.items()}
     for part in (*field.metadata, *_parts(field.annotation)):
         if isinstance(part, BeforeValidator) and part.func in _WRITERS and value is not None:
             return _WRITERS[part.func](value)
