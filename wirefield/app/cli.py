@@ -9,6 +9,7 @@ import typer
 from wirefield import __version__
 from wirefield.app.commands.assess import assess, report
 from wirefield.app.commands.check import check
+from wirefield.app.commands.console import console
 from wirefield.app.commands.demo import demo, init
 from wirefield.app.commands.evaluate import evaluate
 from wirefield.app.commands.limits import limits
@@ -30,6 +31,7 @@ app = typer.Typer(
 )
 for command in (demo, init, check, run, show, assess, report, evaluate, sweep, table, limits):
     app.command()(command)
+app.command()(console)
 app.add_typer(study)
 app.add_typer(sim, name="sim")
 

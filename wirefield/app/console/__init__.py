@@ -1,0 +1,1 @@
+"""The browser console: another operator of the same engine, behind a small web server."""

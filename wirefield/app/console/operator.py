@@ -1,0 +1,147 @@
+"""The operator in the browser: the run's thread waits here for a reply from any one tab."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from datetime import UTC, datetime
+from itertools import count
+from typing import Any
+
+from wirefield.app.console.feed import Feed
+from wirefield.app.console.spectrum import Spectrum
+from wirefield.app.location import describe_location
+from wirefield.core.errors import InputError, StoppedError, WirefieldError
+from wirefield.core.prompts import Instruction, Note, Progress, Prompt, Reply, Stop
+from wirefield.core.quantities import format_duration
+from wirefield.core.units import Level
+from wirefield.core.wording import describe_setup, instructions
+
+_MONITOR_INTERVAL_S = 0.1
+_MOST_LOGGED = 50
+
+# One series for all runs, so that a reply left over from one can never fit the next.
+_numbers = count(1)
+
+
+class ConflictError(InputError):
+    """Another tab got there first."""
+
+
+class BrowserOperator:
+    def __init__(self, feed: Feed, spectrum: Spectrum, *, live_level: bool = True) -> None:
+        self._feed, self._spectrum, self._live_level = feed, spectrum, live_level
+        self._lock = threading.Lock()
+        self._pending: tuple[int, Prompt] | None = None
+        self._reply: Reply = Stop()
+        self._replied = threading.Event()
+        self._stopping = False
+        self._log: deque[dict[str, Any]] = deque(maxlen=_MOST_LOGGED)
+        self._levels: tuple[float, ...] = ()
+        self._last: Prompt | None = None
+
+    def prompt(self, prompt: Prompt) -> Reply:
+        monitor = prompt.monitor if isinstance(prompt, Instruction) and self._live_level else None
+        with self._lock:
+            if self._stopping:
+                return Stop()
+            if prompt is not self._last:
+                self._last, self._levels = prompt, ()
+            self._pending = (next(_numbers), prompt)
+            self._replied.clear()
+            self._feed.publish(prompt={"id": self._pending[0], **_shown(prompt, bool(monitor))})
+        if monitor:
+            self._follow(monitor)
+        self._replied.wait()
+        self._feed.publish(level=None)
+        if isinstance(self._reply, Note):
+            self._record("photo" if self._reply.photo else "note", self._reply.text)
+        return self._reply
+
+    def inform(self, progress: Progress) -> None:
+        if progress.warning:
+            self._record("warning", progress.warning)
+        parts: dict[str, Any] = {"location": None}
+        if at := progress.location:
+            parts["location"] = {"text": describe_location(at), "fix": at.latitude_deg is not None}
+        if progress.activity:
+            parts["progress"] = _progress(progress)
+        if progress.latest is not None and progress.setup:
+            label = progress.activity.partition(",")[0]
+            parts |= self._spectrum.add(label, progress.setup, progress.latest)
+        self._feed.publish(**parts)
+        # Only between readings: a bare warning comes from within one, which must not be lost.
+        if progress.activity and self._stopping:
+            raise StoppedError("stopped by the operator")
+
+    def answer(self, number: int, reply_to: Callable[[Prompt], Reply]) -> None:
+        """The first reply to a prompt counts, and every later one is refused."""
+        with self._lock:
+            if self._pending is None or self._pending[0] != number:
+                raise ConflictError("That step has been answered already.")
+            self._settle(reply_to(self._pending[1]))
+
+    def stop(self) -> None:
+        """At once if a prompt is open, and else when the reading under way is stored."""
+        with self._lock:
+            self._stopping = True
+            self._feed.publish(stopping=True)
+            if self._pending:
+                self._settle(Stop())
+
+    def carry_on(self) -> None:
+        """Takes back a stop, for a run that is resumed at once."""
+        self._stopping = False
+        self._feed.publish(stopping=None)
+
+    def reset_hold(self) -> None:
+        self._levels = ()
+
+    def _settle(self, reply: Reply) -> None:
+        self._pending, self._reply = None, reply
+        self._feed.publish(prompt=None)
+        self._replied.set()
+
+    def _follow(self, monitor: Callable[[], Level]) -> None:
+        """Only while a tab is open: a look may switch the generator on."""
+        while not self._replied.wait(_MONITOR_INTERVAL_S):
+            if not self._feed.watched:
+                continue
+            try:
+                level = monitor()
+            except WirefieldError as error:
+                self._record("warning", f"No live level: {error}")
+                self._feed.publish(level=None)
+                return
+            if math.isfinite(level.value):
+                seen = (*self._levels, level.value)
+                self._levels = min(seen), max(seen)
+                self._feed.publish(level=_level(level, seen))
+
+    def _record(self, kind: str, text: str) -> None:
+        at = datetime.now(UTC).isoformat()
+        self._log.append({"id": next(_numbers), "kind": kind, "text": text, "at": at})
+        self._feed.publish(log=list(self._log))
+
+
+def _shown(prompt: Prompt, live: bool) -> dict[str, Any]:
+    if isinstance(prompt, Instruction):
+        lines = instructions(prompt.setup, prompt.previous)
+        return {"lines": lines, "setup": asdict(prompt.setup), "live": live}
+    return {"lines": prompt.text.splitlines(), "expect": prompt.expect, "choices": prompt.choices}
+
+
+def _level(level: Level, seen: Sequence[float]) -> dict[str, Any]:
+    return {"now": level.value, "lowest": min(seen), "highest": max(seen), "unit": level.unit}
+
+
+def _progress(progress: Progress) -> dict[str, Any]:
+    total_s = progress.spent_s + progress.left_s
+    return {
+        "activity": progress.activity,
+        "setup": progress.setup and asdict(progress.setup),
+        "where": progress.setup and describe_setup(progress.setup),
+        "share": progress.spent_s / total_s if total_s else 0.0,
+        "left": format_duration(progress.left_s),
+    }

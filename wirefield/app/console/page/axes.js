@@ -1,0 +1,47 @@
+// Scales and ticks for a plot of level against frequency.
+
+const WIDE_RATIO = 8;
+const UNITS = [[1e9, "GHz"], [1e6, "MHz"], [1e3, "kHz"], [1, "Hz"]];
+
+/** From values to pixels and back. */
+export function scale([low, high], [first, last], logarithmic = false) {
+  const [warp, unwarp] = logarithmic ? [Math.log, Math.exp] : [Number, Number];
+  const slope = (last - first) / (warp(high) - warp(low));
+  return {
+    pixel: (value) => first + slope * (warp(value) - warp(low)),
+    value: (pixel) => unwarp(warp(low) + (pixel - first) / slope),
+  };
+}
+
+export const isWide = ([low, high]) => low > 0 && high / low > WIDE_RATIO;
+
+export function evenTicks([low, high], most) {
+  const rough = (high - low) / most;
+  const decade = 10 ** Math.floor(Math.log10(rough));
+  const step = decade * [1, 2, 5, 10].find((each) => each * decade >= rough);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+export function frequencyTicks(range, most) {
+  if (!isWide(range)) return evenTicks(range, most);
+  const decades = Array.from({ length: 11 }, (_, power) => 10 ** power);
+  const using = (digits) => decades.flatMap((e) => digits.map((d) => d * e)).filter((e) => e >= range[0] && e <= range[1]);
+  return [[1, 2, 3, 5, 7], [1, 2, 5], [1, 3]].map(using).find((ticks) => ticks.length <= most) ?? using([1]);
+}
+
+export function unitFor(hertz) {
+  const [size, name] = UNITS.find(([size]) => hertz >= size) ?? UNITS.at(-1);
+  return { name, number: (value) => String(Number((value / size).toPrecision(7))) };
+}
+
+/** The index of the first of the ascending `values` that is not below `wanted`. */
+export function search(values, wanted) {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] < wanted) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,0 +1,98 @@
+// Form controls from a plan model's description. Each is { element, read }.
+
+import { button, capitalised, h, labelled, select } from "./dom.js";
+
+const GROUPS = { table: tableOf, list: listOf, mapping: mappingOf };
+
+/** A table's key, with its name and help. */
+export function keyControl(control, value) {
+  const { element, read, group } = valueControl(control, value);
+  const name = capitalised(control.name.replaceAll("_", " "));
+  const title = [name, control.required && h("em", {}, " required")];
+  const units = control.units && `In ${control.units}.`;
+  const file = control.kind === "file" && "From the plan's folder.";
+  const usual = group && control.default.length > 0 && `If empty: ${worded(control.default)}.`;
+  const help = [control.help.replaceAll("`", ""), units, file, usual].filter(Boolean).join(" ");
+  if (!group) return { element: labelled(title, element, help), read };
+  const legend = h("legend.name", {}, title);
+  return { element: h("fieldset", {}, legend, help && h("small", {}, help), element), read };
+}
+
+function valueControl(control, value) {
+  // A value written in some shorter way of its own comes as TOML text, and stays so.
+  const asToml = value && typeof value === "string";
+  if (control.kind in GROUPS && !asToml) {
+    return { ...GROUPS[control.kind](control, value || undefined), group: true };
+  }
+  const element = control.choices ? chooser(control, value) : textBox(control, value);
+  return { element, read: () => element.value };
+}
+
+function chooser({ name, choices, default: usual }, value) {
+  const offered = new Set([...Object.keys(choices), value].filter(Boolean));
+  const options = [["", usual ? `${usual} (default)` : ""], ...[...offered].map((e) => [e, e])];
+  return select(options, value, { name });
+}
+
+function textBox({ name, default: usual }, value) {
+  const list = name.endsWith("limit") && "limits";
+  const plain = { autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
+  return h("input", { name, value, placeholder: worded(usual), list, ...plain });
+}
+
+function tableOf(control, values = {}) {
+  const keys = control.inner.map((key) => [key.name, keyControl(key, values[key.name])]);
+  return {
+    element: h("div.fields", {}, keys.map(([, { element }]) => element)),
+    read: () => Object.fromEntries(keys.map(([name, { read }]) => [name, read()])),
+  };
+}
+
+function listOf(control, values = []) {
+  return rowsOf(control, values, (value) => itemOf(control, value));
+}
+
+function mappingOf(control, pairs = []) {
+  return rowsOf(control, pairs, ([name, value] = []) => {
+    const key = h("input", { value: name, placeholder: "name", "aria-label": `${control.name}: name` });
+    const item = itemOf(control, value);
+    return { element: h("div.pair", {}, key, item.element), read: () => [key.value, item.read()] };
+  });
+}
+
+function itemOf(control, value) {
+  const inner = { ...control.inner[0], name: control.name };
+  const item = valueControl({ ...inner, default: inner.units && `in ${inner.units}` }, value);
+  if (!item.group) item.element.ariaLabel = control.name;
+  return item;
+}
+
+function rowsOf(control, values, makeItem) {
+  const items = new Set();
+  const adder = button("+ Add", () => add().querySelector("input, select")?.focus(), ".small");
+  const element = h("div.items", {}, adder);
+  adder.ariaLabel = `Add to ${control.name}`;
+
+  function add(value) {
+    const item = makeItem(value);
+    const remove = () => {
+      items.delete(item);
+      row.remove();
+      adder.focus();
+    };
+    const remover = Object.assign(button("✕", remove, ".small"), { ariaLabel: "Remove" });
+    const row = h("div.item", {}, item.element, remover);
+    items.add(item);
+    adder.before(row);
+    return row;
+  }
+
+  values.forEach((value) => add(value));
+  return { element, read: () => [...items].map(({ read }) => read()) };
+}
+
+function worded(value) {
+  if (typeof value === "string") return value;
+  if (Array.isArray(value)) return value.map(worded).join("; ");
+  return Object.values(value).map(worded).join(", ");
+}

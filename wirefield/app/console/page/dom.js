@@ -1,0 +1,90 @@
+// Elements from plain values. Text is only ever set as text, so nothing typed can become markup.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes ?? {})) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value === true) element.setAttribute(name, "");
+    else if (value !== false && value != null) element.setAttribute(name, value);
+  }
+  return put(element, children);
+}
+
+/** Replaces the children, leaving out those that are null, false or empty. */
+export function put(element, ...children) {
+  element.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+/** As in h("a.button.primary", { href }, "Open"). */
+export function h(selector, attributes, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const element = fill(document.createElement(tag), attributes, children);
+  element.classList.add(...classes);
+  return element;
+}
+
+export function svg(tag, attributes, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+export function button(label, onclick, classes = "") {
+  return h(`button${classes}`, { type: "button", onclick }, label);
+}
+
+export function select(options, chosen, attributes) {
+  const option = ([value, label]) => h("option", { value, selected: value === chosen }, label);
+  return h("select", attributes, options.map(option));
+}
+
+export function labelled(label, control, help) {
+  return h("label.field", {}, h("span.name", {}, label), control, help && h("small", {}, help));
+}
+
+export function table({ columns, rows, caption }) {
+  const line = (tag) => (cells) => h("tr", {}, cells.map((cell) => h(tag, {}, cell)));
+  const grid = h("table", {}, h("thead", {}, line("th")(columns)), h("tbody", {}, rows.map(line("td"))));
+  return [h("div.scrolls", { tabindex: 0 }, grid), caption && h("small", {}, caption)];
+}
+
+export function card(title, ...children) {
+  return h("section.card", {}, title && h("h2", {}, title), children);
+}
+
+export function folded(title, ...children) {
+  return h("details.card", {}, h("summary", {}, title), children);
+}
+
+export function badge(text, tone = text) {
+  return h("span.badge", { "data-tone": tone }, text);
+}
+
+export function problem(text) {
+  return h("p.problem", { role: "alert" }, text);
+}
+
+/** A listener that marks its button busy, ignores further presses, and shows what went wrong. */
+export function attempt(shownIn, action) {
+  return async (event) => {
+    event.preventDefault();
+    const control = event.submitter ?? event.currentTarget;
+    if (control.ariaBusy === "true") return;
+    control.ariaBusy = "true";
+    put(shownIn);
+    try {
+      await action(event);
+    } catch (error) {
+      put(shownIn, error.message).scrollIntoView({ block: "nearest" });
+    } finally {
+      control.ariaBusy = "false";
+    }
+  };
+}
+
+export function logList(entries) {
+  const time = (at) => new Date(at).toLocaleTimeString([], { timeStyle: "short" });
+  const line = ({ at, kind, text }) => h("li", {}, h("time", {}, time(at)), badge(kind), text);
+  return h("ul.log", {}, entries.map(line));
+}
+
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const link = (view, parameters) => `#${view}?${new URLSearchParams(parameters)}`;

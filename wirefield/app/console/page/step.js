@@ -1,0 +1,154 @@
+// What is asked of the operator now, and the ways to reply.
+
+import { feed, post, request } from "./api.js";
+import { attempt, button, capitalised, h, labelled, problem, put } from "./dom.js";
+import { Meter } from "./meter.js";
+
+/** The second tap of a double tap must not answer the next prompt. */
+const SETTLE_MS = 500;
+const MOST_PHOTO_MB = 20;
+const SHOUTED = /\b(OFF|ON|IDLE|HIGHEST|LOWEST)\b/;
+
+export class Step {
+  #words = h("div.words", { "aria-live": "polite" });
+  #answers = h("div.answers");
+  #refusal = problem();
+  #go = h("button.primary.big", { type: "button", "data-focus": true });
+  #tools = this.#makeTools();
+  #meter;
+  #prompt;
+  #ready = false;
+  #settling;
+
+  constructor(signal) {
+    this.#meter = new Meter(signal);
+    this.#go.onclick = this.#replying(() => ({ text: this.#prompt.choices?.[0] ?? "" }));
+    const foot = h("div.foot", {}, this.#refusal, this.#answers, this.#go);
+    const tools = h("div.tools", {}, Object.values(this.#tools));
+    this.element = h("section.card.step", {}, this.#words, this.#meter.element, foot, tools);
+    addEventListener("keydown", (event) => this.#press(event), { signal });
+  }
+
+  showBeside(sketch) {
+    this.#meter.element.after(sketch);
+  }
+
+  update({ task, prompt, progress, level, stopping }, changed) {
+    if (changed("prompt", "task")) this.#offer(prompt);
+    if (prompt && changed("prompt")) {
+      const emphasised = (line) => line.split(SHOUTED).map((part, i) => (i % 2 ? h("mark", {}, part) : part));
+      put(this.#words, h("ol", {}, prompt.lines.map((line) => h("li", {}, emphasised(line)))));
+    } else if (!prompt && changed("prompt", "progress", "stopping", "task")) {
+      const doing = task.kind === "check" ? "Checking the bench" : progress ? "Measuring: keep still" : "Getting ready";
+      const headline = stopping ? "Stopping after this reading" : doing;
+      put(this.#words, h("p.doing", {}, `${headline}…`), progress && h("p.muted", { "aria-hidden": "true" }, capitalised(progress.activity)));
+    }
+    this.#meter.update(prompt?.live ? prompt.setup.aim : null, level);
+  }
+
+  #offer(prompt) {
+    const { expect = "choice", choices = ["done"] } = prompt ?? {};
+    const single = expect === "choice" && choices.length === 1;
+    this.#prompt = prompt;
+    this.#go.hidden = !single;
+    this.#go.textContent = prompt ? capitalised(choices[0]) : "Wait";
+    put(this.#refusal);
+    put(this.#answers, !single && (expect === "choice" ? this.#choices(choices) : this.#blank(expect)));
+    this.#answers.querySelector("input")?.focus();
+    this.#setReady(false);
+    clearTimeout(this.#settling);
+    if (prompt) this.#settling = setTimeout(() => this.#setReady(true), SETTLE_MS);
+    if (prompt && navigator.userActivation?.hasBeenActive) navigator.vibrate?.(60);
+  }
+
+  #setReady(ready) {
+    const { stop, ...others } = this.#tools;
+    this.#ready = ready;
+    for (const each of [this.#go, ...Object.values(others), ...this.#answers.querySelectorAll("button")]) {
+      each.ariaDisabled = String(!ready);
+    }
+  }
+
+  #choices(choices) {
+    return choices.map((text) => button(capitalised(text), this.#replying(() => ({ text })), ".primary.big"));
+  }
+
+  #blank(expect) {
+    const input = h("input", { "aria-label": `Your answer, as ${expect}`, placeholder: expect, autocapitalize: "off" });
+    const onsubmit = this.#replying(() => ({ text: input.value }));
+    return h("form", { onsubmit }, input, h("button.primary.big", {}, "Answer"));
+  }
+
+  #replying(reply) {
+    return attempt(this.#refusal, async () => {
+      if (this.#ready) await post("reply", { prompt: this.#prompt.id, ...reply() });
+    });
+  }
+
+  #press(event) {
+    if (event.repeat && [" ", "Enter"].includes(event.key) && !event.target.matches("input")) {
+      return event.preventDefault();
+    }
+    const busy = event.target.closest("input, select") || document.querySelector("dialog");
+    if (busy || event.ctrlKey || event.metaKey || event.altKey || this.element.closest("[hidden]")) return;
+    const { repeat, skip, note, photo, location, stop } = this.#tools;
+    const unfocused = !event.target.closest("button, a, summary") && !this.#go.hidden;
+    const keys = { r: repeat, s: skip, n: note, p: photo, g: location, q: stop, Enter: unfocused && this.#go };
+    if (keys[event.key]) {
+      event.preventDefault();
+      keys[event.key].click();
+    }
+  }
+
+  #makeTools() {
+    // A repeat or a skip is of the step that was on show; a note belongs to whichever is open.
+    const tool = (label, open) => button(label, () => this.#ready && open(this.#prompt.id));
+    const openNow = () => feed.parts.prompt?.id ?? 0;
+    const send = (prompt, kind, input) => post("reply", { prompt, kind, text: input?.value ?? "" });
+    const asking = (label, kind, field, help, promptFor = (id) => id) =>
+      tool(label, (id) => {
+        const input = h("input", { required: true });
+        dialog(label, labelled(field, input, help), () => send(promptFor(id), kind, input));
+      });
+    const stop = () =>
+      dialog("Stop", h("p", {}, "Every reading is kept, and the run can be resumed."), () => post("command", { command: "stop" }));
+    return {
+      repeat: tool("Repeat", (id) => dialog("Repeat", h("p", {}, "The last step's readings are set aside, and taken again."), () => send(id, "repeat"))),
+      skip: asking("Skip", "skip", "Reason", "It goes on the report. Skipping a move skips that whole position."),
+      note: asking("Note", "note", "Text", "It goes on the report.", openNow),
+      photo: tool("Photo", () => photoDialog(openNow)),
+      location: asking("Location", "location", "Latitude, longitude", "Of this position, like 52.5200, 13.4050."),
+      stop: button("Stop", stop, ".danger"),
+    };
+  }
+}
+
+function photoDialog(openNow) {
+  const file = h("input", { type: "file", accept: "image/jpeg,image/png", required: true });
+  const caption = h("input");
+  const fields = [labelled("Picture", file, `JPEG or PNG, up to ${MOST_PHOTO_MB} MB.`), labelled("Caption", caption)];
+  dialog("Photo", fields, () => {
+    const [body] = file.files;
+    if (body.size > MOST_PHOTO_MB * 1e6) throw new Error(`That is over ${MOST_PHOTO_MB} MB.`);
+    return request("photo", { prompt: openNow(), caption: caption.value }, { method: "POST", body });
+  });
+}
+
+/** Stays open, with what was typed, until `confirm` has succeeded. */
+function dialog(title, body, confirm) {
+  const refusal = problem();
+  const onsubmit = attempt(refusal, async () => {
+    await confirm();
+    box.close();
+  });
+  const verb = ["Note", "Photo", "Location"].includes(title) ? "Save" : title;
+  const actions = h("div.actions", {}, h("button.primary", {}, verb), button("Cancel", () => box.close()));
+  const form = h("form", { onsubmit }, h("h2", {}, title), body, refusal, actions);
+  const onclose = () => {
+    box.remove();
+    document.querySelector(".step [data-focus]")?.focus();
+  };
+  const box = h("dialog", { "aria-label": title, onclose }, form);
+  document.querySelector("main").append(box);
+  box.showModal();
+}

@@ -1,0 +1,200 @@
+"""The plans and benches in the folder: listed, shown, created and edited."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from wirefield.app.bench import SIMULATOR
+from wirefield.app.console.folder import RefusedError, new_name
+from wirefield.app.console.forms import Control, form_for, into_form, out_of_form
+from wirefield.app.console.vetting import Vetting
+from wirefield.app.job import Job
+from wirefield.app.plan_keys import commented_toml, toml_value
+from wirefield.app.scaffold import BENCH, PLAN, example_keys, write_example
+from wirefield.core.config import parse_toml
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_duration
+from wirefield.core.wording import describe_position, describe_setup
+from wirefield.dataset import Dataset, files
+from wirefield.limits import limit_names
+from wirefield.procedures import catalogue
+from wirefield.procedures.engine.procedure import Procedure
+
+Json = dict[str, Any]
+
+_NOT_IN_THE_FORM = ("procedure", "bench")
+
+
+class Plans:
+    def __init__(self, vetting: Vetting) -> None:
+        self._vetting, self._folder = vetting, vetting.folder
+
+    def listing(self) -> Json:
+        found: Json = {"plans": [], "benches": [], "problems": []}
+        for path in self._folder.files(".toml"):
+            name = self._folder.name(path)
+            try:
+                data, _ = self._vetting.read(path)
+            except InputError as error:
+                found["problems"].append(self._folder.message(error))
+                continue
+            if "procedure" in data:
+                about = {key: str(data.get(key, "")) for key in ("procedure", "title")}
+                found["plans"].append({"name": name, **about})
+            elif isinstance(analyser := data.get("analyser"), dict):
+                found["benches"].append({"name": name, "resource": str(analyser.get("resource"))})
+        return found
+
+    def likeliest_for(self, dataset: Dataset) -> list[str]:
+        """The plans of its method: the one with its very text first, then those beside it."""
+        header, ranks = dataset.header, {}
+        for each in self.listing()["plans"]:
+            if each["procedure"] == header.plan.get("procedure"):
+                path, _, text = self._open(each["name"])
+                ranks[each["name"]] = (text != header.plan_text, path.parent != dataset.path.parent)
+        return sorted(ranks, key=ranks.__getitem__)
+
+    def job(self, name: str, bench: str = "", *, simulate: bool = False) -> Job:
+        """With `bench` in place of its own, if one is named."""
+        path, data, text = self._open(name)
+        if bench and bench != self._bench_of(path, data):
+            data["bench"] = self._bench_key(bench, path)
+        return self._vetting.job(path, data, text, simulate=simulate)
+
+    def preview(self, name: str, bench: str = "") -> Json:
+        """A plan that cannot be run is still shown, so that it can be mended."""
+        path, data, _ = self._open(name)
+        about = {
+            "title": str(data.get("title", "")),
+            "procedure": str(data["procedure"]),
+            "bench": bench or self._bench_of(path, data),
+            "benches": self.listing()["benches"],
+        }
+        try:
+            return about | _itinerary(self.job(name, bench))
+        except InputError as error:
+            return about | {"problem": self._folder.message(error)}
+
+    def blank_form(self, method: str) -> Json:
+        procedure = _method(method)
+        return self._form(procedure, example_keys(procedure), SIMULATOR)
+
+    def filled_form(self, name: str) -> Json:
+        path, data, _ = self._open(name)
+        procedure = self._vetting.procedure(data["procedure"], path)
+        return self._form(procedure, data, self._bench_of(path, data))
+
+    def create(self, name: str, method: str, bench: str, typed: Json) -> str:
+        """In a new folder, which its runs will share. Gives the plan's name."""
+        procedure, home = _method(method), self._folder.inside(new_name(name))
+        path = home / PLAN
+        keys = out_of_form(_form_of(procedure), typed) or {}
+        bench_key = BENCH if bench == SIMULATOR else self._bench_key(bench, path)
+        data = {"procedure": method, "bench": bench_key, **keys}
+        with _new_folder(home):
+            if bench == SIMULATOR:
+                write_example(method, home)
+            self._save(path, f"# {procedure.title}\n\n{commented_toml(procedure.plan, data)}")
+        return self._folder.name(path)
+
+    def edit(self, name: str, bench: str, typed: Json) -> str:
+        """Keys that have not changed stay as they are written, and so do the comments."""
+        path, data, text = self._open(name)
+        form = _form_of(self._vetting.procedure(data["procedure"], path))
+        before, after = (out_of_form(form, each) or {} for each in (into_form(form, data), typed))
+        if bench != self._bench_of(path, data):
+            after["bench"] = self._bench_key(bench, path)
+        document = tomlkit.parse(text)
+        for key in before.keys() - after.keys():
+            del document[key]
+        for key in (key for key in after if after[key] != before.get(key)):
+            if isinstance(data.get(key), dict | list):
+                del document[key]  # It may be a [table], which cannot become a value in place.
+            document[key] = tomlkit.value(toml_value(after[key]))
+        self._save(path, tomlkit.dumps(document))
+        return name
+
+    def _open(self, name: str) -> tuple[Path, Json, str]:
+        path = self._folder.inside(name).resolve()
+        data, text = self._vetting.read(path) if path.suffix == ".toml" else ({}, "")
+        if "procedure" not in data:
+            raise InputError(f"{name} is not a plan")
+        return path, data, text
+
+    def _save(self, path: Path, text: str) -> None:
+        self._vetting.job(path, parse_toml(text, str(path)), text)
+        with files.writing(path):
+            with files.create(files.draft_of(path)) as draft:
+                files.write_all(draft, text.encode())
+                files.sync(draft)
+            files.publish(path)
+
+    def _form(self, procedure: Procedure[Any], data: Json, bench: str) -> Json:
+        form = _form_of(procedure)
+        return {
+            "title": procedure.title,
+            "controls": [asdict(each) for each in form.inner],
+            "values": into_form(form, data),
+            "bench": bench,
+            "benches": self.listing()["benches"],
+            "limits": limit_names(),
+        }
+
+    def _bench_key(self, bench: str, plan: Path) -> str:
+        return Path(os.path.relpath(self._folder.inside(bench), plan.parent)).as_posix()
+
+    def _bench_of(self, plan: Path, data: Json) -> str:
+        try:
+            return self._folder.name(self._folder.inside(str(data["bench"]), plan.parent))
+        except (KeyError, RefusedError):
+            return ""
+
+
+def methods() -> list[Json]:
+    return [{"name": name, "title": _method(name).title} for name in catalogue.METHODS]
+
+
+def _method(name: str) -> Procedure[Any]:
+    if name not in catalogue.METHODS:
+        raise RefusedError(f"'{name}' is not one of Wirefield's methods")
+    return catalogue.built_in(name)
+
+
+def _form_of(procedure: Procedure[Any]) -> Control:
+    form = form_for(procedure.plan)
+    return Control(form.kind, inner=tuple(e for e in form.inner if e.name not in _NOT_IN_THE_FORM))
+
+
+@contextmanager
+def _new_folder(path: Path) -> Iterator[None]:
+    if os.path.lexists(path):
+        raise InputError(f"there is a '{path.name}' already. Choose another name.")
+    with files.writing(path):
+        path.mkdir()
+    try:
+        yield
+    except BaseException:
+        shutil.rmtree(path, ignore_errors=True)
+        raise
+
+
+def _itinerary(job: Job) -> Json:
+    itinerary = job.itinerary
+    return {
+        "method": job.procedure.title,
+        "simulated": job.bench.simulated,
+        "transmits": itinerary.needs_generator,
+        "time": format_duration(itinerary.time_s),
+        "places": [vars(each) for each in itinerary.positions],
+        "positions": [(each.name, describe_position(each)) for each in itinerary.positions],
+        "steps": [
+            (describe_setup(each.setup), ", ".join(each.labels), format_duration(each.time_s))
+            for each in itinerary.steps
+        ],
+    }

@@ -1,0 +1,170 @@
+"""The datasets in the folder: listed, shown, and made into reports."""
+
+import tempfile
+from contextlib import suppress
+from dataclasses import asdict
+from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
+
+from wirefield.app.assessing import result_of
+from wirefield.app.console.plans import Json
+from wirefield.app.console.spectrum import curve
+from wirefield.app.console.vetting import Vetting
+from wirefield.core.errors import InputError
+from wirefield.core.figures import Figure, Scale
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Cell, Emission, Result, Table
+from wirefield.dataset import Dataset, EventKind, open_dataset
+from wirefield.dataset.files import JOURNAL_SUFFIX, writing
+from wirefield.report import REPORT_SUFFIXES, write_report
+from wirefield.report.cautions import cautions
+
+_MOST_ROWS = 200
+_EMISSION_COLUMNS = (
+    "Frequency",
+    "Margin",
+    "Outcome",
+    "Level",
+    "Limit",
+    "Detector",
+    "Basis",
+    "Where",
+)
+_TRACES = ".traces.csv"
+
+
+class Runs:
+    def __init__(self, vetting: Vetting) -> None:
+        self._scripts, self._folder = vetting.scripts, vetting.folder
+        self._summary = lru_cache(maxsize=1000)(self._summarise)
+
+    def listing(self) -> list[Json]:
+        """The newest first. Opening a dataset reads all of it, so summaries are remembered."""
+        changed_ns: dict[str, int] = {}
+        for path in self._folder.files(".h5", f".h5{JOURNAL_SUFFIX}"):
+            name = self._folder.name(path).removesuffix(JOURNAL_SUFFIX)
+            with suppress(FileNotFoundError):
+                changed_ns[name] = max(changed_ns.get(name, 0), path.stat().st_mtime_ns)
+        newest = sorted(changed_ns.items(), key=lambda each: each[1], reverse=True)
+        return [self._summary(*each) for each in newest]
+
+    def details(self, name: str) -> Json:
+        dataset = self._open(name)
+        about = _about(name, dataset) | {
+            "cautions": [vars(each) for each in cautions([dataset])],
+            "log": [
+                {"kind": each.kind, "text": each.text, "at": each.at.isoformat()}
+                for each in dataset.events
+                if each.kind in (EventKind.NOTE, EventKind.SKIP)
+            ],
+            "pdf": find_spec("typst") is not None,
+            "located": any(each.location for each in dataset.readings.outlines()),
+        }
+        try:
+            return about | _shown(self._result(dataset))
+        except InputError as error:
+            return about | {"problem": self._folder.message(error)}
+
+    def figure(self, name: str, number: int) -> Json:
+        figures = _spectra(self._result(self._open(name)))
+        if not 0 <= number < len(figures):
+            raise InputError(f"{name} has no such plot")
+        figure = figures[number]
+        curves = [curve(each) for each in figure.series]
+        shades = [asdict(each) for each in figure.shades]
+        return {
+            "unit": figure.y_label,
+            "caption": figure.caption,
+            "curves": curves,
+            "shades": shades,
+        }
+
+    def report(self, name: str, suffix: str) -> bytes:
+        """Made afresh, and under the folder, without touching a report that lies there."""
+        if suffix not in (*REPORT_SUFFIXES, _TRACES):
+            raise InputError(f"there is no report of the kind '{suffix}'")
+        dataset = self._open(name)
+        home = dataset.path.parent
+        with writing(home), tempfile.TemporaryDirectory(prefix=".report-", dir=home) as scratch:
+            out = Path(scratch, f"report{'.csv' if suffix == _TRACES else suffix}")
+            written = write_report(self._result(dataset), [dataset], out)
+            return written[-1 if suffix == _TRACES else 0].read_bytes()
+
+    def _open(self, name: str) -> Dataset:
+        return open_dataset(self._folder.dataset(name))
+
+    def _result(self, dataset: Dataset) -> Result:
+        trusted = {each.name: each for each in self._scripts.values()}
+        by_script = str(dataset.header.plan.get("procedure")).endswith(".py")
+        return result_of(dataset, trusted.get(dataset.header.procedure) if by_script else None)
+
+    def _summarise(self, name: str, _changed_ns: int) -> Json:
+        try:
+            return _about(name, self._open(name))
+        except InputError as error:
+            return {"name": name, "problem": self._folder.message(error)}
+
+
+def _about(name: str, dataset: Dataset) -> Json:
+    header = dataset.header
+    return {
+        "name": name,
+        "title": str(header.plan.get("title") or header.procedure),
+        "procedure": header.procedure,
+        "started_at": header.started_at.isoformat(),
+        "finished": dataset.finished,
+        "readings": len(dataset.readings),
+        "verdict": dataset.result and dataset.result.verdict,
+        "simulated": any(each.simulated for each in header.instruments.values()),
+    }
+
+
+def _shown(result: Result) -> Json:
+    return {
+        "method": result.method,
+        "verdict": result.verdict,
+        "findings": result.findings,
+        "worst_margin_db": result.worst_margin_db,
+        "coverage": result.coverage,
+        "emissions": _table(
+            Table("Emissions", _EMISSION_COLUMNS, tuple(map(_emission, result.emissions)))
+        ),
+        "figures": [each.title for each in _spectra(result)],
+        "tables": [_table(each) for each in result.tables],
+        "deviations": result.deviations,
+    }
+
+
+def _emission(each: Emission) -> tuple[Cell, ...]:
+    return (
+        format_frequency(each.frequency_hz),
+        None if each.margin_db is None else f"{each.margin_db:+.1f} dB",
+        each.status,
+        f"{each.level:.1f} {each.unit}",
+        None if each.limit is None else f"{each.limit:.1f}",
+        each.detector,
+        each.basis,
+        each.where,
+    )
+
+
+def _spectra(result: Result) -> list[Figure]:
+    return [each for each in result.figures if each.scale is Scale.FREQUENCY]
+
+
+def _table(table: Table) -> Json:
+    return {
+        "title": table.title,
+        "columns": table.columns,
+        "rows": [list(map(_cell, row)) for row in table.rows[:_MOST_ROWS]],
+        "caption": f"{table.caption} {_cut_short(len(table.rows))}".strip(),
+    }
+
+
+def _cell(cell: Cell) -> Cell:
+    return f"{cell:.7g}" if isinstance(cell, float) else cell
+
+
+def _cut_short(rows: int) -> str:
+    return f"The first {_MOST_ROWS} of {rows}: the report has all." if rows > _MOST_ROWS else ""

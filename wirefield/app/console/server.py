@@ -1,0 +1,69 @@
+"""Puts the console together, and serves it for as long as a `with` block lasts."""
+
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from cheroot.wsgi import Server
+
+from wirefield.app.console.access import Access, names_for
+from wirefield.app.console.feed import Feed
+from wirefield.app.console.folder import Folder
+from wirefield.app.console.plans import Plans
+from wirefield.app.console.routes import MOST_PHOTO_BYTES, make_app
+from wirefield.app.console.runs import Runs
+from wirefield.app.console.tasks import Tasks
+from wirefield.app.console.vetting import Vetting
+from wirefield.core.errors import InputError
+
+_THREADS = 32
+"""Each open tab holds one while it waits for news."""
+_SLOW_LINK_S = 30
+
+
+@dataclass(frozen=True)
+class Console:
+    access: Access
+    tasks: Tasks
+
+
+@contextmanager
+def open_console(
+    root: Path, *, host: str = "127.0.0.1", port: int = 0, scripts: Sequence[Path] = ()
+) -> Iterator[Console]:
+    """On leaving, a run under way is stopped as by its operator."""
+    folder, feed, names = Folder(root), Feed(), names_for(host)
+    vetting = Vetting(folder, scripts)
+    plans = Plans(vetting)
+    tasks = Tasks(folder, plans, feed)
+    server = _listen(host, port)
+    access = Access(names, server.bind_addr[1])
+    server.wsgi_app = make_app(access, folder, feed, plans, Runs(vetting), tasks)
+    threading.Thread(target=server.serve, name="console", daemon=True).start()
+    try:
+        yield Console(access, tasks)
+    finally:
+        try:
+            tasks.close()
+        finally:
+            feed.close()
+            server.stop()
+
+
+def _listen(host: str, port: int) -> Server:
+    server = Server((host, port), None, _THREADS, timeout=_SLOW_LINK_S, shutdown_timeout=1)
+    server.request_queue_size = 2 * _THREADS
+    server.max_request_header_size = 65_536
+    # Above the limit that is explained, so that a photo which is too large gets that explanation.
+    server.max_request_body_size = 2 * MOST_PHOTO_BYTES
+    try:
+        server.prepare()
+    except OSError as error:
+        reason = str(error).rpartition("] ")[2].rstrip(")")
+        raise InputError(
+            f"cannot listen on {host}, port {port} ({reason}). "
+            "Give an address of this computer, and a free port or 0."
+        ) from error
+    return server

@@ -1,0 +1,106 @@
+"""Loads plans and benches for the browser, once it is sure what loading them reads and runs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from wirefield.app.bench import SIMULATOR, Bench, BenchConfig, make_bench
+from wirefield.app.console.folder import Folder, RefusedError
+from wirefield.app.job import Job, make_job
+from wirefield.core.config import parse_toml, read_toml, validate
+from wirefield.core.errors import InputError
+from wirefield.core.text import decode, read_bytes
+from wirefield.limits import limit_names
+from wirefield.procedures import catalogue
+from wirefield.procedures.engine.procedure import Procedure
+
+_INSTALLED_VISA = ("@py", "@ivi")
+
+
+class Vetting:
+    """`scripts` are a lab's own procedures, named on the command line. No other is ever run."""
+
+    def __init__(self, folder: Folder, scripts: Sequence[Path] = ()) -> None:
+        self.folder = folder
+        paths = [folder.inside(each.absolute()).resolve() for each in scripts]
+        self.scripts = {each: catalogue.from_script(each) for each in paths}
+
+    def read(self, path: Path) -> tuple[dict[str, Any], str]:
+        text = decode(read_bytes(self.folder.inside(path)))
+        return parse_toml(text, str(path)), text
+
+    def procedure(self, name: object, plan: Path) -> Procedure[Any]:
+        if not isinstance(name, str):
+            raise InputError(f"{plan} is not a plan: it names no procedure")
+        if not name.endswith(".py"):
+            return catalogue.built_in(name)
+        script = self.folder.inside(name, plan.parent).resolve()
+        if script not in self.scripts or script != (plan.parent / name).resolve():
+            raise RefusedError(
+                f"{plan} names the script {name}, and a browser may not run code. If you trust "
+                f"it, start the console with --procedure {script}"
+            )
+        return self.scripts[script]
+
+    def job(
+        self, path: Path, data: Mapping[str, Any], text: str = "", *, simulate: bool = False
+    ) -> Job:
+        procedure = self.procedure(data.get("procedure"), path)
+        plan = validate(procedure.plan, data, str(path), path.parent)
+        for file in _paths_in((plan, plan.files())):
+            self._require_inside(file, path)
+        for limit in plan.limits().values():
+            self._vet_limit(limit, path, ())
+        return make_job(data, str(path), path.parent, text, self._bench(plan.bench, simulate))
+
+    def _bench(self, path: Path, simulate: bool) -> Bench:
+        data, text = self.read(path)
+        config = validate(BenchConfig, data, str(path), path.parent)
+        for file in _paths_in(config):
+            self._require_inside(file, path)
+        for link in filter(None, (config.analyser, config.generator, config.positioner)):
+            if link.visa_library not in _INSTALLED_VISA:
+                raise RefusedError(
+                    f"{path}: visa_library names a library to load, and a browser may not run "
+                    'code. Use "@py" or "@ivi", or run this plan in a terminal.'
+                )
+        if simulate and config.analyser.resource != SIMULATOR:
+            data["analyser"] = {"resource": SIMULATOR}
+            if config.generator:
+                data["generator"]["resource"] = SIMULATOR
+            for role in config.positioner.resources if config.positioner else ():
+                data["positioner"][role] = SIMULATOR
+        if data["analyser"]["resource"] == SIMULATOR:
+            data.setdefault("simulator", {})["operator"] = "person"
+        return make_bench(data, str(path), path.parent, text)
+
+    def _vet_limit(self, name: object, referrer: Path, seen: tuple[Path, ...]) -> None:
+        """A limit file may be built on others."""
+        if not isinstance(name, str) or name.strip().lower() in limit_names():
+            return
+        path = self._require_inside(referrer.parent / name.replace("\\", "/"), referrer)
+        if path.is_file() and path.resolve() not in seen:
+            data = read_toml(path)
+            rows = data.get("ranges")
+            rows = rows if isinstance(rows, list) else []
+            borrowed = [row.get("limit") for row in rows if isinstance(row, dict)]
+            for each in (data.get("only_where"), *borrowed):
+                self._vet_limit(each, path, (*seen, path.resolve()))
+
+    def _require_inside(self, path: Path, named_in: Path) -> Path:
+        try:
+            return self.folder.inside(path)
+        except RefusedError as error:
+            raise RefusedError(f"{named_in}: {error}") from error
+
+
+def _paths_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, BaseModel | Mapping):
+        yield from _paths_in(list(dict(value).values()))
+    elif isinstance(value, list | tuple | set | frozenset):
+        for item in value:
+            yield from _paths_in(item)
