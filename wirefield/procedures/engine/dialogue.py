@@ -90,7 +90,8 @@ class Dialogue:
     def _where_it_was_left(self, setup: Setup) -> Aim | None:
         if setup.aim is None or setup.aim.angles_deg is None:
             return None
-        angle_deg = self._number(TURNTABLE_ANGLE)
+        turned = len(set(setup.aim.angles_deg)) > 1
+        angle_deg = self._number(TURNTABLE_ANGLE) if turned else setup.turntable_deg
         height_m = self._number(MAST_HEIGHT) if setup.aim.heights_m else setup.height_m
         return replace(setup.aim, found_deg=angle_deg, found_m=height_m)
 

@@ -1,0 +1,21 @@
+"""For the laboratory tests, whose verdict must hold for all of the plan's band."""
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.limits import Limit
+
+
+def require_throughout(limit: Limit, band: Band, detector: Detector | None = None) -> None:
+    limit.require(band=band, detector=detector)
+    if not limit.band.covers(band):
+        raise InputError(
+            f"the limit {limit.name} covers {limit.band}, and not all of {band}. "
+            "Change the plan's start and stop, or choose another limit."
+        )
+
+
+def detectors_in(limit: Limit, band: Band) -> list[Detector]:
+    """Those that the limit has a level for, the highest-reading first."""
+    given = {each.detector for each in limit.segments if each.band.overlap(band)}
+    return [each for each in Detector if each in given]
