@@ -57,6 +57,9 @@ def test_a_recording_is_not_overwritten_and_other_files_are_not_replayed(tmp_pat
         pass
     with pytest.raises(InputError, match="not a transcript"), replay(path):
         pass
+    path.write_text("Wirefield transcript 1\r\n> *IDN?\r\n# AAA\r\n", encoding="utf-8-sig")
+    with pytest.raises(InputError, match="line 3 is damaged"), replay(path):
+        pass
 
 
 def test_tinysa_quirks_that_the_simulator_lacks():

@@ -67,7 +67,13 @@ def replay(path: Path) -> Iterator[None]:
         if line.startswith("="):
             role = line[1:].strip()
         elif line.strip():
-            scripts.setdefault(role, deque()).append((number, line[0], line[2:]))
+            try:
+                text = line[2:].encode("ascii").decode("unicode_escape")
+                if line.startswith("#"):
+                    base64.b64decode(text, validate=True)
+            except ValueError as error:
+                raise InputError(f"{path}, line {number} is damaged. Record it again.") from error
+            scripts.setdefault(role, deque()).append((number, line[0], text))
     with _tapping(lambda role, link: _ReplayedLink(link, path, scripts.get(role, deque()))):
         yield
 
@@ -146,13 +152,12 @@ class _ReplayedLink(Link):
         step = f"sends '{command}'" if command is not None else "waits for a reply"
         if not self._script:
             raise InputError(f"{self._path} has ended, but the driver {step}")
-        number, recorded_kind, escaped = self._script.popleft()
-        text = escaped.encode("ascii", "replace").decode("unicode_escape")
+        number, recorded_kind, text = self._script.popleft()
         if recorded_kind == "!":
             raise LinkError(text)
         if recorded_kind != kind or command not in (None, text):
             raise InputError(
-                f"{self._path}, line {number}: '{recorded_kind} {escaped[:60]}' was recorded, "
-                f"but the driver {step}"
+                f"{self._path}, line {number}: '{recorded_kind} {_escape(text)[:60]}' was "
+                f"recorded, but the driver {step}"
             )
         return text
