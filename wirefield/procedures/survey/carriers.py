@@ -3,11 +3,12 @@
 import numpy as np
 
 from wirefield.core.trace import Trace
-from wirefield.core.units import Array
+from wirefield.core.units import Array, Mask
 
 _LEAST_CURVATURE_DB = 3.0
 _NARROW_DB = 1.5
 _SURROUNDING_POINTS = 20
+_SMOOTHING_BANDWIDTHS = 0.2
 _MOST_SCALLOPING_DB = 1.5
 """What a carrier loses a quarter of a bandwidth off tune."""
 
@@ -31,9 +32,23 @@ def is_narrow(level: Array, index: int) -> bool:
     return bool(level[index] > np.nanmedian(around) + _NARROW_DB)
 
 
-def top_of(zoom: Trace, bandwidth_hz: float) -> float:
-    """The frequency at which a fine scan is highest, once smoothed to the filter's own shape."""
+def summits(zoom: Trace, bandwidth_hz: float) -> list[float]:
+    """The frequencies of a fine scan's maxima, highest first, smoothed to the filter's shape."""
     frequency_hz, known = zoom.frequency_hz, np.isfinite(zoom.level)
     offsets = (frequency_hz[:, None] - frequency_hz[known]) / bandwidth_hz
-    weights = np.exp(-0.5 * (offsets / 0.2) ** 2)
-    return float(frequency_hz[np.argmax(weights @ zoom.level[known] / weights.sum(axis=1))])
+    weights = np.exp(-0.5 * (offsets / _SMOOTHING_BANDWIDTHS) ** 2)
+    level = weights @ zoom.level[known] / weights.sum(axis=1)
+    found = np.flatnonzero((level[1:-1] >= level[:-2]) & (level[1:-1] > level[2:])) + 1
+    return [float(frequency_hz[each]) for each in sorted(found, key=lambda each: -level[each])]
+
+
+def skirts(level: Array, tops: Mask, step_in_bandwidths: float) -> Mask:
+    """Where the level is no more than the filter lets through of a carrier at one of `tops`."""
+    source = np.where(tops, level, -np.inf)
+    leak = np.full_like(level, -np.inf)
+    for steps in range(1, min(int(2 / step_in_bandwidths), len(level) - 1) + 1):
+        # The carrier and the edge of a point's bin may each lie half a step nearer.
+        down_db = 6 * (2 * (steps - 1) * step_in_bandwidths) ** 2
+        np.maximum(leak[steps:], source[:-steps] - down_db, out=leak[steps:])
+        np.maximum(leak[:-steps], source[steps:] - down_db, out=leak[:-steps])
+    return level <= leak + _NARROW_DB

@@ -8,7 +8,7 @@ error that grows with the difference in crest and in frequency.
 import numpy as np
 
 from wirefield.core.units import Array
-from wirefield.procedures.survey.carriers import scalloping_db
+from wirefield.procedures.survey.carriers import is_narrow, scalloping_db
 from wirefield.procedures.survey.smoothing import smooth
 
 _FINAL_SCATTER_DB = 0.25
@@ -25,8 +25,9 @@ class Estimator:
         self._crest = smooth_peak - self.rms
         self.points = np.flatnonzero(np.isfinite(self._crest))
 
-    def knows(self, index: int) -> bool:
-        return bool(np.isfinite(self._crest[index]))
+    def is_typical(self, index: int) -> bool:
+        """A final on a narrow peak may have been off its top, so it teaches nothing of others."""
+        return bool(np.isfinite(self._crest[index])) and not is_narrow(self.rms, index)
 
     def estimate(self, finals: dict[int, float]) -> tuple[Array, Array]:
         """At each of `points`, the likely final reading and the highest it might well be."""

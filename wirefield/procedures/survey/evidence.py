@@ -20,6 +20,7 @@ from wirefield.procedures.survey.coverage import STATUSES
 from wirefield.procedures.survey.estimate import Estimator
 from wirefield.procedures.survey.finals import Final
 from wirefield.procedures.survey.layers import Layer, layer_of, own_share_db
+from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.samples import Sample
 from wirefield.procedures.survey.spectrum import RISE_DB, Spectrum
 from wirefield.procedures.survey.station import Station
@@ -27,7 +28,6 @@ from wirefield.procedures.survey.suitability import suitability
 
 BASES = tuple(Basis)
 
-_SKIRT_BANDWIDTHS = 1
 _OCCUPIED_BANDWIDTHS = 4
 _FADES_ALIKE_DB = 3.0
 
@@ -50,13 +50,11 @@ class Picture:
 class Evidence:
     """Takes a station's readings in the order they were taken; leaves alone those of others."""
 
-    def __init__(
-        self, station: Station, apparatus: Apparatus, burst_period_s: float | None
-    ) -> None:
+    def __init__(self, station: Station, apparatus: Apparatus, plan: SurveyPlan) -> None:
         self.station = station
         self.finals: dict[int, Final] = {}
         self._apparatus = apparatus
-        self._declared_period_s = burst_period_s
+        self._plan = plan
         self._scans: dict[str, defaultdict[Setup, list[Reading]]] = {
             label: defaultdict(list) for label in labels.SCANS
         }
@@ -110,8 +108,8 @@ class Evidence:
     @property
     def bursts(self) -> Bursts:
         """The slowest that were seen; a modem's beacons, where none were or they were too few."""
-        if self._declared_period_s is not None:
-            return Bursts(self._declared_period_s)
+        if self._plan.burst_period is not None:
+            return Bursts(self._plan.burst_period)
         if self.station.bursts:
             return self.station.bursts
         seen = [each or Bursts(BEACON_PERIOD_S) for each in self._bursts.values()]
@@ -153,7 +151,7 @@ class Evidence:
         picture = Picture(likely, most, self._status(most, basis), basis)
         found = [final for final in self.finals.values() if final.finding.emission]
         for final in found:
-            self._extend_to_skirts(final, picture)
+            self._extend(final, picture)
         for final in found:
             finding, index = final.finding, final.index
             likely[index] = most[index] = finding.excess_db
@@ -178,7 +176,7 @@ class Evidence:
         likely += np.median(np.array(list(references.values())) - spectrum.smooth_peak[at])
         if self._scans[labels.RMS_SCAN]:
             estimator = self.estimator
-            if alike := {i: level for i, level in references.items() if estimator.knows(i)}:
+            if alike := {i: level for i, level in references.items() if estimator.is_typical(i)}:
                 points = estimator.points
                 guess, ceiling = np.add(estimator.estimate(alike), spectrum.to_excess_db[points])
                 basis[points[(ceiling <= 0) & (most[points] > 0)]] = BASES.index(Basis.ESTIMATED)
@@ -213,23 +211,27 @@ class Evidence:
         masked = STATUSES.index(Status.MASKED)
         return np.select([holds for holds, _ in rules], codes, masked).astype(np.int8)
 
-    def _extend_to_skirts(self, final: Final, picture: Picture) -> None:
-        """Points within the filter of a final, and lower in the prescan, are the same signal."""
-        spectrum, finding, index = self.spectrum, final.finding, final.index
-        on_a_transmitter = finding.status is Status.MASKED and spectrum.occupied[index]
-        reach = spectrum.points_in(_OCCUPIED_BANDWIDTHS if on_a_transmitter else _SKIRT_BANDWIDTHS)
-        near = slice(max(index - reach, 0), index + reach + 1)
-        if on_a_transmitter:
+    def _extend(self, final: Final, picture: Picture) -> None:
+        """Settles the open points beside a final, in the two cases where it speaks for them."""
+        spectrum, status, index = self.spectrum, final.finding.status, final.index
+        if status is Status.MASKED and spectrum.occupied[index]:
+            # The rest of the same transmitter, which faded with it.
+            near = _around(index, spectrum.points_in(_OCCUPIED_BANDWIDTHS))
             alike = spectrum.rise_db[near] <= spectrum.rise_db[index] + _FADES_ALIKE_DB
             same = spectrum.occupied[near] & alike
-        else:
-            same = spectrum.bound_excess[near] <= spectrum.bound_excess[index]
-            if self._scans[labels.RMS_SCAN]:
-                same &= ~(self.estimator.rms[near] > self.estimator.rms[index])
+        elif self._plan.final == "margin":
+            # That rule takes it on trust that a peak's slopes read lower than its top.
+            near = _around(index, spectrum.points_in(1))
+            same = spectrum.peak.level[near] <= spectrum.peak.level[index]
             for excess in (picture.likely_excess, picture.most_excess):
-                np.minimum(excess[near], finding.excess_db, out=excess[near], where=same)
-        if finding.status in (Status.PASS, Status.MASKED):
-            status = picture.status[near]
-            same &= status == STATUSES.index(Status.UNSETTLED)
-            status[same] = STATUSES.index(finding.status)
+                np.minimum(excess[near], final.finding.excess_db, out=excess[near], where=same)
+        else:
+            return
+        if status in (Status.PASS, Status.MASKED):
+            same &= picture.status[near] == STATUSES.index(Status.UNSETTLED)
+            picture.status[near][same] = STATUSES.index(status)
             picture.basis[near][same] = BASES.index(Basis.ESTIMATED)
+
+
+def _around(index: int, reach: int) -> slice:
+    return slice(max(index - reach, 0), index + reach + 1)

@@ -115,7 +115,7 @@ class Final:
             replace(emission, status=status, remark=" ".join(filter(None, remarks))),
             -(emission.margin_db or 0.0),
             reference_db,
-            status is Status.FAIL or (shown and status is not Status.MASKED),
+            shown or status is Status.FAIL,
             tuple(middle.levels),
         )
 

@@ -210,7 +210,7 @@ def judge(record: Record, plan: SurveyPlan, stations: Iterable[Station]) -> Outc
 
 def gather(record: Record, plan: SurveyPlan, station: Station) -> Evidence:
     check_station(station, record)
-    evidence = Evidence(station, record, plan.burst_period)
+    evidence = Evidence(station, record, plan)
     near = station.poses[0]
     further = station.series.further if station.series else ()
     away = station.ambient_pose(near) or near

@@ -14,7 +14,7 @@ from wirefield.instruments.requests import Request, Scan, ZeroSpan
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.bursts import find_bursts
-from wirefield.procedures.survey.carriers import top_of
+from wirefield.procedures.survey.carriers import summits
 from wirefield.procedures.survey.evidence import Evidence
 from wirefield.procedures.survey.station import Station
 
@@ -93,9 +93,10 @@ class Visit:
             step_hz=width_hz / _ZOOM_STEPS_PER_BANDWIDTH,
         )
         readings = self.take(labels.ZOOM, spectrum.strongest_pose(index), scan)
-        return (
-            top_of(Trace.joined([each.trace for each in readings]), width_hz) if readings else None
-        )
+        if not readings:
+            return None
+        found = summits(Trace.joined([each.trace for each in readings]), width_hz)
+        return next((at for at in found if spectrum.shows_network[spectrum.index_of(at)]), None)
 
     def scan_exhaustively(self, station: Station) -> None:
         for pose in self.nearest_first(self.poses):

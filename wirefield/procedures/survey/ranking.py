@@ -33,7 +33,7 @@ def contenders(evidence: Evidence, profile: Array) -> list[Contender]:
     found = []
     for index, final in evidence.finals.items():
         finding = final.finding
-        if finding.emission and finding.status is not Status.MASKED:
+        if finding.emission and (finding.is_network or finding.status is not Status.MASKED):
             points = evidence.spectrum.frequency_hz[hill(profile, index)]
             extent = Band(float(points[0]), float(points[-1]))
             detector = evidence.station.limit_detector

@@ -51,14 +51,16 @@ class Survey:
         run, plan = self._run, self._plan
         for station in stations:
             check_station(station, run)
-        visit = Visit(run, [Evidence(station, run, plan.burst_period) for station in stations])
+        visit = Visit(run, [Evidence(station, run, plan) for station in stations])
         with_rms = plan.final == "search" and run.detects_together
         visit.prescan(find_period=plan.burst_period is None, with_rms=with_rms)
         return visit
 
     def watch(self, station: Station) -> Evidence:
         """Only what shows the network's timing, for a method that needs to know it beforehand."""
-        evidence = Evidence(station, self._run, None)
+        evidence = Evidence(
+            station, self._run, self._plan.model_copy(update={"burst_period": None})
+        )
         Visit(self._run, [evidence]).watch()
         return evidence
 
@@ -182,7 +184,7 @@ class _Search:
             top_hz = self._visit.zoom(self._evidence, index) or frequency_hz
             top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
             self._unzoomed[max(top - reach, 0) : top + reach + 1] = self._unzoomed[index] = False
-            if self._untried[top] and spectrum.shows_network[top]:
+            if self._untried[top]:
                 index, frequency_hz = top, top_hz
         final = self._evidence.final_at(frequency_hz)
         self._untried[[index, final.index]] = False

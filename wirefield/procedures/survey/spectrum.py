@@ -10,7 +10,7 @@ from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey.bursts import Bursts, noise_peak_db, short_look_allowances
-from wirefield.procedures.survey.carriers import scalloping_db
+from wirefield.procedures.survey.carriers import scalloping_db, skirts
 from wirefield.procedures.survey.layers import grid_of, layer_of
 from wirefield.procedures.survey.smoothing import block_quantile, smooth
 from wirefield.procedures.survey.station import Station
@@ -99,8 +99,11 @@ class Spectrum:
 
     @cached_property
     def occupied(self) -> Mask:
-        """Where a transmitter stands out of the ambient. It may fade."""
-        return self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
+        """Where a transmitter stands out of the ambient, with its skirts. It may fade."""
+        stands_out = self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
+        level = self.peak.level
+        tops = stands_out & (level >= np.roll(level, 1)) & (level >= np.roll(level, -1))
+        return stands_out | skirts(level, tops, 1 / self.points_in(1))
 
     @cached_property
     def narrow(self) -> Mask:
