@@ -86,7 +86,7 @@ def split(scan: Scan, able: Capabilities) -> list[Scan]:
         slowest_s = max(scan_time(replace(scan_as_made, band=band), 0) for band in bands)
         points = max(points_needed(band.width_hz, step_hz) for band in bands)
         if points <= most_points and slowest_s <= able.longest_sweep_s:
-            return [replace(scan, band=band) for band in bands]
+            return [replace(scan, band=band, hold_s=scan.hold_s / count) for band in bands]
         count += 1
 
 

@@ -29,6 +29,7 @@ CLEAR_DB = 6.0
 """The least rise over the ambient that is laid to the modems."""
 
 _HOLD_S = 10.0
+_SPIKE_DB, _BEYOND_FADING_DB = 3.0, 25.0
 _FLOOR_POINTS = 40
 _FLOOR_SHARE, _FLOOR_SCATTER_DB = 0.05, 1.0
 """That share of a trace of noise lies so far under its middle."""
@@ -107,8 +108,7 @@ class Held:
     def transmitters(self) -> Mask:
         """Where something narrow stands out. In an ambient, that is a transmitter: it may fade."""
         stands_out = self.level > block_quantile(self.level, 0.5, _FLOOR_POINTS) + CLEAR_DB
-        with_skirts: Mask = np.convolve(stands_out, np.ones(3), "same") > 0
-        return with_skirts
+        return _with_skirts(stands_out)
 
     def background(self, ambient: "Held") -> Array:
         """The ambient, or the analyser's noise where a strong signal made it less sensitive."""
@@ -120,7 +120,12 @@ class Held:
         return np.maximum(ambient.level, np.minimum(ambient.floor + deafer_db, self.floor))
 
     def clear_of(self, ambient: "Held") -> Mask:
-        return (self.level >= self.background(ambient) + CLEAR_DB) & ~ambient.transmitters
+        """A lone spike must rise further: it may be a transmitter that was in a fade before."""
+        beside = np.pad(self.level, 2, "edge")
+        spikes = self.level > np.fmax(beside[:-4], beside[4:]) + _SPIKE_DB
+        needed_db = np.where(_with_skirts(spikes), _BEYOND_FADING_DB, CLEAR_DB)
+        clear: Mask = self.level >= self.background(ambient) + needed_db
+        return clear & ~ambient.transmitters
 
     def gaps(self, where: str) -> list[Gap]:
         return gaps(self.frequency_hz, self.status, np.ones(len(self.status), dtype=bool), where)
@@ -152,6 +157,11 @@ class Held:
             where=where,
             ambient=float(ambient.level[index]),
         )
+
+
+def _with_skirts(marked: Mask) -> Mask:
+    wider: Mask = np.convolve(marked, np.ones(3), "same") > 0
+    return wider
 
 
 def _floor(apparatus: Apparatus, reading: Reading, unit: Unit) -> Array:

@@ -61,7 +61,7 @@ def _check_bench(plan: CouplingLossPlan, run: Run) -> None:
 
 
 def _check_directly(plan: CouplingLossPlan, run: Run) -> None:
-    setup = Setup(plan.lead, port="the generator's output")
+    setup = Setup(plan.lead, port="generator output")
     for _ in range(_MOST_CHECKS):
         readings = _step_across(
             plan, run, losses.CHECK, setup, min(_CHECK_LEVEL_DBM, plan.level.value)
