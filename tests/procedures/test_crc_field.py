@@ -6,7 +6,7 @@ from PIL import Image
 
 from tests.simulating import simulate, write_site
 from tests.staging import attend
-from wirefield.app.assessing import report
+from  import report
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.app.simulation import make_world
