@@ -48,7 +48,7 @@ def assess(
     return reassess(opened, bench, limit, procedure).result
 
 
-def report(
+def write_report(
     datasets: Sequence[File] | File,
     out: File,
     *,
@@ -60,7 +60,7 @@ def report(
 
     It shows the stored results, unless a `bench`, `limit` or `procedure` asks for new ones.
     """
-    from wirefield.report import write_report
+    from wirefield import report
 
     files = [datasets] if isinstance(datasets, str | Path) else datasets
     opened = [open_dataset(each) for each in files]
@@ -69,7 +69,9 @@ def report(
     else:
         runs = [Assessment(each, result_of(each)) for each in opened]
     result = runs[0].result if len(runs) == 1 else _campaign(runs, procedure)
-    return Report(result, tuple(write_report(result, [each.dataset for each in runs], Path(out))))
+    return Report(
+        result, tuple(report.write_report(result, [each.dataset for each in runs], Path(out)))
+    )
 
 
 def result_of(dataset: Dataset, procedure: Procedure[Any] | None = None) -> Result:

@@ -59,6 +59,10 @@ class Bench:
     text: str = ""
 
     @property
+    def manual(self) -> bool:
+        return self.config.analyser.resource == "manual"
+
+    @property
     def simulated(self) -> bool:
         return self.config.analyser.resource == SIMULATOR
 

@@ -88,9 +88,8 @@ def _settings(analyser: Analyser, protect: bool) -> Iterator[Check]:
                 Spot(sample.centre_hz, width_hz, (each,))
                 for each in analyser.capabilities.detectors
             ),
+            ZeroSpan(sample.centre_hz, width_hz, 0.1),
         ]
-        if analyser.capabilities.zero_span:
-            requests.append(ZeroSpan(sample.centre_hz, width_hz, 0.1))
         subject = f"{format_frequency(width_hz)} filter"
         try:
             for request in requests:
@@ -140,13 +139,18 @@ def _samples(part: Band, width_hz: float) -> list[Band]:
 
 
 def _due_dates(bench: Bench, today: date) -> Iterator[Check]:
-    for part in {str(each): each for path in bench.paths.values() for each in path.parts}.values():
+    parts = {str(each): each for path in bench.paths.values() for each in path.parts}
+    for name, part in parts.items():
         if part.example:
-            yield Check(str(part), "note", "has an example table, not a calibration")
-        if part.due is None:
-            yield Check(str(part), "note", "has no due date")
-        elif part.due < today:
-            yield Check(str(part), "problem", f"its calibration was due on {part.due}")
+            yield Check(name, "note", "has an example table, not a calibration")
+    instruments = {"analyser": bench.config.analyser, "generator": bench.config.generator}
+    dues = {name: each.due for name, each in (instruments | parts).items() if each}
+    for name, due in dues.items():
+        if due is None:
+            yield Check(name, "note", "has no due date")
+        elif due < today:
+            yield Check(name, "problem", f"its calibration was due on {due}")
+        elif due - today <= _DUE_SOON:
+            yield Check(name, "note", f"its calibration is due soon, on {due}")
         else:
-            outcome: Literal["ok", "note"] = "note" if part.due - today <= _DUE_SOON else "ok"
-            yield Check(str(part), outcome, f"its calibration is due on {part.due}")
+            yield Check(name, "ok", f"its calibration is due on {due}")

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from wirefield import __version__
 from wirefield.app.commands.assess import assess, report
 from wirefield.app.commands.check import check
 from wirefield.app.commands.console import console
@@ -21,6 +20,7 @@ from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.output import say
 from wirefield.core.errors import WirefieldError
+from wirefield.core.version import VERSION
 
 app = typer.Typer(
     help="Measure radio emissions from wired networks, by the published method.",
@@ -38,10 +38,8 @@ app.add_typer(sim, name="sim")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"wirefield {__version__}")
+        print(f"wirefield {VERSION}")
         raise typer.Exit
-
-
 
 
 @app.callback()

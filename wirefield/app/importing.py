@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from wirefield.app.measuring import refuse_to_overwrite
+from wirefield.app.output import say
 from wirefield.calibration import PartConfig, build_path
 from wirefield.core.config import as_written, validate
 from wirefield.core.readings import Reading, Settings
@@ -61,6 +62,7 @@ def import_traces(
         for name, file in files.items():
             recorder.add(readings[name])
             for note in file.notes:
+                say(f"{name}: {note}")
                 recorder.log(Event(EventKind.NOTE, f"{name}: {note}"))
         result = assess_dataset(PROCEDURE, recorder.dataset(), finished=True)
         recorder.finish(result)

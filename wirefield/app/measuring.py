@@ -66,6 +66,7 @@ def run(
         stack.callback(bench.operator.inform, Progress())
         with _pointing_to_resume(out):
             _acquire(job, bench, recorder, locator)
+            bench.operator.inform(Progress("assessing and saving"))
             result = assess_dataset(job.procedure, recorder.dataset(), finished=True)
             recorder.finish(result)
         return result
@@ -88,6 +89,7 @@ def _acquire(job: Job, bench: OpenBench, recorder: Recorder, locator: Locator) -
         history=recorder.dataset().events,
         expected_s=job.itinerary.time_by_label_s,
         locate=locator.locate,
+        live_level=not job.bench.manual,
     ).perform(partial(job.procedure.acquire, job.plan))
 
 

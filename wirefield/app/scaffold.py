@@ -25,6 +25,7 @@ _BENCH_HEAD = """\
 [analyser]
 # A VISA resource, such as TCPIP::192.168.1.20::5025::SOCKET, or "manual" for one worked by hand.
 resource = "simulator"
+# due = 2030-01-31  # of its calibration
 # attenuation = "10 dB"  # the least; more is added on overload
 # preamplifier = false
 {generator}{positioner}
@@ -55,9 +56,15 @@ heights = ["1 m", "4 m"]
 
 
 def write_example(
-    name: str, folder: Path, *, model: str = "fsv", seed: int | None = None, overwrite: bool = False
+    name: str,
+    folder: str | Path,
+    *,
+    model: str = "fsv",
+    seed: int | None = None,
+    overwrite: bool = False,
 ) -> Path:
-    """Gives the plan's path."""
+    """Writes a method's plan and bench, set up for the simulator, and gives the plan's path."""
+    folder = Path(folder)
     if name not in catalogue.METHODS:
         raise InputError(f"unknown procedure '{name}'. {suggestion(name, catalogue.METHODS)}")
     if model not in MODELS:

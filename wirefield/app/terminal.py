@@ -71,12 +71,12 @@ class Terminal:
         if not progress.activity:
             self._show_status("")
             return
-        left = f"about {format_duration(progress.left_s)} of measuring left"
+        left = f" (about {format_duration(progress.left_s)} left)" if progress.left_s else ""
         label = progress.activity.partition(",")[0]
         if self._live:
-            self._show_status(f"{progress.activity} ({left})")
+            self._show_status(progress.activity + left)
         elif label not in self._announced:
-            say(f"{label.capitalize()} ({left})")
+            say(label + left)
         self._announced.add(label)
 
     def _show_status(self, text: str) -> None:

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 def to_document(value: object) -> Any:
     """Enums stay as they are, being text already; so do dates and arrays."""
-    return _adapter(cast(Hashable, type(value))).dump_python([value])[0]
+    return _adapter(cast(Hashable, type(value))).dump_python([value], warnings=False)[0]
 
 
 def from_document(kind: type[T], document: Any) -> T:

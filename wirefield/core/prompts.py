@@ -64,6 +64,11 @@ class Question:
 TURNTABLE_ANGLE = Question(
     "turntable-angle", "At what angle is the turntable, in °?", Expect.NUMBER
 )
+LISTENING_GRADE = Question(
+    "listening-grade",
+    "How does the charger sound in the radio?",
+    choices=("1 intolerable", "2 audible", "3 inaudible"),
+)
 MAST_HEIGHT = Question("mast-height", "How high is the antenna, in metres?", Expect.NUMBER)
 
 

@@ -112,6 +112,8 @@ class Result:
     """Each departure from the method."""
     conventions: tuple[str, ...] = ()
     """Wirefield's own decisions, where the method's text is silent."""
+    files: tuple[tuple[str, str], ...] = ()
+    """Tables for later use, as (name, CSV text). A report writes them beside itself."""
 
     @property
     def worst_margin_db(self) -> float | None:

@@ -26,6 +26,7 @@ class Origin(StrEnum):
     TRANSFORMER = "transformer"
     EQUIPMENT = "equipment"
     OUTLET = "outlet"
+    CHARGER = "charger"
 
 
 @dataclass(frozen=True)

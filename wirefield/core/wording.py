@@ -58,6 +58,12 @@ _NETWORKS = {
     Network.TRANSFER: "Have the network ON, transferring data at its highest rate.",
 }
 
+_CHARGER = {
+    Network.OFF: "Switch the charger OFF.",
+    Network.IDLE: "Have the charger ON, with no device on it.",
+    Network.TRANSFER: "Have the charger ON, charging a device whose battery is low.",
+}
+
 
 def instructions(setup: Setup, previous: Setup | None = None) -> list[str]:
     """What to do, in order, to get from `previous` to `setup`."""
@@ -114,8 +120,10 @@ def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.path:
         yield "path", f"Connect the signal path '{setup.path}' to the analyser."
     yield from _connecting(setup)
+    by_a_charger = setup.position is not None and setup.position.origin is Origin.CHARGER
     if position := setup.position:
-        yield "position", f"Take the antenna to '{position.name}': {describe_position(position)}."
+        carried = "radio" if by_a_charger and not setup.path else "antenna"
+        yield "position", f"Take the {carried} to '{position.name}': {describe_position(position)}."
     if setup.height_m is not None:
         yield "height_m", f"Set it {setup.height_m:g} m high."
     if setup.orientation:
@@ -130,7 +138,7 @@ def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.equipment:
         yield "equipment", f"Use '{setup.equipment}'."
     if setup.network:
-        yield "network", _NETWORKS[setup.network]
+        yield "network", (_CHARGER if by_a_charger else _NETWORKS)[setup.network]
     if setup.aim:
         yield "aim", _aiming(setup.aim)
     yield from _feeding(setup)

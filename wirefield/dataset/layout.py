@@ -9,9 +9,9 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from wirefield import __version__
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result, Table
+from wirefield.core.version import VERSION
 from wirefield.dataset.contents import FORMAT_VERSION, Contents
 from wirefield.dataset.packing import digest_of, digests_in, little_endian, to_json, unpack
 from wirefield.dataset.plain import emission_row, flatten, reading_row, scalar
@@ -58,7 +58,7 @@ class Layout:
             {
                 "format_version": FORMAT_VERSION,
                 "wirefield_version": header.version,
-                "written_by": f"Wirefield {__version__}",
+                "written_by": f"Wirefield {VERSION}",
                 "run_id": self._contents.run_id,
                 "procedure": header.procedure,
                 "started_at": header.started_at,

@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from enum import StrEnum
 from typing import Any
 
-from wirefield import __version__
 from wirefield.calibration import SignalPath
 from wirefield.core.readings import Identity
 from wirefield.core.setups import Setup
+from wirefield.core.version import VERSION
 from wirefield.limits import Limit
 
 
@@ -33,7 +33,7 @@ class Header:
     """By role, such as "analyser" or "generator"."""
     snapshot: Mapping[str, str] = field(default_factory=dict)
     started_at: datetime = field(default_factory=_now)
-    version: str = __version__
+    version: str = VERSION
 
 
 class EventKind(StrEnum):
@@ -52,6 +52,8 @@ class Event:
     key: str = ""
     setup: Setup | None = None
     at: datetime = field(default_factory=_now)
+    question: str = ""
+    """What an answer, or a skip, was the reply to."""
 
 
 @dataclass(frozen=True)

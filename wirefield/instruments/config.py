@@ -1,5 +1,6 @@
 """The [analyser] and [generator] tables of a bench file."""
 
+from datetime import date
 from typing import Annotated
 
 from pydantic import Field, field_validator
@@ -15,6 +16,8 @@ class LinkConfig(Section):
     """The VISA back end: "@py" is built in, "@ivi" is the vendor VISA on this computer."""
     timeout: Annotated[Duration, Field(gt=0, le=3600)] = 10.0
     """How long a reply may take. The time a sweep needs is added to it."""
+    due: date | None = None
+    """When the instrument's calibration is due."""
 
 
 class AnalyserConfig(LinkConfig):

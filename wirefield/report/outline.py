@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from wirefield import __version__
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Emission, Result, Status, Table, Verdict
+from wirefield.core.version import VERSION
 from wirefield.dataset import Dataset
 from wirefield.report import plots, record
 from wirefield.report.blocks import (
@@ -63,7 +63,7 @@ def compose(result: Result, datasets: Sequence[Dataset]) -> Outline:
         stamp=mark,
         outcome=outcome(result),
         sections=[each for each in _sections(result, datasets, mark) if each.blocks],
-        footer=f"Made by Wirefield {__version__}" + (f" from {source}" if names else ""),
+        footer=f"Made by Wirefield {VERSION}" + (f" from {source}" if names else ""),
     )
 
 

@@ -141,7 +141,7 @@ def log(datasets: Sequence[Dataset]) -> Grid:
 
 
 def _event_text(event: Event) -> str:
-    text = f"{event.key}: {event.text}" if event.kind is EventKind.ANSWER else event.text
+    text = f"{event.question}\nReply: {event.text}" if event.question else event.text
     setup = event.setup and describe_setup(event.setup)
     return f"{text}\nSet-up: {setup}" if setup else text
 

@@ -53,7 +53,7 @@ def report(
     """Write the report of a run, or of a campaign of several."""
     from wirefield.app import assessing
 
-    written = assessing.report(datasets, out, bench=bench, limit=limit, procedure=procedure)
+    written = assessing.write_report(datasets, out, bench=bench, limit=limit, procedure=procedure)
     result = written.result
     if as_json:
         print_json({"files": written.files, "datasets": datasets, **result_json(result)})

@@ -32,7 +32,7 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a method on the simulator, and leave a dataset and a report."""
-    from wirefield.app.assessing import report
+    from wirefield.app.assessing import write_report
     from wirefield.app.measuring import refuse_to_overwrite, run
     from wirefield.app.scaffold import write_example
 
@@ -42,7 +42,7 @@ def demo(
     plan = write_example(procedure, folder / procedure, model=model, seed=seed, overwrite=overwrite)
     with transcribing(record, None):
         result = run(plan, dataset, overwrite=overwrite)
-    report(dataset, page)
+    write_report(dataset, page)
     conclude(result, dataset, as_json=as_json, strict=strict, report=page)
 
 

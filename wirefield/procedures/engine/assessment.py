@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from wirefield.calibration import SignalPath
@@ -45,9 +46,16 @@ def _deviations(dataset: Dataset) -> Iterator[str]:
     header = dataset.header
     if any(identity.simulated for identity in header.instruments.values()):
         yield SIMULATED
+    last_day = max(
+        (each.taken_at for each in dataset.readings.outlines()), default=header.started_at
+    )
+    for role in header.instruments:
+        due = (header.bench.get(role) or {}).get("due")
+        if due and date.fromisoformat(str(due)) < last_day.date():
+            yield f"The calibration of the {role} was due on {due}."
     for name, path in header.paths.items():
         if used := dataset.select(path=name) or dataset.select(feed=name):
-            yield from path.deviations(used[-1].taken_at.date())
+            yield from path.deviations(used.outlines()[-1].taken_at.date())
     for limit in header.limits.values():
         yield from limit.deviations
     yield from dataset.deviations

@@ -111,9 +111,9 @@ class Dialogue:
                 return None
             reply = self._prompt(question)
             if isinstance(reply, Skip):
-                self.log(Event(EventKind.SKIP, reply.reason, key))
+                self.log(Event(EventKind.SKIP, reply.reason, key, question=question.text))
             else:
-                self.log(Event(EventKind.ANSWER, reply.answer, key, setup))
+                self.log(Event(EventKind.ANSWER, reply.answer, key, setup, question=question.text))
         return self._answers[key]
 
     def may_transmit(self, band: Band) -> bool:

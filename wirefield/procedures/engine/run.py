@@ -43,6 +43,7 @@ class Run(Apparatus):
         history: Iterable[Event] = (),
         expected_s: Mapping[str, float] | None = None,
         locate: Callable[[], Location | None] = lambda: None,
+        live_level: bool = True,
     ) -> None:
         super().__init__(apparatus.paths, apparatus.limits)
         self._analyser = analyser
@@ -51,6 +52,7 @@ class Run(Apparatus):
         self._dialogue = Dialogue(operator, store, history)
         self._expected_s = expected_s or {}
         self._locate = locate
+        self._live_level = live_level
         self._start_over()
 
     def _start_over(self) -> None:
@@ -164,7 +166,7 @@ class Run(Apparatus):
             unfed = setup.but(feed=None, carrier=None, network=Network.TRANSFER)
             if not self._prepare(unfed, request):
                 return False
-        if not setup.aim:
+        if not (setup.aim and self._live_level):
             return self._dialogue.arrange(setup)
         tuned_hz = (setup.carrier or setup.aim).frequency_hz
         look = Spot(tuned_hz, request.bandwidth_hz, (Detector.PEAK,), _MONITOR_DWELL_S)

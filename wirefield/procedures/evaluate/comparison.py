@@ -16,6 +16,7 @@ from wirefield.limits import Limit
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.evaluate.judging import Geometry, Judged
 from wirefield.procedures.survey.coverage import STATUSES, channels, gaps
+from wirefield.procedures.survey.figures import gap_shades
 from wirefield.procedures.survey.hills import hill, tops
 from wirefield.procedures.survey.ranking import Contender, distinct
 
@@ -68,7 +69,10 @@ class Comparison:
             for label, trace in self._lines.items()
             if trace.unit is unit
         ]
-        return Figure(title="Spectrum", y_label=unit, series=(*lines, *self._limit_lines.values()))
+        series = (*lines, *self._limit_lines.values())
+        return Figure(
+            title="Spectrum", y_label=unit, series=series, shades=tuple(gap_shades(self.gaps))
+        )
 
     def _judge(self, reading: Reading, detector: Detector) -> Judged:
         assert self.limit

@@ -4,16 +4,14 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wirefield.core.bands import Band, cispr_bandwidth
-from wirefield.core.config import Decibels, Distance, Frequency, Section
-from wirefield.core.quantities import format_frequency
+from wirefield.core.bands import Band
+from wirefield.core.config import Decibels, Distance, Section
 from wirefield.procedures.nb30.corrections import STANDARD_DISTANCE_M, TOP_OF_LOOP_HZ, Signal
-from wirefield.procedures.survey import SurveyPlan
+from wirefield.procedures.survey.complaint import ComplaintPlan
 from wirefield.procedures.uncertainty import Contribution
 
 _METHOD_BAND = Band(9e3, 3e9)
 _HIGHEST_PLAIN_LINE_M = 10.0
-_VICTIM_BANDWIDTHS = 40
 
 Reach = Annotated[Distance, Field(ge=1, le=1000)]
 
@@ -43,7 +41,7 @@ class Complaint(Section):
     outcome: str = ""
 
 
-class Nb30Plan(SurveyPlan):
+class Nb30Plan(ComplaintPlan):
     purpose: Literal["compliance", "complaint"] = "compliance"
     """A compliance check subtracts half the uncertainty; a complaint subtracts none."""
     limit: str = "nb30"
@@ -54,14 +52,6 @@ class Nb30Plan(SurveyPlan):
     """Beyond 3 m: one or more points further out, for the line against log distance."""
     places: tuple[Place, ...] = Field(default=(Place(name="strongest place"),), min_length=1)
     """Where to measure."""
-    victim: Frequency | None = None
-    """A complaint's frequency. Only the band round it is measured."""
-    victim_span: Frequency | None = Field(default=None, gt=0)
-    """The width of that band; by default 40 measuring bandwidths."""
-    quiet_frequencies: int = Field(default=6, ge=1, le=100)
-    """How many to spread over the network's band, besides those that the search picks."""
-    most_finals: int = Field(default=40, ge=1)
-    """The search gives up after this many frequencies per place and band."""
     weighting_factor: Decibels | None = Field(default=None, ge=0, le=60)
     """An agreed peak − QP. If not given, it is measured with a current clamp."""
     ambient: Literal["switch-off", "move-away", "null"] = "switch-off"
@@ -76,14 +66,6 @@ class Nb30Plan(SurveyPlan):
     """Your own uncertainty budget, in place of the published totals."""
     complaint: Complaint | None = None
 
-    @property
-    def band(self) -> Band:
-        whole = Band(self.start, self.stop)
-        if self.victim is None:
-            return whole
-        span_hz = self.victim_span or _VICTIM_BANDWIDTHS * cispr_bandwidth(self.victim)
-        return Band.around(self.victim, span_hz).overlap(whole) or whole
-
     def distances(self, place: Place) -> tuple[float, ...]:
         """The place's own, then those further out."""
         own = place.further_distances
@@ -96,8 +78,6 @@ class Nb30Plan(SurveyPlan):
             raise ValueError(f"the method covers {_METHOD_BAND}; change start and stop")
         if complaint != (self.victim is not None):
             raise ValueError('purpose = "complaint" and victim (its frequency) go together')
-        if self.victim is not None and self.victim not in whole:
-            raise ValueError(f"victim ({format_frequency(self.victim)}) is outside {whole}")
         if self.antenna == "active-dipole" and not complaint:
             raise ValueError('antenna = "active-dipole" is for complaints only; use the loop')
         by_loop = self.antenna == "loop" and self.band.stop_hz <= TOP_OF_LOOP_HZ

@@ -19,6 +19,7 @@ from wirefield.procedures.nb30.corrections import (
 from wirefield.procedures.nb30.plan import Complaint, Nb30Plan
 from wirefield.procedures.nb30.weighting import FINGERPRINT, Factors, quasi_peak_parts
 from wirefield.procedures.survey import Outcome
+from wirefield.procedures.survey.profiles import against_distance
 from wirefield.procedures.uncertainty import budget_table
 
 
@@ -27,7 +28,7 @@ def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -
         title="Field strength of a wired network, in situ",
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 Annex 3",
         facts=_facts(plan, record, factors),
-        figures=_fingerprints(record),
+        figures=(*against_distance(outcome), *_fingerprints(record)),
         tables=(*_complaint(plan, outcome), *_weighting_table(factors)),
         uncertainty=_uncertainty(plan),
         deviations=_deviations(plan, factors),

@@ -1,6 +1,5 @@
 """Where the antenna goes, and what is added to its readings (SM.2157 §A3.4 and §A3.5)."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -39,7 +38,6 @@ from wirefield.procedures.uncertainty import expanded_uncertainty
 
 _HEIGHT_M = 1.0
 _CLEAR_OF_CEILING_M = 0.5
-_STEEPEST_SLOPE_DB = 60.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -131,12 +129,8 @@ def _below_30_mhz(station: Nb30Station, position: Position) -> Iterator[Station]
         station = replace(station, aimed=pose.but(orientation=Orientation.FREE))
     if len(distances := plan.distances(station.place)) > 1:
         further = tuple(replace(position, distance_m=each) for each in distances[1:])
-        decades = math.log10(distances[0] / STANDARD_DISTANCE_M)
-        station = replace(
-            station,
-            series=DistanceSeries(further, distances, STANDARD_DISTANCE_M),
-            headroom_db=max(_STEEPEST_SLOPE_DB * decades, 0.0),
-        )
+        series = DistanceSeries(further, distances, STANDARD_DISTANCE_M)
+        station = replace(station, series=series, headroom_db=series.headroom_db)
     yield station
 
 

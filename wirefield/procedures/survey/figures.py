@@ -1,13 +1,14 @@
 """A survey's spectrum plots."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Series, Shade
-from wirefield.core.results import Emission, Status
+from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey.coverage import runs
 from wirefield.procedures.survey.spectrum import Spectrum
@@ -27,12 +28,16 @@ class Curves:
     ambient: Array
     limit: Array
     finals: tuple[Emission, ...]
-    estimated: Mask
-    masked: Mask
+    gaps: tuple[Gap, ...]
+    estimated: tuple[Band, ...]
 
     @classmethod
     def of(
-        cls, spectrum: Spectrum, finals: tuple[Emission, ...], estimated: Mask, masked: Mask
+        cls,
+        spectrum: Spectrum,
+        finals: tuple[Emission, ...],
+        gaps: tuple[Gap, ...],
+        estimated: Mask,
     ) -> "Curves":
         count = len(spectrum.frequency_hz)
         starts = np.arange(0, count, -(-count // _MOST_POINTS_KEPT))
@@ -43,8 +48,8 @@ class Curves:
             np.fmax.reduceat(spectrum.ambient.level + spectrum.corrections_db, starts),
             np.fmin.reduceat(spectrum.limit, starts),
             finals,
-            np.logical_or.reduceat(estimated, starts),
-            np.logical_or.reduceat(masked, starts),
+            gaps,
+            tuple(band for band, held in runs(spectrum.frequency_hz, estimated) if held),
         )
 
 
@@ -71,10 +76,12 @@ def _figure(curves: Sequence[Curves], title: str) -> Figure:
         finals = [e for each in own for e in each.finals if e.status is not Status.MASKED]
         at_hz, levels = np.array([(e.frequency_hz, e.level) for e in finals]).reshape(-1, 2).T
         series.append(Series(f"Finals, {own[0].station.detector}", at_hz, levels, Role.POINTS))
+    estimated = sorted({band for each in curves for band in each.estimated})
     shades = [
-        _shade("Masked by the ambient", [(each.frequency_hz, each.masked) for each in curves]),
-        _shade("Estimated", [(each.frequency_hz, each.estimated) for each in curves]),
+        *gap_shades(gap for each in curves for gap in each.gaps),
+        _shade("Estimated", estimated),
     ]
+    headroom_db = max(each.station.headroom_db for each in curves)
     places = len({each.station.where for each in curves})
     return Figure(
         title=title,
@@ -83,6 +90,11 @@ def _figure(curves: Sequence[Curves], title: str) -> Figure:
         shades=tuple(each for each in shades if each.spans),
         caption="Scans and finals carry the same corrections, so all compare with the limit. "
         + (f"Scans are the highest of {places} set-ups. " if places > 1 else "")
+        + (
+            f"Aiming or distance may add up to {headroom_db:.0f} dB to a scan. "
+            if headroom_db
+            else ""
+        )
         + "A peak scan over the limit is not yet a failure: the finals decide.",
     )
 
@@ -102,6 +114,12 @@ def _joined(label: str, curves: Sequence[Curves], name: str, role: Role) -> Seri
     return Series(label, frequency_hz, level, role)
 
 
-def _shade(label: str, masks: Sequence[tuple[Array, Mask]]) -> Shade:
-    bands = {band for grid, mask in masks if mask.any() for band, held in runs(grid, mask) if held}
-    return Shade(label, tuple((band.start_hz, band.stop_hz) for band in sorted(bands)))
+def gap_shades(gaps: Iterable[Gap]) -> list[Shade]:
+    bands: defaultdict[Status, set[Band]] = defaultdict(set)
+    for gap in gaps:
+        bands[gap.status].add(gap.band)
+    return [_shade(each.capitalize(), sorted(bands[each])) for each in Status if each in bands]
+
+
+def _shade(label: str, bands: Iterable[Band]) -> Shade:
+    return Shade(label, tuple((band.start_hz, band.stop_hz) for band in bands))

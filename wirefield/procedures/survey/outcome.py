@@ -49,7 +49,6 @@ class StationOutcome:
     by_distance: Mapping[float, tuple[float, ...]]
     """For each final's frequency, the levels that a distance series' line was fitted to."""
     contenders: tuple[Contender, ...]
-    gaps: tuple[Gap, ...]
     channels: float
     judged: Counter[Basis]
     """Channels, by what their verdict rests on."""
@@ -57,6 +56,10 @@ class StationOutcome:
     """Points that stand in the way of a pass."""
     dwell_s: float
     deviations: tuple[str, ...]
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        return self.curves.gaps
 
     def percent(self, channels: float) -> float:
         return round(100 * max(channels, 0.0) / self.channels, 1) if self.channels else 0.0
@@ -107,7 +110,7 @@ class Outcome:
             title=title,
             method=method,
             verdict=self.verdict,
-            findings=(*self._findings(emissions), *findings),
+            findings=(*self._findings(emissions), *self._unseen(), *findings),
             facts=(("Band", str(self.plan.band)), *facts),
             emissions=emissions,
             coverage=_coverage(self.stations),
@@ -138,6 +141,15 @@ class Outcome:
                 f"The least margin is {closest.margin_db:.1f} dB, at {_place(closest)}."
             )
         return findings
+
+    def _unseen(self) -> Iterable[str]:
+        """What a network that was never really switched looks like."""
+        measured = any(each.finals for each in self.stations)
+        if measured and not any(e.is_network for each in self.stations for e in each.contenders):
+            yield (
+                "The network's signal rose above the ambient nowhere. Make sure that it was "
+                "running when asked, and off when asked."
+            )
 
     def _obstacles(self) -> list[str]:
         obstacles = []
@@ -233,7 +245,7 @@ def summarise(evidence: Evidence) -> StationOutcome:
     by_basis = np.bincount(picture.basis, weights * judged, len(BASES))
     return StationOutcome(
         station=station,
-        curves=Curves.of(spectrum, finals, estimated, picture.has(Status.MASKED) & limited),
+        curves=Curves.of(spectrum, finals, unjudged, estimated),
         finals=finals,
         by_distance={
             each.finding.emission.frequency_hz: each.finding.by_distance
@@ -243,7 +255,6 @@ def summarise(evidence: Evidence) -> StationOutcome:
         contenders=tuple(
             contenders(evidence, network_profile(evidence, picture)) if finals else ()
         ),
-        gaps=unjudged,
         channels=float(weights.sum()),
         judged=Counter(dict(zip(BASES, by_basis.tolist(), strict=True))),
         doubts=_doubts(evidence, picture, limited),

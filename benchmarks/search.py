@@ -1,0 +1,141 @@
+"""The search for final frequencies, against exhaustive quasi-peak and the 6 dB rule.
+
+Each site is measured through the R&S driver and the simulated FSV. Only the dataset is left out.
+"""
+
+import sys
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+from benchmarks.sites import BAND, FULL_TRANSFER, LIMIT, POSE, SPARSE, Trial, trial
+from wirefield.calibration import Cable, CalibrationTable, Loop, SignalPath
+from wirefield.core.detectors import Detector
+from wirefield.core.results import Result, Verdict
+from wirefield.instruments import open_analyser
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.survey import Station, Survey, SurveyPlan, judge
+from wirefield.sim import KIT_PATHS, SimulatedOperator, World, certificate
+from wirefield.sim.instruments import serve
+
+SITES = 200
+_NEAR_THE_LIMIT_DB = 4.0
+
+STATION = Station(
+    where="front",
+    band=BAND,
+    poses=(POSE,),
+    limit=LIMIT,
+    limit_detector=Detector.QUASI_PEAK,
+    detector=Detector.QUASI_PEAK,
+)
+
+
+@dataclass(frozen=True)
+class Score:
+    verdict: Verdict
+    worst_margin_db: float
+    time_s: float
+
+
+class Memory(Apparatus):
+    """A store for the run, and then the record for the verdict."""
+
+    def __init__(self) -> None:
+        loop, cable = (
+            CalibrationTable(each.frequency_hz, each.values, each.unit)
+            for each in map(certificate, KIT_PATHS["loop"])
+        )
+        path = SignalPath("loop", (Loop(table=loop, magnetic=True), Cable(table=cable)))
+        super().__init__({"loop": path}, {"limit": LIMIT})
+        self.by_label = defaultdict(list)
+
+    def add(self, readings) -> None:
+        self.by_label[readings[0].label] += readings
+
+    def stored(self, key):
+        return []
+
+    def readings(self, label, **_):
+        return self.by_label[label]
+
+
+def survey(site_trial: Trial, final: str, model: str = "fsv") -> tuple[Result, Memory]:
+    plan = SurveyPlan(
+        procedure="", bench=Path(), start=BAND.start_hz, stop=BAND.stop_hz, final=final
+    )
+    world, memory = World(site_trial.site), Memory()
+    with serve(world, model) as server, open_analyser(server.resource) as analyser:
+        Survey(Run(memory, analyser, SimulatedOperator(world), memory), plan).measure([STATION])
+    return judge(memory, plan, [STATION]).result(title="", method=""), memory
+
+
+def score(site_trial: Trial, final: str) -> Score:
+    result, memory = survey(site_trial, final)
+    time_s = sum(each.duration_s for own in memory.by_label.values() for each in own)
+    return Score(result.verdict, result.worst_margin_db, time_s)
+
+
+def _contest(seed: int) -> tuple[Trial, dict[str, Score]]:
+    each = trial(seed)
+    finals = ["search", "exhaustive"]
+    if abs(each.true_margin_db) <= _NEAR_THE_LIMIT_DB:
+        finals.append("margin")
+    return each, {final: score(each, final) for final in finals}
+
+
+def measure(sites: int = SITES) -> list[tuple[str, str, str]]:
+    """Rows of (measure, target, measured)."""
+    with ProcessPoolExecutor() as pool:
+        contests = list(pool.map(_contest, range(sites)))
+
+    def saving(baseline: str, kinds: tuple[str, ...]) -> str:
+        pairs = [
+            (scores[baseline].time_s, scores["search"].time_s)
+            for each, scores in contests
+            if each.kind in kinds and baseline in scores
+        ]
+        ratios = [slow / quick for slow, quick in pairs]
+        slow_s, quick_s = (median(times) for times in zip(*pairs, strict=True))
+        return (
+            f"median {median(ratios):.1f} times less, least {min(ratios):.1f} "
+            f"({quick_s:.0f} s against {slow_s:.0f} s; {len(pairs)} sites)"
+        )
+
+    clear = [scores for each, scores in contests if abs(each.true_margin_db) > 1]
+    same = sum(scores["search"].verdict is scores["exhaustive"].verdict for scores in clear)
+    false_passes = sum(
+        scores["search"].verdict is Verdict.PASS and each.true_margin_db < -1
+        for each, scores in contests
+    )
+    errors = [
+        abs(scores["search"].worst_margin_db - scores["exhaustive"].worst_margin_db)
+        for _, scores in contests
+    ]
+    exhaustive = "Instrument time against exhaustive QP"
+    rule = "Instrument time against the 6 dB rule, within 4 dB of the limit"
+    return [
+        (f"{exhaustive}, full transfer", "50 times less", saving("exhaustive", FULL_TRANSFER)),
+        (f"{exhaustive}, sparse bursts", "10 times less", saving("exhaustive", SPARSE)),
+        (f"{rule}, full transfer", "5 times less", saving("margin", FULL_TRANSFER)),
+        (f"{rule}, sparse bursts", "5 times less", saving("margin", SPARSE)),
+        (
+            "Verdict against exhaustive QP, true margin beyond ±1 dB",
+            "all; never a false pass",
+            f"{same} of {len(clear)} the same; {false_passes} false passes",
+        ),
+        (
+            "Worst margin against exhaustive QP",
+            "within 1 dB",
+            f"{sum(each <= 1 for each in errors)} of {len(errors)} within 1 dB; "
+            f"median {median(errors):.2f} dB, largest {max(errors):.2f} dB",
+        ),
+    ]
+
+
+if __name__ == "__main__":
+    for row in measure(*map(int, sys.argv[1:])):
+        print(" | ".join(row))
