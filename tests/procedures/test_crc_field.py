@@ -6,7 +6,7 @@ from PIL import Image
 
 from tests.simulating import simulate, write_site
 from tests.staging import attend
-from  import report
+from wirefield.app.assessing import write_report
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.app.simulation import make_world
@@ -99,7 +99,9 @@ def test_a_broadcaster_coming_out_of_a_fade_is_not_laid_to_the_modems(street):
 
 
 def test_a_campaign_leaves_out_the_house_with_a_neighbour(street, tmp_path):
-    result = report([each.dataset.path for each in street.values()], tmp_path / "all.csv").result
+    result = write_report(
+        [each.dataset.path for each in street.values()], tmp_path / "all.csv"
+    ).result
     ((name, _, reason),) = table(result, "Exclusions").rows
     assert name == "four"
     assert "a neighbour's modems" in reason
@@ -136,7 +138,9 @@ def test_a_house_without_its_back_is_left_out_of_that_group(street, tmp_path, mo
     attended = attend(tmp_path, monkeypatch, NAME, fenced, house="five", **SMALL)
     assert attended.result.coverage == 0.5
     assert {each.status for each in attended.result.gaps} == {Status.SKIPPED}
-    result = report([street["one"].dataset.path, attended.dataset.path], tmp_path / "a.csv").result
+    result = write_report(
+        [street["one"].dataset.path, attended.dataset.path], tmp_path / "a.csv"
+    ).result
     assert table(result, "Exclusions").rows == (
         ("five", "G.hn, at 3 m, 0–30 MHz", "back, 3 m: not measured"),
     )
@@ -154,7 +158,7 @@ def test_a_house_without_its_back_is_left_out_of_that_group(street, tmp_path, mo
 def test_campaigns_that_are_refused(street, simulate, tmp_path, other, keys, complaint):
     paths = [street[other].dataset.path, simulate(NAME, **SMALL | keys).dataset.path]
     with pytest.raises(InputError, match=complaint):
-        report(paths, tmp_path / "both.html")
+        write_report(paths, tmp_path / "both.html")
 
 
 def test_idle_and_under_the_line_are_added_on_request(tmp_path):
