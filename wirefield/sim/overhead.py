@@ -5,6 +5,7 @@ Every coupling here is for 1 mW from the modem.
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,7 +26,8 @@ _LOSS_DB_PER_M = 0.02
 """At 10 MHz, by radiation and in the ground. It grows as the root of the frequency."""
 _LONGEST_ELEMENT_M = 1.0
 _ELEMENTS_PER_WAVELENGTH = 8
-_FINEST_HALVINGS = 4
+_FINEST_HALVINGS = 3
+_PLACES_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -69,36 +71,34 @@ def level_elements(x_m: Array, height_m: float) -> Dipoles:
     return Dipoles(x_m[:, None] * along + height_m * up, np.tile(along, (len(x_m), 1)), 0.0)
 
 
-class _Beside:
-    """A wire's coupling. Turning the antenna or switching the network needs no new sum."""
+def _beside(wire: Wire) -> Coupling:
+    """Fields are kept by place, so turning the antenna or switching the network costs nothing."""
 
-    def __init__(self, wire: Wire) -> None:
-        self._wire = wire
-        self._place: tuple[Position, Measurand] | None = None
-        self._known: dict[float, dict[float, Phasors]] = {}
+    @lru_cache(maxsize=_PLACES_KEPT)
+    def fields_at(place: tuple[float, float, float], magnetic: bool) -> dict[float, Phasors]:
+        return {}
 
-    def __call__(self, pickup: Pickup) -> Curve:
-        position = pickup.position
-        if self._place != (position, pickup.measurand):
-            self._place, self._known = (position, pickup.measurand), {}
-        known = self._known.setdefault(pickup.height_m, {})
-        at_m = np.array([position.along_m or 0.0, position.distance_m, pickup.height_m])
-        magnetic = pickup.measurand is Measurand.MAGNETIC
+    def coupling(pickup: Pickup) -> Curve:
+        place = (pickup.position.along_m or 0.0, pickup.position.distance_m, pickup.height_m)
+        at_m, magnetic = np.array(place), pickup.measurand is Measurand.MAGNETIC
+        known = fields_at(place, magnetic)
 
         def gain(frequency_hz: Array) -> Array:
             wanted = frequency_hz.tolist()
             if new := [each for each in wanted if each not in known]:
-                known.update(zip(new, self._wire.field(np.array(new), at_m, magnetic), strict=True))
+                known.update(zip(new, wire.field(np.array(new), at_m, magnetic), strict=True))
             return np.abs(np.array([known[each] for each in wanted]) @ pickup.axes.T) ** 2
 
         return on_knots(gain)
+
+    return coupling
 
 
 def overhead_line(site: Site, feed: str) -> Coupling:
     line, random = site.line, stream(site.seed, f"line {feed}")
     behind_m = line.length * random.uniform(0.2, 0.4)
     wire = _wire(line.height, behind_m, line.length - behind_m, line.balance, random)
-    return _Beside(wire)
+    return _beside(wire)
 
 
 def service_wire(site: Site, feed: str) -> Coupling:
@@ -106,7 +106,7 @@ def service_wire(site: Site, feed: str) -> Coupling:
     service, house = site.service_wire, Wiring(site, feed)
     balance_db = site.house.balance + service.loss
     random = stream(site.seed, f"service wire {feed}")
-    beside = _Beside(_wire(service.height, 0.0, service.length, balance_db, random))
+    beside = _beside(_wire(service.height, 0.0, service.length, balance_db, random))
 
     def coupling(pickup: Pickup) -> Curve:
         position = pickup.position
