@@ -33,7 +33,7 @@ class Folder:
                 f"'{path}' is outside the console's folder. Copy it in, or start the console "
                 "in a folder that holds it."
             )
-        if whole.exists() and not (whole.is_file() or whole.is_dir()):
+        if os.path.exists(whole) and not (whole.is_file() or whole.is_dir()):  # noqa: PTH110 - never raises
             raise RefusedError(f"'{path}' is a device, not a file")
         return whole
 

@@ -140,7 +140,7 @@ def _control(annotation: Any) -> Control:
         return options[0] if len(options) == 1 else Control(Kind.TOML)
     if origin is Literal:
         return Control(Kind.CHOICE, choices={str(each): each for each in arguments})
-    if origin in (list, Sequence) or (origin is tuple and arguments[-1] is ...):
+    if origin in (list, tuple, Sequence) and all(e in (arguments[0], ...) for e in arguments):
         return Control(Kind.LIST, inner=(_control(arguments[0]),))
     if origin in (dict, Mapping):
         return Control(Kind.MAPPING, inner=(_control(arguments[1]),))

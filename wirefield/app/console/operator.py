@@ -115,6 +115,7 @@ class BrowserOperator:
                 self._feed.publish(level=None)
                 return
             if math.isfinite(level.value):
+                level = level.to(self._spectrum.unit_for(level.unit))
                 seen = (*self._levels, level.value)
                 self._levels = min(seen), max(seen)
                 self._feed.publish(level=_level(level, seen))

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.items import Array, InlineTable
 
 from wirefield.app.bench import SIMULATOR
 from wirefield.app.console.folder import RefusedError, new_name
@@ -83,7 +84,9 @@ class Plans:
 
     def blank_form(self, method: str) -> Json:
         procedure = _method(method)
-        return self._form(procedure, example_keys(procedure), SIMULATOR)
+        keys = example_keys(procedure)
+        keys["site"] = dict.fromkeys(keys.get("site", ()))
+        return self._form(procedure, keys, SIMULATOR)
 
     def filled_form(self, name: str) -> Json:
         path, data, _ = self._open(name)
@@ -114,9 +117,7 @@ class Plans:
         for key in before.keys() - after.keys():
             del document[key]
         for key in (key for key in after if after[key] != before.get(key)):
-            if isinstance(data.get(key), dict | list):
-                del document[key]  # It may be a [table], which cannot become a value in place.
-            document[key] = tomlkit.value(toml_value(after[key]))
+            _set(document, key, after[key])
         self._save(path, tomlkit.dumps(document))
         return name
 
@@ -169,6 +170,16 @@ def _method(name: str) -> Procedure[Any]:
 def _form_of(procedure: Procedure[Any]) -> Control:
     form = form_for(procedure.plan)
     return Control(form.kind, inner=tuple(e for e in form.inner if e.name not in _NOT_IN_THE_FORM))
+
+
+def _set(document: tomlkit.TOMLDocument, key: str, value: Any) -> None:
+    old = document.get(key)
+    if isinstance(old, dict | list) and not isinstance(old, InlineTable | Array):
+        del document[key]  # A [table] cannot become a value where it stands.
+    try:
+        document[key] = tomlkit.value(toml_value(value))
+    except ValueError as error:
+        raise InputError(f"{key}: {value} cannot be written in a plan") from error
 
 
 @contextmanager

@@ -21,7 +21,7 @@ from wirefield.core.config import Section, validate
 from wirefield.core.errors import InputError, WirefieldError
 
 MOST_PHOTO_BYTES = 20_000_000
-MOST_REQUEST_BYTES = 1_000_000
+_MOST_REQUEST_BYTES = 1_000_000
 
 _PATIENCE_S = 15.0
 _PAGE = Path(__file__).parent / "page"
@@ -79,7 +79,7 @@ def make_app(
     access: Access, folder: Folder, feed: Feed, plans: Plans, runs: Runs, tasks: Tasks
 ) -> Flask:
     app = Flask(__name__, static_folder=None)
-    app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
+    app.config["MAX_CONTENT_LENGTH"] = _MOST_REQUEST_BYTES
     app.json.sort_keys = False  # type: ignore[attr-defined]
     _guard(app, access, folder)
     routes = Blueprint("console", __name__, url_prefix=f"/{access.token}")

@@ -2,12 +2,12 @@
 
 import base64
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
 import numpy as np
 
-from wirefield.core.bands import Band
 from wirefield.core.figures import Role, Series
 from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
@@ -16,7 +16,19 @@ from wirefield.limits import Limit
 
 _MOST_POINTS = 32_768
 _MOST_CURVES = 400
+_MOST_ALIKE = 2
+"""More curves than this over one band hide each other, so the oldest gives way."""
 _POINTS_PER_SEGMENT = 24
+
+
+@dataclass
+class _Curve:
+    """The readings of one label over the same frequencies: the highest of them is shown."""
+
+    part: str
+    series: Series
+    levels: dict[Setup, Array] = field(default_factory=dict)
+    """By set-up, so that a step which is repeated replaces its own."""
 
 
 class Spectrum:
@@ -25,34 +37,44 @@ class Spectrum:
     def __init__(self, limits: Iterable[Limit]) -> None:
         self._limits = list(limits)
         self._scene: object = None
-        self._curves: dict[str, tuple[str, Band]] = {}
+        self._curves: list[_Curve] = []
         self._numbers = count()
 
+    def unit_for(self, unit: Unit) -> Unit:
+        """The limit's, where levels convert to it."""
+        return next((each.unit for each in self._limits if unit.converts_to(each.unit)), unit)
+
     def add(self, label: str, setup: Setup, trace: Trace) -> dict[str, Any]:
-        limits = [each for each in self._limits if trace.unit.converts_to(each.unit)]
-        trace = trace.to(limits[0].unit) if limits else trace
+        trace = trace.to(self.unit_for(trace.unit))
         series = _series(label, setup, trace)
-        changes: dict[str, Any] = {}
-        scene = (setup.position, setup.port, setup.equipment, trace.unit)
+        changes = self._turn_to(setup, trace.unit)
+        alike = [each for each in self._curves if _alike(each.series, series)]
+        own = next((each for each in alike if each.series.label == series.label), None)
+        if own is None:
+            own = _Curve(f"curve {next(self._numbers)}", series)
+            self._curves.append(own)
+            changes |= self._drop(alike[: 1 - _MOST_ALIKE] or self._curves[:-_MOST_CURVES])
+        own.levels[setup] = series.y
+        highest = replace(series, y=np.fmax.reduce(list(own.levels.values())))
+        return changes | {own.part: curve(highest)}
+
+    def _turn_to(self, setup: Setup, unit: Unit) -> dict[str, Any]:
+        scene = (setup.position, setup.port, setup.equipment, setup.artificial_network, unit)
         if scene == self._scene:
-            gone = [
-                name
-                for name, (old_label, band) in self._curves.items()
-                if old_label == series.label and trace.band.covers(band)
-            ]
-        else:
-            self._scene, gone = scene, list(self._curves)
-            changes["plot"] = {
-                "where": setup.position.name if setup.position else setup.port,
-                "unit": trace.unit,
-                "limits": [curve(e) for limit in limits for e in _limit_series(limit, trace.unit)],
-            }
-        for name in gone or list(self._curves)[: 1 - _MOST_CURVES]:
-            del self._curves[name]
-            changes[name] = None
-        name = f"curve {next(self._numbers)}"
-        self._curves[name] = (series.label, trace.band)
-        return changes | {name: curve(series)}
+            return {}
+        self._scene = scene
+        limits = (each for each in self._limits if unit.converts_to(each.unit))
+        plot = {
+            "where": setup.position.name if setup.position else setup.port,
+            "unit": unit,
+            "limits": [curve(each) for limit in limits for each in _limit_series(limit, unit)],
+        }
+        return {"plot": plot, **self._drop(self._curves)}
+
+    def _drop(self, curves: list[_Curve]) -> dict[str, None]:
+        gone = dict.fromkeys(each.part for each in curves)
+        self._curves = [each for each in self._curves if each.part not in gone]
+        return gone
 
 
 def curve(series: Series) -> dict[str, Any]:
@@ -64,13 +86,17 @@ def curve(series: Series) -> dict[str, Any]:
 
 def _series(label: str, setup: Setup, trace: Trace) -> Series:
     ambient = setup.network is Network.OFF
-    if ambient and "ambient" not in label:
-        label += ", network off"
+    if setup.network is Network.IDLE or (ambient and "ambient" not in label):
+        label += f", network {setup.network}"
     if trace.band.width_hz:
         return Series(
             label, trace.frequency_hz, trace.level, Role.AMBIENT if ambient else Role.LEVEL
         )
     return Series(label, trace.frequency_hz[:1], np.fmax.reduce(trace.level)[None], Role.POINTS)
+
+
+def _alike(one: Series, other: Series) -> bool:
+    return one.role is other.role and np.array_equal(one.x, other.x)
 
 
 def _limit_series(limit: Limit, unit: Unit) -> Iterator[Series]:

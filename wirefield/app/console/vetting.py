@@ -49,8 +49,8 @@ class Vetting:
     ) -> Job:
         procedure = self.procedure(data.get("procedure"), path)
         plan = validate(procedure.plan, data, str(path), path.parent)
-        for file in _paths_in((plan, plan.files())):
-            self._require_inside(file, path)
+        self._vet_paths(plan, path)
+        self._vet_paths(plan.files(), path)  # Only now: a plan may try its files as it lists them.
         for limit in plan.limits().values():
             self._vet_limit(limit, path, ())
         return make_job(data, str(path), path.parent, text, self._bench(plan.bench, simulate))
@@ -58,8 +58,7 @@ class Vetting:
     def _bench(self, path: Path, simulate: bool) -> Bench:
         data, text = self.read(path)
         config = validate(BenchConfig, data, str(path), path.parent)
-        for file in _paths_in(config):
-            self._require_inside(file, path)
+        self._vet_paths(config, path)
         for link in filter(None, (config.analyser, config.generator, config.positioner)):
             if link.visa_library not in _INSTALLED_VISA:
                 raise RefusedError(
@@ -75,6 +74,10 @@ class Vetting:
         if data["analyser"]["resource"] == SIMULATOR:
             data.setdefault("simulator", {})["operator"] = "person"
         return make_bench(data, str(path), path.parent, text)
+
+    def _vet_paths(self, value: object, named_in: Path) -> None:
+        for path in _paths_in(value):
+            self._require_inside(path, named_in)
 
     def _vet_limit(self, name: object, referrer: Path, seen: tuple[Path, ...]) -> None:
         """A limit file may be built on others."""

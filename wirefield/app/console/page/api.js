@@ -1,6 +1,7 @@
 // Requests to the console, and this tab's copy of its feed.
 
 const RETRY_MS = 1000;
+const REPLY_MS = 8000;
 const SILENCE_MS = 20_000;
 const UNREACHABLE = "The console cannot be reached. Check the Wi-Fi, and that it is running.";
 
@@ -21,7 +22,9 @@ export async function get(name, parameters, options) {
 
 export function post(name, body) {
   const headers = { "Content-Type": "application/json" };
-  return get(name, {}, { method: "POST", headers, body: JSON.stringify(body) });
+  // A reply that is lost on the way must free its button. Sending it again is safe.
+  const signal = name === "reply" ? AbortSignal.timeout(REPLY_MS) : null;
+  return get(name, {}, { method: "POST", headers, body: JSON.stringify(body), signal });
 }
 
 /** Tells of a "change" whenever `parts` or `trouble` is new. A part that is unchanged stays the same object. */
@@ -64,7 +67,9 @@ class Feed extends EventTarget {
 
   #take({ version, names, changed }) {
     if (version > this.#version) {
-      this.parts = Object.fromEntries(names.map((name) => [name, changed[name] ?? this.parts[name]]));
+      this.parts = Object.fromEntries(
+        names.map((name) => [name, changed[name] ?? this.parts[name]]),
+      );
       this.#version = version;
     }
     this.trouble = "";

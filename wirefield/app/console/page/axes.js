@@ -1,7 +1,12 @@
 // Scales and ticks for a plot of level against frequency.
 
 const WIDE_RATIO = 8;
-const UNITS = [[1e9, "GHz"], [1e6, "MHz"], [1e3, "kHz"], [1, "Hz"]];
+const UNITS = [
+  [1e9, "GHz"],
+  [1e6, "MHz"],
+  [1e3, "kHz"],
+  [1, "Hz"],
+];
 
 /** From values to pixels and back. */
 export function scale([low, high], [first, last], logarithmic = false) {
@@ -26,8 +31,17 @@ export function evenTicks([low, high], most) {
 export function frequencyTicks(range, most) {
   if (!isWide(range)) return evenTicks(range, most);
   const decades = Array.from({ length: 11 }, (_, power) => 10 ** power);
-  const using = (digits) => decades.flatMap((e) => digits.map((d) => d * e)).filter((e) => e >= range[0] && e <= range[1]);
-  return [[1, 2, 3, 5, 7], [1, 2, 5], [1, 3]].map(using).find((ticks) => ticks.length <= most) ?? using([1]);
+  const using = (digits) =>
+    decades.flatMap((e) => digits.map((d) => d * e)).filter((e) => e >= range[0] && e <= range[1]);
+  return (
+    [
+      [1, 2, 3, 5, 7],
+      [1, 2, 5],
+      [1, 3],
+    ]
+      .map(using)
+      .find((ticks) => ticks.length <= most) ?? using([1])
+  );
 }
 
 export function unitFor(hertz) {

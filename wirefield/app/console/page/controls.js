@@ -43,7 +43,11 @@ function textBox({ name, default: usual }, value) {
 function tableOf(control, values = {}) {
   const keys = control.inner.map((key) => [key.name, keyControl(key, values[key.name])]);
   return {
-    element: h("div.fields", {}, keys.map(([, { element }]) => element)),
+    element: h(
+      "div.fields",
+      {},
+      keys.map(([, { element }]) => element),
+    ),
     read: () => Object.fromEntries(keys.map(([name, { read }]) => [name, read()])),
   };
 }
@@ -54,7 +58,11 @@ function listOf(control, values = []) {
 
 function mappingOf(control, pairs = []) {
   return rowsOf(control, pairs, ([name, value] = []) => {
-    const key = h("input", { value: name, placeholder: "name", "aria-label": `${control.name}: name` });
+    const key = h("input", {
+      value: name,
+      placeholder: "name",
+      "aria-label": `${control.name}: name`,
+    });
     const item = itemOf(control, value);
     return { element: h("div.pair", {}, key, item.element), read: () => [key.value, item.read()] };
   });

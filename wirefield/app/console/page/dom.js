@@ -41,8 +41,18 @@ export function labelled(label, control, help) {
 }
 
 export function table({ columns, rows, caption }) {
-  const line = (tag) => (cells) => h("tr", {}, cells.map((cell) => h(tag, {}, cell)));
-  const grid = h("table", {}, h("thead", {}, line("th")(columns)), h("tbody", {}, rows.map(line("td"))));
+  const line = (tag) => (cells) =>
+    h(
+      "tr",
+      {},
+      cells.map((cell) => h(tag, {}, cell)),
+    );
+  const grid = h(
+    "table",
+    {},
+    h("thead", {}, line("th")(columns)),
+    h("tbody", {}, rows.map(line("td"))),
+  );
   return [h("div.scrolls", { tabindex: 0 }, grid), caption && h("small", {}, caption)];
 }
 

@@ -18,7 +18,11 @@ export async function formView({ method, plan }) {
   const fields = (prominent) => {
     const chosen = keys.filter((key) => key.prominent === prominent);
     const groupsLast = (a, b) => a.element.matches("fieldset") - b.element.matches("fieldset");
-    return h("div.fields", {}, chosen.sort(groupsLast).map(({ element }) => element));
+    return h(
+      "div.fields",
+      {},
+      chosen.sort(groupsLast).map(({ element }) => element),
+    );
   };
   const name = h("input", { value: start.name, autocapitalize: "off" });
   const simulator = plan ? [] : [[SIMULATOR, "Simulator, with example antennas"]];
@@ -35,22 +39,40 @@ export async function formView({ method, plan }) {
     location.hash = link("plan", saved);
   });
   const cancel = { href: plan ? link("plan", { plan }) : "#home", onclick: draft.forget };
-  const where = [!plan && labelled("Folder", name, "A new one, for the plan and its runs."), labelled("Bench", bench)];
+  const where = [
+    !plan && labelled("Folder", name, "A new one, for the plan and its runs."),
+    labelled("Bench", bench),
+  ];
   return h(
     "form.narrow",
     { onsubmit, oninput: () => draft.keep(read()) },
     h("h1", {}, form.title),
-    plan && h("p.muted", {}, plan),
+    plan
+      ? h("p.muted", {}, plan)
+      : h("p.notice", {}, "These values are an example. Check each against your site."),
     card(null, h("div.fields", {}, where), fields(true)),
     folded("More settings", fields(false)),
-    h("datalist", { id: "limits" }, form.limits.map((value) => h("option", { value }))),
-    h("div.foot", {}, refusal, h("div.actions", {}, h("button.primary", {}, "Save plan"), h("a.button", cancel, "Cancel"))),
+    h(
+      "datalist",
+      { id: "limits" },
+      form.limits.map((value) => h("option", { value })),
+    ),
+    h(
+      "div.foot",
+      {},
+      refusal,
+      h("div.actions", {}, h("button.primary", {}, "Save plan"), h("a.button", cancel, "Cancel")),
+    ),
   );
 }
 
 export function benchChooser(benches, chosen, first = []) {
-  const options = [...first, ...benches.map(({ name, resource }) => [name, `${name} (${resource})`])];
-  if (!options.some(([name]) => name === chosen)) options.unshift([chosen, chosen || "As in the plan"]);
+  const options = [
+    ...first,
+    ...benches.map(({ name, resource }) => [name, `${name} (${resource})`]),
+  ];
+  if (!options.some(([name]) => name === chosen))
+    options.unshift([chosen, chosen || "As in the plan"]);
   return select(options, chosen);
 }
 
@@ -71,6 +93,8 @@ function drafts(key, original) {
   return {
     keep: ifAllowed((draft) => localStorage.setItem(key, JSON.stringify({ ...draft, from }))),
     forget: ifAllowed(() => localStorage.removeItem(key)),
-    load: ifAllowed(() => [JSON.parse(localStorage.getItem(key))].find((draft) => draft?.from === from)),
+    load: ifAllowed(() =>
+      [JSON.parse(localStorage.getItem(key))].find((draft) => draft?.from === from),
+    ),
   };
 }

@@ -43,9 +43,17 @@ function planRow({ name, title, procedure }) {
 function runRow(run) {
   const href = link("run", { dataset: run.name });
   if (run.problem) return row(href, run.name, run.problem, badge("unreadable", "fail"));
-  const when = new Date(run.started_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  const when = new Date(run.started_at).toLocaleString([], {
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
   const detail = [run.name, when, run.simulated && "simulated"].filter(Boolean).join(" · ");
-  return row(href, run.title, detail, badge(run.finished ? (run.verdict ?? "finished") : "unfinished"));
+  return row(
+    href,
+    run.title,
+    detail,
+    badge(run.finished ? (run.verdict ?? "finished") : "unfinished"),
+  );
 }
 
 function methodChooser(methods) {
@@ -54,7 +62,12 @@ function methodChooser(methods) {
     event.preventDefault();
     location.hash = link("form", { method: method.value });
   };
-  return h("form", { onsubmit }, labelled("Method", method), h("button.primary", {}, "Fill in a plan"));
+  return h(
+    "form",
+    { onsubmit },
+    labelled("Method", method),
+    h("button.primary", {}, "Fill in a plan"),
+  );
 }
 
 function qrCode([address, image]) {

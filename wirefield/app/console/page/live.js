@@ -1,23 +1,37 @@
 // The run as it goes: a view of the feed, with no state of its own that matters.
 
 import { feed, post } from "./api.js";
-import { attempt, badge, button, capitalised, card, h, link, logList, problem, put, table } from "./dom.js";
+import {
+  attempt,
+  badge,
+  button,
+  capitalised,
+  card,
+  h,
+  link,
+  logList,
+  problem,
+  put,
+  table,
+} from "./dom.js";
 import { Plot } from "./plot.js";
-import { sketchOfSetup } from "./sketch.js";
 import { Step } from "./step.js";
 
-const UNCORRECTED = "At the antenna or probe, before the method's distance and other corrections.";
+const UNCORRECTED =
+  "The highest so far at the antenna or probe, before the method's distance and other corrections.";
 
 export async function liveView(_, signal) {
-  if (!feed.parts.task) return card("Nothing is running", h("a.button", { href: "#home" }, "Choose a plan"));
+  if (!feed.parts.task)
+    return card("Nothing is running", h("a.button", { href: "#home" }, "Choose a plan"));
   const step = new Step(signal);
   const plot = new Plot(signal);
-  const [status, alarm, ending, sketch, log] = ["status", "alarm", "ending", "sketch", "history"].map((e) => h(`div.${e}`));
+  const [status, alarm, ending, log] = ["status", "alarm", "ending", "history"].map((e) =>
+    h(`div.${e}`),
+  );
   const where = h("h2", {}, "Spectrum");
   const spectrum = h("section.card.spectrum", {}, where, plot.element, h("small", {}, UNCORRECTED));
   const offer = handOverOffer();
-  const running = h("div.live", {}, h("div", {}, step.element, offer), h("div", {}, spectrum, log));
-  step.showBeside(sketch);
+  const running = h("div.live", {}, step.element, h("div", {}, offer, spectrum, log));
   alarm.role = "alert";
   let before = {};
 
@@ -29,14 +43,15 @@ export async function liveView(_, signal) {
       return location.replace(link("run", { dataset: task.dataset }));
     }
     const setup = prompt?.setup ?? progress?.setup;
-    if (changed("task", "progress", "prompt", "location", "outcome")) put(status, statusLine(now, setup));
+    if (changed("task", "progress", "prompt", "location", "outcome"))
+      put(status, statusLine(now, setup));
     if (changed("log")) showLog(now, log, alarm);
     if (changed("outcome")) put(ending, outcome && endingOf(task, outcome));
-    if (changed("prompt", "progress", "task") && (prompt || !sketch.firstChild || now.unattended)) {
-      put(sketch, setup && sketchOfSetup(setup, task.places));
-    }
-    if (changed("plot")) where.textContent = now.plot?.where ? `Spectrum · ${now.plot.where}` : "Spectrum";
-    const curves = Object.keys(now).filter((name) => name.startsWith("curve ")).map((name) => now[name]);
+    if (changed("plot"))
+      where.textContent = now.plot?.where ? `Spectrum · ${now.plot.where}` : "Spectrum";
+    const curves = Object.keys(now)
+      .filter((name) => name.startsWith("curve "))
+      .map((name) => now[name]);
     plot.show(now.plot?.unit, [...curves, ...(now.plot?.limits ?? [])]);
     running.hidden = Boolean(outcome);
     spectrum.hidden = task.kind !== "run";
@@ -59,9 +74,15 @@ function statusLine({ task, progress, location: fix, outcome }, setup) {
     progress && `about ${progress.left} of measuring left`,
   ];
   return [
-    h("h1", {}, task.title, task.simulated && badge("simulated")),
+    h("h1", {}, h("span.title", {}, task.title), task.simulated && badge("simulated")),
     measuring && h("progress", { value: progress?.share ?? 0, "aria-label": "Progress" }),
-    measuring && h("p", {}, capitalised(facts.filter(Boolean).join(" · ")), fix && badge(fix.text, fix.fix ? "fix" : "warning")),
+    measuring &&
+      h(
+        "p",
+        {},
+        capitalised(facts.filter(Boolean).join(" · ")),
+        fix && badge(fix.text, fix.fix ? "fix" : "warning"),
+      ),
   ];
 }
 
@@ -75,7 +96,8 @@ function showLog({ log: entries = [] }, log, alarm) {
     acknowledged = unseen.at(-1).id;
     put(alarm);
   };
-  const more = unseen.length > 1 && h("small", {}, `and ${unseen.length - 1} earlier, listed below`);
+  const more =
+    unseen.length > 1 && h("small", {}, `and ${unseen.length - 1} earlier, listed below`);
   put(alarm, h("p", {}, unseen.at(-1).text, more), button("Seen", acknowledge));
   if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
 }
@@ -83,14 +105,17 @@ function showLog({ log: entries = [] }, log, alarm) {
 function handOverOffer() {
   const refusal = problem();
   const handOver = attempt(refusal, () => post("command", { command: "hand-over" }));
-  return h("div.offer", {}, button("Let the simulated operator do the rest", handOver), refusal);
+  return h("div.offer", {}, button("Let the simulated operator finish", handOver), refusal);
 }
 
 function endingOf(task, { state, problem: trouble, checks, kept }) {
   const back = h("a.button", { href: link("plan", { plan: task.plan }) }, "Back to the plan");
   if (checks) {
     const problems = checks.filter(({ outcome }) => outcome === "problem").length;
-    const rows = checks.map(({ outcome, subject, text }) => [badge(outcome), [h("strong", {}, subject), h("br"), text]]);
+    const rows = checks.map(({ outcome, subject, text }) => [
+      badge(outcome),
+      [h("strong", {}, subject), h("br"), text],
+    ]);
     const title = `Bench checked: ${problems || "no"} problem${problems === 1 ? "" : "s"}`;
     return card(title, back, h("div.wraps", {}, table({ columns: ["Outcome", "Finding"], rows })));
   }
@@ -108,5 +133,8 @@ function endingOf(task, { state, problem: trouble, checks, kept }) {
 
 /** Browsers grant this on the laptop's own link only; a phone may sleep, and loses nothing. */
 function keepAwake(signal) {
-  navigator.wakeLock?.request().then((lock) => signal.addEventListener("abort", () => lock.release()), () => {});
+  navigator.wakeLock?.request().then(
+    (lock) => signal.addEventListener("abort", () => lock.release()),
+    () => {},
+  );
 }

@@ -43,7 +43,8 @@ function showStatus() {
 
 feed.addEventListener("change", showStatus);
 await feed.refresh().catch(() => {});
-if (!location.hash && feed.parts.task && !feed.parts.outcome) history.replaceState(null, "", "#live");
+if (!location.hash && feed.parts.task && !feed.parts.outcome)
+  history.replaceState(null, "", "#live");
 addEventListener("hashchange", show);
 show();
 feed.follow();

@@ -6,7 +6,8 @@ import { button, h, put } from "./dom.js";
 const LEAST_SPAN_DB = 20;
 const TONE_AT_THE_HOLD_HZ = 880;
 const DB_PER_OCTAVE = 10;
-const SILENT_AFTER_S = 2;
+/** A lost link must not be seen or heard as a steady level. */
+const STALE_AFTER_MS = 3000;
 
 export class Meter {
   #now = h("output", { "aria-live": "off" });
@@ -16,12 +17,18 @@ export class Meter {
   #toggle = button("Tone", () => this.#switchTone(), ".small");
   #tone = null;
   #shown;
+  #expiry;
 
   constructor(signal) {
-    const reset = button("Reset hold", () => post("command", { command: "reset-hold" }), ".small");
+    const reset = button("Reset", () => post("command", { command: "reset-hold" }), ".small");
     const track = h("div.track", {}, this.#bar, this.#mark);
     this.#toggle.ariaPressed = "false";
-    this.element = h("div.meter", {}, h("div.readout", {}, this.#now, this.#hold), track, h("div.actions", {}, this.#toggle, reset));
+    this.element = h(
+      "div.meter",
+      {},
+      h("div.readout", {}, this.#now, this.#hold),
+      h("div.gauge", {}, track, this.#toggle, reset),
+    );
     signal.addEventListener("abort", () => this.#tone?.context.close());
   }
 
@@ -29,21 +36,30 @@ export class Meter {
     this.element.hidden = !aim;
     if (aim && level && level === this.#shown) return;
     this.#shown = level;
-    if (!aim || !level) {
-      put(this.#now, "– – –");
-      put(this.#hold);
-      this.#place(0, 0);
-      return this.#sound(null);
-    }
+    clearTimeout(this.#expiry);
+    if (!aim || !level) return this.#blank();
+    this.#expiry = setTimeout(() => this.#blank(), STALE_AFTER_MS);
     const { now, lowest, highest, unit } = level;
     const held = aim.null ? lowest : highest;
     const top = 5 * Math.ceil((highest + 2) / 5);
     const bottom = Math.min(top - LEAST_SPAN_DB, 5 * Math.floor((lowest - 2) / 5));
     const off = `${Math.abs(now - held).toFixed(1)} dB ${aim.null ? "above" : "below"}`;
     put(this.#now, now.toFixed(1), h("small", {}, unit));
-    put(this.#hold, h("strong", {}, `${aim.null ? "Lowest" : "Highest"} ${held.toFixed(1)}`), h("br"), off);
+    put(
+      this.#hold,
+      h("strong", {}, `${aim.null ? "Lowest" : "Highest"} ${held.toFixed(1)}`),
+      h("br"),
+      off,
+    );
     this.#place(...[now, held].map((each) => (each - bottom) / (top - bottom)));
     this.#sound(Math.max(-25, Math.min(now - held, 20)));
+  }
+
+  #blank() {
+    put(this.#now, "– – –");
+    put(this.#hold);
+    this.#place(0, 0);
+    this.#sound(null);
   }
 
   #place(now, held) {
@@ -65,14 +81,19 @@ export class Meter {
     this.#toggle.ariaPressed = String(Boolean(this.#tone));
   }
 
-  /** It falls silent by itself, so that a lost link is not heard as a steady level. */
   #sound(fromHoldDb) {
     if (!this.#tone) return;
-    const { context: { currentTime }, pitch, volume } = this.#tone;
-    volume.gain.cancelScheduledValues(currentTime);
+    const {
+      context: { currentTime },
+      pitch,
+      volume,
+    } = this.#tone;
     volume.gain.setTargetAtTime(fromHoldDb === null ? 0 : 0.2, currentTime, 0.02);
     if (fromHoldDb === null) return;
-    volume.gain.setTargetAtTime(0, currentTime + SILENT_AFTER_S, 0.02);
-    pitch.frequency.setTargetAtTime(TONE_AT_THE_HOLD_HZ * 2 ** (fromHoldDb / DB_PER_OCTAVE), currentTime, 0.03);
+    pitch.frequency.setTargetAtTime(
+      TONE_AT_THE_HOLD_HZ * 2 ** (fromHoldDb / DB_PER_OCTAVE),
+      currentTime,
+      0.03,
+    );
   }
 }

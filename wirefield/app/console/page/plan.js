@@ -11,13 +11,16 @@ export async function planView({ plan, bench = "" }) {
   chooser.onchange = () => location.replace(link("plan", { plan, bench: chooser.value }));
   const edit = h("a.button", { href: link("form", { plan }) }, "Edit plan");
   const head = [h("h1", {}, shown.title || plan), h("p.muted", {}, `${plan} · ${shown.procedure}`)];
-  if (shown.problem) return [head, card(null, problem(shown.problem), labelled("Bench", chooser), edit)];
+  if (shown.problem)
+    return [head, card(null, problem(shown.problem), labelled("Bench", chooser), edit)];
 
   const name = h("input", { placeholder: "run-DATE-TIME", autocapitalize: "off" });
   const practise = h("input", { type: "checkbox" });
   const refusal = problem();
   const start = (task) =>
-    attempt(refusal, () => begin(task, { plan, bench, simulate: practise.checked, name: name.value }));
+    attempt(refusal, () =>
+      begin(task, { plan, bench, simulate: practise.checked, name: name.value }),
+    );
   const controls = h(
     "form",
     { onsubmit: start("start") },
@@ -31,13 +34,22 @@ export async function planView({ plan, bench = "" }) {
     h("button.primary.big", {}, "Start"),
     h("div.actions", {}, button("Check the bench", start("check")), edit),
   );
-  return [head, h("div.columns", {}, h("div", {}, card(null, figures(shown), controls)), itinerary(shown))];
+  return [
+    head,
+    h("div.columns", {}, h("div", {}, card(null, figures(shown), controls)), itinerary(shown)),
+  ];
 }
 
 function figures({ positions, steps, time }) {
   const figure = (name, value) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
   return [
-    h("dl.figures", {}, figure("Positions", positions.length), figure("Set-ups", steps.length), figure("Measuring", time)),
+    h(
+      "dl.figures",
+      {},
+      figure("Positions", positions.length),
+      figure("Set-ups", steps.length),
+      figure("Measuring", time),
+    ),
     h("small", {}, "Add your own time. Sparse bursts or levels near the limit add readings."),
   ];
 }
@@ -47,7 +59,11 @@ function itinerary({ places, positions, steps }) {
     "div",
     {},
     places.length > 0 &&
-      card("Positions", sketchOfPlaces(places), table({ columns: ["Position", "Where"], rows: positions })),
+      card(
+        "Positions",
+        sketchOfPlaces(places),
+        table({ columns: ["Position", "Where"], rows: positions }),
+      ),
     folded("Every set-up", table({ columns: ["Set-up", "Readings", "Time"], rows: steps })),
   );
 }

@@ -10,11 +10,16 @@ const COLOURS = {
   points: ["#10202e", "#d86a00", "#8a3fc0", "#007a5e"],
   other: ["#0b5fd0", "#007a5e", "#8a3fc0", "#b86e00", "#0096b0"],
 };
+const SHADES = ["#e0a80055", "#0096b033", "#8a3fc033", "#8793a044"];
 const NARROWEST = 1e-4;
 const REACH_PX = 10;
 
 export class Plot {
-  #canvas = h("canvas", { tabindex: 0, role: "img", "aria-label": "Spectrum. Plus, minus and 0 zoom; the arrows pan." });
+  #canvas = h("canvas", {
+    tabindex: 0,
+    role: "img",
+    "aria-label": "Spectrum. Plus, minus and 0 zoom; the arrows pan.",
+  });
   #legend = h("div.legend");
   #readout = h("span.cursor");
   #unpacked = new WeakMap();
@@ -30,9 +35,20 @@ export class Plot {
   #due = false;
 
   constructor(signal) {
-    const zoom = (label, name, action) => Object.assign(button(label, action, ".small"), { ariaLabel: name });
-    const buttons = [zoom("−", "Zoom out", () => this.#zoom(2)), zoom("+", "Zoom in", () => this.#zoom(0.5)), zoom("All", "Show all", () => this.#look(null))];
-    this.element = h("div.plot.empty", {}, this.#canvas, h("div.controls", {}, this.#readout, buttons), this.#legend);
+    const zoom = (label, name, action) =>
+      Object.assign(button(label, action, ".small"), { ariaLabel: name });
+    const buttons = [
+      zoom("−", "Zoom out", () => this.#zoom(2)),
+      zoom("+", "Zoom in", () => this.#zoom(0.5)),
+      zoom("All", "Show all", () => this.#look(null)),
+    ];
+    this.element = h(
+      "div.plot.empty",
+      {},
+      this.#canvas,
+      h("div.controls", {}, this.#readout, buttons),
+      this.#legend,
+    );
     this.#listen(this.#canvas);
     const observer = new ResizeObserver(() => this.#redraw());
     observer.observe(this.#canvas);
@@ -40,10 +56,11 @@ export class Plot {
   }
 
   show(unit, given, shades = []) {
-    if (given.length === this.#given.length && given.every((each, i) => each === this.#given[i])) return;
+    if (given.length === this.#given.length && given.every((each, i) => each === this.#given[i]))
+      return;
     const labels = () => String([...new Set(this.#curves.map(({ label }) => label))].sort());
     const before = labels();
-    [this.#unit, this.#given, this.#shades] = [unit, given, shades];
+    [this.#unit, this.#given, this.#shades] = [unit, given, shades.map(tinted)];
     this.#curves = given.map((each) => this.#unpack(each)).filter(({ x }) => x.length);
     const [low, high] = this.#whole();
     this.#curves = this.#curves.filter(({ x }) => x[0] < high && x.at(-1) > low);
@@ -71,23 +88,30 @@ export class Plot {
     const labels = this.#colours.get(kind) ?? [];
     if (!labels.includes(label)) this.#colours.set(kind, [...labels, label]);
     const index = this.#colours.get(kind).indexOf(label);
-    return { colour: COLOURS[kind][index % COLOURS[kind].length], dashed: kind === "limit" && label.includes("average") };
+    return {
+      colour: COLOURS[kind][index % COLOURS[kind].length],
+      dashed: kind === "limit" && label.includes("average"),
+    };
   }
 
   #keys() {
     const key = ({ label, colour, role, dashed }) => {
-      const swatch = h("i", { class: dashed ? "dashed" : role });
       const toggle = () => {
         if (!this.#hidden.delete(label)) this.#hidden.add(label);
         element.ariaPressed = String(!this.#hidden.has(label));
         this.#redraw();
       };
-      const element = Object.assign(button([swatch, label], toggle), { ariaPressed: String(!this.#hidden.has(label)) });
-      swatch.style.color = colour;
+      const element = Object.assign(
+        button([swatch(dashed ? "dashed" : role, colour), label], toggle),
+        { ariaPressed: String(!this.#hidden.has(label)) },
+      );
       return element;
     };
     const distinct = new Map(this.#curves.map((curve) => [curve.label, curve]));
-    return [[...distinct.values()].map(key), this.#shades.map(({ label }) => h("span", {}, h("i.shade"), label))];
+    return [
+      [...distinct.values()].map(key),
+      this.#shades.map(({ label, colour }) => h("span", {}, swatch("shade", colour), label)),
+    ];
   }
 
   /** What was read decides the range: a limit may run on for decades. */
@@ -134,9 +158,11 @@ export class Plot {
       this.#point(offsetX);
     };
     canvas.onpointermove = (event) => this.#move(event);
-    canvas.onpointerup = canvas.onpointercancel = ({ pointerId }) => this.#fingers.delete(pointerId);
+    canvas.onpointerup = canvas.onpointercancel = ({ pointerId }) =>
+      this.#fingers.delete(pointerId);
     canvas.onkeydown = ({ key }) => {
-      const [factor, shiftPx] = { "+": [0.5], "=": [0.5], "-": [2], ArrowLeft: [1, 60], ArrowRight: [1, -60] }[key] ?? [];
+      const [factor, shiftPx] =
+        { "+": [0.5], "=": [0.5], "-": [2], ArrowLeft: [1, 60], ArrowRight: [1, -60] }[key] ?? [];
       if (key === "0") this.#look(null);
       else if (factor) this.#zoom(factor, undefined, shiftPx);
     };
@@ -160,11 +186,18 @@ export class Plot {
     for (const curve of this.#shown().filter(({ role }) => role !== "limit")) {
       const [first, end] = visible(curve, [value(px - REACH_PX), value(px + REACH_PX)]);
       for (let i = first; i < end; i++) {
-        if (curve.y[i] > (best?.level ?? -Infinity)) best = { hertz: curve.x[i], level: curve.y[i], label: curve.label };
+        if (curve.y[i] > (best?.level ?? -Infinity))
+          best = { hertz: curve.x[i], level: curve.y[i], label: curve.label };
       }
     }
     const unit = best && unitFor(best.hertz);
-    put(this.#readout, best && [h("strong", {}, `${unit.number(best.hertz)} ${unit.name}: ${best.level.toFixed(1)}`), ` ${best.label}`]);
+    put(
+      this.#readout,
+      best && [
+        h("strong", {}, `${unit.number(best.hertz)} ${unit.name}: ${best.level.toFixed(1)}`),
+        ` ${best.label}`,
+      ],
+    );
     this.#cursor = best?.hertz;
     this.#redraw();
   }
@@ -180,10 +213,26 @@ export class Plot {
       this.#due = false;
       if (!this.#curves.length || !this.#canvas.clientWidth) return;
       const [curves, range] = [this.#shown(), this.#range];
-      paint(this.#canvas, { curves, range, unit: this.#unit, shades: this.#shades, cursor: this.#cursor });
-      this.#canvas.dispatchEvent(new CustomEvent("painted", { bubbles: true, detail: { curves, range } }));
+      paint(this.#canvas, {
+        curves,
+        range,
+        unit: this.#unit,
+        shades: this.#shades,
+        cursor: this.#cursor,
+      });
+      this.#canvas.dispatchEvent(
+        new CustomEvent("painted", { bubbles: true, detail: { curves, range } }),
+      );
     });
   }
+}
+
+const tinted = (shade, index) => ({ ...shade, colour: SHADES[index % SHADES.length] });
+
+function swatch(kind, colour) {
+  const element = h(`i.${kind}`);
+  element.style.color = colour;
+  return element;
 }
 
 /** A result's points come worst first. A NaN frequency only breaks a line, which its NaN level does too. */

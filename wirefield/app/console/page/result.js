@@ -1,13 +1,31 @@
 // What a run found, and its reports.
 
 import { address, begin, get, request } from "./api.js";
-import { attempt, button, card, folded, h, labelled, logList, problem, put, select, table } from "./dom.js";
+import {
+  attempt,
+  button,
+  card,
+  folded,
+  h,
+  labelled,
+  logList,
+  problem,
+  put,
+  select,
+  table,
+} from "./dom.js";
 import { Plot } from "./plot.js";
 
 export async function resultView({ dataset }, signal) {
   const run = await get("run", { dataset });
-  const started = new Date(run.started_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-  const head = [h("h1", {}, run.title), h("p.muted", {}, `${dataset} · ${started} · ${run.readings} readings`)];
+  const started = new Date(run.started_at).toLocaleString([], {
+    dateStyle: "medium",
+    timeStyle: "short",
+  });
+  const head = [
+    h("h1", {}, run.title),
+    h("p.muted", {}, `${dataset} · ${started} · ${run.readings} readings`),
+  ];
   const resume = !run.finished && resuming(dataset);
   if (run.problem) return [head, card(null, problem(run.problem), resume)];
   const { emissions, deviations, log } = run;
@@ -26,17 +44,30 @@ export async function resultView({ dataset }, signal) {
   ];
 }
 
-const sentences = (lines) => h("ul.sentences", {}, lines.map((line) => h("li", {}, line)));
+const sentences = (lines) =>
+  h(
+    "ul.sentences",
+    {},
+    lines.map((line) => h("li", {}, line)),
+  );
 
-function verdict({ verdict, finished, cautions, findings, worst_margin_db: margin, coverage, method }, resume) {
+function verdict(
+  { verdict, finished, cautions, findings, worst_margin_db: margin, coverage, method },
+  resume,
+) {
   const figures = [
-    margin !== null && `worst margin ${margin < 0 ? "−" : "+"}${Math.abs(margin).toFixed(1)} dB`,
+    margin !== null && `Worst margin ${margin < 0 ? "−" : "+"}${Math.abs(margin).toFixed(1)} dB`,
     `${Math.floor(1000 * coverage + 1e-6) / 10} % covered`,
   ];
   const word = finished ? (verdict ?? "measured") : "unfinished";
   return card(
     null,
-    h("div.verdict", { "data-tone": word }, h("strong", {}, word), figures.filter(Boolean).join(" · ")),
+    h(
+      "div.verdict",
+      { "data-tone": word },
+      h("strong", {}, word),
+      figures.filter(Boolean).map((each) => h("span", {}, each)),
+    ),
     cautions.map(({ title, text }) => h("p.notice", {}, h("strong", {}, `${title}. `), text)),
     resume,
     sentences(findings),
@@ -46,22 +77,48 @@ function verdict({ verdict, finished, cautions, findings, worst_margin_db: margi
 
 function resuming(dataset) {
   const refusal = problem();
-  return [button("Resume", attempt(refusal, () => begin("resume", { dataset })), ".primary.big"), refusal];
+  return [
+    button(
+      "Resume",
+      attempt(refusal, () => begin("resume", { dataset })),
+      ".primary.big",
+    ),
+    refusal,
+  ];
 }
 
 function downloads({ name, pdf, located }) {
   const refusal = problem();
   const stem = name.split("/").at(-1).replace(/\.h5$/, "");
   const download = ([label, suffix]) =>
-    button(label, attempt(refusal, async () => {
-      const file = await (await request("report", { dataset: name, suffix })).blob();
-      const href = URL.createObjectURL(file);
-      h("a", { href, download: stem + suffix }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    }));
-  const kinds = [pdf && ["PDF", ".pdf"], ["HTML", ".html"], ["Excel", ".xlsx"], ["CSV", ".csv"], ["Traces", ".traces.csv"], located && ["GeoJSON", ".geojson"], ["Dataset", ".h5"]];
+    button(
+      label,
+      attempt(refusal, async () => {
+        const file = await (await request("report", { dataset: name, suffix })).blob();
+        const href = URL.createObjectURL(file);
+        h("a", { href, download: stem + suffix }).click();
+        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      }),
+    );
+  const kinds = [
+    pdf && ["PDF", ".pdf"],
+    ["HTML", ".html"],
+    ["Excel", ".xlsx"],
+    ["CSV", ".csv"],
+    ["Traces", ".traces.csv"],
+    located && ["GeoJSON", ".geojson"],
+    ["Dataset", ".h5"],
+  ];
   const open = { href: address("report", { dataset: name, suffix: ".html" }), target: "_blank" };
-  return [h("div.actions", {}, h("a.button.primary", open, "Open report"), kinds.filter(Boolean).map(download)), refusal];
+  return [
+    h(
+      "div.actions",
+      {},
+      h("a.button.primary", open, "Open report"),
+      kinds.filter(Boolean).map(download),
+    ),
+    refusal,
+  ];
 }
 
 function spectra({ name, figures }, signal) {
@@ -70,12 +127,19 @@ function spectra({ name, figures }, signal) {
   const chooser = select(figures.map((title, number) => [number, title]));
   async function load() {
     const number = chooser.value;
-    const figure = await get("figure", { dataset: name, number }).catch((error) => ({ curves: [], caption: error.message }));
+    const figure = await get("figure", { dataset: name, number }).catch((error) => ({
+      curves: [],
+      caption: error.message,
+    }));
     if (number !== chooser.value) return;
     plot.show(figure.unit, figure.curves, figure.shades);
     put(caption, figure.caption);
   }
   chooser.onchange = load;
   load();
-  return [labelled("Spectrum", chooser), plot.element, caption];
+  return [
+    figures.length > 1 ? labelled("Plot", chooser) : h("h2", {}, figures[0]),
+    plot.element,
+    caption,
+  ];
 }

@@ -3,15 +3,18 @@
 import { feed, post, request } from "./api.js";
 import { attempt, button, capitalised, h, labelled, problem, put } from "./dom.js";
 import { Meter } from "./meter.js";
+import { sketchOfSetup } from "./sketch.js";
 
 /** The second tap of a double tap must not answer the next prompt. */
 const SETTLE_MS = 500;
 const MOST_PHOTO_MB = 20;
+const NUMBER_AND_UNIT = /(\d) (?=[kMG]?Hz\b|m\b|dB)/g;
 const SHOUTED = /\b(OFF|ON|IDLE|HIGHEST|LOWEST)\b/;
 
 export class Step {
   #words = h("div.words", { "aria-live": "polite" });
   #answers = h("div.answers");
+  #sketch = h("div.sketch");
   #refusal = problem();
   #go = h("button.primary.big", { type: "button", "data-focus": true });
   #tools = this.#makeTools();
@@ -25,23 +28,51 @@ export class Step {
     this.#go.onclick = this.#replying(() => ({ text: this.#prompt.choices?.[0] ?? "" }));
     const foot = h("div.foot", {}, this.#refusal, this.#answers, this.#go);
     const tools = h("div.tools", {}, Object.values(this.#tools));
-    this.element = h("section.card.step", {}, this.#words, this.#meter.element, foot, tools);
+    this.element = h(
+      "section.card.step",
+      {},
+      this.#words,
+      this.#meter.element,
+      this.#sketch,
+      foot,
+      tools,
+    );
     addEventListener("keydown", (event) => this.#press(event), { signal });
-  }
-
-  showBeside(sketch) {
-    this.#meter.element.after(sketch);
   }
 
   update({ task, prompt, progress, level, stopping }, changed) {
     if (changed("prompt", "task")) this.#offer(prompt);
     if (prompt && changed("prompt")) {
-      const emphasised = (line) => line.split(SHOUTED).map((part, i) => (i % 2 ? h("mark", {}, part) : part));
-      put(this.#words, h("ol", {}, prompt.lines.map((line) => h("li", {}, emphasised(line)))));
+      const emphasised = (line) =>
+        line
+          .replace(NUMBER_AND_UNIT, "$1\u00a0")
+          .split(SHOUTED)
+          .map((part, i) => (i % 2 ? h("mark", {}, part) : part));
+      put(
+        this.#words,
+        h(
+          "ol",
+          {},
+          prompt.lines.map((line) => h("li", {}, emphasised(line))),
+        ),
+      );
     } else if (!prompt && changed("prompt", "progress", "stopping", "task")) {
-      const doing = task.kind === "check" ? "Checking the bench" : progress ? "Measuring: keep still" : "Getting ready";
+      const doing =
+        task.kind === "check"
+          ? "Checking the bench"
+          : progress
+            ? "Measuring: keep still"
+            : "Getting ready";
       const headline = stopping ? "Stopping after this reading" : doing;
-      put(this.#words, h("p.doing", {}, `${headline}…`), progress && h("p.muted", { "aria-hidden": "true" }, capitalised(progress.activity)));
+      put(
+        this.#words,
+        h("p.doing", {}, `${headline}…`),
+        progress && h("p.muted", { "aria-hidden": "true" }, capitalised(progress.activity)),
+      );
+    }
+    if (changed("prompt", "progress", "task")) {
+      const setup = prompt ? prompt.setup : progress?.setup;
+      put(this.#sketch, setup && sketchOfSetup(setup, task.places));
     }
     this.#meter.update(prompt?.live ? prompt.setup.aim : null, level);
   }
@@ -53,7 +84,10 @@ export class Step {
     this.#go.hidden = !single;
     this.#go.textContent = prompt ? capitalised(choices[0]) : "Wait";
     put(this.#refusal);
-    put(this.#answers, !single && (expect === "choice" ? this.#choices(choices) : this.#blank(expect)));
+    put(
+      this.#answers,
+      !single && (expect === "choice" ? this.#choices(choices) : this.#blank(expect)),
+    );
     this.#answers.querySelector("input")?.focus();
     this.#setReady(false);
     clearTimeout(this.#settling);
@@ -64,17 +98,31 @@ export class Step {
   #setReady(ready) {
     const { stop, ...others } = this.#tools;
     this.#ready = ready;
-    for (const each of [this.#go, ...Object.values(others), ...this.#answers.querySelectorAll("button")]) {
+    for (const each of [
+      this.#go,
+      ...Object.values(others),
+      ...this.#answers.querySelectorAll("button"),
+    ]) {
       each.ariaDisabled = String(!ready);
     }
   }
 
   #choices(choices) {
-    return choices.map((text) => button(capitalised(text), this.#replying(() => ({ text })), ".primary.big"));
+    return choices.map((text) =>
+      button(
+        capitalised(text),
+        this.#replying(() => ({ text })),
+        ".primary.big",
+      ),
+    );
   }
 
   #blank(expect) {
-    const input = h("input", { "aria-label": `Your answer, as ${expect}`, placeholder: expect, autocapitalize: "off" });
+    const input = h("input", {
+      "aria-label": `Your answer, as ${expect}`,
+      placeholder: expect,
+      autocapitalize: "off",
+    });
     const onsubmit = this.#replying(() => ({ text: input.value }));
     return h("form", { onsubmit }, input, h("button.primary.big", {}, "Answer"));
   }
@@ -90,10 +138,19 @@ export class Step {
       return event.preventDefault();
     }
     const busy = event.target.closest("input, select") || document.querySelector("dialog");
-    if (busy || event.ctrlKey || event.metaKey || event.altKey || this.element.closest("[hidden]")) return;
+    if (busy || event.ctrlKey || event.metaKey || event.altKey || this.element.closest("[hidden]"))
+      return;
     const { repeat, skip, note, photo, location, stop } = this.#tools;
     const unfocused = !event.target.closest("button, a, summary") && !this.#go.hidden;
-    const keys = { r: repeat, s: skip, n: note, p: photo, g: location, q: stop, Enter: unfocused && this.#go };
+    const keys = {
+      r: repeat,
+      s: skip,
+      n: note,
+      p: photo,
+      g: location,
+      q: stop,
+      Enter: unfocused && this.#go,
+    };
     if (keys[event.key]) {
       event.preventDefault();
       keys[event.key].click();
@@ -111,13 +168,31 @@ export class Step {
         dialog(label, labelled(field, input, help), () => send(promptFor(id), kind, input));
       });
     const stop = () =>
-      dialog("Stop", h("p", {}, "Every reading is kept, and the run can be resumed."), () => post("command", { command: "stop" }));
+      dialog("Stop", h("p", {}, "Every reading is kept, and the run can be resumed."), () =>
+        post("command", { command: "stop" }),
+      );
     return {
-      repeat: tool("Repeat", (id) => dialog("Repeat", h("p", {}, "The last step's readings are set aside, and taken again."), () => send(id, "repeat"))),
-      skip: asking("Skip", "skip", "Reason", "It goes on the report. Skipping a move skips that whole position."),
+      repeat: tool("Repeat", (id) =>
+        dialog(
+          "Repeat",
+          h("p", {}, "The last step's readings are set aside, and taken again."),
+          () => send(id, "repeat"),
+        ),
+      ),
+      skip: asking(
+        "Skip",
+        "skip",
+        "Reason",
+        "It goes on the report. Skipping a move skips that whole position.",
+      ),
       note: asking("Note", "note", "Text", "It goes on the report.", openNow),
       photo: tool("Photo", () => photoDialog(openNow)),
-      location: asking("Location", "location", "Latitude, longitude", "Of this position, like 52.5200, 13.4050."),
+      location: asking(
+        "Location",
+        "location",
+        "Latitude, longitude",
+        "Of this position, like 52.5200, 13.4050.",
+      ),
       stop: button("Stop", stop, ".danger"),
     };
   }
@@ -126,11 +201,18 @@ export class Step {
 function photoDialog(openNow) {
   const file = h("input", { type: "file", accept: "image/jpeg,image/png", required: true });
   const caption = h("input");
-  const fields = [labelled("Picture", file, `JPEG or PNG, up to ${MOST_PHOTO_MB} MB.`), labelled("Caption", caption)];
+  const fields = [
+    labelled("Picture", file, `JPEG or PNG, up to ${MOST_PHOTO_MB} MB.`),
+    labelled("Caption", caption),
+  ];
   dialog("Photo", fields, () => {
     const [body] = file.files;
     if (body.size > MOST_PHOTO_MB * 1e6) throw new Error(`That is over ${MOST_PHOTO_MB} MB.`);
-    return request("photo", { prompt: openNow(), caption: caption.value }, { method: "POST", body });
+    return request(
+      "photo",
+      { prompt: openNow(), caption: caption.value },
+      { method: "POST", body },
+    );
   });
 }
 
@@ -142,7 +224,12 @@ function dialog(title, body, confirm) {
     box.close();
   });
   const verb = ["Note", "Photo", "Location"].includes(title) ? "Save" : title;
-  const actions = h("div.actions", {}, h("button.primary", {}, verb), button("Cancel", () => box.close()));
+  const actions = h(
+    "div.actions",
+    {},
+    h("button.primary", {}, verb),
+    button("Cancel", () => box.close()),
+  );
   const form = h("form", { onsubmit }, h("h2", {}, title), body, refusal, actions);
   const onclose = () => {
     box.remove();
