@@ -84,7 +84,7 @@ level = "{level} dBµV/m"  # at its highest, 3 m from the front wall
 
 _EQUIPMENT = """
 [equipment]  # the modem on a bench or a turntable
-balance = "40 dB"  # common-mode current on its cables, under the differential
+balance = "46 dB"  # common-mode current on its cables, under the differential
 converter = { frequency = "190 kHz", level = "49 dB" }  # its power supply at an AMN, over 1 µV
 clock = { frequency = "75 MHz", level = "14 dB" }  # the current on its cables, over 1 µA
 """
@@ -96,6 +96,26 @@ standard = "{standard}"
 density = "{density} dBm/Hz"
 beacon_period = "25 ms"
 beacons = {beacons}  # when idle
+"""
+
+_NOTCHED = """
+[[modems]]
+density = "-52 dBm/Hz"
+notches = [  # HomePlug AV's own are 30 dB deep; these are deeper
+    { start = "1.8 MHz", stop = "2.09 MHz", depth = "36 dB" },
+    { start = "3.4 MHz", stop = "4.09 MHz", depth = "38 dB" },
+    { start = "6.89 MHz", stop = "7.39 MHz", depth = "42 dB" },
+    { start = "13.9 MHz", stop = "14.45 MHz", depth = "70 dB" },
+]
+"""
+
+_CHARGER = """
+[charger]
+frequency = "127.7 kHz"
+level = "25 dBµA/m"  # the fundamental, 3 m away
+wander = "8 Hz"
+hops = ["126.9 kHz", "129.2 kHz"]  # as the load changes
+hop_interval = "70 s"
 """
 
 
@@ -132,6 +152,12 @@ PRESETS: Mapping[str, str] = {
     "two-modems": _head("two makes of modem on a test bench.", "quiet rural")
     + _BENCH_MODEM.format(name="HomePlug AV", standard="homeplug-av", density=-55, beacons="true")
     + _BENCH_MODEM.format(name="G.hn", standard="g.hn-100", density=-58, beacons="true"),
+    "notched": _head("a modem on a test bench, with notches of several depths.", "quiet rural")
+    + _NOTCHED,
+    "charger": _head("an inductive phone charger, and no modems.", "residential")
+    + "modems = []\n"
+    + _BROADCASTERS
+    + _CHARGER,
     "quiet": _head("modems turned well down, far from any transmitter.", "quiet rural", 0, -30)
     + _MODEM.format(balance=45, density=-60, standard="homeplug-av"),
     "masked": _head("noise over NB 30 hides whatever the network emits.", "city", 35)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result
-from wirefield.procedures.conducted import reporting
+from wirefield.procedures.conducted import ambient, reporting
 from wirefield.procedures.conducted.plan import ConductedPlan
 from wirefield.procedures.conducted.ports import port_tests
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
@@ -23,7 +23,8 @@ def acquire(plan: ConductedPlan, run: Run) -> None:
         "Unplug the analyser while you switch the mains or an AMN's line."
     )
     for test in tests:
-        for stations in test.by_conductor:
+        checked = [ambient.check(run, stations) for stations in test.by_conductor[::-1]]
+        for stations in checked[::-1]:
             _measure(plan, run, stations)
 
 
@@ -41,7 +42,7 @@ def _measure(plan: ConductedPlan, run: Run, stations: Sequence[Station]) -> None
 
 def assess(plan: ConductedPlan, record: Record) -> Result:
     judged = [
-        (test, [judge(record, plan, stations) for stations in test.by_conductor])
+        (test, [judge(record, plan, ambient.recall(record, each)) for each in test.by_conductor])
         for test in port_tests(plan, record)
     ]
     return reporting.result(plan, record, judged)

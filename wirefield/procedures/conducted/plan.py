@@ -27,7 +27,8 @@ class ConductedPlan(DecisionPlan, SurveyPlan):
     isn1: Isn1Files | None = None
     """Touchstone files of your ISN1, to verify it against its tolerances."""
     ambient: Literal["switch-off", "none"] = "switch-off"
-    """With "none" the equipment is never switched off, and all that is read counts as its own."""
+    """The ambient is checked with the equipment off. With "none", all that is read counts as
+    the equipment's."""
 
     def limits(self) -> Mapping[str, str]:
         roles = {"limit": self.limit, "idle": self.idle_limit, "telecom": self.telecom_limit}

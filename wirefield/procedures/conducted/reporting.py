@@ -6,16 +6,17 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from wirefield.core.detectors import Detector
+from wirefield.core.figures import Figure, Role
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Table, Verdict
 from wirefield.core.setups import ArtificialNetwork
-from wirefield.procedures.conducted import plain_average
+from wirefield.procedures.conducted import ambient, plain_average
 from wirefield.procedures.conducted.isn1 import Verification
 from wirefield.procedures.conducted.plan import ConductedPlan
 from wirefield.procedures.conducted.ports import PortTest, usual_state
 from wirefield.procedures.decision import statement
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.survey import Outcome
+from wirefield.procedures.survey import Ambient, Outcome
 from wirefield.procedures.survey.figures import spectrum_figures
 
 Judged: TypeAlias = tuple[PortTest, Sequence[Outcome]]
@@ -26,6 +27,8 @@ _PAIRED = (Detector.QUASI_PEAK, Detector.AVERAGE)
 _CONVENTIONS = (
     "Each detector has a search of its own on each line, and the highest emissions are then read "
     "with both. Every limit must hold on every line.",
+    "Where the peak ambient is 6 dB under every limit, all that is read counts as the equipment's. "
+    "Otherwise the equipment is switched off and on at each final over a limit.",
 )
 _ISN1_CONVENTION = (
     "Readings on an ISN1 that is outside its tolerances prove neither a pass nor a failure. "
@@ -81,13 +84,8 @@ def _of_one_test(
     found = replace(
         found,
         emissions=tuple(each for line in lines for each in line.emissions),
-        figures=tuple(
-            figure
-            for line in lines
-            for figure in spectrum_figures(
-                [each.curves for each in line.stations], _capital(line.stations[0].station.where)
-            )
-        ),
+        figures=tuple(figure for line in lines for figure in _spectra(record, line)),
+        deviations=(*found.deviations, *_noisy(lines)),
         tables=(*(table for line in lines if (table := _both_detectors(line)).rows), *titled),
     )
     if found.verdict is Verdict.PASS and (doubts := plain_average.doubts(record, whole)):
@@ -95,6 +93,20 @@ def _of_one_test(
     if test.artificial_network is ArtificialNetwork.ISN1:
         return _with_isn1(found, Verification({name: record.file(name) for name in plan.files()}))
     return found
+
+
+def _spectra(record: Record, line: Outcome) -> Iterator[Figure]:
+    stations = [each.station for each in line.stations]
+    checked = ambient.scan(record, stations).series("Ambient, peak, as read", Role.AMBIENT)
+    for figure in spectrum_figures([e.curves for e in line.stations], _capital(stations[0].where)):
+        has_one = any(each.role is Role.AMBIENT for each in figure.series)
+        yield figure if has_one else replace(figure, series=(*checked, *figure.series))
+
+
+def _noisy(lines: Sequence[Outcome]) -> Iterator[str]:
+    for first in (line.stations[0] for line in lines):
+        if first.finals and first.station.ambient is not Ambient.NONE:
+            yield f"The ambient was not shown to be 6 dB under the limit: {first.station.where}."
 
 
 def _with_isn1(found: Result, verification: Verification) -> Result:

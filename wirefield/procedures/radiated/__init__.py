@@ -45,6 +45,7 @@ PROCEDURE = Procedure(
             title = "Radiated emission of a power-line modem"
             limit = "cispr22-b-radiated"
             heights = ["1 m", "2 m", "4 m"]
+            highest = 4
             site = { Place = "Simulated open-area test site", Equipment = "G.hn modem" }
         """,
         paths=("hybrid", "loop", "absorbing-clamp", "coupler"),
