@@ -8,7 +8,7 @@ from wirefield import write_example
 def plan(tmp_path):
     """A short NB 30 plan on a loud site."""
     path = write_example("nb30", tmp_path)
-    keys = 'start = "24 MHz"\nstop = "25 MHz"\nweighting_factor = 6\nquiet_frequencies = 1\nhighest = 1'
+    keys = "start = 24e6\nstop = 25e6\nweighting_factor = 6\nquiet_frequencies = 1\nhighest = 1"
     path.write_text(f'procedure = "nb30"\nbench = "bench.toml"\n{keys}\n', encoding="utf-8")
     write_site(tmp_path, "loud")
     return path

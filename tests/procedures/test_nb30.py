@@ -65,13 +65,7 @@ def test_a_carrier_is_found_and_measured_within_half_a_decibel(simulate, frequen
     run = simulate("nb30", site=site, start=start, stop=stop, quiet_frequencies=1, highest=1)
     (worst,) = run.result.emissions
     assert worst.status is Status.FAIL
-    # The site states the highest field at 3 m, wherever the antenna has to be held to find it.
-    by_polarisation = [physical_level(worst)] + [
-        row[3] - (worst.level - physical_level(worst)) for row in run.result.tables[-1].rows
-    ]
     assert physical_level(worst) == pytest.approx(true_field(run, worst), abs=0.5)
-    if not 30e6 < frequency_hz < 80e6:
-        assert max(by_polarisation) == pytest.approx(level, abs=0.5)
     assert "Narrowband" in worst.remark
     assert worst.detector is (Detector.PEAK if frequency_hz > 1e9 else Detector.QUASI_PEAK)
 

@@ -16,7 +16,7 @@ from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 
 
-class SweepPlan(BandPlan, evaluate.EvaluatePlan):
+class SweepPlan(evaluate.EvaluatePlan, BandPlan):
     rbw: Frequency | None = Field(default=None, gt=0)
     """By default, the CISPR bandwidth of each part of the band."""
     detector: TypedDetector = Detector.PEAK

@@ -57,7 +57,8 @@ def find_bursts(zero_span: Capture) -> Bursts | None:
     if len(starts) < _FEWEST_BURSTS:
         return None
     longest = np.diff(starts, prepend=0, append=len(level)).max()
-    rate_hz = (len(starts) - 1) / (float(starts[-1] - starts[0]) * tick_s)
+    begun = starts[starts > 0]
+    rate_hz = (len(begun) - 1) / (float(begun[-1] - begun[0]) * tick_s)
     return Bursts(float(longest) * tick_s, float(on.mean()), rate_hz)
 
 

@@ -99,6 +99,9 @@ class Final:
         ambient = max(off, key=lambda each: each.level, default=None)
         rise_db = min(each.level for each in on) - ambient.level if ambient else None
         emission, reference_db = self._emission(middle, ambient, rise_db)
+        if not math.isfinite(emission.margin_db or 0.0):
+            # Assessed against another limit, which has a hole here.
+            return Finding(Status.SKIPPED)
         lowest_db = min(each.level for each in on) - middle.level
         status, needs, remark = self._status(emission, on, off, rise_db, lowest_db)
         if paired and not off:

@@ -20,6 +20,7 @@ from wirefield.procedures.survey.station import Station
 
 _LEAST_DWELL_S = 3e-3
 _LEAST_SAMPLES = 10
+_QUICK_LOOK_S = 1.0
 _WATCHED_PARTS = 6
 _WATCHES_S = (0.25, 2.5)
 _WORTH_WATCHING_DB = 6.0
@@ -105,7 +106,9 @@ class Visit:
     def _watch_bursts(self, evidence: Evidence, pose: Setup) -> None:
         """In zero span, at the strongest signal of each part of the band: modems may differ."""
         station = evidence.station
-        looks = self.take(labels.QUICK_LOOK, pose, Scan(station.band, station.bandwidth_hz))
+        # Held, or the sweep of a narrow band could fall between two bursts.
+        look = Scan(station.band, station.bandwidth_hz, hold_s=_QUICK_LOOK_S)
+        looks = self.take(labels.QUICK_LOOK, pose, look)
         if not looks:
             return
         traces = [self.run.corrected(each).to(station.limit.unit) for each in looks]
