@@ -64,7 +64,7 @@ def _facing_the_source(station: FccStation, distance_m: float) -> FccStation:
     else:
         orientation = Orientation.HORIZONTAL if by_a_wire else Orientation.VERTICAL
     position = station.place.at(distance_m).position
-    pose = station.poses[0].but(position=position, orientation=orientation, height_m=None)
+    pose = station.poses[0].but(position=position, orientation=orientation)
     return replace(station, poses=(pose,), series=None)
 
 

@@ -58,8 +58,6 @@ class FccPlan(SurveyPlan):
     """Go on from 3 m where the ambient is not 6 dB under the limit."""
     further_distances: tuple[Reach, ...] = ()
     """Below 30 MHz, read finals here too and use the site's own slope, not 40 dB per decade."""
-    highest: int = Field(default=6, ge=6, le=100)
-    """How many distinct emissions to measure and report."""
     most_finals: int = Field(default=40, ge=1)
     """The search gives up after this many frequencies per position and band."""
 

@@ -176,6 +176,8 @@ def _deviations(plan: FccPlan, found: Installation) -> Iterator[str]:
             f"The plan set a distance of {plan.distance:g} m. The guidelines ask for 10 m, or 3 m "
             "where the ambient demands it."
         )
+    if plan.highest < rules.REPORTED_EMISSIONS:
+        yield f"The plan asked for the highest {plan.highest} emissions; the guidelines for six."
     if not plan.band.covers(plan.signal):
         yield f"Only {plan.band} was measured, though the equipment works over {plan.signal}."
     noisy = (
