@@ -2,12 +2,16 @@ import json
 
 import pytest
 
-from wirefield.limits import limit_names
+from wirefield.limits import limit_names, mask_names
 
 
 def test_the_list_says_how_far_each_limit_can_be_trusted(cli):
-    lines = {line.split()[0]: line for line in cli("limits").stdout.splitlines()[1:]}
-    assert list(lines) == limit_names()
+    lines, masks = (
+        {line.split()[0]: line for line in table.splitlines()[1:]}
+        for table in cli("limits").stdout.split("\n\n")
+    )
+    assert (list(lines), list(masks)) == (limit_names(), mask_names())
+    assert "unconfirmed" in masks["en50561-1"]
     assert "unconfirmed" in lines["k60"]
     assert "second-hand" in lines["cispr22-b-mains"]
     assert len(json.loads(cli("limits", "--json").stdout)["limits"]) == len(lines)

@@ -15,10 +15,12 @@ from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import parse_frequency, split_number
 from wirefield.core.units import Unit
-from wirefield.limits.limit import Edge, Limit, Provenance, Segment
+from wirefield.limits import masks
+from wirefield.limits.limit import Edge, Limit, Notch, Provenance, Segment
 from wirefield.limits.notation import end_levels
 
 _LIBRARY = Path(__file__).parent / "data"
+_MASKS = _LIBRARY / "masks"
 _AT_A_DISTANCE = (Unit.DBUV_M, Unit.DBUA_M, Unit.DBUV_M_MHZ)
 
 
@@ -64,6 +66,32 @@ class _Range(Section):
         return self
 
 
+class _Notches(Section):
+    """Bands that share a service and a requirement, or the notches of a built-in mask."""
+
+    bands: list[tuple[_Frequency, _Frequency]] = Field(default_factory=list)
+    mask: str | None = None
+    service: str = ""
+    depth: Decibels | None = Field(None, gt=0)
+    rms: float | None = None
+    around: _Frequency | None = None
+    provenance: Provenance | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if bool(self.bands) == (self.mask is not None):
+            raise InputError("give either bands or another mask")
+        if self.mask is not None and self.model_fields_set != {"mask"}:
+            raise InputError("another mask's notches are taken as they are: give no other key")
+        if self.mask is not None and self.mask not in mask_names():
+            raise InputError(
+                f"there is no mask '{self.mask}'. {suggestion(self.mask, mask_names())}"
+            )
+        if any(start >= stop for start, stop in self.bands):
+            raise InputError("a band's start must be below its stop")
+        return self
+
+
 class _LimitFile(Section):
     title: str
     source: str
@@ -72,17 +100,43 @@ class _LimitFile(Section):
     distance: Distance | None = Field(None, gt=0)
     edge: Edge = Edge.STRICTER
     note: str = ""
-    ranges: list[_Range] = Field(min_length=1)
+    ranges: list[_Range] = Field(default_factory=list)
     only_in: list[tuple[_Frequency, _Frequency]] = Field(default_factory=list)
     only_where: str | None = None
+    notches: list[_Notches] = Field(default_factory=list)
+    notches_only: bool = False
+    breakpoints: list[tuple[_Frequency, float]] = Field(
+        default_factory=list, max_length=masks.MOST_IN_G9960
+    )
+    ceiling: float | None = None
+
+    @property
+    def is_shaped(self) -> bool:
+        return bool(self.breakpoints) or self.ceiling is not None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if not (self.ranges or self.breakpoints):
+            raise InputError("the key 'ranges' is missing or empty; give at least one range.")
+        densities = self.is_shaped or any(each.rms is not None for each in self.notches)
+        if densities and self.unit is not Unit.DBM_HZ:
+            raise InputError("breakpoints, a ceiling and a notch's rms need the unit dBm/Hz")
+        if self.is_shaped and sum(len(each.bands) for each in self.notches) > masks.MOST_IN_G9960:
+            raise InputError(f"a G.9960 mask has at most {masks.MOST_IN_G9960} masked bands")
+        return self
 
 
 def limit_names() -> list[str]:
     return sorted(path.stem for path in _LIBRARY.glob("*.toml"))
 
 
+def mask_names() -> list[str]:
+    """The limits that come with notches, for the notch method."""
+    return sorted(path.stem for path in _MASKS.glob("*.toml"))
+
+
 def load_limit(name_or_file: str, folder: Path = Path()) -> Limit:
-    """One of `limit_names()`, or the user's own file, relative to `folder`."""
+    """One of `limit_names()` or `mask_names()`, or the user's own file, relative to `folder`."""
     return _load(name_or_file, folder, ())
 
 
@@ -103,18 +157,36 @@ def _load(name_or_file: str, folder: Path, referrers: tuple[Path, ...]) -> Limit
         edge=file.edge,
         segments=segments,
         note=" ".join(file.note.split()),
+        notches=tuple(sorted(_notches(file), key=lambda each: each.band)),
+        notches_only=file.notches_only,
     )
+
+
+def _notches(file: _LimitFile) -> Iterator[Notch]:
+    for row in file.notches:
+        if row.mask:
+            yield from load_limit(row.mask).notches
+        for edges in row.bands:
+            yield Notch(
+                band=Band(*edges),
+                service=row.service,
+                depth_db=row.depth,
+                around_hz=row.around,
+                provenance=row.provenance or file.provenance,
+            )
 
 
 def _find(name_or_file: str, folder: Path) -> tuple[str, Path]:
     name = name_or_file.strip().lower()
     if name in limit_names():
         return name, _LIBRARY / f"{name}.toml"
+    if name in mask_names():
+        return name, _MASKS / f"{name}.toml"
     path = folder / name_or_file.replace("\\", "/")
     if name.endswith(".toml") or path.is_file():
         # With its suffix, so that a user's nb30.toml is never taken for the built-in nb30.
         return path.name, path
-    hint = suggestion(name, limit_names())
+    hint = suggestion(name, [*limit_names(), *mask_names()])
     if not hint.endswith("?"):
         hint = "`wirefield limits` lists them; a file of your own ends in .toml."
     raise InputError(f"there is no limit '{name_or_file}'. {hint}")
@@ -141,7 +213,22 @@ def _segments(file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> tu
         segments = _cut(segments, _load(file.only_where, folder, referrers).bands)
     segments.sort(key=lambda segment: (segment.band, list(Detector).index(segment.detector)))
     _refuse_overlaps(segments)
-    return tuple(segments)
+    return tuple(_masked(segments, file))
+
+
+def _masked(segments: list[Segment], file: _LimitFile) -> list[Segment]:
+    """The lowest of the ranges, the line through the breakpoints, the ceiling and the notches."""
+    added = masks.through(file.breakpoints, file.provenance)
+    flats = [(Band(*edges), row.rms, row.provenance) for row in file.notches for edges in row.bands]
+    flats += [(each.band, file.ceiling, None) for each in (*segments, *added)]
+    for band, level, provenance in flats:
+        if level is not None:
+            added += masks.density_line(band, (level, level), provenance or file.provenance)
+    if not added:
+        return segments
+    if any(each.detector is not Detector.RMS for each in segments):
+        raise InputError("a power density is read with the RMS detector: give its ranges as rms")
+    return masks.lowest([*segments, *added])
 
 
 def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:

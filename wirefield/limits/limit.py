@@ -87,6 +87,19 @@ class Segment:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Notch:
+    """A band that a transmitter must spare."""
+
+    band: Band
+    service: str = ""
+    depth_db: float | None = None
+    """The least by which it lies under the carriers beside it."""
+    around_hz: float | None = None
+    """Only this far either side of each broadcast carrier in the band is to be spared."""
+    provenance: Provenance = Provenance.USER
+
+
+@dataclass(frozen=True, kw_only=True)
 class Limit:
     name: str
     title: str
@@ -96,11 +109,16 @@ class Limit:
     segments: tuple[Segment, ...]
     """By rising frequency. Those of one detector never overlap."""
     note: str = ""
+    notches: tuple[Notch, ...] = ()
+    """By rising frequency."""
+    notches_only: bool = False
+    """Its levels hold in whichever bands are notched, and nowhere else."""
 
     @property
     def provenance(self) -> Provenance:
-        """That of its least trusted segment."""
-        return Provenance.weakest(segment.provenance for segment in self.segments)
+        """That of its least trusted segment or notch."""
+        parts: tuple[Segment | Notch, ...] = (*self.segments, *self.notches)
+        return Provenance.weakest(each.provenance for each in parts)
 
     @property
     def detectors(self) -> tuple[Detector, ...]:
@@ -127,6 +145,9 @@ class Limit:
             if bands and provenance is not Provenance.STANDARD:
                 where = "" if bands == self.bands else f" over {', '.join(map(str, bands))}"
                 sentences.append(f"The limit {self.name}{where} is {provenance.description}.")
+        for provenance in dict.fromkeys(each.provenance for each in self.notches):
+            if provenance is not Provenance.STANDARD:
+                sentences.append(f"The list of notches in {self.name} is {provenance.description}.")
         return tuple(sentences)
 
     def level(self, frequency_hz: Array, detector: Detector) -> Array:
@@ -179,8 +200,13 @@ class Limit:
         unit: Unit | None = None,
         band: Band | None = None,
         detector: Detector | None = None,
+        notched: bool = False,
     ) -> None:
         """Refuses a measurement that this limit cannot judge anywhere."""
+        if self.notches_only and not notched:
+            raise InputError(
+                f"the limit {self.name} holds only in notched bands. Use it in a notch plan."
+            )
         # A clamp's or a substitution's dBpW is not the power at the analyser's input.
         if unit and not (
             unit.converts_to(self.unit) and (unit is Unit.DBPW) == (self.unit is Unit.DBPW)

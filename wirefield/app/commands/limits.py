@@ -11,7 +11,7 @@ from wirefield.app.output import JsonFlag, print_json, print_table
 from wirefield.core.quantities import format_frequency, parse_frequency
 
 if TYPE_CHECKING:
-    from wirefield.limits import Limit, Segment
+    from wirefield.limits import Limit, Notch, Segment
 
 _SETTINGS = ("Detector", "Bandwidth", "Distance", "Provenance")
 
@@ -25,8 +25,8 @@ def limits(
     ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """List the limits, show one, or give levels at a frequency."""
-    from wirefield.limits import limit_names, load_limit
+    """List the limits and notch masks, show one, or give levels at a frequency."""
+    from wirefield.limits import limit_names, load_limit, mask_names
 
     frequency_hz = None if at is None else parse_frequency(at)
     chosen = [load_limit(each) for each in (limit_names() if name is None else [name])]
@@ -34,13 +34,21 @@ def limits(
         _evaluate(chosen, frequency_hz, as_json)
     elif name is not None:
         _show(chosen[0], as_json)
-    elif as_json:
-        print_json({"limits": [_summary(limit) for limit in chosen]})
     else:
+        _list(chosen, [load_limit(each) for each in mask_names()], as_json)
+
+
+def _list(plain: list[Limit], masks: list[Limit], as_json: bool) -> None:
+    if as_json:
+        print_json({"limits": list(map(_summary, plain)), "masks": list(map(_summary, masks))})
+        return
+    for heading, listed in (("Name", plain), ("Mask, for notch", masks)):
         print_table(
-            ("Name", "Band", "Unit", "Provenance", "Title"),
-            ((each.name, each.band, each.unit, each.provenance, each.title) for each in chosen),
+            (heading, "Band", "Unit", "Provenance", "Title"),
+            ((each.name, each.band, each.unit, each.provenance, each.title) for each in listed),
         )
+        if listed is plain:
+            print()
 
 
 def _evaluate(chosen: list[Limit], frequency_hz: float, as_json: bool) -> None:
@@ -79,7 +87,11 @@ def _show(limit: Limit, as_json: bool) -> None:
             }
             for segment in limit.segments
         ]
-        print_json({**_summary(limit), "segments": segments})
+        notches = [
+            {**vars(each.band), **{key: at for key, at in vars(each).items() if key != "band"}}
+            for each in limit.notches
+        ]
+        print_json({**_summary(limit), "segments": segments, "notches": notches})
         return
     print(f"{limit.name}: {limit.title}\n")
     print_table(
@@ -87,6 +99,11 @@ def _show(limit: Limit, as_json: bool) -> None:
         ((each.band, _ends(each), *_setting_cells(each)) for each in limit.segments),
     )
     print()
+    if limit.notches:
+        print_table(("Notch", "Service", "Depth", "Provenance"), map(_notch_cells, limit.notches))
+        print()
+    if limit.notches_only:
+        print("The levels hold only in the bands that are notched.")
     trust = limit.deviations or (f"The levels were {limit.provenance.description}.",)
     rule = f"Slopes are straight against log frequency, and {limit.edge.description}."
     for paragraph in filter(None, (f"Source: {limit.source}", *trust, rule, limit.note)):
@@ -107,6 +124,14 @@ def _settings(segment: Segment) -> dict[str, Any]:
 def _setting_cells(segment: Segment) -> tuple[str, ...]:
     distance = f"{segment.distance_m:g} m" if segment.distance_m else "-"
     return segment.detector, format_frequency(segment.bandwidth_hz), distance, segment.provenance
+
+
+def _notch_cells(notch: Notch) -> tuple[str, ...]:
+    where = str(notch.band)
+    if notch.around_hz:
+        where = f"±{format_frequency(notch.around_hz)} round each carrier in {where}"
+    depth = f"{notch.depth_db:g} dB" if notch.depth_db else "-"
+    return where, notch.service, depth, notch.provenance
 
 
 def _ends(segment: Segment) -> str:
