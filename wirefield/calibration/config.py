@@ -187,7 +187,8 @@ def _calibration(config: PartConfig) -> tuple[dict[str, Any], str]:
             config.table.name,
             config.interpolation,
         )
-        return {"table": table, "example": read.example, "notes": notes}, read.unit
+        marks = {"example": read.example, "estimate": read.estimate}
+        return {"table": table, "notes": notes, **marks}, read.unit
     if config.turns is not None:
         area_m2 = config.area or math.pi * (config.diameter or 0) ** 2 / 4
         winding = Winding(config.turns, area_m2, config.resistance or 0.0, config.inductance)

@@ -51,6 +51,8 @@ class Part:
     """Narrows the calibration: a filter's pass band, or a flat figure's range."""
     max_input: Level | None = None
     example: bool = False
+    estimate: bool = False
+    """Its table comes from a correlation with another antenna."""
     notes: tuple[str, ...] = ()
     """What was inferred in reading its table."""
 
@@ -116,6 +118,11 @@ class Part:
         """What a report must say of a measurement made with it on that day."""
         if self.example:
             yield f"The table of the {self} is an example computed from physics, not a calibration."
+        if self.estimate:
+            yield (
+                f"Levels from the {self} are first-order estimates: its table comes from a "
+                "correlation with a reference loop, not from a calibration."
+            )
         if self.due and self.due < on:
             yield f"The calibration of the {self} expired on {self.due}."
         if self.table and self.table.interpolation is Interpolation.LINEAR:

@@ -75,6 +75,8 @@ def instructions(setup: Setup, previous: Setup | None = None) -> list[str]:
     }
     if changed & {"path", "position"} or (before.aim and not setup.aim):
         changed |= {"height_m", "orientation"}
+    if before.aim and before.aim.angles_deg and before.aim != setup.aim:
+        changed |= {"height_m", "turntable_deg"}
     if changed - {"network", "feed"}:
         changed.add("aim")
     steps = [text for name, text in _steps(setup) if name in changed and text]

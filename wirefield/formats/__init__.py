@@ -8,7 +8,7 @@ from wirefield.formats.spelling import TableUnit
 from wirefield.formats.tables import Table, apparent_kind, read_table, table_from
 from wirefield.formats.touchstone import Touchstone, parse_touchstone, read_touchstone
 from wirefield.formats.traces import TraceFile, read_traces
-from wirefield.formats.writer import write_table
+from wirefield.formats.writer import table_text, write_table
 
 __all__ = [
     "Column",
@@ -26,5 +26,6 @@ __all__ = [
     "read_touchstone",
     "read_traces",
     "table_from",
+    "table_text",
     "write_table",
 ]

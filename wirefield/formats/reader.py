@@ -13,7 +13,15 @@ from wirefield.formats.choice import choose_columns
 from wirefield.formats.dialects import recognise
 from wirefield.formats.kinds import Kind, TableKind, kind_of_unit, plausible_units
 from wirefield.formats.options import NO_OPTIONS, ReadOptions, doubt, naming, quoted
-from wirefield.formats.sheet import EXAMPLE_MARK, Column, Draft, RawColumn, Sheet, Values
+from wirefield.formats.sheet import (
+    ESTIMATE_MARK,
+    EXAMPLE_MARK,
+    Column,
+    Draft,
+    RawColumn,
+    Sheet,
+    Values,
+)
 from wirefield.formats.source import check_points, read_pages
 from wirefield.formats.spelling import HERTZ, TableUnit, frequency_unit, value_unit
 
@@ -25,7 +33,7 @@ _HIGHEST_FREQUENCY_HZ = 1e12
 def read_file(path: Path, options: ReadOptions = NO_OPTIONS, kind: Kind | None = None) -> Sheet:
     """Every column of a file. `kind` helps to infer a frequency unit that is not stated."""
     with naming(path):
-        dialect, draft, example = _read_draft(Path(path), options)
+        dialect, draft, example, estimate = _read_draft(Path(path), options)
         notes = draft.notes
         raw = [column for column in draft.columns if _has_value(column.values).any()]
         if not raw:
@@ -40,11 +48,17 @@ def read_file(path: Path, options: ReadOptions = NO_OPTIONS, kind: Kind | None =
             for column in columns
         ]
     return Sheet(
-        dialect, tuple(columns), tuple(dict.fromkeys(notes)), draft.identity, example, own_kind
+        dialect,
+        tuple(columns),
+        tuple(dict.fromkeys(notes)),
+        draft.identity,
+        example,
+        own_kind,
+        estimate,
     )
 
 
-def _read_draft(path: Path, options: ReadOptions) -> tuple[str, Draft, bool]:
+def _read_draft(path: Path, options: ReadOptions) -> tuple[str, Draft, bool, bool]:
     pages = read_pages(path)
     found: dict[str, tuple[str, Draft]] = {}
     for title, text in pages.items():
@@ -62,7 +76,8 @@ def _read_draft(path: Path, options: ReadOptions) -> tuple[str, Draft, bool]:
         ]
         draft = Draft(columns, notes=[note for _, each in found.values() for note in each.notes])
     mark = re.compile(rf'[\s"]*{EXAMPLE_MARK}', re.IGNORECASE)
-    return name, draft, any(map(mark.match, pages.values()))
+    estimate = any(ESTIMATE_MARK in page for page in pages.values())
+    return name, draft, any(map(mark.match, pages.values())), estimate
 
 
 def _has_value(values: Array) -> Mask:

@@ -9,6 +9,7 @@ from wirefield.core.units import Array
 from wirefield.formats.kinds import TableKind
 
 EXAMPLE_MARK = "# Wirefield example table"
+ESTIMATE_MARK = "# Wirefield first-order estimate"
 
 
 class Sense(Enum):
@@ -66,3 +67,4 @@ class Sheet:
     example: bool = False
     kind: TableKind | None = None
     """What the file says it is, if it does."""
+    estimate: bool = False

@@ -36,6 +36,7 @@ class Table:
     notes: tuple[str, ...]
     example: bool
     kind: TableKind
+    estimate: bool = False
 
 
 def read_table(path: Path, kind: Kind | str | None, options: ReadOptions = NO_OPTIONS) -> Table:
@@ -79,7 +80,9 @@ def table_from(sheet: Sheet, kind: Kind, options: ReadOptions = NO_OPTIONS) -> T
         elif options.sign == "reversed":
             notes.append("The sign of the values is reversed, as asked.")
             values = -values
-    return Table(column.frequency_hz, values, unit, tuple(notes), sheet.example, table_kind)
+    return Table(
+        column.frequency_hz, values, unit, tuple(notes), sheet.example, table_kind, sheet.estimate
+    )
 
 
 def _the_column(columns: tuple[Column, ...], kind: TableKind, notes: list[str]) -> Column:

@@ -1,11 +1,12 @@
 """Tables written as CSV that the readers read back."""
 
 import csv
+import io
 from collections.abc import Iterable
 from pathlib import Path
 
 from wirefield.core.errors import StorageError
-from wirefield.formats.sheet import EXAMPLE_MARK
+from wirefield.formats.sheet import ESTIMATE_MARK, EXAMPLE_MARK
 
 
 def write_table(
@@ -17,13 +18,27 @@ def write_table(
     comments: Iterable[str] = (),
     example: bool = False,
 ) -> None:
-    remarks = [f"# {line}" for comment in comments for line in comment.splitlines()]
-    rows = [(f"{f:.15g}", f"{value:.12g}") for f, value in zip(frequency_hz, values, strict=True)]
+    text = table_text(frequency_hz, values, unit, comments=comments, example=example)
     try:
-        with Path(path).open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerows([remark] for remark in [EXAMPLE_MARK] * example + remarks)
-            writer.writerow(["Frequency [Hz]", f"Value [{unit}]"])
-            writer.writerows(rows)
+        Path(path).write_bytes(text.encode())
     except OSError as error:
         raise StorageError(f"{path}: cannot be written ({error.strerror or error})") from error
+
+
+def table_text(
+    frequency_hz: Iterable[float],
+    values: Iterable[float],
+    unit: str,
+    *,
+    comments: Iterable[str] = (),
+    example: bool = False,
+    estimate: bool = False,
+) -> str:
+    remarks = [f"# {line}" for comment in comments for line in comment.splitlines()]
+    marks = [EXAMPLE_MARK] * example + [ESTIMATE_MARK] * estimate
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([remark] for remark in marks + remarks)
+    writer.writerow(["Frequency [Hz]", f"Value [{unit}]"])
+    writer.writerows((f"{f:.15g}", f"{v:.12g}") for f, v in zip(frequency_hz, values, strict=True))
+    return text.getvalue()

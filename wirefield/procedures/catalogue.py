@@ -24,6 +24,10 @@ METHODS = (
     "nb30-substitution",
     "crc-field",
     "cm-dm",
+    "notch",
+    "noise-rise",
+    "antenna-correlation",
+    "wpt-harmonics",
 )
 """Each is the module of that name in `wirefield.procedures`."""
 

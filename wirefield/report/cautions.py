@@ -14,6 +14,10 @@ _EXAMPLE_TABLES = Caution(
     "Example tables",
     "Example tables stand in for calibration certificates. The levels are not traceable.",
 )
+_ESTIMATE = Caution(
+    "First-order estimate",
+    "An antenna's table comes from a correlation with a reference loop, not from a calibration.",
+)
 _UNFINISHED = Caution(
     "Unfinished",
     "The run stopped before its end. Only the readings taken until then are reported.",
@@ -25,6 +29,7 @@ def cautions(datasets: Sequence[Dataset]) -> list[Caution]:
     for caution, applies in (
         (_SIMULATED, _simulated),
         (_EXAMPLE_TABLES, _has_example_tables),
+        (_ESTIMATE, _has_estimated_tables),
         (_UNFINISHED, _unfinished),
     ):
         names = [dataset.path.name for dataset in datasets if applies(dataset)]
@@ -45,6 +50,10 @@ def _simulated(dataset: Dataset) -> bool:
 
 def _has_example_tables(dataset: Dataset) -> bool:
     return any(part.example for path in paths_used(dataset) for part in path.parts)
+
+
+def _has_estimated_tables(dataset: Dataset) -> bool:
+    return any(part.estimate for path in paths_used(dataset) for part in path.parts)
 
 
 def _unfinished(dataset: Dataset) -> bool:

@@ -1,6 +1,7 @@
 """Chooses the format by suffix, and puts the file in place whole or not at all."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,7 +24,7 @@ _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str) -> list[Path]:
     """Writes the format that `out`'s suffix names, and gives the files written.
 
-    That is `out` alone, but for a CSV of emissions, which has its traces in a second file.
+    A CSV of emissions has its traces in a second file, and the result's own files lie beside `out`.
     """
     from wirefield.report import csv_files, geojson, html, outline, pdf, plots, workbook
     from wirefield.report.cautions import cautions, stamp
@@ -53,6 +54,11 @@ def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str)
                 written.append(out.with_suffix(f".traces{out.suffix}"))
                 with _replacing(written[-1]) as traces:
                     csv_files.write_traces(datasets, traces)
+    for name, text in result.files:
+        # The name comes from a dataset, which may be anyone's.
+        written.append(out.with_suffix("." + re.sub(r"[^\w-]", "_", name) + ".csv"))
+        with _replacing(written[-1]) as draft:
+            draft.write_bytes(text.encode())
     return written
 
 

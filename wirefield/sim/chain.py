@@ -60,7 +60,7 @@ class Chain:
         """Its small-signal gain, and the noise at its output in µV²/Hz."""
         total, noise = np.ones_like(frequency_hz), np.full_like(frequency_hz, THERMAL)
         for item in self._items:
-            gain = item.gain(frequency_hz)
+            gain = item.in_use(frequency_hz)
             total = total * gain
             if item.noise:
                 noise = item.noise(frequency_hz) + (THERMAL if item.measurand else noise * gain)
@@ -72,7 +72,7 @@ class Chain:
         """What is left of its gain under all these signals, and their power at its output."""
         left = 1.0
         for item in self._items:
-            gain = item.gain(frequency_hz)
+            gain = item.in_use(frequency_hz)
             if item.max_input:
                 # An antenna is not driven by a field that it does not respond to.
                 felt = power * item.band.holds(frequency_hz) if item.measurand else power

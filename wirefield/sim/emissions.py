@@ -86,6 +86,8 @@ class Emission:
     fading: Fading | None = None
     network: bool = False
     """It comes from the network under test."""
+    drift: Callable[[Array], Array] | None = None
+    """How far its spectrum has moved, in hertz, at each time."""
 
     @property
     def passing(self) -> bool:

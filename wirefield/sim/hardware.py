@@ -30,6 +30,11 @@ class Item:
     noise: Curve | None = None
     """What an active item adds at its output, in µV²/Hz. A passive one is at 290 K."""
     max_input: Level | None = None
+    mounting: Curve | None = None
+    """The gain that its place of use adds, which no calibration laboratory sees."""
+
+    def in_use(self, frequency_hz: Array) -> Array:
+        return self.gain(frequency_hz) * (self.mounting(frequency_hz) if self.mounting else 1.0)
 
 
 def flat(gain_db: float) -> Curve:
@@ -85,6 +90,21 @@ def coil(turns: int, diameter_m: float, inductance_h: float, load_ohm: float = 5
         omega = 2 * np.pi * frequency_hz
         emf = omega / SPEED_OF_LIGHT * area_m2
         return emf**2 / (1 + (omega * inductance_h / load_ohm) ** 2)
+
+    return gain
+
+
+def on_a_vehicle(roof_m: float, rod_m: float) -> Curve:
+    """A rod on a roof, against the same rod on a ground plane.
+
+    The body crowds the field at its top, and resonates with the rod where both make a quarter wave.
+    """
+    crowding, quality = 1 + roof_m / rod_m / 2, 3.0
+    resonance_hz = SPEED_OF_LIGHT / (4 * (roof_m + rod_m))
+
+    def gain(frequency_hz: Array) -> Array:
+        x = frequency_hz / resonance_hz
+        return crowding**2 / ((1 - x**2) ** 2 + (x / quality) ** 2)
 
     return gain
 

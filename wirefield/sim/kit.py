@@ -24,10 +24,12 @@ from wirefield.sim.hardware import (
     high_pass,
     leaky,
     low_pass,
+    on_a_vehicle,
     output_noise,
 )
 
 _COAXIAL_BAND = Band(9e3, 6e9)
+_ROD_GAIN = cascade(flat(20 * math.log10(1.04 / 2)), high_pass(4e3), low_pass(60e6, 2))
 _PREAMPLIFIER_GAIN = cascade(flat(40), high_pass(5e6), low_pass(5e9))
 _PREAMPLIFIER_NOISE_FIGURE_DB = 1.5
 _CERTIFICATE_TOLERANCE_DB = 0.03
@@ -95,10 +97,21 @@ ITEMS: tuple[Item, ...] = (
         "SIM-ROD",
         "active rod, 1.04 m",
         Band(9e3, 30e6),
-        cascade(flat(20 * math.log10(1.04 / 2)), high_pass(4e3), low_pass(60e6, 2)),
+        _ROD_GAIN,
         Measurand.ELECTRIC,
         output_noise(-42, 300e3),
         Level(115, Unit.DBUV_M),
+    ),
+    Item(
+        PartKind.MONOPOLE,
+        "SIM-VAN-ROD",
+        "active rod, 1.04 m, calibrated on a ground plane and used on a van's roof",
+        Band(9e3, 30e6),
+        _ROD_GAIN,
+        Measurand.ELECTRIC,
+        output_noise(-42, 300e3),
+        Level(105, Unit.DBUV_M),
+        mounting=on_a_vehicle(2.5, 1.04),
     ),
     Item(
         PartKind.BICONICAL,
@@ -233,6 +246,7 @@ KIT_PATHS: Mapping[str, tuple[Fitting, ...]] = {
     "log-periodic": _path("SIM-LOG-PERIODIC", "SIM-PREAMPLIFIER", "SIM-CABLE"),
     "horn": _path("SIM-HORN", "SIM-PREAMPLIFIER", "SIM-CABLE"),
     "dipole": _path("SIM-ACTIVE-DIPOLE", "SIM-CABLE"),
+    "van": _path("SIM-VAN-ROD", "SIM-CABLE"),
     "clamp": _path("SIM-PROBE", "SIM-CABLE"),
     "filtered-loop": _path("SIM-LOOP", "SIM-LOW-PASS", "SIM-CABLE"),
     "tuned-dipole": _path("SIM-DIPOLE", "SIM-CABLE"),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 from wirefield.core.prompts import (
+    LISTENING_GRADE,
     MAST_HEIGHT,
     TURNTABLE_ANGLE,
     Done,
@@ -14,11 +15,13 @@ from wirefield.core.prompts import (
     Question,
     Reply,
 )
+from wirefield.sim.listening import grade
 from wirefield.sim.world import World
 
 Answer: TypeAlias = str | Callable[[World, Question], str]
 
 ANSWERS: dict[str, Answer] = {
+    LISTENING_GRADE.topic: grade,
     TURNTABLE_ANGLE.topic: lambda world, _: f"{world.pickup.turntable_deg:g}",
     MAST_HEIGHT.topic: lambda world, _: f"{world.pickup.height_m:.2f}",
 }

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from wirefield.core.setups import Setup
 from wirefield.core.units import DBM_TO_DBUV
 from wirefield.sim.ambient import ambient
+from wirefield.sim.charger import charger
 from wirefield.sim.decibels import ratio
 from wirefield.sim.emissions import Emission, Pickup, Source, unvarying
 from wirefield.sim.neighbour import neighbour
@@ -30,5 +31,6 @@ SOURCES: tuple[Callable[[Site], Source], ...] = (
     NetworkSource,
     electronics,
     neighbour,
+    charger,
     lambda _: _cabled_generator,
 )

@@ -190,6 +190,21 @@ class Motors(Section):
     """Otherwise the controller goes on saying that the motor runs."""
 
 
+class Charger(Section):
+    """An inductive charger. It is on whenever the network is."""
+
+    frequency: Annotated[Frequency, Field(ge=9e3, le=1e6)] = 127.7e3
+    level: FieldStrength = Level(76.5, Unit.DBUV_M)
+    """Of the fundamental, 3 m away in the coil's plane."""
+    tilt: Angle = 15.0
+    """Of the coil's axis, from the vertical towards the antenna."""
+    wander: Frequency = 8.0
+    """How far the fundamental wanders, either way."""
+    hops: tuple[RadioFrequency, ...] = ()
+    """Other fundamentals, which it takes as its load changes."""
+    hop_interval: Period = 70.0
+
+
 class Site(Section):
     seed: int = Field(default=0, ge=0)
     """Lays out the wiring and sets every random number."""
@@ -210,6 +225,7 @@ class Site(Section):
     resonances: tuple[Resonance, ...] = ()
     broadcasters: tuple[Broadcaster, ...] = ()
     clicks: Clicks | None = None
+    charger: Charger | None = None
     neighbour: Neighbour | None = None
 
     @model_validator(mode="after")

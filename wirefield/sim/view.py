@@ -1,6 +1,6 @@
 """The site as one signal path sees it, for as long as nothing is changed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -29,9 +29,12 @@ class _Part:
 
 
 class Reception:
-    """The power in the IF filter over a grid, with only the fading still to be applied."""
+    """The power in the IF filter over a grid, with only fading and drift still to be applied."""
 
-    def __init__(self, floor: Array, parts: Iterable[_Part]) -> None:
+    def __init__(
+        self, floor: Array, parts: Iterable[_Part], drifting: Callable[[Array], Iterable[_Part]]
+    ) -> None:
+        self._drifting = drifting
         self._powers: dict[Bursts | None, Power] = {None: Power(np.zeros_like(floor), floor)}
         self._fading = []
         for part in parts:
@@ -46,6 +49,8 @@ class Reception:
         powers = {bursts: power * gain for bursts, power in self._powers.items()}
         for part, fading in self._fading:
             _add(powers, part, gain * fading.gain(time_s[part.points]))
+        for part in self._drifting(time_s):
+            _add(powers, part, gain)
         steady = powers[None]
         return Signal(
             Power(steady.carrier, steady.noise + added_noise),
@@ -72,8 +77,7 @@ class View:
             for emission, gain in self._coupled
             if not emission.passing and (emission.network or not network_only)
         ]
-        parts = _parts(wanted, tuned_hz, passband, np.ones_like(tuned_hz))
-        return Reception(np.zeros_like(tuned_hz), parts)
+        return _receive(wanted, tuned_hz, passband, np.ones_like(tuned_hz), np.zeros_like(tuned_hz))
 
     def at_analyser(self, tuned_hz: Array, passband: Passband) -> Reception:
         key = (tuned_hz.tobytes(), passband)
@@ -81,8 +85,8 @@ class View:
             if len(self._receptions) == _GRIDS_KEPT:
                 del self._receptions[next(iter(self._receptions))]
             gain, noise = self._chain.response(tuned_hz)
-            parts = _parts(self._coupled, tuned_hz, passband, gain)
-            self._receptions[key] = Reception(noise * passband.noise_hz, parts)
+            floor = noise * passband.noise_hz
+            self._receptions[key] = _receive(self._coupled, tuned_hz, passband, gain, floor)
         return self._receptions[key]
 
     @cached_property
@@ -98,6 +102,23 @@ class View:
                 frequencies.append(frequency_hz)
                 powers.append(power * gain(frequency_hz).sum(axis=1))
         return self._chain.strain(np.concatenate(frequencies), np.concatenate(powers))
+
+
+def _receive(
+    coupled: Sequence[tuple[Emission, Curve]],
+    tuned_hz: Array,
+    passband: Passband,
+    gain: Array,
+    floor: Array,
+) -> Reception:
+    def drifting(time_s: Array) -> Iterable[_Part]:
+        for emission, coupling in coupled:
+            if emission.drift:
+                seen_at_hz = tuned_hz - emission.drift(time_s)
+                yield from _parts([(emission, coupling)], seen_at_hz, passband, gain)
+
+    fixed = (each for each in coupled if not each[0].drift)
+    return Reception(floor, _parts(fixed, tuned_hz, passband, gain), drifting)
 
 
 def _parts(

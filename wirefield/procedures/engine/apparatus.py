@@ -18,6 +18,7 @@ ELECTRIC_ANTENNAS = (
     PartKind.HORN,
     PartKind.ANTENNA,
 )
+ANTENNAS = (*LOOPS, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE, *ELECTRIC_ANTENNAS)
 
 
 class Apparatus:
