@@ -70,8 +70,8 @@ def test_power_is_the_sum_of_the_true_levels(simulated, network, key):
 
 def test_levels_above_35_mhz_are_true(simulated):
     (transfer,) = (each for each in simulated.result.figures[0].series if each.label == "Transfer")
-    inside = (transfer.x > 36e6) & (transfer.x < 95e6)
-    truth = true_dbm(simulated, Network.TRANSFER, transfer.x[inside], 120e3)
+    inside = (transfer.x > 36) & (transfer.x < 95)
+    truth = true_dbm(simulated, Network.TRANSFER, transfer.x[inside] * 1e6, 120e3)
     assert np.percentile(np.abs(transfer.y[inside] - truth), 95) < 1.5
 
 

@@ -10,13 +10,15 @@ from tests.staging import attend
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.app.simulation import make_world
+from wirefield.core import wording
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, InstrumentError
 from wirefield.core.figures import Scale
 from wirefield.core.prompts import Instruction
 from wirefield.core.results import Verdict
-from wirefield.core.setups import AXES, POLARISATIONS, Network, Origin, Position, Setup
+from wirefield.core.setups import AXES, POLARISATIONS, Aim, Network, Origin, Position, Setup
 from wirefield.core.units import Unit
+from wirefield.procedures.radiated.plan import RadiatedPlan
 
 QP = Detector.QUASI_PEAK
 QUICK = {"highest": 1, "burst_period": "4 ms", "heights": [1, 2, 4], "angles": [0, 90, 180, 270]}
@@ -81,6 +83,12 @@ def test_the_maximum_is_found_and_its_place_recorded(tmp_path, monkeypatch, true
     asked = instructions(attended)
     assert any(each.turntable_deg is not None for each in asked) == ("turntable" in without)
     assert any(each.height_m is not None for each in asked) == ("mast" in without)
+
+
+def test_the_operator_is_told_to_turn_back_after_a_search():
+    pose = Setup(height_m=1.0, turntable_deg=90.0)
+    searched = pose.but(aim=Aim(300e6, angles_deg=(45.0, 135.0)))
+    assert "Turn the turntable to 90°." in wording.instructions(pose, searched)
 
 
 def test_any_list_of_heights_and_no_search(tmp_path):
@@ -161,6 +169,7 @@ def test_four_states(tmp_path, variant, unit, views):
     result = simulated.result
     assert (result.verdict, result.coverage) == (None, 1)
     assert result.values["idle_burst_rate_hz"] == pytest.approx(40, abs=1)
+    assert result.values["transfer_burst_rate_hz"] == pytest.approx(1 / 3.1e-3, rel=0.05)
     spectra = [each for each in result.figures if each.scale is Scale.FREQUENCY]
     assert len(spectra) == views * (1 if variant == "screened-box" else 2)
     for figure in spectra:
@@ -179,6 +188,7 @@ def test_four_states(tmp_path, variant, unit, views):
 
 
 def test_the_broadcasters_settings(tmp_path):
+    assert RadiatedPlan(procedure="radiated", bench="b", variant="four-state").stop == 320e6
     steps = job_with(tmp_path, {"variant": "four-state"}).itinerary.steps
     assert steps[0].setup.terminated
     assert {each.setup.network for each in steps[1:]} == set(Network)

@@ -61,6 +61,7 @@ PROCEDURE = Procedure(
             start = "150 kHz"
             stop = "30 MHz"
             limit = "cispr22-b-mains"
+            highest = 3
             site = { Place = "Simulated bench", Equipment = "HomePlug AV modem" }
         """,
         paths=("amn", "clamp", "isn"),

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Cell, Emission, Result, Table, Verdict
+from wirefield.core.results import Cell, Emission, Result, Status, Table, Verdict
 from wirefield.core.setups import ArtificialNetwork
 from wirefield.procedures.conducted import ambient, plain_average
 from wirefield.procedures.conducted.isn1 import Verification
@@ -37,7 +37,12 @@ _ISN1_CONVENTION = (
 
 
 def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Result:
-    parts = [(test, _of_one_test(plan, record, test, lines)) for test, lines in judged]
+    verification = Verification({name: record.file(name) for name in plan.files()})
+    parts = []
+    for test, lines in judged:
+        found = _of_one_test(plan, record, test, lines)
+        on_isn1 = test.artificial_network is ArtificialNetwork.ISN1
+        parts.append((test, _with_isn1(found, verification) if on_isn1 else found))
     counted = [each for test, each in parts if test.enforced]
     everything = [each for _, each in parts]
     verdicts = {each.verdict for each in counted}
@@ -63,7 +68,7 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
         emissions=tuple(sorted(emissions, key=lambda each: each.margin_db or 0.0)),
         coverage=min(each.coverage for each in counted),
         gaps=tuple(gap for each in counted for gap in each.gaps),
-        figures=tuple(figure for each in everything for figure in each.figures),
+        figures=(*(f for each in everything for f in each.figures), *verification.figures()),
         tables=tuple(table for each in everything for table in each.tables),
         uncertainty=said.tables,
         deviations=(
@@ -83,16 +88,25 @@ def _of_one_test(
     titled = (replace(each, title=f"{each.title}: {test.name}") for each in found.tables)
     found = replace(
         found,
-        emissions=tuple(each for line in lines for each in line.emissions),
+        emissions=tuple(each for line in lines for each in _highest(line)),
         figures=tuple(figure for line in lines for figure in _spectra(record, line)),
         deviations=(*found.deviations, *_noisy(lines)),
         tables=(*(table for line in lines if (table := _both_detectors(line)).rows), *titled),
     )
     if found.verdict is Verdict.PASS and (doubts := plain_average.doubts(record, whole)):
-        found = replace(found, verdict=Verdict.INCONCLUSIVE, findings=tuple(doubts))
-    if test.artificial_network is ArtificialNetwork.ISN1:
-        return _with_isn1(found, Verification({name: record.file(name) for name in plan.files()}))
+        return replace(found, verdict=Verdict.INCONCLUSIVE, findings=tuple(doubts))
     return found
+
+
+def _highest(line: Outcome) -> Iterator[Emission]:
+    """The line's highest emissions, each with every detector."""
+    highest_hz = [each.frequency_hz for each in line.emissions]
+    for each in line.stations:
+        reach_hz = each.station.bandwidth_hz / 2
+        for final in each.finals:
+            near = any(abs(final.frequency_hz - hz) < reach_hz for hz in highest_hz)
+            if near and final.status is not Status.MASKED:
+                yield final
 
 
 def _spectra(record: Record, line: Outcome) -> Iterator[Figure]:
@@ -115,7 +129,6 @@ def _with_isn1(found: Result, verification: Verification) -> Result:
         return replace(found, deviations=(*found.deviations, unverified))
     found = replace(
         found,
-        figures=(*found.figures, *verification.figures()),
         tables=(verification.table(), *found.tables),
         conventions=(_ISN1_CONVENTION, *found.conventions),
     )
@@ -140,7 +153,9 @@ def _findings(test: PortTest, found: Result, among_others: bool) -> Iterator[str
     if not test.enforced:
         yield f"{_capital(test.name)} (not enforced, and so no part of the verdict): {first}"
     else:
-        yield f"{_capital(test.name)}: {first}" if among_others else first
+        yield (
+            f"{_capital(test.name)}: {first}" if among_others and test.name not in first else first
+        )
         yield from rest
 
 

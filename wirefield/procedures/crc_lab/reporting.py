@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from wirefield.core.bands import Band
-from wirefield.core.figures import Figure, Role, Series, Shade
+from wirefield.core.figures import Figure, Role, Shade
 from wirefield.core.results import Cell, Result, Table
 from wirefield.procedures.crc_lab.modems import Modem, density, power_dbm
 from wirefield.procedures.crc_lab.plan import FILTERED_FROM_HZ, CrcLabPlan, has_filter, ranges
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.held_scans import curve, plot
 from wirefield.procedures.state_scans import CLEAR_OF_AMBIENT, StateScan, overview
 
 _COLUMNS = {
@@ -49,7 +50,7 @@ def result(plan: CrcLabPlan, record: Record, ambient: StateScan, modems: Sequenc
         emissions=tuple(sorted(highest, key=lambda each: -each.level)),
         coverage=coverage,
         gaps=gaps,
-        figures=tuple(each for each in (*map(_states, modems), _densities(modems)) if each.series),
+        figures=(*(figure for each in modems for figure in _states(each)), *_densities(modems)),
         tables=(_table(modems, figures),),
         deviations=tuple(_deviations(plan, record, modems)),
         conventions=(
@@ -114,32 +115,27 @@ def _table(modems: Sequence[Modem], figures: dict[str, dict[str, float]]) -> Tab
     )
 
 
-def _states(modem: Modem) -> Figure:
+def _states(modem: Modem) -> list[Figure]:
+    scans = (
+        ("Transfer", modem.transfer, Role.LEVEL),
+        ("Idle", modem.idle, Role.LEVEL),
+        ("No modem", modem.ambient, Role.AMBIENT),
+    )
     band = modem.operating_band
-    return Figure(
-        title=f"{modem.name}: transfer, idle and no modem",
-        y_label="dBm",
-        series=(
-            *modem.ambient.series("No modem", Role.AMBIENT),
-            *modem.idle.series("Idle"),
-            *modem.transfer.series("Transfer"),
-        ),
-        shades=(Shade("Operating band", ((band.start_hz, band.stop_hz),)),) if band else (),
-        caption="Peak, at the coupler's mains side. The bandwidth goes from 9 to 120 kHz at "
-        "35 MHz, which makes a step in anything noise-like.",
+    spans_mhz = ((band.start_hz / 1e6, band.stop_hz / 1e6),) if band else ()
+    return plot(
+        f"{modem.name}: transfer, idle and no modem",
+        "dBm",
+        [curve(label, scan.frequency_hz, scan.level, role) for label, scan, role in scans],
+        "Peak, at the coupler's mains side. The bandwidth goes from 9 to 120 kHz at 35 MHz, "
+        "which makes a step in anything noise-like.",
+        [Shade("Operating band", spans_mhz)],
     )
 
 
-def _densities(modems: Sequence[Modem]) -> Figure:
-    return Figure(
-        title="Power density during transfer",
-        y_label="dBm/Hz, peak",
-        series=tuple(
-            Series(each.name, each.transfer.frequency_hz, density(each.transfer))
-            for each in modems
-            if each.transfer.series("")
-        ),
-    )
+def _densities(modems: Sequence[Modem]) -> list[Figure]:
+    curves = [curve(e.name, e.transfer.frequency_hz, density(e.transfer)) for e in modems]
+    return plot("Power density during transfer", "dBm/Hz, peak", curves)
 
 
 def _deviations(plan: CrcLabPlan, record: Record, modems: Sequence[Modem]) -> Iterator[str]:

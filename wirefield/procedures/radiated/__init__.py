@@ -44,8 +44,9 @@ PROCEDURE = Procedure(
         plan="""
             title = "Radiated emission of a power-line modem"
             limit = "cispr22-b-radiated"
-            heights = ["1 m", "2 m", "4 m"]
-            highest = 4
+            stop = "320 MHz"
+            heights = ["1 m", "2.5 m", "4 m"]
+            highest = 2
             site = { Place = "Simulated open-area test site", Equipment = "G.hn modem" }
         """,
         paths=("hybrid", "loop", "absorbing-clamp", "coupler"),

@@ -1,5 +1,6 @@
 """The broadcasters' comparison of four states: Report ITU-R SM.2212, §A3.1 to §A3.3."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -17,7 +18,7 @@ from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.radiated.plan import RadiatedPlan, Variant
 from wirefield.procedures.state_scans import StateScan
-from wirefield.procedures.survey.bursts import BEACON_PERIOD_S
+from wirefield.procedures.survey.bursts import BEACON_PERIOD_S, find_bursts
 
 BURSTS = "bursts"
 HEIGHT_M = 1.5
@@ -25,7 +26,7 @@ DISTANCE_M = 3.0
 
 _BOX_POINTS = 551
 _BOX_HOLD_S = 30.0
-_WATCH_S = 0.5
+_WATCHES_S = (0.5, 0.025)
 
 _BRIEFINGS = {
     Variant.FOUR_STATE: "Lay the modems and their extension leads out on the table.",
@@ -110,8 +111,21 @@ def acquire(plan: RadiatedPlan, run: Run) -> None:
             if state is State.IDLE:
                 watched = _where_idle_stands_out(plan, run, every, taken, band)
             if watched:
-                watch = ZeroSpan(watched[1], scan.bandwidth_hz, _WATCH_S)
-                run.take(BURSTS, state.of(watched[0]), watch)
+                _count_bursts(run, state.of(watched[0]), watched[1], scan.bandwidth_hz)
+
+
+def _count_bursts(run: Run, setup: Setup, frequency_hz: float, bandwidth_hz: float) -> None:
+    """Where the level looks steady, a shorter sweep may resolve its pauses."""
+    for watch_s in _WATCHES_S:
+        watches = run.take(BURSTS, setup, ZeroSpan(frequency_hz, bandwidth_hz, watch_s))
+        if not any(rate_hz(each) == math.inf for each in watches):
+            return
+
+
+def rate_hz(watch: Reading) -> float | None:
+    """Bursts a second: infinite for a steady level, and `None` if they are too few."""
+    bursts = find_bursts(watch)
+    return bursts.rate_hz if bursts else None
 
 
 def _scan(plan: RadiatedPlan, band: Band) -> Scan:

@@ -18,7 +18,6 @@ from wirefield.procedures.radiated import four_states
 from wirefield.procedures.radiated.four_states import State, View
 from wirefield.procedures.radiated.plan import RadiatedPlan, Variant
 from wirefield.procedures.state_scans import CLEAR_OF_AMBIENT, StateScan, overview
-from wirefield.procedures.survey.bursts import find_bursts
 
 Scans: TypeAlias = Mapping[tuple[View, Detector], Mapping[State, StateScan]]
 
@@ -44,8 +43,9 @@ def result(plan: RadiatedPlan, record: Record) -> Result:
         for each in scans.values()
         for state in _RUNNING
     )
-    watches = list(record.readings(four_states.BURSTS))
-    rates = {each.setup.network: _rate_hz(each) for each in watches[::-1]}
+    latest = {each.setup: each for each in record.readings(four_states.BURSTS)}
+    watches = list(latest.values())
+    rates = {each.setup.network: four_states.rate_hz(each) for each in watches[::-1]}
     return Result(
         title="Emission in four states",
         method=f"Report ITU-R SM.2212, {_CLAUSES[plan.variant]}",
@@ -96,20 +96,18 @@ def _findings(scans: Scans) -> Iterator[str]:
             yield f"{state.capitalize()} nowhere stands clear of the ambient."
 
 
-def _rate_hz(watch: Reading) -> float | None:
-    bursts = find_bursts(watch)
-    return bursts.rate_hz if bursts else None
-
-
 def _bursts_in_words(watch: Reading) -> str:
-    rate_hz, frequency = _rate_hz(watch), format_frequency(round(watch.trace.band.centre_hz, -4))
+    rate_hz, frequency = (
+        four_states.rate_hz(watch),
+        format_frequency(round(watch.trace.band.centre_hz, -4)),
+    )
     lead = (
         f"{'When idle' if watch.setup.network is Network.IDLE else 'In transfer'}, at {frequency},"
     )
     if rate_hz is None:
         return f"{lead} the bursts are too few to count."
     if math.isinf(rate_hz):
-        return f"{lead} no pause is long enough for bursts to be counted."
+        return f"{lead} the level is too steady for bursts to be counted."
     return f"{lead} there are {rate_hz:.0f} bursts a second."
 
 

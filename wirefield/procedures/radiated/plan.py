@@ -30,7 +30,7 @@ class RadiatedPlan(DecisionPlan, SurveyPlan):
     start: Frequency = 30e6
     """The lowest frequency. Below 30 MHz a loop is used, as in Korea's test."""
     stop: Frequency = 1e9
-    """The highest frequency. For the four states it is 320 MHz unless you set it."""
+    """The highest frequency. By default 1 GHz, and 320 MHz for the four states."""
     limit: str = "cispr22-b-radiated"
     """A name from `wirefield limits`, such as "korea-b" or "japan-radiated", or your own file."""
     distance: Annotated[Distance, Field(ge=1, le=100)] | None = None

@@ -10,6 +10,7 @@ from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Table
+from wirefield.core.setups import Setup
 from wirefield.core.units import Array
 from wirefield.procedures.decision import statement
 from wirefield.procedures.engine.record import Record
@@ -68,7 +69,7 @@ def _left_at(
         if reading.trace.frequency_hz[0] == emission.frequency_hz
         and reading.settings.detector is emission.detector
     )
-    setup = next(setups)
+    setup = next(setups, Setup())
     if setup.aim:
         return setup.aim.found_deg, setup.aim.found_m
     return setup.turntable_deg, setup.height_m
