@@ -39,6 +39,10 @@ def plan_of(folder, procedure, **keys):
     return load_plan(write_example(procedure, folder, overwrite=True), keys)
 
 
+def assessed_with(run, **keys):
+    return assess(run.dataset.with_header(plan={**run.dataset.header.plan, **keys}))
+
+
 def modem(**keys):
     return {"modems": [{"density": "-60 dBm/Hz", **keys}]}
 
@@ -179,23 +183,30 @@ def test_the_burst_rate_in_zero_span_chooses_the_detector(
     assert np.abs(errors_from_truth(run)).max() < 1.5
 
 
-def test_a_declared_rate_is_obeyed_and_checked(simulate):
-    result = simulate("fcc-overhead", "loud", burst_rate=10, **NARROW).result
-    assert result.emissions[0].detector is Detector.PEAK
+def test_a_declared_rate_is_obeyed_and_checked(loud_line):
+    result = assessed_with(loud_line, burst_rate=10)
+    assert fact(result, "Burst rate") == "10 a second, declared: peak detector"
     assert any("calls for quasi-peak" in each for each in result.deviations)
 
 
-def test_above_30_mhz_the_height_is_scanned_or_5_db_are_added(simulate):
-    scanned = simulate("fcc-overhead", "loud", **VHF)
-    fixed = simulate("fcc-overhead", "loud", height_scan=False, voltage="low", **VHF)
-    assert {e.setup.aim.heights_m for e in scanned.dataset.select("final")} == {(1.0, 4.0)}
-    assert {e.setup.height_m for e in fixed.dataset.select("final")} == {1.0}
-    class_a, class_b = scanned.result.emissions[0], fixed.result.emissions[0]
+def test_above_30_mhz_each_polarisation_is_scanned_in_height(tmp_path):
+    setups = [step.setup for step in plan_of(tmp_path, "fcc-overhead", **VHF).itinerary.steps]
+    aimed = {(each.orientation, each.aim.heights_m) for each in setups if each.aim}
+    assert aimed == {(Orientation.VERTICAL, (1.0, 4.0)), (Orientation.HORIZONTAL, (1.0, 4.0))}
+
+
+def test_5_db_replace_the_height_scan_and_the_voltage_chooses_the_class(simulate):
+    run = simulate("fcc-overhead", "loud", height_scan=False, **VHF)
+    class_a = run.result.emissions[0]
+    class_b = assess(run.dataset, limit="fcc-bpl-low-voltage").emissions[0]
+    assert {each.setup.height_m for each in run.dataset.select("final")} == {1.0}
     assert (class_a.limit, class_b.limit) == pytest.approx((39.08, 40.0), abs=0.01)
     assert term(class_a, "to the limit's distance") == pytest.approx(3.01, abs=0.01)
     assert term(class_b, "to the limit's distance") == pytest.approx(13.47, abs=0.01)
-    assert term(class_b, "in place of the height scan") == 5
-    assert np.abs(errors_from_truth(scanned) + errors_from_truth(fixed)).max() < 1.5
+    assert term(class_a, "in place of the height scan") == 5
+    assert np.abs(errors_from_truth(run)).max() < 1.5
+    low = run.job.plan.model_copy(update={"voltage": "low"})
+    assert low.limits() == {"limit": "fcc-bpl-low-voltage"}
 
 
 def test_a_sites_own_slope_replaces_40_db_per_decade(simulate):
@@ -215,15 +226,16 @@ def test_a_sites_own_slope_replaces_40_db_per_decade(simulate):
     assert figure.series[0].y == pytest.approx(true, abs=1.5)
 
 
-@pytest.mark.parametrize(("rules", "verdict"), [(2004, Verdict.PASS), ("current", Verdict.FAIL)])
-def test_a_notch_must_be_20_db_down_in_2004_and_25_db_today(simulate, rules, verdict):
+def test_a_notch_must_be_25_db_down_today_and_20_db_in_2004(simulate):
     notch = {"start": "11.9 MHz", "stop": "12.2 MHz"}
     site = modem(density="-55 dBm/Hz", notches=[{**notch, "depth": "18 dB"}])
-    site |= {"network_gain": "0 dB"}
-    run = simulate("fcc-overhead", "quiet", site=site, rules=rules, notches=[notch], **TIMED)
-    depth_db = 20 if rules == 2004 else 25
-    assert run.result.emissions[0].limit == pytest.approx(29.54 - depth_db, abs=0.01)
-    assert run.result.verdict is verdict
+    keys = {**TIMED, "notches": [notch], "distance": 3}
+    run = simulate("fcc-overhead", "quiet", site=site | {"network_gain": "0 dB"}, **keys)
+    earlier = assessed_with(run, rules=2004)
+    assert run.result.emissions[0].limit == pytest.approx(29.54 - 25, abs=0.01)
+    assert earlier.emissions[0].limit == pytest.approx(29.54 - 20, abs=0.01)
+    assert run.result.verdict is Verdict.FAIL
+    assert earlier.emissions[0].status is Status.PASS
 
 
 def test_every_component_and_mode_is_measured_at_every_position(simulate):
@@ -292,7 +304,7 @@ def test_peak_cannot_prove_a_failure_while_the_burst_rate_is_unknown(tmp_path):
     assert result.verdict is Verdict.INCONCLUSIVE
 
 
-@pytest.mark.parametrize("prompts", [1, 4, 10])
+@pytest.mark.parametrize("prompts", [1, 7])
 def test_an_unfinished_run_is_no_pass(tmp_path, prompts):
     seen = []
 

@@ -4,6 +4,7 @@ Every coupling here is for 1 mW from the modem.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -71,7 +72,7 @@ def level_elements(x_m: Array, height_m: float) -> Dipoles:
     return Dipoles(x_m[:, None] * along + height_m * up, np.tile(along, (len(x_m), 1)), 0.0)
 
 
-def _beside(wire: Wire) -> Coupling:
+def _beside(wire: Wire) -> Callable[[Pickup], Curve]:
     """Fields are kept by place, so turning the antenna or switching the network costs nothing."""
 
     @lru_cache(maxsize=_PLACES_KEPT)

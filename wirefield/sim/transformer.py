@@ -55,7 +55,8 @@ def transformer(site: Site, feed: str) -> Coupling:
             standing_ua = current_ua * (1 + _ECHO * np.exp(-1j * k * echo_m))
             moments = standing_ua * shares * radiating_m * np.exp(-1j * k * delays_m)
             field = elements.field(frequency_hz, moments, at_m, magnetic)
-            return np.square(np.abs(field @ axes))
+            power: Array = np.abs(field @ axes) ** 2
+            return power
 
         return on_knots(gain)
 

@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from wirefield.core.units import Array
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 
 Rules: TypeAlias = Literal["current", "2004"]
 
-TOP_OF_LOOP_HZ = 30e6
 NORMAL_DISTANCE_M = 10.0
 CLOSE_DISTANCE_M = 3.0
 FIXED_HEIGHT_DB = 5.0

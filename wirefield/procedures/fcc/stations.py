@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirefield.core.bands import Band, cispr_parts
+from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import POLARISATIONS, Network, Orientation, Setup
 from wirefield.core.units import Array
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
+from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.fcc import rules
 from wirefield.procedures.fcc.plan import FccPlan, Place
 from wirefield.procedures.lines import ANTENNA_HEIGHT_M, slant_range
 from wirefield.procedures.survey import DistanceSeries, Station
-from wirefield.procedures.survey.poses import height_scan
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, antenna_bands, height_scan
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _LEVEL_AXES = (Orientation.X, Orientation.Y)
@@ -31,7 +31,7 @@ class Walk:
 
     @property
     def by_loop(self) -> bool:
-        return self.band.stop_hz <= rules.TOP_OF_LOOP_HZ
+        return self.band.stop_hz <= TOP_OF_LOOP_HZ
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,10 +71,8 @@ class FccStation(Station):
 
 def walks(plan: FccPlan, apparatus: Apparatus) -> Iterator[Walk]:
     for component in plan.component_names:
-        for part, _ in cispr_parts(plan.band):
-            kinds = LOOPS if part.stop_hz <= rules.TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
-            for band, path in apparatus.route(part, kinds):
-                yield Walk(component, band, path)
+        for band, path in antenna_bands(apparatus, plan.band):
+            yield Walk(component, band, path)
 
 
 def stations_at(plan: FccPlan, apparatus: Apparatus, walk: Walk, place: Place) -> list[FccStation]:

@@ -8,8 +8,8 @@ from wirefield.core.bands import Band
 from wirefield.core.config import Distance
 from wirefield.procedures.lines import Reach, Span, WireHeight
 from wirefield.procedures.survey.complaint import ComplaintPlan
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 
-TOP_OF_LOOP_HZ = 30e6
 FEWEST_POINTS = 3
 
 _METHOD_BAND = Band(9e3, 3e9)

@@ -9,8 +9,9 @@ from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result, Status
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.k60.plan import TOP_OF_LOOP_HZ, K60Plan
+from wirefield.procedures.k60.plan import K60Plan
 from wirefield.procedures.survey import Outcome, StationOutcome, profiles
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 from wirefield.procedures.survey.spectrum import QUIET_DB
 from wirefield.procedures.survey.station import limit_distance
 

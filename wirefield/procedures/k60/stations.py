@@ -4,17 +4,23 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from wirefield.core.bands import Band, cispr_parts
+from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.setups import AXES, POLARISATIONS, Network, Orientation, Origin, Position, Setup
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
-from wirefield.procedures.k60.plan import FEWEST_POINTS, TOP_OF_LOOP_HZ, K60Plan
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.k60.plan import FEWEST_POINTS, K60Plan
 from wirefield.procedures.lines import ANTENNA_HEIGHT_M, beside_the_line, slant_range
 from wirefield.procedures.survey import Ambient, DistanceSeries, Station
-from wirefield.procedures.survey.poses import HEIGHT_SCAN_M, height_scan, quiet_spread
+from wirefield.procedures.survey.poses import (
+    HEIGHT_SCAN_M,
+    TOP_OF_LOOP_HZ,
+    antenna_bands,
+    height_scan,
+    quiet_spread,
+)
 from wirefield.procedures.survey.station import limit_distance
 
 _CLEAR_OF_CEILING_M = 0.5
@@ -48,10 +54,7 @@ class K60Station(Station):
 def stations(plan: K60Plan, apparatus: Apparatus) -> list[K60Station]:
     found = [
         each
-        for part, _ in cispr_parts(plan.band)
-        for band, path in apparatus.route(
-            part, LOOPS if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
-        )
+        for band, path in antenna_bands(apparatus, plan.band)
         for each in _with_one_antenna(plan, apparatus.limit, band, path)
     ]
     if plan.further_distances and not any(each.series for each in found):

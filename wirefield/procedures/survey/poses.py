@@ -1,14 +1,18 @@
 """Ways of holding an antenna, and of spreading finals, that several methods share."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
 
+from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.setups import Aim, Setup
 from wirefield.core.units import Array, Mask
+from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.procedures.survey.station import Station
 
+TOP_OF_LOOP_HZ = 30e6
 HEIGHT_SCAN_M = (1.0, 4.0)
 
 _PRESCAN_HEIGHT_SHARES = (0.0, 0.2, 0.5)
@@ -17,6 +21,13 @@ _BETWEEN_HEIGHTS_DB = 6.0
 """The most that a reflection adds to the direct wave."""
 
 S = TypeVar("S", bound=Station)
+
+
+def antenna_bands(apparatus: Apparatus, band: Band) -> Iterator[tuple[Band, str]]:
+    """`band` cut at the CISPR edges and between signal paths: a loop, then electric antennas."""
+    for part, _ in cispr_parts(band):
+        kinds = LOOPS if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
+        yield from apparatus.route(part, kinds)
 
 
 def height_scan(station: S, pose: Setup, heights_m: tuple[float, float] = HEIGHT_SCAN_M) -> S:
