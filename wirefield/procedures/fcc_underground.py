@@ -37,7 +37,7 @@ PROCEDURE = Procedure(
     example=Example(
         plan="""
             title = "Access BPL in a pad-mounted transformer"
-            start = "3 MHz"
+            start = "18 MHz"
             stop = "27 MHz"
             site = { Place = "Simulated transformer", Equipment = "Repeater" }
         """,
