@@ -94,7 +94,7 @@ def test_a_siglent_and_a_labs_own_amn_table(tmp_path):
 
 
 def test_a_plain_average_of_slow_bursts_gives_no_pass(tmp_path):
-    modem = {"density": "-83 dBm/Hz", "beacon_period": "0.9 s", "beacon_length": "0.45 s"}
+    modem = {"density": "-89 dBm/Hz", "beacon_period": "0.9 s", "beacon_length": "0.45 s"}
     keys = {**IN_BAND, "stop": "16.05 MHz", "state": "idle", "burst_period": "0.9 s", "highest": 2}
     site = {"modems": [modem]}
     result = simulate(tmp_path, "conducted", site=site, model="ssa3000x", **keys).result

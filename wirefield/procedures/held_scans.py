@@ -112,8 +112,8 @@ class Held:
 
     def background(self, ambient: "Held") -> Array:
         """The ambient, or the analyser's noise where a strong signal made it less sensitive."""
-        deafer_db = max(map(_deafness_db, self.readings), default=0.0) - min(
-            map(_deafness_db, ambient.readings), default=0.0
+        deafer_db = max(map(deafness_db, self.readings), default=0.0) - min(
+            map(deafness_db, ambient.readings), default=0.0
         )
         if deafer_db <= 0:
             return ambient.level
@@ -171,7 +171,7 @@ def _floor(apparatus: Apparatus, reading: Reading, unit: Unit) -> Array:
     return apparatus.corrected(flat).to(unit).level
 
 
-def _deafness_db(reading: Reading) -> float:
+def deafness_db(reading: Reading) -> float:
     settings = reading.settings
     return (settings.attenuation_db or 0.0) - _PREAMPLIFIER_DB * bool(settings.preamplifier)
 

@@ -11,11 +11,9 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Level, Mask, Unit
 from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.held_scans import CLEAR_DB, deafness_db
 from wirefield.procedures.survey.coverage import runs
 from wirefield.procedures.survey.samples import path_terms
-
-CLEAR_DB = 6.0
-"""The least rise over the ambient that is laid to the equipment."""
 
 CLEAR_OF_AMBIENT = (
     f"A level is the equipment's where it stands {CLEAR_DB:g} dB over the ambient. Where the "
@@ -52,7 +50,8 @@ class StateScan:
 
     @property
     def attenuation_db(self) -> Array:
-        return self.per_point(each.settings.attenuation_db or 0.0 for each in self.readings)
+        """With the built-in preamplifier's gain taken off."""
+        return self.per_point(map(deafness_db, self.readings))
 
     @property
     def width_hz(self) -> Array:
