@@ -28,7 +28,7 @@ def noise_bandwidth(settings: Settings) -> float:
 def per_hertz(scan: StateScan) -> Array:
     """Its levels, less the filter's noise bandwidth."""
     widths_hz = scan.per_point(noise_bandwidth(each.settings) for each in scan.readings)
-    return scan.level - 10 * np.log10(widths_hz)
+    return np.asarray(scan.level - 10 * np.log10(widths_hz))
 
 
 def scatter(scan: StateScan) -> Array:

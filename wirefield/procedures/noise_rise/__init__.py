@@ -44,8 +44,6 @@ def _measure(plan: NoiseRisePlan, run: Run, setup: Setup, bands: Sequence[Protec
         failed = any(each.verdict is Verdict.FAIL for each in found)
         return not failed and any(each.longer_helps for each in found)
 
-    for protected in bands:
-        scan(protected, "analyser", setup.but(terminated=True))
     for wanted in plan.wanted:
         if wanted.level is None and any(wanted.frequency in each.band for each in bands):
             spot = Spot(wanted.frequency, wanted.bandwidth_hz, (Detector.RMS,), plan.time)
@@ -57,6 +55,8 @@ def _measure(plan: NoiseRisePlan, run: Run, setup: Setup, bands: Sequence[Protec
             for network in reversed(_STATES) if number % 2 else _STATES:
                 for protected in bands:
                     scan(protected, _step(network, number), setup.but(network=network))
+        for protected in bands if not done else ():
+            scan(protected, "analyser", setup.but(terminated=True))
         done, target = target, min(2 * target, plan.most_rounds)
         bands = list(filter(undecided, bands))
 

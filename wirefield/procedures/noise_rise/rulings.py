@@ -45,9 +45,9 @@ def _rule(
         assert not isinstance(rule, Ceiling)
         found, allowed = noise.rise_db, rule.rise_db
     verdict = two_sigma_verdict(found, allowed)
-    # Hopeless where even the most rounds would leave an error larger than all that is in question.
+    # Hopeless where even the most rounds could show neither a pass nor this failure.
     at_best = found.error * math.sqrt(noise.rounds / plan.most_rounds)
-    hope = math.isfinite(found.high) and 2 * at_best < max(allowed, found.most - allowed)
+    hope = math.isfinite(found.high) and 2 * at_best < max(allowed, found.low - allowed)
     longer_helps = verdict is Verdict.INCONCLUSIVE and hope
     return Ruling(protected, criterion, noise, verdict, ceiling, longer_helps)
 

@@ -1,6 +1,7 @@
 """Protected bands and transmit masks: Reports ITU-R SM.1879, Annex 2, and SM.2212, §4."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
@@ -38,7 +39,11 @@ def acquire(plan: NotchPlan, run: Run) -> None:
                 for scan in scans:
                     run.take(label, pose.but(network=network), scan)
     if limit and not _is_a_density(limit):
-        Survey(run, plan).measure(stations(plan, run, limit, notches))
+        for _, group in groupby(stations(plan, run, limit, notches), key=lambda each: each.poses):
+            visit = Survey(run, plan).prescan(list(group))
+            for evidence in visit.evidence:
+                # Each band has a verdict of its own, which a failure in another must not cut short.
+                Survey(run, plan).finish(visit, only=[evidence])
 
 
 def assess(plan: NotchPlan, record: Record) -> Result:

@@ -18,6 +18,8 @@ from wirefield.studies import criteria_named, parse_band
 
 
 class NotchPlan(SurveyPlan):
+    highest: int = Field(default=1, ge=1, le=100)
+    """How many distinct emissions to measure in each band."""
     limit: str | None = None
     """A mask that `wirefield limits` lists, any other limit, or your own .toml file."""
     pickup: Literal["antenna", "coupler", "amn"] = "antenna"

@@ -126,7 +126,7 @@ def _table(findings: Sequence[Finding]) -> Table:
 
 def _row(finding: Finding) -> tuple[Cell, ...]:
     highest, shape, notch = finding.highest, finding.shape, finding.notch
-    level: Cell = highest and round(highest.level, 1)
+    level: Cell = round(highest.level, 1) if highest else None
     if highest and highest.basis is Basis.BOUNDED:
         level = f"≤ {highest.level:.1f}"
     known = shape.depth_db is not None

@@ -20,11 +20,11 @@ from wirefield.core.setups import (
 from wirefield.core.units import Array
 from wirefield.limits import Limit, Notch
 from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
-from wirefield.procedures.fcc.rules import TOP_OF_LOOP_HZ, extrapolation
+from wirefield.procedures.fcc.rules import extrapolation
 from wirefield.procedures.lines import ANTENNA_HEIGHT_M, slant_range
 from wirefield.procedures.notch.plan import NotchPlan, interior
 from wirefield.procedures.survey import Station
-from wirefield.procedures.survey.poses import height_scan
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, height_scan
 from wirefield.procedures.survey.station import Correction, limit_distance
 from wirefield.procedures.whole_limit import detectors_in
 

@@ -24,7 +24,7 @@ class WptPlan(Plan):
     bandwidth: Frequency = Field(default=10.0, ge=10, le=200)
     wander: Frequency = Field(default=25.0, gt=0, le=500)
     """How far the fundamental may move while one harmonic is read. More than that is a hop."""
-    attempts: int = Field(default=4, ge=1, le=20)
+    attempts: int = Field(default=6, ge=2, le=20)
     """At each harmonic, when the fundamental hops."""
     channels: Literal["9 kHz", "10 kHz"] = "9 kHz"
     """The AM raster: 9 kHz on long and medium wave, or the Americas' 10 kHz."""

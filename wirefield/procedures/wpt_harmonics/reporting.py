@@ -22,7 +22,7 @@ _BOUNDARIES = {1: "intolerable", 2: "audible"}
 _KEY = "1 is intolerable, 2 audible and 3 inaudible."
 _CONVENTIONS = (
     "The fundamental is found before and after each harmonic, and a harmonic counts only if it "
-    "stayed put. A hop away and back within one scan is not seen.",
+    "stayed put. A scan of noise alone is repeated, as a hop away and back is not seen.",
     "Harmonics are read with the peak detector in the loop's strongest axis, and raised by what "
     "the fundamental has in the other two.",
     f"A level is the charger's where it stands {CLEAR_DB:g} dB over the highest level in the same "
@@ -78,7 +78,7 @@ def _harmonic(record: Record, log: Log, catch: Catch) -> _Harmonic | None:
     reading, frequency_hz = scan.readings[int(scan.piece[index])], float(scan.frequency_hz[index])
     trace, level = reading.trace, float(scan.level[index])
     ambient = float(catch.ambient.level.max()) if catch.ambient and not catch.ambient.gaps else None
-    own = catch.number == 1 or (ambient is not None and level >= ambient + CLEAR_DB)
+    own = ambient is not None and level >= ambient + CLEAR_DB
     terms = path_terms(record, reading.setup.path, frequency_hz, trace.unit, Unit.DBUA_M)
     emission = Emission(
         frequency_hz=frequency_hz if own else catch.number * catch.fundamental_hz,

@@ -15,6 +15,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.setups import AXES, Network, Orientation, Setup
 from wirefield.core.units import Array, Mask, Unit
 from wirefield.instruments.requests import Scan
+from wirefield.instruments.timing import points_needed, widest_step
 from wirefield.procedures.engine.apparatus import LOOPS, Apparatus
 from wirefield.procedures.lines import ANTENNA_HEIGHT_M
 from wirefield.procedures.state_scans import StateScan
@@ -31,6 +32,7 @@ _SEARCH_DWELL_S = 0.01
 _SEARCH_REACH_HZ = 400.0
 _LOST_DB = 6.0
 _SUMMIT_DB = 3.0
+_CREST_DB = 15.0
 _MOST_SEARCHES = 3
 
 
@@ -83,6 +85,11 @@ def summit(frequency_hz: Array, level: Array, among: Mask) -> Peak | None:
     return Peak(float(np.average(frequency_hz[around], weights=weights)), float(level[top]))
 
 
+def _is_noise(level: Array) -> bool:
+    """It scatters, and nothing stands out further than the crests of noise do."""
+    return bool(0 < level.max() - np.median(level) < _CREST_DB)
+
+
 class _Tracker:
     def __init__(self, plan: WptPlan, apparatus: Apparatus, take: Take) -> None:
         self._plan, self._apparatus, self._take = plan, apparatus, take
@@ -93,31 +100,39 @@ class _Tracker:
         self._log = Log()
         self._ambients: dict[Orientation | None, StateScan] = {}
         self._expected: Peak | None = None
+        self._now_hz: float | None = None
+        self._fewest_points = 0
 
     def run(self) -> Log:
         log = self._log
         self._choose_axis()
-        if (before_hz := self._fundamental()) is None:
+        self._now_hz = self._fundamental()
+        if self._now_hz is None:
             return log
-        log.numbers = self._plan.numbers(before_hz)
-        for number in log.numbers:
-            for _ in range(self._plan.attempts):
-                if before_hz is None and (before_hz := self._fundamental()) is None:
-                    break
-                reach_hz = number * self._plan.wander + 3 * self._plan.bandwidth
-                request = self._narrow(number * before_hz, reach_hz)
-                scan = self._scan(f"harmonic {number}", request)
-                tuned_hz, before_hz = before_hz, self._fundamental()
-                if not scan.readings:
-                    break
-                if before_hz and abs(before_hz - tuned_hz) <= self._plan.wander:
-                    log.catches.append(Catch(number, tuned_hz, request, scan))
-                    break
-            else:
-                log.hopped.add(number)
+        log.numbers = self._plan.numbers(self._now_hz)
+        log.catches = [catch for number in log.numbers if (catch := self._catch(number))]
         for catch in log.catches:
             catch.ambient = self._scan(f"ambient {catch.number}", catch.request, Network.OFF)
         return log
+
+    def _catch(self, number: int) -> Catch | None:
+        plan, missed = self._plan, False
+        for _ in range(plan.attempts):
+            if (before_hz := self._now_hz or self._fundamental()) is None:
+                return None
+            request = self._narrow(number * before_hz, number * plan.wander + 3 * plan.bandwidth)
+            scan = self._scan(f"harmonic {number}", request)
+            if not scan.readings:
+                return None
+            self._now_hz = self._fundamental()
+            if self._now_hz is None or abs(self._now_hz - before_hz) > plan.wander:
+                missed = False
+            elif missed or not _is_noise(scan.level):
+                return Catch(number, before_hz, request, scan)
+            else:
+                missed = True
+        self._log.hopped.add(number)
+        return None
 
     def _choose_axis(self) -> None:
         """The harmonics flow in the fundamental's coil, so they share its direction."""
@@ -178,8 +193,14 @@ class _Tracker:
         """Swept slowly enough for the filter to settle. A line that wanders is still crossed."""
         band = Band.around(float(round(centre_hz)), 2 * float(round(reach_hz)))
         width_hz = self._plan.bandwidth
-        return Scan(band.overlap(self._usable) or band, width_hz, dwell_s=1 / width_hz)
+        steps = 2 * band.width_hz / width_hz
+        # An analyser that insists on more points needs no longer for the sweep.
+        dwell_s = steps / width_hz / max(steps, self._fewest_points)
+        return Scan(band.overlap(self._usable) or band, width_hz, dwell_s=dwell_s)
 
     def _scan(self, label: str, request: Scan, network: Network = Network.TRANSFER) -> StateScan:
         readings = self._take(label, self._pose.but(network=network), request)
+        asked = points_needed(request.band.width_hz, widest_step(request))
+        if readings and len(readings[0].trace) > asked:
+            self._fewest_points = len(readings[0].trace)
         return StateScan.of(self._apparatus, readings, label, request.band, Unit.DBUA_M)

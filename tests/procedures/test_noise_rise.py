@@ -1,0 +1,122 @@
+import math
+
+import pytest
+
+from tests.simulating import simulate
+from tests.staging import attend
+from wirefield.app.job import load_plan
+from wirefield.app.scaffold import write_example
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.core.prompts import Instruction, Skip
+from wirefield.core.setups import Network
+from wirefield.procedures.noise_rise.noise import Estimate
+from wirefield.procedures.noise_rise.rulings import two_sigma_verdict
+
+BAND = "12.3-12.4 MHz"
+PLAN = {"bands": [BAND], "wanted": [], "service": "land-mobile"}
+PER_MEGAHERTZ_DB = 10 * math.log10(1e6 / (0.7527 * 9e3))
+
+
+def true_level(run, network, **options):
+    setup = run.dataset.readings[0].setup.but(network=network)
+    points = (12.31e6, 12.33e6, 12.35e6, 12.37e6, 12.39e6)
+    powers = [10 ** (run.truth(setup, each, Detector.RMS, **options) / 10) for each in points]
+    return 10 * math.log10(sum(powers) / len(powers))
+
+
+def true_rise(run):
+    return true_level(run, Network.TRANSFER) - true_level(run, Network.OFF)
+
+
+@pytest.mark.parametrize("model", ["fsv", "ssa3000x"])
+def test_the_rise_and_the_network_s_share_are_the_truth(tmp_path, model):
+    run = simulate(tmp_path, "noise-rise", model=model, **PLAN)
+    values, own = run.result.values, true_level(run, Network.TRANSFER, network_only=True)
+    assert run.result.verdict == "fail"
+    assert values[f"rise_db/{BAND}"] == pytest.approx(true_rise(run), abs=0.3)
+    assert values[f"network_dbuv_m_mhz/{BAND}"] == pytest.approx(own + PER_MEGAHERTZ_DB, abs=0.5)
+
+
+def test_the_analyser_s_noise_would_hide_a_failure(tmp_path):
+    site = {"network_gain": "-19 dB"}
+    run = simulate(tmp_path, "noise-rise", "quiet", site=site, time="60 s", **PLAN)
+    off, on = (run.dataset.select(f"{BAND}: {e} 1")[0].trace.level.mean() for e in ("off", "on"))
+    assert on - off < 0.5 < true_rise(run)
+    assert run.result.verdict == "fail"
+
+
+def test_an_undecided_band_is_measured_longer(tmp_path):
+    first = simulate(tmp_path / "a", "noise-rise", **PLAN)
+    keys = PLAN | {"allowed_rise": true_rise(first)}
+    run = simulate(tmp_path / "b", "noise-rise", **keys)
+    assert [each.result.tables[0].rows[0][1] for each in (first, run)] == [4, 16]
+    assert run.result.verdict == "inconclusive"
+
+
+def test_a_quiet_network_passes_beside_a_fading_broadcaster(tmp_path):
+    keys = {"bands": ["broadcast-49m"], "wanted": []}
+    result = simulate(tmp_path, "noise-rise", site={"network_gain": "-40 dB"}, **keys).result
+    assert result.verdict == "pass"
+    assert result.values["rise_db/broadcast-49m"] == pytest.approx(0, abs=0.15)
+    assert 80 < result.tables[0].rows[0][2] < 100
+
+
+@pytest.mark.parametrize(
+    ("rise", "error", "verdict"),
+    [
+        (0.3, 0.09, "pass"),
+        (0.3, 0.11, "inconclusive"),
+        (0.7, 0.09, "fail"),
+        (-2, 0.1, "inconclusive"),
+    ],
+)
+def test_the_two_sigma_rule(rise, error, verdict):
+    assert two_sigma_verdict(Estimate(rise, rise, error), 0.5) == verdict
+
+
+def test_a_wanted_signal_s_ratio(tmp_path):
+    wanted = [{"frequency": "12.35 MHz"}, {"frequency": "12.32 MHz", "level": "40 dBµV/m"}]
+    site = {"broadcasters": [{"frequency": "12.35 MHz", "level": "60 dBµV/m"}]}
+    run = simulate(tmp_path, "noise-rise", site=site, **PLAN | {"wanted": wanted})
+    signal = run.truth(run.dataset.readings[0].setup, 12.35e6, Detector.RMS)
+    own = true_level(run, Network.TRANSFER, network_only=True) - 10 * math.log10(0.7527)
+    ratios = [row[4] for row in run.result.tables[-1].rows]
+    assert ratios == pytest.approx([signal - own, 40 - own], abs=1)
+
+
+@pytest.mark.parametrize(("gain", "verdict"), [("0 dB", "fail"), ("-60 dB", "inconclusive")])
+def test_radio_astronomy_s_ceiling_lies_under_what_can_be_shown(tmp_path, gain, verdict):
+    keys = {"bands": ["astronomy-13"], "wanted": []}
+    result = simulate(tmp_path, "noise-rise", site={"network_gain": gain}, **keys).result
+    assert result.verdict == verdict
+    assert "at most -42.2" in result.findings[0]
+
+
+def test_without_rms_or_the_analyser_s_noise_nothing_passes(tmp_path, monkeypatch):
+    peak = simulate(tmp_path / "a", "noise-rise", "quiet", model="tinysa", **PLAN).result
+    assert (peak.verdict, peak.gaps[0].status) == ("inconclusive", "settings cannot show a pass")
+
+    def reply(prompt):
+        return isinstance(prompt, Instruction) and prompt.setup.terminated and Skip("no load")
+
+    keys = {"bands": ["40m"], "wanted": []}
+    result = attend(tmp_path / "b", monkeypatch, "noise-rise", reply, **keys).result
+    assert result.verdict == "inconclusive"
+    assert "rise_at_least_db/40m" in result.values
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ({"bands": ["28-35 MHz"]}, "no criterion is published for '28-35 MHz' from 30 MHz"),
+        ({"bands": ["fm"]}, "no signal path is calibrated"),
+        ({"bands": ["40m", "7-7.3 MHz"]}, "twice"),
+        ({"wanted": [{"frequency": "1 MHz"}]}, "in none of the bands"),
+        ({"wanted": [{"frequency": "12.35 MHz", "level": "3 dBµA"}]}, "a current"),
+        ({"rounds": 20}, "at least rounds"),
+    ],
+)
+def test_bad_plans(tmp_path, keys, complaint):
+    with pytest.raises(InputError, match=complaint):
+        load_plan(write_example("noise-rise", tmp_path), PLAN | keys)
