@@ -9,6 +9,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
+from benchmarks.costs import Row
 from wirefield.app.console.server import open_console
 from wirefield.app.scaffold import write_example
 from wirefield.dataset import open_dataset
@@ -50,8 +51,7 @@ def find_chromium() -> str | None:
     return next(filter(None, map(shutil.which, _BROWSERS)), None)
 
 
-def measure() -> list[tuple[str, str, str]]:
-    """Rows of (measure, target, measured)."""
+def measure() -> list[Row]:
     rows = []
     for slowdown, where in ((1, ""), (PHONE_SLOWDOWN, f", browser slowed {PHONE_SLOWDOWN} times")):
         name = f"A new trace on the console's screen{where}"
@@ -90,8 +90,3 @@ def _delays(folder: Path, slowdown: int) -> tuple[list[float], int]:
     taken_ms = [1000 * each.taken_at.timestamp() for each in readings]
     delays_ms = [shown - taken for shown, taken in zip(painted_ms, taken_ms, strict=True)]
     return delays_ms, len(readings[0].trace)
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(*row, sep=" | ")

@@ -14,6 +14,17 @@ pytestmark = pytest.mark.skipif(not find_chromium(), reason="there is no Chromiu
 expect = playwright.expect
 expect.set_options(timeout=60_000)
 
+TAP_AGAIN_AS_THE_NEXT_PROMPT_APPEARS = """(done) => new Promise((resolve) => {
+    const words = document.querySelector(".words");
+    const watcher = new MutationObserver(() => {
+        if (!words.querySelector("ol")) return;
+        watcher.disconnect();
+        resolve(done.click());
+    });
+    watcher.observe(words, { childList: true });
+    done.click();
+})"""
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -79,8 +90,9 @@ def test_fcc_overhead_from_form_to_report(serve, phone, tmp_path):
     expect(page.locator(".log")).to_contain_text("Pole 17")
     expect(button(page, "Done")).to_be_enabled()
     before = console.prompt()["id"]
-    button(page, "Done").dblclick(delay=100)
+    button(page, "Done").evaluate(TAP_AGAIN_AS_THE_NEXT_PROMPT_APPEARS)
     expect(page.locator(".legend")).to_contain_text("ambient")
+    expect(button(page, "Done")).to_be_enabled()
     assert console.prompt()["id"] == before + 1, "a double tap answers one prompt"
 
     def half_way(prompt):

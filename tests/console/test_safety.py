@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+from wirefield.app.commands.console import _announce
+from wirefield.app.console import server
 from wirefield.app.console.access import Access, names_for
 from wirefield.app.console.forms import form_for
 from wirefield.procedures import catalogue
@@ -50,6 +52,18 @@ def test_host_opens_it_under_this_computers_addresses_only():
     assert Access(names_for("::1"), 1).links[0].startswith("http://[::1]:1/")
     assert len(access.token) >= 24
     assert access.token != Access(access.names, 8080).token
+
+
+def test_a_console_on_the_network_shows_qr_codes(serve, folder, monkeypatch, capsys):
+    assert serve(folder).get("folder").json["links"] == []
+    monkeypatch.setattr(server, "names_for", lambda host: ("192.168.1.5",))
+    tab = serve(folder)
+    [[link, image]] = tab.get("folder").json["links"]
+    assert link == f"http://192.168.1.5:{tab.access.port}/{tab.access.token}/"
+    assert image.startswith("data:image/svg+xml")
+    _announce(tab.access)
+    printed = capsys.readouterr()
+    assert (printed.out, "▀" in printed.err) == (f"{link}\n", True)
 
 
 def test_the_page_uses_nothing_from_elsewhere(tab):

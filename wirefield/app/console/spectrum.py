@@ -16,7 +16,7 @@ from wirefield.limits import Limit
 
 _MOST_POINTS = 32_768
 _MOST_CURVES = 400
-_MOST_ALIKE = 2
+_MOST_OVERLAID = 2
 """More curves than this over one band hide each other, so the oldest gives way."""
 _POINTS_PER_SEGMENT = 24
 
@@ -29,6 +29,13 @@ class _Curve:
     series: Series
     levels: dict[Setup, Array] = field(default_factory=dict)
     """By set-up, so that a step which is repeated replaces its own."""
+
+    def holds(self, new: Series) -> bool:
+        return self.series.label == new.label and np.array_equal(self.series.x, new.x)
+
+    def lies_under(self, new: Series) -> bool:
+        same_band = np.allclose(self.series.x[[0, -1]], new.x[[0, -1]])
+        return same_band and self.series.role is new.role is not Role.POINTS
 
 
 class Spectrum:
@@ -48,12 +55,12 @@ class Spectrum:
         trace = trace.to(self.unit_for(trace.unit))
         series = _series(label, setup, trace)
         changes = self._turn_to(setup, trace.unit)
-        alike = [each for each in self._curves if _alike(each.series, series)]
-        own = next((each for each in alike if each.series.label == series.label), None)
+        own = next((each for each in self._curves if each.holds(series)), None)
         if own is None:
+            beneath = [each for each in self._curves if each.lies_under(series)]
+            changes |= self._drop(beneath[: 1 - _MOST_OVERLAID] or self._curves[:-_MOST_CURVES])
             own = _Curve(f"curve {next(self._numbers)}", series)
             self._curves.append(own)
-            changes |= self._drop(alike[: 1 - _MOST_ALIKE] or self._curves[:-_MOST_CURVES])
         own.levels[setup] = series.y
         highest = replace(series, y=np.fmax.reduce(list(own.levels.values())))
         return changes | {own.part: curve(highest)}
@@ -93,10 +100,6 @@ def _series(label: str, setup: Setup, trace: Trace) -> Series:
             label, trace.frequency_hz, trace.level, Role.AMBIENT if ambient else Role.LEVEL
         )
     return Series(label, trace.frequency_hz[:1], np.fmax.reduce(trace.level)[None], Role.POINTS)
-
-
-def _alike(one: Series, other: Series) -> bool:
-    return one.role is other.role and np.array_equal(one.x, other.x)
 
 
 def _limit_series(limit: Limit, unit: Unit) -> Iterator[Series]:

@@ -59,8 +59,8 @@ class Vetting:
         data, text = self.read(path)
         config = validate(BenchConfig, data, str(path), path.parent)
         self._vet_paths(config, path)
-        for link in filter(None, (config.analyser, config.generator, config.positioner)):
-            if link.visa_library not in _INSTALLED_VISA:
+        for link in (config.analyser, config.generator, config.positioner):
+            if link and link.visa_library not in _INSTALLED_VISA:
                 raise RefusedError(
                     f"{path}: visa_library names a library to load, and a browser may not run "
                     'code. Use "@py" or "@ivi", or run this plan in a terminal.'

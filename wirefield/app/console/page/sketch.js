@@ -168,7 +168,10 @@ function fromTheSide({ height_m, aim, orientation, turntable_deg }) {
   const range = aim?.heights_m;
   const height = range ? `${range[0]}–${metres(range[1])}` : height_m !== null && metres(height_m);
   const top = range ? 52 : 72;
+  const loop = svg("circle", { class: "antenna", cx: x, cy: top - 12, r: 15 });
   const heads = {
+    y: loop,
+    upright: loop,
     vertical: line("antenna", x, top - 18, x, top + 12),
     horizontal: line("antenna", x - 18, top, x + 18, top),
     x: svg("ellipse", { class: "antenna", cx: x, cy: top - 12, rx: 4, ry: 15 }),
@@ -181,7 +184,7 @@ function fromTheSide({ height_m, aim, orientation, turntable_deg }) {
       class: "mast",
       d: `M${x} ${top + 3}V${floor - 14}l-12 14m12-14 12 14M${x - 28} ${floor}h56`,
     }),
-    heads[orientation] ?? svg("circle", { class: "antenna", cx: x, cy: top - 12, r: 15 }),
+    heads[orientation] ?? svg("circle", { class: "here", cx: x, cy: top - 4, r: 8 }),
     range && svg("path", { class: "antenna", d: `M${x + 24} 56v52m-5-6 5 6 5-6m-10-40 5-6 5 6` }),
     text(x, 16, turntable_deg === null ? axis : `table ${turntable_deg}°`),
     text(x, floor + 20, height),
@@ -199,6 +202,6 @@ function chain({ port, path, conductor }) {
     svg("circle", { class: "source", cx: 170, cy: y, r: 4 }),
     text(8, y - 34, shortened(port ?? "signal"), "start"),
     text(170, y + 42, shortened(path ?? "")),
-    text(170, y + 62, conductor && `${conductor === "all" ? "all conductors" : conductor}`),
+    text(170, y + 62, conductor === "all" ? "all conductors" : conductor),
   ];
 }

@@ -43,32 +43,13 @@ export class Step {
   update({ task, prompt, progress, level, stopping }, changed) {
     if (changed("prompt", "task")) this.#offer(prompt);
     if (prompt && changed("prompt")) {
-      const emphasised = (line) =>
-        line
-          .replace(NUMBER_AND_UNIT, "$1\u00a0")
-          .split(SHOUTED)
-          .map((part, i) => (i % 2 ? h("mark", {}, part) : part));
-      put(
-        this.#words,
-        h(
-          "ol",
-          {},
-          prompt.lines.map((line) => h("li", {}, emphasised(line))),
-        ),
-      );
+      put(this.#words, h("ol", {}, prompt.lines.map(emphasised)));
+      // The button must not be in view without the words that it confirms.
+      if (this.#words.getBoundingClientRect().top < 0) scrollTo(0, 0);
     } else if (!prompt && changed("prompt", "progress", "stopping", "task")) {
-      const doing =
-        task.kind === "check"
-          ? "Checking the bench"
-          : progress
-            ? "Measuring: keep still"
-            : "Getting ready";
-      const headline = stopping ? "Stopping after this reading" : doing;
-      put(
-        this.#words,
-        h("p.doing", {}, `${headline}…`),
-        progress && h("p.muted", { "aria-hidden": "true" }, capitalised(progress.activity)),
-      );
+      const activity =
+        progress && h("p.muted", { "aria-hidden": "true" }, capitalised(progress.activity));
+      put(this.#words, h("p.doing", {}, `${doing(task, progress, stopping)}…`), activity);
     }
     if (changed("prompt", "progress", "task")) {
       const setup = prompt ? prompt.setup : progress?.setup;
@@ -196,6 +177,18 @@ export class Step {
       stop: button("Stop", stop, ".danger"),
     };
   }
+}
+
+function emphasised(line) {
+  const parts = line.replace(NUMBER_AND_UNIT, "$1\u00a0").split(SHOUTED);
+  const marked = parts.map((part, i) => (i % 2 ? h("mark", {}, part) : part));
+  return h("li", {}, marked);
+}
+
+function doing(task, progress, stopping) {
+  if (task.kind === "check") return "Checking the bench";
+  if (stopping) return "Stopping after this reading";
+  return progress ? "Measuring: keep still" : "Getting ready";
 }
 
 function photoDialog(openNow) {
