@@ -41,7 +41,7 @@ def test_the_rise_and_the_network_s_share_are_the_truth(tmp_path, model):
 def test_the_analyser_s_noise_would_hide_a_failure(tmp_path):
     site = {"network_gain": "-19 dB"}
     run = simulate(tmp_path, "noise-rise", "quiet", site=site, time="60 s", **PLAN)
-    off, on = (run.dataset.select(f"{BAND}: {e} 1")[0].trace.level.mean() for e in ("off", "on"))
+    off, on = (run.dataset.select(f"{BAND}, {e} 1")[0].trace.level.mean() for e in ("off", "on"))
     assert on - off < 0.5 < true_rise(run)
     assert run.result.verdict == "fail"
 

@@ -13,7 +13,7 @@ from wirefield.core.setups import Network
 
 NARROW = {"start": "6 MHz", "stop": "8 MHz"}
 FORTY = "6.909 MHz – 7.373 MHz"
-LOUDER = {"network_gain": "26 dB"}
+LOUDER = {"network_gain": "32 dB"}
 RADIATED = {**NARROW, "pickup": "antenna", "bands": ["40m"], "depth": None}
 
 

@@ -58,6 +58,9 @@ _NETWORKS = {
     Network.TRANSFER: "Have the network ON, transferring data at its highest rate.",
 }
 
+_STATES = {each: f"network {each}" for each in Network}
+_CHARGER_STATES = dict(zip(Network, ("charger off", "charger idle", "charging"), strict=True))
+
 _CHARGER = {
     Network.OFF: "Switch the charger OFF.",
     Network.IDLE: "Have the charger ON, with no device on it.",
@@ -113,16 +116,20 @@ def describe_setup(setup: Setup) -> str:
         aim and f"{'null' if aim.null else 'maximum'} at {format_frequency(aim.frequency_hz)}",
         setup.equipment,
         setup.feed and f"generator into {setup.feed_outlet or setup.feed}",
-        setup.network and f"network {setup.network}",
+        setup.network and (_CHARGER_STATES if _by_a_charger(setup) else _STATES)[setup.network],
     )
     return ", ".join(str(part) for part in parts if part)
+
+
+def _by_a_charger(setup: Setup) -> bool:
+    return setup.position is not None and setup.position.origin is Origin.CHARGER
 
 
 def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.path:
         yield "path", f"Connect the signal path '{setup.path}' to the analyser."
     yield from _connecting(setup)
-    by_a_charger = setup.position is not None and setup.position.origin is Origin.CHARGER
+    by_a_charger = _by_a_charger(setup)
     if position := setup.position:
         carried = "radio" if by_a_charger and not setup.path else "antenna"
         yield "position", f"Take the {carried} to '{position.name}': {describe_position(position)}."

@@ -12,7 +12,8 @@ from wirefield.core.units import Array, Unit
 from wirefield.procedures import densities
 from wirefield.procedures.antenna_correlation.plan import CorrelationPlan
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.state_scans import CLEAR_DB, StateScan
+from wirefield.procedures.held_scans import CLEAR_DB
+from wirefield.procedures.state_scans import StateScan
 
 SCAN = "scan"
 _FEWEST_POINTS = 3

@@ -39,7 +39,8 @@ class Step:
 
     @property
     def labels(self) -> list[str]:
-        return list(dict.fromkeys(label for label, _ in self.requests))
+        """Each without the detail that follows its comma."""
+        return list(dict.fromkeys(label.partition(",")[0] for label, _ in self.requests))
 
     @property
     def time_s(self) -> float:

@@ -90,7 +90,7 @@ def _step(network: Network, number: int) -> str:
 
 
 def _label(protected: Protected, step: str) -> str:
-    return f"{protected.name}: {step}"
+    return f"{protected.name}, {step}"
 
 
 def _scans(

@@ -23,6 +23,8 @@ from wirefield.procedures.notch.stations import stations, stretches
 from wirefield.procedures.survey import Survey, judge
 
 _MOST_POINTS = 500_000
+_MAINS = "Unplug the analyser while you switch the mains or an AMN's line."
+_TRAFFIC = "Set the notches to be tested and the highest power, and keep the traffic steady."
 
 
 def acquire(plan: NotchPlan, run: Run) -> None:
@@ -33,6 +35,7 @@ def acquire(plan: NotchPlan, run: Run) -> None:
         if 2 * band.width_hz / scan.bandwidth_hz > _MOST_POINTS:
             raise InputError(f"bandwidth: too narrow for {band}. Widen it, or narrow the band.")
         by_pose.setdefault(pose, []).append(scan)
+    run.brief(_TRAFFIC if plan.pickup == "antenna" else f"{_MAINS} {_TRAFFIC}")
     for pose, scans in by_pose.items():
         for pair in labels(plan):
             for label, network in zip(pair, (Network.OFF, Network.TRANSFER), strict=True):
@@ -104,7 +107,7 @@ PROCEDURE = Procedure(
         plan="""
             title = "Transmit mask of a HomePlug AV modem"
             start = "1.5 MHz"
-            stop = "30 MHz"
+            stop = "35 MHz"
             limit = "homeplug-av"
             pickup = "coupler"
             depth = "25 dB"

@@ -10,10 +10,11 @@ from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Cell, Result, Table, Verdict
 from wirefield.procedures import densities
+from wirefield.procedures.held_scans import CLEAR_DB
 from wirefield.procedures.notch import shapes
 from wirefield.procedures.notch.findings import Finding, Grounds, margin
 from wirefield.procedures.notch.stations import NotchStation
-from wirefield.procedures.state_scans import CLEAR_DB, CLEAR_OF_AMBIENT
+from wirefield.procedures.state_scans import CLEAR_OF_AMBIENT
 from wirefield.procedures.verdicts import together
 
 _TITLE = "Notches and transmit mask"

@@ -10,9 +10,9 @@ from wirefield.core.results import Gap, Status, Verdict
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit, Notch
 from wirefield.procedures.densities import noise_bandwidth
+from wirefield.procedures.held_scans import CLEAR_DB
 from wirefield.procedures.notch.plan import NotchPlan, interior
 from wirefield.procedures.notch.spectrum import Spectrum
-from wirefield.procedures.state_scans import CLEAR_DB
 from wirefield.procedures.survey.coverage import STATUSES, gaps, runs
 
 FULL_DEPTH_DB = 3.0

@@ -11,8 +11,9 @@ from wirefield.core.results import Emission, Gap
 from wirefield.core.units import DBM_TO_DBUV, Array, Level, Mask, Term, Unit
 from wirefield.procedures import densities
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.held_scans import CLEAR_DB
 from wirefield.procedures.notch.plan import NotchPlan
-from wirefield.procedures.state_scans import CLEAR_DB, StateScan
+from wirefield.procedures.state_scans import StateScan
 from wirefield.procedures.survey.layers import own_share_db
 from wirefield.procedures.survey.samples import path_terms
 

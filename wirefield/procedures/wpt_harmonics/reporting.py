@@ -11,7 +11,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Cell, Emission, Gap, Result, Status, Table
 from wirefield.core.units import FREE_SPACE_DB_OHM, Level, Term, Unit
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.state_scans import CLEAR_DB
+from wirefield.procedures.held_scans import CLEAR_DB
 from wirefield.procedures.survey.samples import path_terms
 from wirefield.procedures.wpt_harmonics import conversions
 from wirefield.procedures.wpt_harmonics.conversions import REFERENCE_M

@@ -85,8 +85,9 @@ def summit(frequency_hz: Array, level: Array, among: Mask) -> Peak | None:
     return Peak(float(np.average(frequency_hz[around], weights=weights)), float(level[top]))
 
 
-def _is_noise(level: Array) -> bool:
+def _is_noise(scan: StateScan) -> bool:
     """It scatters, and nothing stands out further than the crests of noise do."""
+    level = np.concatenate([each.trace.level for each in scan.readings])
     return bool(0 < level.max() - np.median(level) < _CREST_DB)
 
 
@@ -112,7 +113,8 @@ class _Tracker:
         log.numbers = self._plan.numbers(self._now_hz)
         log.catches = [catch for number in log.numbers if (catch := self._catch(number))]
         for catch in log.catches:
-            catch.ambient = self._scan(f"ambient {catch.number}", catch.request, Network.OFF)
+            label = f"ambient, harmonic {catch.number}"
+            catch.ambient = self._scan(label, catch.request, Network.OFF)
         return log
 
     def _catch(self, number: int) -> Catch | None:
@@ -127,7 +129,7 @@ class _Tracker:
             self._now_hz = self._fundamental()
             if self._now_hz is None or abs(self._now_hz - before_hz) > plan.wander:
                 missed = False
-            elif missed or not _is_noise(scan.level):
+            elif missed or not _is_noise(scan):
                 return Catch(number, before_hz, request, scan)
             else:
                 missed = True
