@@ -211,6 +211,8 @@ def _deviations(grounds: Grounds, findings: Sequence[Finding]) -> Iterator[str]:
     plan = grounds.plan
     if grounds.ceiling is not None and plan.duty is None:
         yield "No duty is given, so densities are means over time: a modem that pauses reads low."
+    if grounds.ceiling is not None and not (masked := grounds.record.limit.band).covers(plan.band):
+        yield f"The mask covers {masked}. What lies outside that is shown, and not judged."
     if not densities.is_rms(grounds.spectrum.scan):
         yield "Without the RMS detector, densities are upper bounds, and cannot show a failure."
     notches = (each.notch.band for each in findings if each.notch)
