@@ -16,7 +16,7 @@ from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.core.prompts import Instruction, Note, Progress, Prompt, Reply, Stop
 from wirefield.core.quantities import format_duration
 from wirefield.core.units import Level
-from wirefield.core.wording import describe_setup, instructions
+from wirefield.core.wording import instructions
 
 _MONITOR_INTERVAL_S = 0.1
 _MOST_LOGGED = 50
@@ -30,8 +30,8 @@ class ConflictError(InputError):
 
 
 class BrowserOperator:
-    def __init__(self, feed: Feed, spectrum: Spectrum, *, live_level: bool = True) -> None:
-        self._feed, self._spectrum, self._live_level = feed, spectrum, live_level
+    def __init__(self, feed: Feed, spectrum: Spectrum) -> None:
+        self._feed, self._spectrum = feed, spectrum
         self._lock = threading.Lock()
         self._pending: tuple[int, Prompt] | None = None
         self._reply: Reply = Stop()
@@ -42,7 +42,7 @@ class BrowserOperator:
         self._last: Prompt | None = None
 
     def prompt(self, prompt: Prompt) -> Reply:
-        monitor = prompt.monitor if isinstance(prompt, Instruction) and self._live_level else None
+        monitor = prompt.monitor if isinstance(prompt, Instruction) else None
         with self._lock:
             if self._stopping:
                 return Stop()
@@ -142,7 +142,6 @@ def _progress(progress: Progress) -> dict[str, Any]:
     return {
         "activity": progress.activity,
         "setup": progress.setup and asdict(progress.setup),
-        "where": progress.setup and describe_setup(progress.setup),
-        "share": progress.spent_s / total_s if total_s else 0.0,
-        "left": format_duration(progress.left_s),
+        "share": progress.spent_s / total_s if total_s else 1.0,
+        "left": format_duration(progress.left_s) if progress.left_s else None,
     }

@@ -23,7 +23,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.wording import describe_position, describe_setup
 from wirefield.dataset import Dataset, files
-from wirefield.limits import limit_names
+from wirefield.limits import limit_names, mask_names
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Procedure
 
@@ -144,7 +144,7 @@ class Plans:
             "values": into_form(form, data),
             "bench": bench,
             "benches": self.listing()["benches"],
-            "limits": limit_names(),
+            "limits": [*limit_names(), *mask_names()],
         }
 
     def _bench_key(self, bench: str, plan: Path) -> str:

@@ -31,7 +31,6 @@ _EMISSION_COLUMNS = (
     "Basis",
     "Where",
 )
-_TRACES = ".traces.csv"
 
 
 class Runs:
@@ -82,14 +81,15 @@ class Runs:
 
     def report(self, name: str, suffix: str) -> bytes:
         """Made afresh, and under the folder, without touching a report that lies there."""
-        if suffix not in (*REPORT_SUFFIXES, _TRACES):
-            raise InputError(f"there is no report of the kind '{suffix}'")
         dataset = self._open(name)
         home = dataset.path.parent
         with writing(home), tempfile.TemporaryDirectory(prefix=".report-", dir=home) as scratch:
-            out = Path(scratch, f"report{'.csv' if suffix == _TRACES else suffix}")
-            written = write_report(self._result(dataset), [dataset], out)
-            return written[-1 if suffix == _TRACES else 0].read_bytes()
+            # Further tables, such as .traces.csv, are written beside a .csv.
+            out = Path(scratch, f"report{suffix if suffix in REPORT_SUFFIXES else '.csv'}")
+            for written in write_report(self._result(dataset), [dataset], out):
+                if written.name == f"report{suffix}":
+                    return written.read_bytes()
+        raise InputError(f"{name} gives no '{suffix}'")
 
     def _open(self, name: str) -> Dataset:
         return open_dataset(self._folder.dataset(name))
@@ -133,6 +133,7 @@ def _shown(result: Result) -> Json:
         "figures": [each.title for each in _spectra(result)],
         "tables": [_table(each) for each in result.tables],
         "deviations": result.deviations,
+        "files": [name for name, _ in result.files],
     }
 
 

@@ -21,7 +21,6 @@ from wirefield.app.job import Job
 from wirefield.app.resuming import check_same_job
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.dataset import Dataset, dataset_exists, open_dataset
-from wirefield.instruments.opening import MANUAL
 from wirefield.limits import load_limit
 
 _RECALLED_READINGS = 60
@@ -132,7 +131,6 @@ class Tasks:
         earlier: Dataset | None,
     ) -> None:
         spectrum = Spectrum(job.apparatus.limits.values())
-        by_hand = job.bench.config.analyser.resource.strip().lower() == MANUAL
         about |= {
             "id": next(self._numbers),
             "title": job.plan.title or job.procedure.title,
@@ -147,7 +145,7 @@ class Tasks:
                 self._recall(earlier, spectrum)
             self._may_hand_over = job.bench.simulated and about["kind"] == "run"
             self._handed_over = False
-            self._operator = BrowserOperator(self._feed, spectrum, live_level=not by_hand)
+            self._operator = BrowserOperator(self._feed, spectrum)
             self._thread = threading.Thread(
                 target=self._see_through, args=(work, about), name="run", daemon=True
             )

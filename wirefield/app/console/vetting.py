@@ -12,7 +12,7 @@ from wirefield.app.job import Job, make_job
 from wirefield.core.config import parse_toml, read_toml, validate
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode, read_bytes
-from wirefield.limits import limit_names
+from wirefield.limits import limit_names, mask_names
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Procedure
 
@@ -81,13 +81,12 @@ class Vetting:
 
     def _vet_limit(self, name: object, referrer: Path, seen: tuple[Path, ...]) -> None:
         """A limit file may be built on others."""
-        if not isinstance(name, str) or name.strip().lower() in limit_names():
+        if not isinstance(name, str) or name.strip().lower() in (*limit_names(), *mask_names()):
             return
         path = self._require_inside(referrer.parent / name.replace("\\", "/"), referrer)
         if path.is_file() and path.resolve() not in seen:
             data = read_toml(path)
-            rows = data.get("ranges")
-            rows = rows if isinstance(rows, list) else []
+            rows = [row for table in data.values() if isinstance(table, list) for row in table]
             borrowed = [row.get("limit") for row in rows if isinstance(row, dict)]
             for each in (data.get("only_where"), *borrowed):
                 self._vet_limit(each, path, (*seen, path.resolve()))

@@ -87,7 +87,7 @@ function resuming(dataset) {
   ];
 }
 
-function downloads({ name, pdf, located }) {
+function downloads({ name, pdf, located, files }) {
   const refusal = problem();
   const stem = name.split("/").at(-1).replace(/\.h5$/, "");
   const download = ([label, suffix]) =>
@@ -106,6 +106,7 @@ function downloads({ name, pdf, located }) {
     ["Excel", ".xlsx"],
     ["CSV", ".csv"],
     ["Traces", ".traces.csv"],
+    ...files.map((file) => [`${file}.csv`, `.${file}.csv`]),
     located && ["GeoJSON", ".geojson"],
     ["Dataset", ".h5"],
   ];

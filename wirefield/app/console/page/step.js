@@ -188,7 +188,7 @@ function emphasised(line) {
 function doing(task, progress, stopping) {
   if (task.kind === "check") return "Checking the bench";
   if (stopping) return "Stopping after this reading";
-  return progress ? "Measuring: keep still" : "Getting ready";
+  return progress?.setup ? "Measuring: keep still" : "One moment";
 }
 
 function photoDialog(openNow) {
