@@ -4,14 +4,18 @@ from tests.simulating import write_site
 from wirefield import write_example
 
 
-@pytest.fixture
-def plan(tmp_path):
+def write_plan(folder):
     """A short NB 30 plan on a loud site."""
-    path = write_example("nb30", tmp_path)
+    path = write_example("nb30", folder)
     keys = "start = 24e6\nstop = 25e6\nweighting_factor = 6\nquiet_frequencies = 1\nhighest = 1"
     path.write_text(f'procedure = "nb30"\nbench = "bench.toml"\n{keys}\n', encoding="utf-8")
-    write_site(tmp_path, "loud")
+    write_site(folder, "loud")
     return path
+
+
+@pytest.fixture
+def plan(tmp_path):
+    return write_plan(tmp_path)
 
 
 @pytest.fixture

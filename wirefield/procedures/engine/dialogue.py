@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from enum import StrEnum
+from itertools import count
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import StoppedError
@@ -24,6 +25,7 @@ from wirefield.core.setups import Aim, Network, Setup
 from wirefield.core.units import Level
 from wirefield.dataset import Attachment, Event, EventKind
 from wirefield.procedures.engine.ports import Store
+from wirefield.procedures.engine.step import LastStep
 
 
 class RepeatAsked(Exception):  # noqa: N818 - a request, not an error
@@ -47,9 +49,11 @@ class Dialogue:
     def __init__(self, operator: Operator, store: Store, history: Iterable[Event] = ()) -> None:
         self.operator = operator
         self.standing: Setup | None = None
+        self.step = LastStep()
+        self._last_stood: Setup | None = None
         self._found: Aim | None = None
         self._store = store
-        self._skipped: set[tuple[_Reach, object]] = set()
+        self._skips: dict[str, tuple[_Reach, object]] = {}
         self._answers: dict[str, str | None] = {}
         self._may_transmit: dict[Band, bool] = {}
         for event in history:
@@ -59,15 +63,29 @@ class Dialogue:
         self._store.log(event)
         self._remember(event)
 
-    def is_skipped(self, setup: Setup) -> bool:
+    def take_back(self) -> None:
+        """Withdraws the last step, for the procedure to start over."""
+        # From the end, so that a crash half-way leaves no reading that follows from a lost one.
+        for key in reversed(self.step.keys):
+            self.log(Event(EventKind.WITHDRAWAL, "Repeated", key))
+        self.step = LastStep()
+
+    def meets_skip(self, setup: Setup) -> bool:
+        """Whether the operator has skipped `setup`. The first time, that is the last step."""
         by_hand = setup.but(carrier=None)
-        return any((reach, reach.of(by_hand)) in self._skipped for reach in _Reach)
+        for key, (reach, left_out) in self._skips.items():
+            if reach.of(by_hand) == left_out:
+                self.step.add_reply(key)
+                return True
+        return False
 
     def arrange(self, setup: Setup, monitor: Callable[[], Level] | None = None) -> bool:
         """Has the operator bring about `setup`, if it does not stand. False if they skip it."""
         wanted = setup.but(carrier=None)
         if wanted in (self.standing, Setup()):
             return True
+        if self.meets_skip(wanted):
+            return False
         must_aim = wanted.aim and (wanted.feed or not self.is_aimed(wanted))
         if must_aim and wanted.network is Network.OFF and not setup.carrier:
             # There is nothing to aim at while the network is off.
@@ -75,13 +93,20 @@ class Dialogue:
             return self.arrange(running, monitor) and self.arrange(wanted)
         reply = self._prompt(Instruction(wanted, self.standing, monitor if must_aim else None))
         if isinstance(reply, Skip):
-            self.log(Event(EventKind.SKIP, reply.reason, self._reach_of(wanted), wanted))
-            self.standing = None
+            self._skip(wanted, reply.reason)
             return False
         if must_aim:
             self._found = self._where_it_was_left(wanted)
-        self.standing = wanted
+        self.standing = self._last_stood = wanted
+        self.step.begin(wanted)
         return True
+
+    def _skip(self, setup: Setup, reason: str) -> None:
+        keys = (f"{self._reach_of(setup)}:{number}" for number in count(1))
+        key = next(each for each in keys if each not in self._skips)
+        self.log(Event(EventKind.SKIP, reason, key, setup))
+        self.step.add_reply(key)
+        self.standing = None
 
     def as_found(self, setup: Setup) -> Setup:
         """The set-up that stands, with where a turntable and a mast were left for its aim."""
@@ -107,13 +132,14 @@ class Dialogue:
     def answer(self, key: str, question: Question, setup: Setup | None) -> str | None:
         """The stored answer, or else a new one. `None` if the question is skipped."""
         if key not in self._answers:
-            if setup and (self.is_skipped(setup) or not self.arrange(setup)):
+            if setup and not self.arrange(setup):
                 return None
             reply = self._prompt(question)
             if isinstance(reply, Skip):
                 self.log(Event(EventKind.SKIP, reply.reason, key, question=question.text))
             else:
                 self.log(Event(EventKind.ANSWER, reply.answer, key, setup, question=question.text))
+        self.step.add_reply(key)
         return self._answers[key]
 
     def may_transmit(self, band: Band) -> bool:
@@ -144,18 +170,19 @@ class Dialogue:
         return reply
 
     def _reach_of(self, setup: Setup) -> _Reach:
-        before = self.standing or Setup()
+        before = self._last_stood or Setup()
         if setup.position and setup.position != before.position:
             return _Reach.POSITION
-        return _Reach.PATH if self.standing and setup.path != before.path else _Reach.SETUP
+        return _Reach.PATH if self._last_stood and setup.path != before.path else _Reach.SETUP
 
     def _remember(self, event: Event) -> None:
         if event.kind is EventKind.SKIP and event.setup:
-            reach = _Reach(event.key)
-            self._skipped.add((reach, reach.of(event.setup)))
+            reach = _Reach(event.key.partition(":")[0])
+            self._skips[event.key] = (reach, reach.of(event.setup))
         elif event.kind is EventKind.SKIP:
             self._answers[event.key] = None
         elif event.kind is EventKind.ANSWER:
             self._answers[event.key] = event.text
         elif event.kind is EventKind.WITHDRAWAL:
             self._answers.pop(event.key, None)
+            self._skips.pop(event.key, None)

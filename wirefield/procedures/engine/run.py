@@ -14,7 +14,7 @@ from wirefield.core.readings import Capture, Location, Reading
 from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
-from wirefield.dataset import Event, EventKind
+from wirefield.dataset import Event
 from wirefield.instruments import expected_time
 from wirefield.instruments.requests import Request, Scan, Spot
 from wirefield.procedures.engine.apparatus import Apparatus
@@ -59,16 +59,13 @@ class Run(Apparatus):
         self._keys = Keys()
         self._spent_s = 0.0
         self._done_s: defaultdict[str, float] = defaultdict(float)
-        self._step: list[str] = []
-        self._step_setup: Setup | None = None
 
     def perform(self, acquire: Callable[["Run"], None]) -> None:
         while True:
             try:
                 return acquire(self)
             except RepeatAsked:
-                for key in self._step:
-                    self._dialogue.log(Event(EventKind.WITHDRAWAL, "Repeated", key))
+                self._dialogue.take_back()
                 self._start_over()
 
     @property
@@ -103,10 +100,7 @@ class Run(Apparatus):
 
     def ask(self, question: Question, setup: Setup | None = None) -> str | None:
         """The operator's answer, given in `setup` if one is named. `None` if they skip it."""
-        key = self._keys.numbered(question.topic)
-        answer = self._dialogue.answer(key, question, setup)
-        self._step, self._step_setup = [key], None
-        return answer
+        return self._dialogue.answer(self._keys.numbered(question.topic), question, setup)
 
     def brief(self, text: str) -> None:
         """Tells the operator something, and waits until they have seen to it."""
@@ -124,9 +118,7 @@ class Run(Apparatus):
         key = self._keys.for_reading(label, setup, request)
         readings = self._store.stored(key) or self._measure(key, label, setup, request)
         if readings:
-            if setup.but(carrier=None) != self._step_setup:
-                self._step, self._step_setup = [], setup.but(carrier=None)
-            self._step.append(key)
+            self._dialogue.step.add_reading(key, setup)
         self._spent_s += sum(reading.duration_s for reading in readings)
         self._done_s[label] += expected_time(request)
         return readings
@@ -157,7 +149,7 @@ class Run(Apparatus):
         return readings
 
     def _prepare(self, setup: Setup, request: Request) -> bool:
-        if self._dialogue.is_skipped(setup):
+        if self._dialogue.meets_skip(setup):
             return False
         if setup.carrier and not self.may_transmit(Band.around(setup.carrier.frequency_hz, 0)):
             return False
