@@ -176,12 +176,11 @@ def test_a_new_folder_a_foreign_name_and_a_change_of_directory(tmp_path, monkeyp
 
 
 def test_a_deleted_journal_is_noticed_at_once(path):
-    with pytest.raises(StorageError, match="moved or deleted") as caught:  # noqa: PT012, SIM117
+    with pytest.raises(StorageError, match="moved or deleted"):  # noqa: PT012, SIM117
         with Recorder.create(path, HEADER) as recorder:
             recorder.add([reading(0)])
             path.with_name("run.h5.journal").unlink()
             recorder.add([reading(1)])
-    assert "is kept" not in str(caught.value)
 
 
 def test_a_reading_is_synced_before_it_is_acknowledged(path, monkeypatch):
@@ -203,7 +202,7 @@ def test_a_full_disk_refuses_a_whole_request_and_then_the_run_goes_on(path):
         recorder.add([reading(0)])
         size = path.with_name("run.h5.journal").stat().st_size
         for room in (0, 10, 1000, 2000):
-            with room_for(size + room), pytest.raises(StorageError, match="can be resumed"):
+            with room_for(size + room), pytest.raises(StorageError, match="cannot be written"):
                 recorder.add([reading(1), reading(2)])
             assert holds(open_dataset(path), [0])
             assert recorder.stored("step/1") == []
@@ -217,7 +216,7 @@ def test_a_full_disk_in_the_final_write_leaves_the_journal(path, room):
     crashed(path)
     before = folder_of(path)
     recorder = Recorder.resume(path)
-    with room_for(room), pytest.raises(StorageError, match="can be resumed"), recorder:
+    with room_for(room), pytest.raises(StorageError, match="cannot be written"), recorder:
         recorder.finish(RESULT)
     assert folder_of(path) == before
     Recorder.resume(path).finish(RESULT)

@@ -1,7 +1,7 @@
 """Runs a job on its bench, into a dataset."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from wirefield.app.motors import moves_motors
 from wirefield.app.resuming import check_same_instruments, check_same_job
 from wirefield.app.terminal import Terminal
 from wirefield.app.wiring import OpenBench, open_bench
-from wirefield.core.errors import InputError, StoppedError, WirefieldError
+from wirefield.core.errors import InputError, StoppedError, StorageError, WirefieldError
 from wirefield.core.prompts import Operator, Progress
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result
 from wirefield.dataset import Event, EventKind, Header, Recorder, dataset_exists, open_dataset
 from wirefield.instruments.requests import Scan
+from wirefield.instruments.termination import unwinding_on_termination
 from wirefield.procedures.engine.assessment import assess_dataset
 from wirefield.procedures.engine.run import Run
 
@@ -41,11 +42,14 @@ def run(
         with open_dataset(out) as dataset:
             check_same_job(job, dataset)
             if dataset.finished:
+                # Clears away the journal of a run that was killed in its very last moment.
+                with suppress(StorageError):
+                    Recorder.resume(out).close()
                 return result_of(dataset, job.procedure)
     else:
         refuse_to_overwrite(out, overwrite, "--resume to carry it on, ")
 
-    with ExitStack() as stack:
+    with unwinding_on_termination(), ExitStack() as stack:
         transmits = job.itinerary.needs_generator
         moves = any(moves_motors(step.setup) for step in job.itinerary.steps)
         resumed = stack.enter_context(Recorder.resume(out)) if resume else None
@@ -131,4 +135,5 @@ def _pointing_to_resume(out: Path) -> Iterator[None]:
     except KeyboardInterrupt:
         raise StoppedError(f"interrupted. {remedy}") from None
     except WirefieldError as error:
-        raise type(error)(f"{str(error).rstrip('.')}.\n{remedy}") from error
+        error.args = (f"{str(error).rstrip('.')}.\n{remedy}",)
+        raise

@@ -8,7 +8,8 @@ from typing import NamedTuple, Self
 
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Reading
-from wirefield.dataset.packing import Blobs, Packed, digest_of, pack, unpack
+from wirefield.core.trace import Trace
+from wirefield.dataset.packing import Blobs, Packed, digest_of, pack, unpack, unpack_array
 from wirefield.dataset.records import Event, EventKind
 
 FORMAT_VERSION = 1
@@ -116,6 +117,13 @@ class Entry(NamedTuple):
     @classmethod
     def of(cls, packed: Packed) -> Self:
         return cls(packed, unpack(Reading, packed, None))
+
+    def reading(self, blobs: BlobStore) -> Reading:
+        """The outline with its arrays filled in."""
+        outline, stored = self.outline, self.packed["trace"]
+        frequency_hz, level = (unpack_array(stored[e], blobs) for e in ("frequency_hz", "level"))
+        time_s = None if outline.time_s is None else unpack_array(self.packed["time_s"], blobs)
+        return replace(outline, trace=Trace(frequency_hz, level, outline.trace.unit), time_s=time_s)
 
 
 class Logged(NamedTuple):

@@ -74,7 +74,7 @@ def _beside(path: Path, suffix: str) -> Path:
 
 
 @contextmanager
-def writing(path: Path, comfort: str = "") -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -83,7 +83,7 @@ def writing(path: Path, comfort: str = "") -> Iterator[None]:
             errno.EACCES: "Check its permissions, and close it in other programs.",
         }.get(error.errno or 0, "")
         message = f"{path}: cannot be written ({error.strerror or error})."
-        raise StorageError(" ".join(filter(None, (message, remedy, comfort)))) from error
+        raise StorageError(f"{message} {remedy}".rstrip()) from error
 
 
 def create(path: Path) -> IO[bytes]:

@@ -3,7 +3,7 @@
 import json
 import os
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import h5py
 import numpy as np
@@ -68,6 +68,7 @@ class _Reader:
         self._file = file
         self._file_size = os.fstat(file.fileno()).st_size
         self._root = root
+        self._top_groups: dict[bytes, Any] = {}
 
     def read(self) -> Contents:
         attributes = self._root.attrs
@@ -92,11 +93,12 @@ class _Reader:
     def _load(self, name: str) -> tuple[bytes, Extent | bytes]:
         """An array's bytes, and where to find them again without HDF5."""
         array = self._find(name)
-        size = array.get_space().get_simple_extent_npoints() * array.dtype.itemsize
         offset = array.get_offset()
-        if offset is not None and size <= self._file_size:
+        if offset is not None and (size := array.get_storage_size()) <= self._file_size:
             self._file.seek(offset)
             return self._file.read(size), Extent(self._path, offset, size)
+        self._require_self_contained(name, array)
+        size = array.get_space().get_simple_extent_npoints() * array.dtype.itemsize
         if size > self._file_size * _BEST_DEFLATE_RATIO:
             raise DamageError(self._path, f"{name} is larger than the file")
         # Empty, or compressed since by a tool such as h5repack.
@@ -104,15 +106,26 @@ class _Reader:
         return data, data
 
     def _find(self, name: str) -> h5py.h5d.DatasetID:
-        """Refuses whatever would make HDF5 open another file or load a plug-in."""
-        node = self._root.id
-        for step in name.strip("/").encode().split(b"/"):
-            if not isinstance(node, h5py.h5g.GroupID) or not node.links.exists(step):
-                raise DamageError(self._path, f"{name} is missing")
-            if node.links.get_info(step).type != h5py.h5l.TYPE_HARD:
-                raise DamageError(self._path, f"{name} is a link, which is never followed")
-            node = h5py.h5o.open(node, step)
-        if not isinstance(node, h5py.h5d.DatasetID) or node.dtype.kind not in NUMBER_KINDS:
+        top, *steps = name.strip("/").encode().split(b"/")
+        if top not in self._top_groups:
+            self._top_groups[top] = self._member(self._root.id, top, name)
+        node = self._top_groups[top]
+        for step in steps:
+            node = self._member(node, step, name)
+        if not isinstance(node, h5py.h5d.DatasetID):
+            raise DamageError(self._path, f"{name} is not an array of numbers")
+        return node
+
+    def _member(self, group: Any, step: bytes, name: str) -> Any:
+        if not isinstance(group, h5py.h5g.GroupID) or not group.links.exists(step):
+            raise DamageError(self._path, f"{name} is missing")
+        if group.links.get_info(step).type != h5py.h5l.TYPE_HARD:
+            raise DamageError(self._path, f"{name} is a link, which is never followed")
+        return h5py.h5o.open(group, step)
+
+    def _require_self_contained(self, name: str, node: h5py.h5d.DatasetID) -> None:
+        """Refuses whatever would make HDF5 open another file or load a plug-in, to read it."""
+        if node.dtype.kind not in NUMBER_KINDS:
             raise DamageError(self._path, f"{name} is not an array of numbers")
         storage = node.get_create_plist()
         if storage.get_external_count() or storage.get_layout() == h5py.h5d.VIRTUAL:
@@ -120,4 +133,3 @@ class _Reader:
         filters = {storage.get_filter(number)[0] for number in range(storage.get_nfilters())}
         if not filters <= _BUILT_IN_FILTERS:
             raise DamageError(self._path, f"{name} needs an HDF5 plug-in, which is never loaded")
-        return node

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from functools import cache
 from typing import Any
 
 import h5py
@@ -18,6 +19,7 @@ from wirefield.dataset.plain import emission_row, flatten, reading_row, scalar
 from wirefield.dataset.records import Attachment, Header
 
 _TEXT = h5py.string_dtype()
+_ONE_VALUE = h5py.h5s.create(h5py.h5s.SCALAR)
 
 
 class Layout:
@@ -38,7 +40,7 @@ class Layout:
         standing, set_aside = map(self._root.create_group, ("readings", "withdrawn"))
         for number, entry in enumerate(contents.readings):
             group = _member(set_aside if number in withdrawn else standing, number)
-            self._write_reading(group, unpack(Reading, entry.packed, contents.blobs))
+            self._write_reading(group, entry.reading(contents.blobs))
             checkpoint()
         self._write_events()
         attachments = self._root.create_group("attachments")
@@ -164,10 +166,18 @@ def _member(parent: h5py.Group, number: int) -> h5py.Group:
 
 
 def _describe(node: h5py.HLObject, values: Mapping[str, Any]) -> None:
-    attributes = node.attrs
+    """Through HDF5's own interface: `node.attrs` would double the time of a dataset's building."""
     for name, value in values.items():
         if value is not None and not (isinstance(value, Mapping | tuple | list) and not value):
-            attributes[name] = scalar(value)
+            plain = scalar(value)
+            data = np.array(plain, _TEXT if isinstance(plain, str) else None)
+            stored_as, held_as = _types(data.dtype)
+            h5py.h5a.create(node.id, name.encode(), stored_as, _ONE_VALUE).write(data, held_as)
+
+
+@cache
+def _types(dtype: np.dtype[Any]) -> tuple[h5py.h5t.TypeID, h5py.h5t.TypeID]:
+    return h5py.h5t.py_create(dtype, logical=True), h5py.h5t.py_create(dtype)
 
 
 def _write_rows(group: h5py.Group, name: str, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -24,6 +24,7 @@ NUMBER_KINDS = "biufc"
 
 # A datetime is also a date, so it comes first.
 _MOMENTS: dict[str, Any] = {"$datetime": datetime, "$date": date, "$time": time}
+_NESTED = {dict, list}
 
 
 class BlobSource(Protocol):
@@ -104,18 +105,27 @@ def _escape(key: object) -> str:
 
 
 def _unpack(packed: Packed, source: BlobSource | None) -> Any:
+    """Opening a dataset spends its time here, so a plain value is not worth a call."""
     if isinstance(packed, list):
-        return [_unpack(each, source) for each in packed]
+        return [_unpack(each, source) if type(each) in _NESTED else each for each in packed]
     if not isinstance(packed, dict):
         return packed
     if "$blob" in packed:
         return _unpack_blob(packed, source)
-    if "$float" in packed:
-        return float(packed["$float"])
-    for tag, kind in _MOMENTS.items():
-        if tag in packed:
-            return kind.fromisoformat(packed[tag])
-    return {key.removeprefix("$"): _unpack(each, source) for key, each in packed.items()}
+    if len(packed) == 1:
+        ((tag, text),) = packed.items()
+        if tag == "$float":
+            return float(text)
+        if tag in _MOMENTS:
+            return _MOMENTS[tag].fromisoformat(text)
+    return {
+        key.removeprefix("$"): _unpack(each, source) if type(each) in _NESTED else each
+        for key, each in packed.items()
+    }
+
+
+def unpack_array(packed: Packed, source: BlobSource) -> NDArray[Any]:
+    return np.asarray(_unpack(packed, source))
 
 
 def _unpack_blob(packed: Packed, source: BlobSource | None) -> bytes | NDArray[Any]:

@@ -10,7 +10,6 @@ from wirefield.core.errors import InputError, suggestion
 from wirefield.core.readings import Reading, Settings
 from wirefield.core.setups import Setup
 from wirefield.dataset.contents import Contents
-from wirefield.dataset.packing import unpack
 
 _CRITERIA = {
     field.name: attrgetter(prefix + field.name)
@@ -39,8 +38,7 @@ class Readings(Sequence[Reading]):
     def __getitem__(self, index: int | slice) -> "Reading | Readings":
         if isinstance(index, slice):
             return Readings(self._contents, self.numbers[index])
-        entry = self._contents.readings[self.numbers[index]]
-        return unpack(Reading, entry.packed, self._contents.blobs)
+        return self._contents.readings[self.numbers[index]].reading(self._contents.blobs)
 
     def __repr__(self) -> str:
         return f"<{len(self)} readings>"

@@ -18,10 +18,8 @@ from wirefield.dataset.files import Files, discard, writing
 from wirefield.dataset.hdf5 import write_hdf5
 from wirefield.dataset.journal import Journal
 from wirefield.dataset.loading import follow, load
-from wirefield.dataset.packing import Blobs, Packed, unpack
+from wirefield.dataset.packing import Blobs, Packed
 from wirefield.dataset.records import Attachment, Event, EventKind, Header
-
-_KEPT = "What was recorded so far is kept, and the run can be resumed."
 
 
 class Recorder:
@@ -75,7 +73,7 @@ class Recorder:
             elif journal_end is not None:
                 journal = Journal(files.journal, contents.blobs, journal_end)
             else:
-                with writing(files.name, _KEPT):
+                with writing(files.name):
                     journal = Journal.draft(files.journal, contents)
                     journal.publish()
             return cls(files, lock.pop_all(), contents, journal)
@@ -114,8 +112,7 @@ class Recorder:
 
     def stored(self, key: str) -> list[Reading]:
         """Empty if there are none, or they were withdrawn."""
-        entries = self._by_key.get(key, ())
-        return [unpack(Reading, each.packed, self._contents.blobs) for each in entries]
+        return [each.reading(self._contents.blobs) for each in self._by_key.get(key, ())]
 
     def dataset(self) -> Dataset:
         """What is there so far. It stays readable after the recorder has closed."""
@@ -167,7 +164,7 @@ class Recorder:
 
     def _append(self, record: Packed, blobs: Blobs) -> None:
         journal = self._open_journal()
-        with writing(self.path, _KEPT):
+        with writing(self.path):
             journal.append(record, blobs)
             self._contents.extend(record)
             if "attachments" not in record:
@@ -179,7 +176,7 @@ class Recorder:
 
     def _build(self, contents: Contents) -> None:
         journal = self._open_journal()
-        with writing(self.path, _KEPT):
+        with writing(self.path):
             # An old run's journal must not outlive this .h5: it could be taken for a newer run.
             journal.publish()
             write_hdf5(self._files.h5, contents)

@@ -2,14 +2,15 @@
 
 import signal
 import threading
+from collections.abc import Callable
 from types import FrameType
-from typing import IO, Self
+from typing import IO, Any, Self
 
 from wirefield.dataset.files import write_all
 
 
 class ShieldedFile:
-    """Holds back a full disk and Ctrl-C until `checkpoint`, or the end of the block.
+    """Holds back a full disk, Ctrl-C and its like until `checkpoint`, or the end of the block.
 
     An exception inside one of HDF5's writes can be lost along with the write, or leave it unable
     to close the file, and then it may crash.
@@ -18,21 +19,19 @@ class ShieldedFile:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._failure: OSError | None = None
-        self._interrupted = False
-        handler = signal.getsignal(signal.SIGINT)
-        gets_signals = threading.current_thread() is threading.main_thread()
-        self._on_interrupt = handler if gets_signals and callable(handler) else None
+        self._held_back: list[int] = []
+        self._handlers = _python_handlers()
         self.read, self.seek, self.tell, self.flush = file.read, file.seek, file.tell, file.flush
         self.readinto = file.readinto  # type: ignore[attr-defined]
 
     def __enter__(self) -> Self:
-        if self._on_interrupt:
-            signal.signal(signal.SIGINT, self._note_interrupt)
+        for number in self._handlers:
+            signal.signal(number, self._hold_back)
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._on_interrupt:
-            signal.signal(signal.SIGINT, self._on_interrupt)
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
         self.checkpoint()
 
     def write(self, data: memoryview) -> None:
@@ -49,11 +48,19 @@ class ShieldedFile:
             self._failure = error
 
     def checkpoint(self) -> None:
-        if self._interrupted and self._on_interrupt:
-            self._interrupted = False
-            self._on_interrupt(signal.SIGINT, None)
+        while self._held_back:
+            number = self._held_back.pop()
+            self._handlers[number](number, None)
         if self._failure:
             raise self._failure
 
-    def _note_interrupt(self, number: int, frame: FrameType | None) -> None:
-        self._interrupted = True
+    def _hold_back(self, number: int, frame: FrameType | None) -> None:
+        self._held_back.append(number)
+
+
+def _python_handlers() -> dict[int, Callable[[int, FrameType | None], Any]]:
+    """Those that could raise in this thread."""
+    if threading.current_thread() is not threading.main_thread():
+        return {}
+    handlers = ((int(number), signal.getsignal(number)) for number in signal.valid_signals())
+    return {number: handler for number, handler in handlers if callable(handler)}
