@@ -10,6 +10,7 @@ from wirefield.core.quantities import format_duration, format_frequency
 
 if TYPE_CHECKING:
     from wirefield.core.results import Emission, Result
+    from wirefield.dataset import Dataset
 
 
 def conclude(
@@ -20,11 +21,13 @@ def conclude(
     strict: bool,
     report: Path | None = None,
     advice: str | None = None,
+    opened: "Dataset | None" = None,
 ) -> None:
+    """Whoever has the dataset's readings `opened` saves a second check of all of them."""
     from wirefield.dataset import open_dataset
 
-    with open_dataset(dataset) as opened:
-        procedure, time_s = opened.header.procedure, opened.instrument_time_s
+    opened = opened or open_dataset(dataset)
+    procedure, time_s = opened.header.procedure, opened.instrument_time_s
     if as_json:
         about = {"procedure": procedure, "dataset": dataset, "instrument_time_s": time_s}
         print_json(about | result_json(result) | ({"report": report} if report else {}))

@@ -1,5 +1,6 @@
 """Parts in signal order, from the transducer to the analyser."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -159,6 +160,9 @@ class SignalPath:
         if trace.unit not in _AT_THE_INPUT:
             return False
         for section, highest in self._guarded:
+            # Were every point as high as the highest, their total would still be under it.
+            if section._most_corrected(trace) + 10 * math.log10(max(len(trace), 1)) < highest:
+                continue
             excess_db = section.correct(trace).level - highest
             if (excess_db > 0).any():
                 return True
@@ -168,6 +172,15 @@ class SignalPath:
                 if np.nansum(weight * 10 ** (excess_db / 10)) > 1:
                     return True
         return False
+
+    def _most_corrected(self, trace: Trace) -> float:
+        """A bound on what `correct` gives, at a fraction of its cost."""
+        if not len(trace) or any(part.corners_hz is None for part in self.parts):
+            return math.inf
+        table = self._straight_sum
+        first, last = np.searchsorted(table.frequency_hz, trace.frequency_hz[[0, -1]])
+        most_db = table.values[max(first - 1, 0) : last + 1].max() + _to_dbuv(trace.unit)
+        return float(trace.level.max() + most_db)
 
     @cached_property
     def _guarded(self) -> list[tuple["SignalPath", float]]:

@@ -38,7 +38,14 @@ def assess(
         assessed.dataset.save_as(out, assessed.result, overwrite=overwrite)
     unsaved = bool(bench or limit) and not out
     advice = "This result is not stored; add --out NEW.h5 to keep it." if unsaved else None
-    conclude(assessed.result, out or dataset, as_json=as_json, strict=strict, advice=advice)
+    conclude(
+        assessed.result,
+        out or dataset,
+        as_json=as_json,
+        strict=strict,
+        advice=advice,
+        opened=assessed.dataset,
+    )
 
 
 def report(

@@ -1,6 +1,9 @@
 """The signal paths and limits of one run, and the choice of a path for a band."""
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
+
+import numpy as np
 
 from wirefield.calibration import SignalPath
 from wirefield.core.bands import Band
@@ -8,6 +11,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.parts import PartKind
 from wirefield.core.readings import Reading
 from wirefield.core.trace import Trace
+from wirefield.core.units import Unit
 from wirefield.limits import Limit
 
 LOOPS = (PartKind.LOOP, PartKind.SEARCH_COIL)
@@ -19,6 +23,8 @@ ELECTRIC_ANTENNAS = (
     PartKind.ANTENNA,
 )
 ANTENNAS = (*LOOPS, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE, *ELECTRIC_ANTENNAS)
+
+_RECENT_AXES = 8
 
 
 class Apparatus:
@@ -37,6 +43,7 @@ class Apparatus:
         self.paths = paths
         self.limits = limits
         self._measured_through = measured_through or paths
+        self._correction = lru_cache(_RECENT_AXES)(_correction)
 
     @property
     def limit(self) -> Limit:
@@ -50,8 +57,12 @@ class Apparatus:
         return Apparatus(paths, self.limits, then)
 
     def corrected(self, reading: Reading) -> Trace:
-        path = reading.setup.path
-        return reading.trace if path is None else self.paths[path].correct(reading.trace)
+        """Scans come on a few frequency axes again and again, so their corrections are kept."""
+        path, raw = reading.setup.path, reading.trace
+        if path is None:
+            return raw
+        added = self._correction(self.paths[path], raw.frequency_hz.tobytes(), raw.unit)
+        return Trace(raw.frequency_hz, added.level + raw.level, added.unit)
 
     def overloaded(self, reading: Reading) -> bool:
         """In the analyser, or in an active part ahead of it."""
@@ -93,6 +104,11 @@ class Apparatus:
             if calibrated.covers(band):
                 return name
         raise InputError(_uncovered(band, kinds, suitable))
+
+
+def _correction(path: SignalPath, axis: bytes, unit: Unit) -> Trace:
+    frequency_hz = np.frombuffer(axis)
+    return path.correct(Trace(frequency_hz, np.zeros_like(frequency_hz), unit))
 
 
 def _uncovered(band: Band, kinds: Collection[PartKind], suitable: Mapping[str, Band]) -> str:

@@ -1,6 +1,7 @@
 """Many traces against a limit, summed up one file at a time so that memory stays flat."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -22,6 +23,7 @@ from wirefield.procedures.survey.ranking import Contender, distinct
 
 _HIGHEST = 6
 _MOST_LINES = 6
+_MOST_GRIDS = 16
 _PASS, _FAIL = STATUSES.index(Status.PASS), STATUSES.index(Status.FAIL)
 
 
@@ -37,7 +39,8 @@ class Comparison:
         self._geometry = geometry
         self._judged_channels = 0.0
         self._highest: list[Contender] = []
-        self._lines: dict[str, Trace] = {}
+        self._lines: dict[str, list[Trace]] = {}
+        """For each line, the highest levels on each grid that it is made of."""
         self._limit_lines: dict[tuple[Detector, Band], Series] = {}
 
     @property
@@ -61,14 +64,12 @@ class Comparison:
                 self._sum_up([self._judge(each, detector) for each in together], detector)
 
     def figures(self) -> tuple[Figure, ...]:
-        return tuple(map(self._figure, dict.fromkeys(each.unit for each in self._lines.values())))
+        units = dict.fromkeys(grids[0].unit for grids in self._lines.values())
+        return tuple(map(self._figure, units))
 
     def _figure(self, unit: Unit) -> Figure:
-        lines = [
-            Series(label, trace.frequency_hz, trace.level)
-            for label, trace in self._lines.items()
-            if trace.unit is unit
-        ]
+        traces = {label: _highest_of(e) for label, e in self._lines.items() if e[0].unit is unit}
+        lines = [Series(label, each.frequency_hz, each.level) for label, each in traces.items()]
         series = (*lines, *self._limit_lines.values())
         return Figure(
             title="Spectrum", y_label=unit, series=series, shades=tuple(gap_shades(self.gaps))
@@ -121,30 +122,37 @@ class Comparison:
             if profile[index] <= lowest_db:
                 break
             indices.append(index)
-        for index in indices:
+        new = {}
+        for index in dict.fromkeys(indices):
             extent = Band(*map(float, judged.frequency_hz[hill(profile, index)][[0, -1]]))
             excess_db = float(profile[index])
-            self._highest.append(
-                Contender(judged.emission(index), excess_db, extent, detector, True)
-            )
-        self._highest = distinct(self._highest, _HIGHEST)
+            new[index] = Contender(judged.emission(index), excess_db, extent, detector)
+        self._highest = distinct([*self._highest, *new.values()], _HIGHEST)
+        for place, each in enumerate(self._highest):
+            for index in (index for index, own in new.items() if own is each):
+                explained = replace(each.emission, terms=judged.terms(index))
+                self._highest[place] = replace(each, emission=explained)
 
     def _draw(self, judged: Judged) -> None:
         reading = judged.reading
         label = f"{reading.label}, {reading.settings.detector or 'detector unstated'}"
         if label not in self._lines and len(self._lines) >= _MOST_LINES:
             label = f"Highest of the other traces, {judged.unit}"
-        trace = Trace(judged.frequency_hz, judged.level, judged.unit)
-        self._lines[label] = (
-            _highest_of(self._lines[label], trace) if label in self._lines else trace
-        )
+        grids = self._lines.setdefault(label, [])
+        for place, each in enumerate(grids):
+            if np.array_equal(each.frequency_hz, judged.frequency_hz):
+                grids[place] = replace(each, level=np.fmax(each.level, judged.level))
+                return
+        grids.append(Trace(judged.frequency_hz, judged.level, judged.unit))
+        if len(grids) > _MOST_GRIDS:
+            grids[:] = [_highest_of(grids)]
 
 
-def _highest_of(one: Trace, other: Trace) -> Trace:
-    if np.array_equal(one.frequency_hz, other.frequency_hz):
-        return Trace(one.frequency_hz, np.fmax(one.level, other.level), one.unit)
-    both = Trace.joined([one, other])
-    frequency_hz, places = np.unique(both.frequency_hz, return_inverse=True)
+def _highest_of(traces: Sequence[Trace]) -> Trace:
+    if len(traces) == 1:
+        return traces[0]
+    joined = Trace.joined(traces)
+    frequency_hz, places = np.unique(joined.frequency_hz, return_inverse=True)
     level = np.full(len(frequency_hz), np.nan)
-    np.fmax.at(level, places, both.level)
-    return Trace(frequency_hz, level, one.unit)
+    np.fmax.at(level, places, joined.level)
+    return Trace(frequency_hz, level, joined.unit)

@@ -47,36 +47,44 @@ class Judged:
         self.deviations: list[str] = []
         self._distance_db = np.zeros_like(self.level)
         self._is_bound = False
+        self._overloaded = apparatus.overloaded(reading)
         self.status = np.full(len(trace), STATUSES.index(Status.PASS), dtype=np.int8)
         self._mark_unusable()
 
     def compare(self, limit: Limit, detector: Detector, geometry: Geometry) -> None:
-        self.limit = limit.level(self.frequency_hz, detector)
+        self.limit = np.full(len(self.level), np.nan)
         self._is_bound = not detector.bounds(self.reading.settings.detector or detector)
         self.status[:] = STATUSES.index(Status.UNSUITABLE)
-        self.excess = self.level - self.limit
+        self.excess = self.limit.copy()
         for segment, held in limit.shares(self.frequency_hz, detector):
             first = int(np.argmax(held))
             inside = slice(first, first + int(np.count_nonzero(held)))
+            self.limit[inside] = segment.level(self.frequency_hz[inside])
+            self.excess[inside] = self.level[inside] - self.limit[inside]
             self._normalise(limit, segment, inside, geometry)
             self._compare_within(segment, inside)
         self.level = self.level + self._distance_db
         self._mark_unusable()
 
-    def emission(self, index: int) -> Emission:
-        reading, at_hz = self.reading, float(self.frequency_hz[index])
-        raw = reading.trace
-        terms = path_terms(self._apparatus, reading.setup.path, at_hz, raw.unit, self.unit)
+    def terms(self, index: int) -> tuple[Term, ...]:
+        path, read_in = self.reading.setup.path, self.reading.trace.unit
+        at_hz = float(self.frequency_hz[index])
+        terms = path_terms(self._apparatus, path, at_hz, read_in, self.unit)
         if self._distance_db[index]:
             terms += (Term("to the limit's distance", float(self._distance_db[index])),)
+        return terms
+
+    def emission(self, index: int) -> Emission:
+        """Without its `terms`, which are worth working out only for the few that are listed."""
+        reading, raw = self.reading, self.reading.trace
         judged = self.limit is not None
         return Emission(
-            frequency_hz=at_hz,
+            frequency_hz=float(self.frequency_hz[index]),
             level=float(self.level[index]),
             unit=self.unit,
             detector=reading.settings.detector,
             reading=Level(float(raw.level[index]), raw.unit),
-            terms=terms,
+            terms=(),
             limit=None if self.limit is None else float(self.limit[index]),
             status=STATUSES[self.status[index]] if judged else None,
             basis=Basis.BOUNDED if self._is_bound else Basis.MEASURED,
@@ -123,14 +131,13 @@ class Judged:
             can_pass &= settings.detector is Detector.PEAK
             self._note(inside, f"steps by {format_frequency(step_hz)}, over half its bandwidth")
         excess = self.excess[inside]
-        under = Status.PASS if can_pass else Status.UNSUITABLE
-        codes = [STATUSES.index(each) for each in (Status.FAIL, Status.UNSETTLED, under)]
-        self.status[inside] = np.select(
-            [excess > suits.fails_from_db, excess > 0], codes[:2], codes[2]
-        )
+        status = self.status[inside]
+        status[:] = STATUSES.index(Status.PASS if can_pass else Status.UNSUITABLE)
+        status[excess > 0] = STATUSES.index(Status.UNSETTLED)
+        status[excess > suits.fails_from_db] = STATUSES.index(Status.FAIL)
 
     def _mark_unusable(self) -> None:
-        if self._apparatus.overloaded(self.reading):
+        if self._overloaded:
             self.status[:] = STATUSES.index(Status.OVERLOADED)
         self.status[np.isnan(self.level)] = STATUSES.index(Status.UNCALIBRATED)
 
