@@ -1,11 +1,10 @@
-"""Correcting a trace, against the applyaf package (`pip install applyaf`) and bare numpy."""
+"""Correcting a trace, against the applyaf package and bare numpy."""
 
-import time
-from collections.abc import Callable
 from importlib.util import find_spec
 
 import numpy as np
 
+from benchmarks.costs import Row, best_cpu_s
 from wirefield.calibration import (
     Biconical,
     Cable,
@@ -21,8 +20,7 @@ from wirefield.core.units import Unit
 START_HZ, STOP_HZ = 30e6, 300e6
 
 
-def measure() -> list[tuple[str, str, str]]:
-    """Rows of (measure, target, measured)."""
+def measure() -> list[Row]:
     factor, loss = _table(55, 14, "dB/m"), _table(201, 2, "dB")
     two_parts = SignalPath("two", (Biconical(table=factor), Cable(table=loss)))
     others = (Filter(table=_table(401, 1, "dB")), Preamplifier(table=_table(101, 28, "dB")))
@@ -33,12 +31,10 @@ def measure() -> list[tuple[str, str, str]]:
         log_hz = np.log(million.frequency_hz)
         return million.level + np.interp(log_hz, np.log(factor.frequency_hz), factor.values)
 
-    bare_s, two_s, five_s = _best_times(
+    bare_s, two_s, five_s = best_cpu_s(
         15, bare, lambda: two_parts.correct(million), lambda: five_parts.correct(million)
     )
-    (assessment_s,) = _best_times(
-        3, lambda: [len(five_parts.correct(reading)) for _ in range(5000)]
-    )
+    (assessment_s,) = best_cpu_s(3, lambda: [len(five_parts.correct(reading)) for _ in range(5000)])
     against_bare = "Correcting a million points through {}, against `numpy.interp` of one table"
     return [
         (
@@ -74,7 +70,7 @@ def _against_applyaf(
 
     tables = [records(table.frequency_hz, table.values) for table in (factor, loss)]
     readings = records(trace.frequency_hz, trace.level)
-    (theirs_s,) = _best_times(3, lambda: applyaf.apply_antenna_factor(readings, *tables))
+    (theirs_s,) = best_cpu_s(3, lambda: applyaf.apply_antenna_factor(readings, *tables))
     return (
         f"{theirs_s / ours_s:.0f} times faster ({ours_s * 1e3:.1f} ms against {theirs_s * 1e3:.0f})"
     )
@@ -88,19 +84,3 @@ def _table(points: int, mean_db: float, unit: str) -> CalibrationTable:
 def _trace(points: int) -> Trace:
     level = np.random.default_rng(0).normal(-80, 3, points)
     return Trace(np.linspace(START_HZ, STOP_HZ, points), level, Unit.DBM)
-
-
-def _best_times(rounds: int, *jobs: Callable[[], object]) -> list[float]:
-    """Each job's least processor time. They take turns, so that all meet the same machine."""
-    best = [float("inf")] * len(jobs)
-    for _ in range(rounds):
-        for index, job in enumerate(jobs):
-            started = time.process_time()
-            job()
-            best[index] = min(best[index], time.process_time() - started)
-    return best
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(" | ".join(row))

@@ -1,13 +1,14 @@
-"""The Monte Carlo studies' time and memory: `python benchmarks/monte_carlo.py`."""
+"""The Monte Carlo studies' time and memory."""
 
 import time
 import tracemalloc
 
+from benchmarks.costs import Row
 from wirefield.studies.worksheets import STUDIES
 
 
-def measure() -> list[tuple[str, str, str]]:
-    """Rows of (measure, target, measured). Times are of the study alone, without start-up."""
+def measure() -> list[Row]:
+    """Times are of the study alone, without start-up."""
     five_s, _ = _cost("aggregate", trials="1000000")
     grid_s, grid_mb = _cost("adf")
     return [
@@ -27,8 +28,3 @@ def _cost(name: str, **options: str) -> tuple[float, float]:
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return seconds, peak / 1e6
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(" | ".join(row))

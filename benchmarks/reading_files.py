@@ -1,11 +1,11 @@
-"""Time and memory to read a long trace, each file in a fresh process (Linux and macOS)."""
+"""Time and memory to read a long trace, in a new process whose start is included."""
 
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.costs import Row, python_cost
 
 TARGET = "under 3 s and 500 MB"
 # Header, row, decimal mark, points, target.
@@ -24,21 +24,14 @@ FILES = {
 }
 
 READER = """
-import re, resource, sys, time
+import sys
 from pathlib import Path
-started = time.perf_counter()
 from wirefield.formats import read_traces
-points = len(read_traces(Path(sys.argv[1])).captures[0].trace)
-seconds = time.perf_counter() - started
-if sys.platform == "linux":  # There, ru_maxrss starts from the parent's.
-    peak = 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", Path("/proc/self/status").read_text())[1])
-else:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-print(points, seconds, peak / 1e6)
+assert len(read_traces(Path(sys.argv[1])).captures[0].trace) == int(sys.argv[2])
 """
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> list[Row]:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "trace.csv"
@@ -50,13 +43,5 @@ def measure() -> list[tuple[str, str, str]]:
                     row.format(150_000 + 30 * at, f"{level:.6f}".replace(".", mark)) + "\n"
                     for at, level in enumerate(levels)
                 )
-            output = subprocess.check_output([sys.executable, "-c", READER, path])
-            read, seconds, megabytes = map(float, output.split())
-            assert read == points
-            rows.append((name, target, f"{seconds:.1f} s, {megabytes:.0f} MB"))
+            rows.append((name, target, str(python_cost("-c", READER, path, points))))
     return rows
-
-
-if __name__ == "__main__":
-    for result in measure():
-        print(*result, sep=" | ")

@@ -3,13 +3,13 @@
 Each site is measured through the R&S driver and the simulated FSV. Only the dataset is left out.
 """
 
-import sys
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+from benchmarks.costs import Row
 from benchmarks.sites import BAND, FULL_TRANSFER, LIMIT, POSE, SPARSE, Trial, trial
 from wirefield.calibration import Cable, CalibrationTable, Loop, SignalPath
 from wirefield.core.detectors import Detector
@@ -87,8 +87,7 @@ def _contest(seed: int) -> tuple[Trial, dict[str, Score]]:
     return each, {final: score(each, final) for final in finals}
 
 
-def measure(sites: int = SITES) -> list[tuple[str, str, str]]:
-    """Rows of (measure, target, measured)."""
+def measure(sites: int = SITES) -> list[Row]:
     with ProcessPoolExecutor() as pool:
         contests = list(pool.map(_contest, range(sites)))
 
@@ -134,8 +133,3 @@ def measure(sites: int = SITES) -> list[tuple[str, str, str]]:
             f"median {median(errors):.2f} dB, largest {max(errors):.2f} dB",
         ),
     ]
-
-
-if __name__ == "__main__":
-    for row in measure(*map(int, sys.argv[1:])):
-        print(" | ".join(row))

@@ -5,12 +5,12 @@ every setting back, from which it has the frequencies; PyMeasure's, the two quer
 """
 
 import statistics
-import time
 import warnings
 from collections.abc import Callable
 
 import numpy as np
 
+from benchmarks.costs import Row, times_s
 from wirefield.core.bands import Band
 from wirefield.instruments import AnalyserConfig, Scan, Spot, open_analyser
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
@@ -24,12 +24,7 @@ REPEATS = 30
 
 
 def _median_ms(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(REPEATS):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return statistics.median(times) * 1e3
+    return statistics.median(times_s(REPEATS, work)[0]) * 1e3
 
 
 def _transfer_ms(transport: Transport) -> tuple[float, float]:
@@ -68,7 +63,7 @@ def _take_ms() -> float:
         return _median_ms(lambda: analyser.take(Spot(next(frequencies_hz), 9e3)))
 
 
-def measure() -> list[tuple[str, str, str]]:
+def measure() -> list[Row]:
     rows = []
     for transport in (Transport.SOCKET, Transport.VXI11):
         ours_ms, theirs_ms = _transfer_ms(transport)
@@ -81,8 +76,3 @@ def measure() -> list[tuple[str, str, str]]:
         )
     whole = "One whole reading on the simulator: set, sweep, fetch, read back"
     return [*rows, (whole, "a few ms", f"{_take_ms():.1f} ms")]
-
-
-if __name__ == "__main__":
-    for row in measure():
-        print(" | ".join(row))
