@@ -1,7 +1,7 @@
 """`wirefield run` on the simulator, cut short in every way, and then resumed."""
 
+import io
 import os
-import pathlib
 import signal
 import sys
 import time
@@ -171,11 +171,10 @@ def test_a_second_run_aimed_at_the_file_is_refused_and_does_no_harm(undisturbed,
 
 def test_a_second_run_aimed_at_the_instrument_sends_it_nothing(plan, out, edit_bench):
     def answering_yes():
-        sys.stdin = pathlib.Path(answers).open(encoding="utf-8")
+        sys.stdin = io.StringIO("\n" * 60)
         on_call(Recorder, "stored", sending(signal.SIGSTOP), 4)()
 
-    answers, other = out.with_name("answers"), out.with_name("other.h5")
-    answers.write_text("\n" * 60, encoding="utf-8")
+    other = out.with_name("other.h5")
     with serve(World(site_preset("quiet"))) as server:
         edit_bench('resource = "simulator"', f'resource = "{server.resource}"')
         first = ForkedRun(plan, "--out", out, prepare=answering_yes)
