@@ -224,7 +224,7 @@ def test_frames(path):
     readings = dataset.readings_frame()
     assert list(readings["orientation"]) == ["x", "y", "z"]
     assert readings.loc[1, "taken_at"] == START + timedelta(seconds=1)
-    levels = dataset.levels_frame("prescan").join(readings[["orientation"]], on="reading")
+    levels = dataset.levels_frame("prescan").join(readings[["bandwidth_hz"]], on="reading")
     assert list(levels["level"][101:]) == pytest.approx(reading(2).trace.level + 21.5)
     assert set(levels["orientation"][101:]) == {"z"}
     assert set(levels["unit"]) == {"dBµV/m"}

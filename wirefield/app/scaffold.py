@@ -27,7 +27,7 @@ _BENCH_HEAD = """\
 resource = "simulator"
 # due = 2030-01-31  # of its calibration
 # attenuation = "10 dB"  # the least; more is added on overload
-# preamplifier = false
+{preamplifier}
 {generator}{positioner}
 [lab]
 name = "Example laboratory"
@@ -112,6 +112,7 @@ def _plan_text(procedure: Procedure[Any]) -> str:
 
 def _bench_text(example: Example, model: str, seed: int | None) -> str:
     head = _BENCH_HEAD.format(
+        preamplifier="preamplifier = true" if _is_noisy(model) else "# preamplifier = false",
         generator=_GENERATOR if example.generator else "",
         positioner=_POSITIONER if example.positioner else "",
         model=toml_value(model),
@@ -119,6 +120,11 @@ def _bench_text(example: Example, model: str, seed: int | None) -> str:
     )
     parts = (_part_lines(name, each) for name in example.paths for each in KIT_PATHS[name])
     return head + "".join(f"{line}\n" for lines in parts for line in lines)
+
+
+def _is_noisy(model: str) -> bool:
+    """Without its preamplifier, its own noise would mask a field limit."""
+    return model.startswith(("fsl", "ssa", "dsa", "ms27", "fieldfox"))
 
 
 def _part_lines(path: str, fitting: Fitting) -> Iterator[str]:

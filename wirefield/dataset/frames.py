@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # These columns are there even when no row has a value for them.
 _READING_COLUMNS = ("key", "label", "taken_at", "mode", "unit", "detector", "overloaded")
+_LEVEL_COLUMNS = ("unit", "label", "detector", "path", "position_name", "orientation", "network")
 _EMISSION_COLUMNS = ("frequency_hz", "level", "unit", "detector", "limit", "margin_db", "status")
 
 
@@ -39,11 +40,11 @@ def levels_frame(numbers: Sequence[int], traces: Iterable[tuple[Reading, Trace]]
         times.append(untimed if reading.time_s is None else reading.time_s)
         rows.append({"unit": trace.unit} | reading_row(reading))
     row_of_point = np.repeat(np.arange(len(rows)), [len(each) for each in levels])
-    described = _frame(rows, _READING_COLUMNS)
+    described = _frame(rows, (*_READING_COLUMNS, *_LEVEL_COLUMNS))
     columns: dict[str, Any] = {"reading": np.array(numbers, np.int64)[row_of_point]}
     for name, arrays in (("frequency_hz", frequencies), ("time_s", times), ("level", levels)):
         columns[name] = np.concatenate([np.empty(0), *arrays])
-    for name in ("unit", "label", "detector"):
+    for name in _LEVEL_COLUMNS:
         columns[name] = pd.Categorical(described[name])[row_of_point]
     columns["overloaded"] = described["overloaded"].to_numpy(bool)[row_of_point]
     return pd.DataFrame(columns, copy=False)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.results import Basis, Status
@@ -15,7 +16,7 @@ from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.bursts import BEACON_PERIOD_S, Bursts, find_bursts
-from wirefield.procedures.survey.carriers import scalloping_db
+from wirefield.procedures.survey.carriers import scalloping_db, summits
 from wirefield.procedures.survey.coverage import STATUSES
 from wirefield.procedures.survey.estimate import Estimator
 from wirefield.procedures.survey.finals import Final
@@ -59,6 +60,7 @@ class Evidence:
             label: defaultdict(list) for label in labels.SCANS
         }
         self._bursts: dict[float, Bursts | None] = {}
+        self._zooms: dict[float, Band] = {}
         self._estimator: Estimator | None = None
         self._poses = {pose: [pose] for pose in station.poses}
         self._ambient_poses: defaultdict[Setup | None, list[Setup]] = defaultdict(list)
@@ -72,6 +74,9 @@ class Evidence:
             self._add_spot(reading)
         elif reading.label == labels.BURSTS and reading.setup in self._poses:
             self._bursts[reading.trace.band.centre_hz] = find_bursts(reading)
+        elif reading.label == labels.ZOOM and reading.setup in self._poses:
+            for top_hz in summits(reading.trace, self.station.bandwidth_hz)[:1]:
+                self._zooms[top_hz] = reading.trace.band
         elif reading.label in labels.SCANS:
             self._add_scan(reading)
 
@@ -212,25 +217,32 @@ class Evidence:
         return np.select([holds for holds, _ in rules], codes, masked).astype(np.int8)
 
     def _extend(self, final: Final, picture: Picture) -> None:
-        """Settles the open points beside a final, in the two cases where it speaks for them."""
+        """Settles the open points beside a final, in the few cases where it speaks for them."""
         spectrum, status, index = self.spectrum, final.finding.status, final.index
         if status is Status.MASKED and spectrum.occupied[index]:
             # The rest of the same transmitter, which faded with it.
             near = _around(index, spectrum.points_in(_OCCUPIED_BANDWIDTHS))
             alike = spectrum.rise_db[near] <= spectrum.rise_db[index] + _FADES_ALIKE_DB
             same = spectrum.occupied[near] & alike
-        elif self._plan.final == "margin":
-            # That rule takes it on trust that a peak's slopes read lower than its top.
-            near = _around(index, spectrum.points_in(1))
-            same = spectrum.peak.level[near] <= spectrum.peak.level[index]
+        else:
+            near, same = self._slopes_of(final)
             for excess in (picture.likely_excess, picture.most_excess):
                 np.minimum(excess[near], final.finding.excess_db, out=excess[near], where=same)
-        else:
-            return
         if status in (Status.PASS, Status.MASKED):
             same &= picture.status[near] == STATUSES.index(Status.UNSETTLED)
             picture.status[near][same] = STATUSES.index(status)
             picture.basis[near][same] = BASES.index(Basis.ESTIMATED)
+
+    def _slopes_of(self, final: Final) -> tuple[slice, Mask]:
+        """The points that read lower than it: known from a zoom, or trusted to by the 6 dB rule."""
+        spectrum, index = self.spectrum, final.index
+        near = _around(index, spectrum.points_in(2))
+        for top_hz, zoomed in self._zooms.items():
+            if abs(top_hz - final.frequency_hz) < self.station.bandwidth_hz / 8:
+                return near, zoomed.holds(spectrum.frequency_hz[near])
+        near = _around(index, spectrum.points_in(1))
+        lower = spectrum.peak.level[near] <= spectrum.peak.level[index]
+        return near, lower & (self._plan.final == "margin")
 
 
 def _around(index: int, reach: int) -> slice:

@@ -226,7 +226,7 @@ def gather(record: Record, plan: SurveyPlan, station: Station) -> Evidence:
     near = station.poses[0]
     further = station.series.further if station.series else ()
     away = station.ambient_pose(near) or near
-    for label in (labels.BURSTS, *labels.SCANS, *labels.SPOTS):
+    for label in (labels.BURSTS, labels.ZOOM, *labels.SCANS, *labels.SPOTS):
         for position in dict.fromkeys((near.position, away.position, *further)):
             for reading in record.readings(label, path=near.path, position=position):
                 evidence.add(reading)

@@ -20,7 +20,9 @@ class Contender:
     extent: Band
     """Its hill: a lower emission within it is the same one, seen again."""
     limit_detector: Detector
-    is_network: bool
+    is_network: bool = True
+    relief_db: float = 0.0
+    """What its own ambient reading took off it. The scans have had nothing taken off."""
 
 
 def network_profile(evidence: Evidence, picture: Picture) -> Array:
@@ -37,8 +39,17 @@ def contenders(evidence: Evidence, profile: Array) -> list[Contender]:
             points = evidence.spectrum.frequency_hz[hill(profile, index)]
             extent = Band(float(points[0]), float(points[-1]))
             detector = evidence.station.limit_detector
+            as_scanned_db = finding.reference_db + evidence.spectrum.to_excess_db[index]
+            relief_db = max(float(as_scanned_db) - finding.excess_db, 0.0)
             found.append(
-                Contender(finding.emission, finding.excess_db, extent, detector, finding.is_network)
+                Contender(
+                    finding.emission,
+                    finding.excess_db,
+                    extent,
+                    detector,
+                    finding.is_network,
+                    relief_db,
+                )
             )
     return found
 

@@ -132,7 +132,9 @@ class _Search:
     def _open(self, picture: Picture, own: Sequence[Contender]) -> Mask:
         """The points that could still change the verdict or the worst margin."""
         everyone = [*self._earlier, *own]
-        worst_db = max((each.excess_db for each in everyone if each.is_network), default=-np.inf)
+        worst_db = max(
+            (e.excess_db + e.relief_db for e in everyone if e.is_network), default=-np.inf
+        )
         rivals = picture.most_excess > worst_db + _WORST_MARGIN_TOLERANCE_DB
         still_open = rivals & self._spectrum.shows_network & ~picture.has(Status.MASKED)
         if not _failed(everyone):
@@ -156,7 +158,7 @@ class _Search:
         listed = distinct([*self._earlier, *own], count)
         # Aiming the antenna again, at place after place, is not worth a fraction of a decibel.
         slack_db = _WORST_MARGIN_TOLERANCE_DB if self._station.aimed and self._earlier else 0.0
-        excesses = [each.excess_db + slack_db for each in listed if each.is_network]
+        excesses = [e.excess_db + e.relief_db + slack_db for e in listed if e.is_network]
         free = np.where(self._untried, profile, -np.inf)
         for index in taken:
             free[hill(profile, index)] = -np.inf
