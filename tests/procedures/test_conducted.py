@@ -15,7 +15,7 @@ from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.results import Status, Verdict
 from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Setup
 from wirefield.core.units import Unit
-from wirefield.procedures.conducted.plain_average import shortfall_db
+from wirefield.procedures.methods.conducted.plain_average import shortfall_db
 
 QP, AVERAGE = Detector.QUASI_PEAK, Detector.AVERAGE
 LOW = {"start": "150 kHz", "stop": "450 kHz", "highest": 2, "burst_period": "4 ms"}

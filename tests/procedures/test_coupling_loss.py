@@ -15,7 +15,7 @@ from wirefield.core.prompts import Done, Instruction, Skip
 from wirefield.core.results import Status
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
-from wirefield.procedures.dipole import dipole_power_dbm, gain_dbd
+from wirefield.procedures.common.dipole import dipole_power_dbm, gain_dbd
 
 NAME = "coupling-loss"
 ROOM = {"name": "room", "distance": "2 m", "places": 2}

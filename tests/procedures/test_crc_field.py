@@ -14,9 +14,9 @@ from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.results import Status
-from wirefield.procedures.crc_field.campaign import linear_statistics
-from wirefield.procedures.crc_field.house import House
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.crc_field.campaign import linear_statistics
+from wirefield.procedures.methods.crc_field.house import House
 
 NAME = "crc-field"
 SMALL = {"modems": ["G.hn"], "distances": ["3 m"]}

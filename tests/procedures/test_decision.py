@@ -6,7 +6,7 @@ from wirefield.calibration import PartConfig, build_path
 from wirefield.core.bands import Band
 from wirefield.core.config import validate
 from wirefield.core.errors import InputError
-from wirefield.procedures.decision import DecisionPlan
+from wirefield.procedures.common.decision import DecisionPlan
 from wirefield.procedures.engine.apparatus import Apparatus
 
 BAND = Band(150e3, 30e6)

@@ -17,8 +17,8 @@ from wirefield.core.figures import Role, Scale
 from wirefield.core.prompts import Done, Instruction, Question, Skip, Stop
 from wirefield.core.results import Status, Verdict
 from wirefield.core.setups import Aim, Network, Orientation, Origin, Setup
-from wirefield.procedures.fcc.rules import extrapolation
-from wirefield.procedures.lines import points_down_the_line, slant_range
+from wirefield.procedures.common.lines import points_down_the_line, slant_range
+from wirefield.procedures.methods.fcc.rules import extrapolation
 
 NARROW = {"start": "12 MHz", "stop": "12.02 MHz", "highest": 1, "most_finals": 1}
 TIMED = {**NARROW, "burst_period": "3.1 ms"}

@@ -9,9 +9,9 @@ from wirefield.app.assessing import write_report
 from wirefield.core.errors import InputError
 from wirefield.core.results import Verdict
 from wirefield.procedures import catalogue
+from wirefield.procedures.common.lines import Span
 from wirefield.procedures.engine.campaign import combine
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.lines import Span
 
 KEYS = {"start": "12 MHz", "stop": "12.02 MHz", "burst_period": "3.1 ms"}
 

@@ -5,8 +5,8 @@ import pytest
 
 from tests.procedures.isn import FREQUENCY_HZ, isn1, touchstone
 from wirefield.core.errors import InputError
-from wirefield.procedures.conducted import isn1 as verifying
-from wirefield.procedures.conducted.isn1 import Verification, quantities_in
+from wirefield.procedures.methods.conducted import isn1 as verifying
+from wirefield.procedures.methods.conducted.isn1 import Verification, quantities_in
 
 
 def figures(name, content):

@@ -5,8 +5,9 @@ import pytest
 
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Orientation
-from wirefield.procedures.nb30 import budget
-from wirefield.procedures.nb30.corrections import (
+from wirefield.procedures.common.uncertainty import expanded_uncertainty
+from wirefield.procedures.methods.nb30 import budget
+from wirefield.procedures.methods.nb30.corrections import (
     Signal,
     ambient_share,
     free_field,
@@ -15,7 +16,6 @@ from wirefield.procedures.nb30.corrections import (
 from wirefield.procedures.survey import DistanceSeries
 from wirefield.procedures.survey.layers import power_sum
 from wirefield.procedures.survey.samples import steady_level
-from wirefield.procedures.uncertainty import expanded_uncertainty
 
 
 def test_three_axes_add_as_root_sum_of_squares():

@@ -10,8 +10,8 @@ from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.setups import Network
-from wirefield.procedures.noise_rise.noise import Estimate
-from wirefield.procedures.noise_rise.rulings import two_sigma_verdict
+from wirefield.procedures.methods.noise_rise.noise import Estimate
+from wirefield.procedures.methods.noise_rise.rulings import two_sigma_verdict
 
 BAND = "12.3-12.4 MHz"
 PLAN = {"bands": [BAND], "wanted": [], "service": "land-mobile"}

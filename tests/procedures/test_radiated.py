@@ -18,7 +18,7 @@ from wirefield.core.prompts import Instruction
 from wirefield.core.results import Verdict
 from wirefield.core.setups import AXES, POLARISATIONS, Aim, Network, Origin, Position, Setup
 from wirefield.core.units import Unit
-from wirefield.procedures.radiated.plan import RadiatedPlan
+from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 
 QP = Detector.QUASI_PEAK
 QUICK = {"highest": 1, "burst_period": "4 ms", "heights": [1, 2, 4], "angles": [0, 90, 180, 270]}

@@ -9,8 +9,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.parts import PartKind
 from wirefield.core.results import Basis
 from wirefield.core.setups import Network, Origin, Position, Setup
-from wirefield.procedures.wpt_harmonics.conversions import moved, nearest_channel
-from wirefield.procedures.wpt_harmonics.reporting import boundaries
+from wirefield.procedures.methods.wpt_harmonics.conversions import moved, nearest_channel
+from wirefield.procedures.methods.wpt_harmonics.reporting import boundaries
 from wirefield.sim import Fitting, World, site_preset
 
 SHORT = {"stop": "700 kHz", "listen": []}

@@ -13,23 +13,23 @@ from wirefield.procedures.engine.procedure import Procedure
 
 METHODS = (
     "nb30",
+    "nb30-substitution",
     "k60",
     "fcc-overhead",
     "fcc-underground",
     "fcc-in-home",
+    "crc-field",
+    "cm-dm",
     "conducted",
     "radiated",
     "crc-lab",
-    "coupling-loss",
-    "nb30-substitution",
-    "crc-field",
-    "cm-dm",
     "notch",
     "noise-rise",
+    "coupling-loss",
     "antenna-correlation",
     "wpt-harmonics",
 )
-"""Each is the module of that name in `wirefield.procedures`."""
+"""Each is the module of that name in `wirefield.procedures.methods`."""
 
 _COMMANDS = ("evaluate", "sweep")
 """Procedures whose plan is made by the command of that name."""
@@ -42,7 +42,8 @@ def is_built_in(name: str) -> bool:
 def built_in(name: str) -> Procedure[Any]:
     if not is_built_in(name):
         raise InputError(f"unknown procedure '{name}'. {suggestion(name, METHODS)}")
-    module = importlib.import_module(f"wirefield.procedures.{name.replace('-', '_')}")
+    package = "wirefield.procedures.methods" if name in METHODS else "wirefield.procedures"
+    module = importlib.import_module(f"{package}.{name.replace('-', '_')}")
     procedure: Procedure[Any] = module.PROCEDURE
     return procedure
 

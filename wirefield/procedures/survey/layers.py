@@ -63,7 +63,8 @@ def layer_of(
             trace = apparatus.corrected(reading).to(station.limit.unit)
             span, gather = _place(grid, trace.frequency_hz, station.bandwidth_hz)
             levels[row, span] = np.fmax(levels[row, span], gather(trace.level))
-            scanned[row, span] |= np.isfinite(gather(reading.trace.level))
+            raw = reading.trace.level
+            scanned[row, span] |= np.isfinite(raw).all() or np.isfinite(gather(raw))
             overloaded[span] |= apparatus.overloaded(reading)
     settings = tuple(reading.settings for readings in scans.values() for reading in readings)
     combined = power_sum(levels) if station.adds_axes else levels.max(axis=0)

@@ -1,0 +1,76 @@
+"""Common- and differential-mode currents at a house's outlets: Report ITU-R SM.2157, §A6.3."""
+
+from itertools import cycle
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.core.parts import PartKind
+from wirefield.core.results import Result
+from wirefield.core.setups import Conductor, Network, Setup
+from wirefield.core.units import Unit
+from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, held_scan
+from wirefield.procedures.engine.apparatus import LOOPS
+from wirefield.procedures.engine.procedure import Example, Needs, Procedure
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.methods.cm_dm import currents, reporting
+from wirefield.procedures.methods.cm_dm.plan import CmDmPlan
+
+_SCAN = held_scan(HF_BAND, 10e3, Detector.RMS)
+_CONDUCTORS = (Conductor.ALL, Conductor.LIVE)
+
+
+def acquire(plan: CmDmPlan, run: Run) -> None:
+    path = run.path_for(Band(STEP_HZ, HF_BAND.stop_hz), [PartKind.CURRENT_PROBE])
+    run.limit.require(unit=Unit.DBUA, band=HF_BAND)
+    _check_gain_path(plan, run)
+    run.brief(
+        "At a modem's outlet, put a 30 cm extension lead before the modem, with the probe at its "
+        "middle. At any other, plug in a 3 m lead with nothing on its end. For the live conductor "
+        "alone, use a lead whose insulated wires are parted, and keep the others outside the probe."
+    )
+    # Out with the modems unplugged and back with them running, so that they are switched once.
+    setups = [
+        Setup(path, port=outlet.name, conductor=conductor)
+        for outlet, order in zip(
+            plan.outlets, cycle((_CONDUCTORS, _CONDUCTORS[::-1])), strict=False
+        )
+        for conductor in order
+    ]
+    for setup in setups:
+        run.take(currents.AMBIENT, setup.but(network=Network.OFF), _SCAN)
+    for setup in reversed(setups):
+        run.take(currents.CURRENT, setup.but(equipment=plan.modem, network=Network.TRANSFER), _SCAN)
+
+
+def _check_gain_path(plan: CmDmPlan, run: Run) -> None:
+    wanted = any(sweep.is_gain for outlet in plan.outlets for sweep, _, _ in outlet.sweeps)
+    if wanted and plan.gain_path not in run.paths_with(LOOPS):
+        raise InputError(
+            f"gain_path: the bench has no path '{plan.gain_path}' that starts with a loop. "
+            "The house's gain needs the factor of the loop that received the sweep."
+        )
+
+
+def assess(plan: CmDmPlan, record: Record) -> Result:
+    return reporting.result(plan, record)
+
+
+PROCEDURE = Procedure(
+    name="cm-dm",
+    title="Common- and differential-mode currents in house wiring",
+    plan=CmDmPlan,
+    acquire=acquire,
+    assess=assess,
+    needs=Needs(Band(100e3, 30e6), (Detector.RMS,)),
+    example=Example(
+        plan="""
+            title = "Currents in the wiring of a detached house"
+            modem = "HomePlug AV"
+            site = { Place = "Simulated house" }
+        """,
+        paths=("clamp", "loop"),
+        site="house",
+    ),
+)

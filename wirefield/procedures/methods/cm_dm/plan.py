@@ -1,0 +1,84 @@
+"""A plan for the currents in a house: its outlets, and the files that go with them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from wirefield.core.config import Decibels, Distance, RelativePath, Section
+from wirefield.core.text import read_bytes
+from wirefield.procedures.engine.plan import Plan
+from wirefield.procedures.methods.cm_dm.field import field_from
+from wirefield.procedures.methods.cm_dm.sweeps import Sweep, read_sweep
+
+FIELD = "field dataset"
+
+
+class Outlet(Section):
+    name: str = Field(min_length=1)
+    modem: bool = False
+    """A modem is plugged in here."""
+    lcl: RelativePath | None = None
+    """Touchstone: S21 through an LCL probe, from common to differential mode."""
+    impedance: RelativePath | None = None
+    """Touchstone: S11 of the common mode."""
+    common_gain: RelativePath | None = None
+    """Touchstone: S21 from the common mode to a loop outside."""
+    differential_gain: RelativePath | None = None
+    """Touchstone: S21 from the differential mode to that loop."""
+
+    @property
+    def sweeps(self) -> Iterator[tuple[Sweep, str, Path]]:
+        """Each file, with its name in the dataset."""
+        for sweep in Sweep:
+            if path := getattr(self, sweep.name.lower()):
+                yield sweep, f"{sweep} at {self.name}", path
+
+
+class CmDmPlan(Plan):
+    outlets: tuple[Outlet, ...] = Field(
+        default=(
+            Outlet(name="front modem", modem=True),
+            Outlet(name="ground floor"),
+            Outlet(name="upper floor"),
+            Outlet(name="back modem", modem=True),
+        ),
+        min_length=1,
+    )
+    """In the order of the walk: the two modems' outlets, and one more on each floor."""
+    modem: str | None = None
+    """The pair's name, as the field dataset has it. Needed if that has several."""
+    limit: str = "japan-mains-current"
+    """Shown beside the common-mode current, as a guide only."""
+    field: RelativePath | None = None
+    """A crc-field dataset of the same house, to correlate with."""
+    lcl_probe_loss: Decibels = Field(default=0.0, ge=0, le=60)
+    """What the LCL probe loses in a sweep of the LCL, unless the analyser took it out."""
+    common_probe_loss: Decibels = Field(default=0.0, ge=0, le=60)
+    """What it loses into the common mode, in a sweep of the gain."""
+    differential_probe_loss: Decibels = Field(default=0.0, ge=0, le=60)
+    """And into the differential mode."""
+    gain_path: str = "loop"
+    """The bench's signal path of the loop outside, in the sweeps of the gain."""
+    gain_distance: Distance = Field(default=10.0, ge=1, le=1000)
+    """From the wall to that loop."""
+
+    def files(self) -> Mapping[str, Path]:
+        """Each is tried here, so that a bad one is refused before anything is measured."""
+        files = {}
+        for sweep, name, path in (each for outlet in self.outlets for each in outlet.sweeps):
+            read_sweep(sweep, read_bytes(path), str(path))
+            files[name] = path
+        if self.field:
+            field_from(read_bytes(self.field), str(self.field), self.modem)
+            files[FIELD] = self.field
+        return files
+
+    @model_validator(mode="after")
+    def _has_a_modem(self) -> Self:
+        if len({outlet.name for outlet in self.outlets}) < len(self.outlets):
+            raise ValueError("outlets: each needs a name of its own")
+        if not any(outlet.modem for outlet in self.outlets):
+            raise ValueError("outlets: mark those that the modems are in with modem = true")
+        return self

@@ -1,0 +1,194 @@
+"""The report on a house's currents."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wirefield.core.figures import Figure, Role
+from wirefield.core.results import Cell, Result, Table
+from wirefield.core.units import Array, Unit
+from wirefield.limits import Limit
+from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, curve, grid, overview, plot
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.cm_dm import wiring
+from wirefield.procedures.methods.cm_dm.currents import Currents, at_the_modems, quantile
+from wirefield.procedures.methods.cm_dm.field import HouseField, field_from
+from wirefield.procedures.methods.cm_dm.plan import FIELD, CmDmPlan
+
+_CONVENTIONS = (
+    "Each point is the mean power in its 50 kHz, at its highest over 10 s. The point at 0 Hz is "
+    "outside any calibration: it keeps its place on the grid, with no level.",
+    "The method reads no ambient. Wirefield does, with the modems unplugged. Differences and "
+    f"correlations use only points {CLEAR_DB:g} dB over it, with its power taken out.",
+    "The limit is a guide, not a verdict: it is for quasi-peak and average readings on a "
+    "stabilisation network, and these are RMS readings in a house.",
+)
+_GAIN = (
+    "The house's gain is S21 + AF + 20 log d + 2.22 dB, with the probe's loss removed. That is the "
+    "far-field form of E = √(30·P·G)/d, so inside λ/2π it is an equivalent gain."
+)
+
+
+def result(plan: CmDmPlan, record: Record) -> Result:
+    outlets = [Currents.at(record, outlet) for outlet in plan.outlets]
+    found = list(wiring.properties(plan, record))
+    currents = [current for each in outlets for current in each.both]
+    emissions = (each.on.highest(record, each.ambient, each.where) for each in currents)
+    scans = [(each.on, each.where) for each in currents]
+    coverage, gaps = overview([*scans, *((e.ambient, f"ambient, {e.where}") for e in currents)])
+    has_gain = any(each.sweep.is_gain for each in found)
+    today = record.dataset.header.started_at.date()
+    own = Result(
+        title="Common- and differential-mode currents in a house",
+        method="CRC method, Report ITU-R SM.2157 §A6.3; Report ITU-R SM.2269 §4",
+        verdict=None,
+        findings=(*_findings(outlets, record.limit), *wiring.findings(found)),
+        facts=(
+            ("Modems", plan.modem or "not named"),
+            ("Outlets", ", ".join(each.name for each in plan.outlets)),
+            ("0–30 MHz", "RMS in 10 kHz, held 10 s"),
+            ("Guide", record.limit.title),
+        ),
+        values=dict(_values(outlets)),
+        emissions=tuple(sorted(filter(None, emissions), key=lambda each: -each.level)),
+        coverage=coverage,
+        gaps=gaps,
+        figures=(*_figures(outlets, record.limit), *wiring.figures(found)),
+        tables=(_ratio_table(outlets), _common_table(outlets, record.limit), *wiring.tables(found)),
+        deviations=record.paths[plan.gain_path].deviations(today) if has_gain else (),
+        conventions=(*_CONVENTIONS, *[_GAIN] * has_gain),
+    )
+    if not plan.field:
+        return own
+    field = field_from(record.file(FIELD), FIELD, plan.modem)
+    return _with_field(own, field, wiring.likenesses(field, outlets, found))
+
+
+def _with_field(own: Result, field: HouseField, every: Sequence[wiring.Likeness]) -> Result:
+    closest, figures, values = every[0], [], {}
+    finding = "Too little of the field is clear of the ambient to correlate with."
+    if closest.r is not None:
+        figures, values = [wiring.likeness_figure(closest)], {"closest_correlation": closest.r}
+        finding = (
+            f"The field of {field.modem} at {closest.distance_m:g} m follows '{closest.what}' "
+            f"most closely: r = {closest.r:.2f}."
+        )
+    return replace(
+        own,
+        findings=(*own.findings, finding),
+        values={**own.values, **values},
+        figures=(*own.figures, *figures),
+        tables=(*own.tables, wiring.likeness_table(every)),
+        deviations=(*own.deviations, *field.deviations),
+    )
+
+
+def _typical_ratio(outlets: Sequence[Currents]) -> tuple[float | None, bool]:
+    """The median DM − CM at the modems' outlets, and whether that is only its least value.
+
+    Where the common mode is mostly lost, the points that are left are those of the worst balance.
+    """
+    own = [each for each in outlets if each.outlet.modem]
+    ratio_db = np.concatenate([each.ratio_db for each in own])
+    least_db = np.concatenate([each.least_ratio_db for each in own])
+    if np.isfinite(least_db).sum() > np.isfinite(ratio_db).sum():
+        return quantile(np.fmin(ratio_db, least_db), 0.5), True
+    return quantile(ratio_db, 0.5), False
+
+
+def _elsewhere(outlets: Sequence[Currents]) -> dict[str, Array]:
+    """The common mode at each other outlet, less that at the modems."""
+    modems = at_the_modems(outlets)
+    return {each.outlet.name: each.common.own - modems for each in outlets if not each.outlet.modem}
+
+
+def _over_guide(currents: Currents, limit: Limit) -> list[float | None]:
+    levels = (limit.level(grid(HF_BAND), detector) for detector in limit.detectors)
+    return [quantile(currents.common.own - each, 1) for each in levels]
+
+
+def _values(outlets: Sequence[Currents]) -> Iterator[tuple[str, float]]:
+    median, is_least = _typical_ratio(outlets)
+    if median is not None and not is_least:
+        yield "dm_less_cm_db", median
+    for name, excess_db in _elsewhere(outlets).items():
+        if (median := quantile(excess_db, 0.5)) is not None:
+            yield f"cm_over_modems_db/{name}", median
+
+
+def _findings(outlets: Sequence[Currents], limit: Limit) -> Iterator[str]:
+    assumed = f"Japan's rules assume {wiring.ASSUMED_DB:g} dB"
+    median, is_least = _typical_ratio(outlets)
+    if median is None:
+        yield "At the modems' outlets no DM − CM could be told from the ambient."
+    elif is_least:
+        yield (
+            "At the modems' outlets the common mode is mostly lost in the ambient, so DM − CM is "
+            f"at least {median:.1f} dB there (median); {assumed}."
+        )
+    else:
+        yield f"At the modems' outlets DM − CM is {median:.1f} dB (median); {assumed}."
+    for name, excess_db in _elsewhere(outlets).items():
+        if (median := quantile(excess_db, 0.5)) is not None:
+            yield (
+                f"At '{name}' the common mode is {median:+.1f} dB on that at the modems (median), "
+                f"and at most {quantile(excess_db, 1):+.1f} dB."
+            )
+    for index, detector in enumerate(limit.detectors):
+        over = [(db, e.outlet.name) for e in outlets if (db := _over_guide(e, limit)[index])]
+        if over:
+            db, name = max(over)
+            by = f"{abs(db):.1f} dB {'over' if db > 0 else 'under'}"
+            yield f"As a guide: the common mode comes to {by} the {detector} limit ({name})."
+
+
+def _ratio_table(outlets: Sequence[Currents]) -> Table:
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (
+            each.outlet.name,
+            *(quantile(current.own, 1) for current in each.both),
+            *(quantile(each.ratio_db, share) for share in (0, 0.5, 1)),
+            int(np.isfinite(each.ratio_db).sum()),
+        )
+        for each in outlets
+    )
+    highest = (f"Highest {mode}, {Unit.DBUA}" for mode in ("CM", "DM"))
+    ratios = (f"{word} DM − CM, dB" for word in ("Least", "Median", "Most"))
+    caption = "Over the points, of 600, at which both currents are clear of the ambient."
+    return Table("Both currents", ("Outlet", *highest, *ratios, "Points"), rows, caption)
+
+
+def _common_table(outlets: Sequence[Currents], limit: Limit) -> Table:
+    elsewhere = _elsewhere(outlets)
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (
+            each.outlet.name,
+            *(quantile(elsewhere.get(each.outlet.name, np.empty(0)), share) for share in (0.5, 1)),
+            *_over_guide(each, limit),
+        )
+        for each in outlets
+    )
+    guides = (f"Most over the {detector} limit, dB" for detector in limit.detectors)
+    columns = ("Outlet", "Median over the modems', dB", "Most over the modems', dB", *guides)
+    return Table("Common mode", columns, rows, "The limit is a guide only.")
+
+
+def _figures(outlets: Sequence[Currents], limit: Limit) -> Iterator[Figure]:
+    frequency_hz, unit = grid(HF_BAND), str(Unit.DBUA)
+    guides = [
+        curve(f"Guide, {detector}", frequency_hz, limit.level(frequency_hz, detector), Role.LIMIT)
+        for detector in limit.detectors
+    ]
+    common = [each.common.on.series(each.outlet.name) for each in outlets]
+    yield from plot("Common mode at every outlet", unit, [*common, *guides], "Ambient included.")
+    ratios = [curve(each.outlet.name, frequency_hz, each.ratio_db) for each in outlets]
+    yield from plot("DM − CM", "dB", [*ratios, wiring.assumed("Assumed in Japan's rules")])
+    for each in outlets:
+        series = [
+            each.differential.ambient.series("Ambient, differential", Role.AMBIENT),
+            each.common.ambient.series("Ambient, common", Role.AMBIENT),
+            each.differential.on.series("Differential mode"),
+            each.common.on.series("Common mode"),
+        ]
+        yield from plot(f"On against off: {each.outlet.name}", unit, series)

@@ -1,0 +1,64 @@
+"""The ambient check of CISPR 16-2-1: 6 dB under the limit, with the equipment off.
+
+On a bench that passes it, the equipment need not be switched off again for each final.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wirefield.core.bands import Band
+from wirefield.core.readings import Reading
+from wirefield.core.setups import Network, Setup
+from wirefield.procedures.common.state_scans import StateScan
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.survey import Ambient, Station, labels
+from wirefield.procedures.survey.spectrum import QUIET_DB
+
+_LABEL = "ambient check"
+_DWELL_S = 3e-3
+
+
+def check(run: Run, stations: Sequence[Station]) -> Sequence[Station]:
+    """The stations of one conductor, as they are to be measured."""
+    if stations[0].ambient is Ambient.NONE:
+        return stations
+    band = _band(stations)
+    readings = run.scan(_LABEL, _switched_off(stations), band, dwell_s=_DWELL_S)
+    return _as_needed(stations, StateScan.of(run, readings, "", band, stations[0].limit.unit))
+
+
+def recall(record: Record, stations: Sequence[Station]) -> Sequence[Station]:
+    """Ambients that were read are used, even if a newer calibration would have spared them."""
+    if _readings(record, labels.AMBIENT, stations):
+        return stations
+    return _as_needed(stations, scan(record, stations))
+
+
+def scan(record: Record, stations: Sequence[Station]) -> StateScan:
+    readings = _readings(record, _LABEL, stations)
+    return StateScan.of(record, readings, "", _band(stations), stations[0].limit.unit)
+
+
+def _as_needed(stations: Sequence[Station], ambient: StateScan) -> Sequence[Station]:
+    loud = (
+        each.band.holds(ambient.frequency_hz)
+        & (ambient.level > each.limit_at(ambient.frequency_hz) - QUIET_DB)
+        for each in stations
+    )
+    if ambient.gaps or any(each.any() for each in loud):
+        return stations
+    return [replace(each, ambient=Ambient.NONE) for each in stations]
+
+
+def _readings(record: Record, label: str, stations: Sequence[Station]) -> list[Reading]:
+    setup = _switched_off(stations)
+    return [each for each in record.readings(label, path=setup.path) if each.setup == setup]
+
+
+def _switched_off(stations: Sequence[Station]) -> Setup:
+    return stations[0].poses[0].but(network=Network.OFF)
+
+
+def _band(stations: Sequence[Station]) -> Band:
+    return Band(stations[0].band.start_hz, stations[-1].band.stop_hz)

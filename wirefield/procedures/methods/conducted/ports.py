@@ -1,0 +1,95 @@
+"""From each limit to its test: which port, through what, and what the modem does meanwhile."""
+
+from dataclasses import dataclass
+
+from wirefield.core.bands import cispr_parts
+from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError, UnitError
+from wirefield.core.parts import PartKind
+from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Setup
+from wirefield.core.units import Unit
+from wirefield.limits import Limit
+from wirefield.procedures.common.decision import DecidedStation
+from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.methods.conducted.plan import ConductedPlan
+from wirefield.procedures.survey import Ambient, Station
+
+_WITH_THE_MODEM_IDLE = ("korea-a-mains", "korea-b-mains", "japan-mains-voltage")
+_NOT_ENFORCED = ("japan-telecom-current",)
+
+_CONNECTIONS = {
+    ("mains", Unit.DBUV): (ArtificialNetwork.AMN, PartKind.AMN),
+    ("mains", Unit.DBUA): (ArtificialNetwork.ISN1, PartKind.CURRENT_PROBE),
+    ("telecom", Unit.DBUV): (ArtificialNetwork.ISN2, PartKind.ISN),
+    ("telecom", Unit.DBUA): (ArtificialNetwork.ISN2, PartKind.CURRENT_PROBE),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class PortTest:
+    name: str
+    limit: Limit
+    artificial_network: ArtificialNetwork
+    state: Network
+    by_conductor: tuple[tuple[Station, ...], ...]
+    enforced: bool
+    """It counts towards the verdict."""
+
+
+def port_tests(plan: ConductedPlan, apparatus: Apparatus) -> list[PortTest]:
+    tests = [_test(plan, apparatus, role, apparatus.limits[role]) for role in plan.limits()]
+    names = [each.name for each in tests]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise InputError(f"two limits ask for the same test ({twice}): leave one out")
+    if plan.isn1 and all(each.artificial_network is not ArtificialNetwork.ISN1 for each in tests):
+        raise InputError(
+            'isn1: no test uses ISN1. Leave it out, or set limit = "japan-mains-current".'
+        )
+    return tests
+
+
+def usual_state(limit: Limit) -> Network:
+    return Network.IDLE if limit.name in _WITH_THE_MODEM_IDLE else Network.TRANSFER
+
+
+def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) -> PortTest:
+    port = "telecom" if role == "telecom" or "-telecom-" in limit.name else "mains"
+    if (port, limit.unit) not in _CONNECTIONS:
+        raise UnitError(
+            f"the limit {limit.name} is {limit.unit.quantity} ({limit.unit}), but a conducted "
+            "test gives dBµV or dBµA. Choose another limit, such as cispr22-b-mains."
+        )
+    if port == "telecom" and "-mains" in limit.name:
+        raise InputError(f"telecom_limit: {limit.name} is for the mains port. Choose another.")
+    require_throughout(limit, plan.band, Detector.QUASI_PEAK)
+    network, kind = _CONNECTIONS[port, limit.unit]
+    path = apparatus.path_for(plan.band, (kind,))
+    states = {"limit": Network(plan.state or usual_state(limit)), "idle": Network.IDLE}
+    state = states.get(role, Network.TRANSFER)
+    pose = Setup(path, network=state, artificial_network=network)
+    name = f"{port} port on {network}, {state}"
+    if network is ArtificialNetwork.AMN:
+        lines = (Conductor.LIVE, Conductor.NEUTRAL)
+        poses = {f"{name}, {line}": pose.but(conductor=line) for line in lines}
+    else:
+        poses = {name: pose}
+    by_conductor = tuple(
+        tuple(
+            DecidedStation(
+                where=where,
+                band=band,
+                poses=(each,),
+                limit=limit,
+                limit_detector=detector,
+                detector=detector,
+                ambient=Ambient(plan.ambient),
+                decision=plan.decision(apparatus, path, band),
+            )
+            for band, _ in cispr_parts(plan.band)
+            for detector in detectors_in(limit, band)
+        )
+        for where, each in poses.items()
+    )
+    enforced = role == "limit" or limit.name not in _NOT_ENFORCED
+    return PortTest(name, limit, network, state, by_conductor, enforced)

@@ -1,0 +1,210 @@
+"""One result from the tests of each port."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from wirefield.core.detectors import Detector
+from wirefield.core.figures import Figure, Role
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Cell, Emission, Result, Status, Table, Verdict
+from wirefield.core.setups import ArtificialNetwork
+from wirefield.procedures.common.decision import statement
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.conducted import ambient, plain_average
+from wirefield.procedures.methods.conducted.isn1 import Verification
+from wirefield.procedures.methods.conducted.plan import ConductedPlan
+from wirefield.procedures.methods.conducted.ports import PortTest, usual_state
+from wirefield.procedures.survey import Ambient, Outcome
+from wirefield.procedures.survey.figures import spectrum_figures
+
+Judged: TypeAlias = tuple[PortTest, Sequence[Outcome]]
+"""A test, and its outcome on each conductor."""
+
+_PAIRED = (Detector.QUASI_PEAK, Detector.AVERAGE)
+
+_CONVENTIONS = (
+    "Each detector has a search of its own on each line, and the highest emissions are then read "
+    "with both. Every limit must hold on every line.",
+    "Where the peak ambient is 6 dB under every limit, all that is read counts as the equipment's. "
+    "Otherwise the equipment is switched off and on at each final over a limit.",
+)
+_ISN1_CONVENTION = (
+    "Readings on an ISN1 that is outside its tolerances prove neither a pass nor a failure. "
+    "Impedances are judged by magnitude, and LCL is for 100 Ω (ITU-T O.9)."
+)
+
+
+def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Result:
+    verification = Verification({name: record.file(name) for name in plan.files()})
+    parts = []
+    for test, lines in judged:
+        found = _of_one_test(plan, record, test, lines)
+        on_isn1 = test.artificial_network is ArtificialNetwork.ISN1
+        parts.append((test, _with_isn1(found, verification) if on_isn1 else found))
+    counted = [each for test, each in parts if test.enforced]
+    everything = [each for _, each in parts]
+    verdicts = {each.verdict for each in counted}
+    order = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.PASS)
+    verdict = next(each for each in order if each in verdicts)
+    said = statement(plan, (s for test, _ in judged for line in test.by_conductor for s in line))
+    deciding_first = sorted(
+        parts, key=lambda part: not part[0].enforced or part[1].verdict != verdict
+    )
+    emissions = (each for part in counted for each in part.emissions)
+    return Result(
+        title="Conducted emission",
+        method="; ".join(dict.fromkeys(test.limit.source for test, _ in judged)),
+        verdict=verdict,
+        findings=tuple(
+            text for test, each in deciding_first for text in _findings(test, each, len(parts) > 1)
+        ),
+        facts=(
+            ("Band", str(plan.band)),
+            *((_capital(test.name), test.limit.title) for test, _ in judged),
+            said.fact,
+        ),
+        emissions=tuple(sorted(emissions, key=lambda each: each.margin_db or 0.0)),
+        coverage=min(each.coverage for each in counted),
+        gaps=tuple(gap for each in counted for gap in each.gaps),
+        figures=(*(f for each in everything for f in each.figures), *verification.figures()),
+        tables=tuple(table for each in everything for table in each.tables),
+        uncertainty=said.tables,
+        deviations=(
+            *_deviations(plan, [test for test, _ in judged]),
+            *said.deviations,
+            *(text for each in everything for text in each.deviations),
+        ),
+        conventions=tuple(dict.fromkeys(text for each in everything for text in each.conventions)),
+    )
+
+
+def _of_one_test(
+    plan: ConductedPlan, record: Record, test: PortTest, lines: Sequence[Outcome]
+) -> Result:
+    whole = Outcome(plan, [station for line in lines for station in line.stations])
+    found = whole.result(title="", method="", conventions=_CONVENTIONS)
+    titled = (replace(each, title=f"{each.title}: {test.name}") for each in found.tables)
+    found = replace(
+        found,
+        emissions=tuple(each for line in lines for each in _highest(line)),
+        figures=tuple(figure for line in lines for figure in _spectra(record, line)),
+        deviations=(*found.deviations, *_noisy(lines)),
+        tables=(*(table for line in lines if (table := _both_detectors(line)).rows), *titled),
+    )
+    if found.verdict is Verdict.PASS and (doubts := plain_average.doubts(record, whole)):
+        return replace(found, verdict=Verdict.INCONCLUSIVE, findings=tuple(doubts))
+    return found
+
+
+def _highest(line: Outcome) -> Iterator[Emission]:
+    """The line's highest emissions, each with every detector."""
+    highest_hz = [each.frequency_hz for each in line.emissions]
+    for each in line.stations:
+        reach_hz = each.station.bandwidth_hz / 2
+        for final in each.finals:
+            near = any(abs(final.frequency_hz - hz) < reach_hz for hz in highest_hz)
+            if near and final.status is not Status.MASKED:
+                yield final
+
+
+def _spectra(record: Record, line: Outcome) -> Iterator[Figure]:
+    stations = [each.station for each in line.stations]
+    checked = ambient.scan(record, stations).series("Ambient, peak, as read", Role.AMBIENT)
+    for figure in spectrum_figures([e.curves for e in line.stations], _capital(stations[0].where)):
+        has_one = any(each.role is Role.AMBIENT for each in figure.series)
+        yield figure if has_one else replace(figure, series=(*checked, *figure.series))
+
+
+def _noisy(lines: Sequence[Outcome]) -> Iterator[str]:
+    for first in (line.stations[0] for line in lines):
+        if first.finals and first.station.ambient is not Ambient.NONE:
+            yield f"The ambient was not shown to be 6 dB under the limit: {first.station.where}."
+
+
+def _with_isn1(found: Result, verification: Verification) -> Result:
+    if not verification.quantities:
+        unverified = "ISN1 was not verified against its tolerances: give its files as isn1."
+        return replace(found, deviations=(*found.deviations, unverified))
+    found = replace(
+        found,
+        tables=(verification.table(), *found.tables),
+        conventions=(_ISN1_CONVENTION, *found.conventions),
+    )
+    if lacking := ", ".join(each.name.lower() for each in verification.unverified):
+        partly = f"ISN1's files do not cover the band for: {lacking}."
+        found = replace(found, deviations=(*found.deviations, partly))
+    if outside := ", ".join(each.name.lower() for each in verification.outside):
+        invalid = f"ISN1 is outside its tolerances ({outside}), so its readings prove nothing."
+        return replace(
+            found,
+            verdict=Verdict.INCONCLUSIVE,
+            findings=(invalid,),
+            emissions=tuple(replace(each, status=None, remark=invalid) for each in found.emissions),
+            deviations=(*found.deviations, invalid),
+        )
+    verified = () if lacking else ("ISN1 is within all its tolerances.",)
+    return replace(found, findings=(*found.findings, *verified))
+
+
+def _findings(test: PortTest, found: Result, among_others: bool) -> Iterator[str]:
+    first, *rest = found.findings
+    if not test.enforced:
+        yield f"{_capital(test.name)} (not enforced, and so no part of the verdict): {first}"
+    else:
+        yield (
+            f"{_capital(test.name)}: {first}" if among_others and test.name not in first else first
+        )
+        yield from rest
+
+
+def _both_detectors(line: Outcome) -> Table:
+    """The frequencies that were read with both, side by side."""
+    at: defaultdict[float, dict[Detector, Emission]] = defaultdict(dict)
+    for each in line.stations:
+        for final in each.finals:
+            near = (hz for hz in at if abs(hz - final.frequency_hz) < each.station.bandwidth_hz / 2)
+            if final.detector is each.station.detector:
+                at[next(near, final.frequency_hz)][final.detector] = final
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (format_frequency(round(hz, -2)), *(cell for d in _PAIRED for cell in _cells(at[hz][d])))
+        for hz in sorted(at)
+        if set(_PAIRED) <= at[hz].keys()
+    )
+    station = line.stations[0].station
+    unit = station.limit.unit
+    columns = (
+        column
+        for name in ("QP", "Average")
+        for column in (f"{name}, {unit}", f"{name} limit, {unit}", f"{name} margin, dB")
+    )
+    return Table(f"Quasi-peak and average: {station.where}", ("Frequency", *columns), rows)
+
+
+def _cells(final: Emission) -> tuple[Cell, ...]:
+    return final.level, final.limit, final.margin_db
+
+
+def _deviations(plan: ConductedPlan, tests: Sequence[PortTest]) -> Iterator[str]:
+    names = {each.limit.name for each in tests}
+    japan = {"japan-mains-current", "japan-mains-voltage"}
+    if names & japan and not japan <= names:
+        yield (
+            'This is half of Japan\'s mains test. All of it is limit = "japan-mains-current" '
+            'with idle_limit = "japan-mains-voltage".'
+        )
+    for test in tests:
+        if test.state is not usual_state(test.limit):
+            yield (
+                f"{test.limit.name} was applied with the modem in the state '{test.state}', "
+                f"not '{usual_state(test.limit)}'."
+            )
+        if not plan.band.covers(test.limit.band):
+            yield f"Only {plan.band} was measured; {test.limit.name} covers {test.limit.band}."
+    if plan.ambient == "none":
+        yield "No ambient was read: the analyser's own noise counts as the equipment's."
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]

@@ -1,0 +1,86 @@
+"""From readings to channel powers, and from those to a loss at each place."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirefield.core.detectors import Detector
+from wirefield.core.readings import Reading
+from wirefield.core.results import Status
+from wirefield.core.setups import Position
+from wirefield.core.trace import Trace
+from wirefield.core.units import Array, Unit
+from wirefield.procedures.common.dipole import dipole_power_dbm
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
+
+CHECK, AMBIENT, RECEIVED = "direct check", "ambient", "received"
+BANDWIDTH_HZ = 10e3
+CHECK_TOLERANCE_DB = 1.0
+CLEAR_OF_AMBIENT_DB = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """What is not known is NaN. At a masked place the loss is at least `loss_db`."""
+
+    name: str
+    doubt: Status | None
+    loss_db: float = math.nan
+    received_dbm: float = math.nan
+    rise_db: float = math.nan
+    by_carrier_db: Array | None = None
+
+
+def channel_power(levels: Array) -> float:
+    """What a flat signal of one carrier's power, spread over the channel, would give."""
+    return float(10 * np.log10(np.mean(10 ** (levels / 10))))
+
+
+def check_error_db(plan: CouplingLossPlan, apparatus: Apparatus, taken: Sequence[Reading]) -> float:
+    """Read less set, in the last whole pass with the generator straight into the analyser."""
+    count = len(plan.carriers_hz)
+    last = list(taken)[: len(taken) - len(taken) % count][-count:]
+    if not last:
+        return math.nan
+    read = np.array([apparatus.corrected(each).to(Unit.DBM).level[0] for each in last])
+    sent = [each.setup.carrier.level_dbm for each in last if each.setup.carrier]
+    return channel_power(read - sent)
+
+
+def injected_dbm(plan: CouplingLossPlan, apparatus: Apparatus) -> Array:
+    """What enters the wiring at each carrier."""
+    frequency_hz = np.array(plan.carriers_hz)
+    nothing = Trace(frequency_hz, np.zeros_like(frequency_hz), Unit.DBUV)
+    lead_db = apparatus.paths[plan.lead].correct(nothing).level
+    return plan.level.value - lead_db - plan.matching_loss
+
+
+def place_at(plan: CouplingLossPlan, record: Record, position: Position) -> Place:
+    name = position.name
+    carriers = list(record.readings(RECEIVED, position=position))
+    scans = list(record.readings(AMBIENT, position=position))
+    if len(carriers) < len(plan.carriers_hz) or not scans:
+        return Place(name, Status.SKIPPED)
+    if any(map(record.overloaded, carriers)):
+        return Place(name, Status.OVERLOADED)
+    field = Trace.joined([record.corrected(each) for each in carriers])
+    ambient = Trace.joined([record.corrected(each) for each in scans])
+    total = dipole_power_dbm(field)
+    noise = np.interp(field.frequency_hz, ambient.frequency_hz, dipole_power_dbm(ambient))
+    if np.isnan(total + noise).any():
+        return Place(name, Status.UNCALIBRATED)
+
+    injected = injected_dbm(plan, record)
+    rise_db = channel_power(total) - channel_power(noise)
+    loss_db = -channel_power(total - injected)
+    if rise_db < CLEAR_OF_AMBIENT_DB:
+        return Place(name, Status.MASKED, loss_db, channel_power(total), rise_db)
+    # A peak reading of noise overstates its power, so only an RMS one is taken out.
+    is_power = all(each.settings.detector is Detector.RMS for each in (*scans, *carriers))
+    own_db = 10 * math.log10(1 - 10 ** (-rise_db / 10)) if is_power else 0.0
+    received_dbm = channel_power(total) + own_db
+    return Place(name, None, loss_db - own_db, received_dbm, rise_db, injected - total)

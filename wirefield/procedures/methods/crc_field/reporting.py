@@ -1,0 +1,141 @@
+"""The report on one house."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from wirefield.core.figures import Figure, Role
+from wirefield.core.parts import PartKind
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Cell, Emission, Result, Table
+from wirefield.core.setups import Network
+from wirefield.core.units import Unit
+from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, overview, plot
+from wirefield.procedures.methods.crc_field.house import House, Reception, place_name
+from wirefield.procedures.methods.crc_field.plan import HEIGHT_M, CrcFieldPlan
+
+METHOD = "CRC method, Report ITU-R SM.2157 §A6.2"
+
+CONVENTIONS = (
+    "Each point is the highest value in its 50 kHz. The point at 0 Hz is outside any "
+    "calibration: it keeps its place on the grid, with no level.",
+    "The method does not say how the antenna is held. The plan does, and several axes of the loop "
+    "add as root sum of squares.",
+    "A loop measures the magnetic field; its levels are the equivalent electric field for 377 Ω.",
+    f"A level is laid to the modems where it is {CLEAR_DB:g} dB over the ambient, away from any "
+    "transmitter, and over the analyser's noise if attenuation was added. The ambient is never "
+    "taken out.",
+    "A neighbour's modems are suspected where the ambient has notches in three of the 80, 40, 20 "
+    "and 15 m amateur bands. The house is then excluded, unless the operator rules that out.",
+)
+
+
+def result(house: House) -> Result:
+    highest = {e: e.field.highest(house.record, e.ambient, e.where) for e in house.receptions}
+    emissions = sorted(filter(None, highest.values()), key=lambda each: -each.level)
+    scans = [(each.field, each.where) for each in house.receptions]
+    scans += [(held, f"ambient, {place_name(at)}") for (_, at), held in house.ambients.items()]
+    coverage, gaps = overview(scans)
+    return Result(
+        title="Field of power-line modems round a house",
+        method=METHOD,
+        verdict=None,
+        findings=tuple(_findings(house, highest)),
+        facts=tuple(_facts(house.plan)),
+        values={"highest_dbuv_m": emissions[0].level} if emissions else {},
+        emissions=tuple(emissions),
+        coverage=coverage,
+        gaps=gaps,
+        figures=tuple(_figures(house)),
+        tables=(_table(highest),),
+        deviations=tuple(_deviations(house)),
+        conventions=CONVENTIONS,
+    )
+
+
+def _findings(house: House, highest: Mapping[Reception, Emission | None]) -> Iterator[str]:
+    for modem in house.plan.modems:
+        own = [each for each in house.receptions if each.modem == modem]
+        if found := [(e, emission) for e in own if (emission := highest[e])]:
+            reception, emission = max(found, key=lambda each: each[1].level)
+            yield (
+                f"{modem}: at most {emission.level:.1f} {emission.unit} peak, at "
+                f"{format_frequency(emission.frequency_hz)} ({reception.place})."
+            )
+        elif any((each.field.known & each.ambient.known).any() for each in own):
+            yield f"{modem}: nothing stands {CLEAR_DB:g} dB over the ambient."
+        else:
+            yield f"{modem}: no field was measured together with its ambient."
+    if house.exclusion:
+        yield f"A campaign will leave this house out of its statistics: {house.exclusion}."
+
+
+def _facts(plan: CrcFieldPlan) -> Iterator[tuple[str, str]]:
+    if plan.house:
+        yield "House", plan.house
+    yield "Type of house", plan.house_type or "not recorded"
+    yield "Outer walls", plan.walls or "not recorded"
+    yield "Service", plan.service or "not recorded"
+    yield "Modems", ", ".join(plan.modems)
+    for span in plan.ranges:
+        held = f"{HEIGHT_M:g} m high, {', '.join(span.orientations)}"
+        yield str(span), f"peak in {format_frequency(span.bandwidth_hz)}, held 10 s; {held}"
+
+
+def _deviations(house: House) -> Iterator[str]:
+    plan = house.plan
+    wanted = {
+        "its type": plan.house_type,
+        "its walls": plan.walls,
+        "its service": plan.service,
+        "photos and a sketch": any(e.role == "photo" for e in house.record.dataset.attachments),
+    }
+    if missing := [name for name, given in wanted.items() if not given]:
+        yield f"The record of the house lacks {', '.join(missing)}."
+    if sorted(plan.distances) != [3, 10]:
+        yield "The method's distances are 3 m and 10 m."
+    lower = (held for (span, _), held in house.ambients.items() if span.band == HF_BAND)
+    for name in {each.setup.path or "" for held in lower for each in held.readings}:
+        if all(part.kind is not PartKind.FILTER for part in house.record.paths[name].parts):
+            yield f"The path '{name}' has no low-pass filter to keep VHF broadcasters out."
+    if plan.idle:
+        yield (
+            "The method's 10 s hold watches each point for less than the time between an idle "
+            "modem's beacons, so an idle trace shows only some of them."
+        )
+
+
+def _table(highest: Mapping[Reception, Emission | None]) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for each, emission in highest.items():
+        both = each.field.known & each.ambient.known
+        rise_db = (each.field.level - each.field.background(each.ambient))[both]
+        clear = each.field.clear_of(each.ambient)[both]
+        rows.append(
+            (
+                each.modem,
+                str(each.state),
+                each.place,
+                str(each.range),
+                emission.level if emission else None,
+                format_frequency(emission.frequency_hz) if emission else None,
+                float(np.median(rise_db)) if both.any() else None,
+                round(100 * float(clear.mean())) if both.any() else None,
+            )
+        )
+    found = (f"Highest, {Unit.DBUV_M}", "At", "Median rise, dB", "Clear of the ambient, %")
+    return Table("Every scan", ("Modems", "State", "Place", "Band", *found), tuple(rows))
+
+
+def _figures(house: House) -> Iterator[Figure]:
+    for (span, position), ambient in house.ambients.items():
+        here = [each for each in house.receptions if each.ambient is ambient]
+        series = [
+            each.field.series(each.modem + (", idle" if each.state is Network.IDLE else ""))
+            for each in here
+        ]
+        yield from plot(
+            f"On against off: {place_name(position)}, {span}",
+            str(Unit.DBUV_M),
+            [ambient.series("Ambient", Role.AMBIENT), *series],
+        )

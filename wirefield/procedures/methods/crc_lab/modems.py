@@ -1,0 +1,106 @@
+"""What the scans show of one modem: its operating band, its power, and peak against quasi-peak."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.readings import Settings
+from wirefield.core.results import Status
+from wirefield.core.setups import Network
+from wirefield.core.units import Array, Unit
+from wirefield.procedures.common.state_scans import StateScan, mean_power_db
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.crc_lab.plan import CrcLabPlan
+
+SCAN = "scan"
+COMPARISON = "peak and quasi-peak"
+
+_MEDIAN_POINTS = 15
+"""Wider than a carrier, which is no part of the operating band."""
+
+
+def scan_of(plan: CrcLabPlan, record: Record, name: str | None, state: Network) -> StateScan:
+    where = "no modem" if state is Network.OFF else f"{name or 'modem'}, {state}"
+    readings = record.readings(SCAN, equipment=name, network=state)
+    return StateScan.of(record, readings, where, plan.band, Unit.DBM)
+
+
+@dataclass(frozen=True, eq=False)
+class Modem:
+    name: str
+    transfer: StateScan
+    idle: StateScan
+    ambient: StateScan
+    operating_band: Band | None
+    peak_over_quasi_peak_db: float | None
+
+    @classmethod
+    def of(cls, plan: CrcLabPlan, record: Record, name: str | None, ambient: StateScan) -> "Modem":
+        transfer = scan_of(plan, record, name, Network.TRANSFER)
+        return cls(
+            name or "modem",
+            transfer,
+            scan_of(plan, record, name, Network.IDLE),
+            ambient,
+            _operating_band(transfer, ambient, plan.band_edge),
+            _peak_over_quasi_peak(record, name),
+        )
+
+
+def power_dbm(scan: StateScan, band: Band | None) -> float | None:
+    """The density summed over `band`. `None` if an overload or a skip leaves a hole in it."""
+    if band is None or any(hole.overlap(band) for hole in _holes(scan)):
+        return None
+    inside = band.holds(scan.frequency_hz) & np.isfinite(scan.level)
+    power = (10 ** (density(scan) / 10) * scan.width_hz)[inside].sum()
+    return 10 * math.log10(power) if power else None
+
+
+def _holes(scan: StateScan) -> list[Band]:
+    """The coupler's calibration always ends above 0 Hz, so that is not one."""
+    return [gap.band for gap in scan.gaps if gap.status is not Status.UNCALIBRATED]
+
+
+def density(scan: StateScan) -> Array:
+    """In dBm/Hz, of the peak readings: it is what makes 9 kHz and 120 kHz comparable."""
+    widths_hz = scan.per_point(_noise_bandwidth(each.settings) for each in scan.readings)
+    return np.asarray(scan.level - 10 * np.log10(widths_hz))
+
+
+def _noise_bandwidth(settings: Settings) -> float:
+    return (settings.filter or Filter.SIX_DB).noise_bandwidth(settings.bandwidth_hz or math.nan)
+
+
+def _steady(values: Array) -> Array:
+    if len(values) < _MEDIAN_POINTS:
+        return values
+    padded = np.pad(values, _MEDIAN_POINTS // 2, mode="edge")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, _MEDIAN_POINTS)
+    return np.asarray(np.median(windows, axis=1))
+
+
+def _operating_band(transfer: StateScan, ambient: StateScan, edge_db: float) -> Band | None:
+    """`None` also where a hole in the scans may hide part of it."""
+    if _holes(transfer) or _holes(ambient):
+        return None
+    clear = _steady(transfer.clear_of(ambient).astype(float)) > 0
+    level = np.nan_to_num(np.where(clear, _steady(density(transfer)), np.nan), nan=-np.inf)
+    if not np.isfinite(level).any():
+        return None
+    inside_hz = transfer.frequency_hz[level >= level.max() - edge_db]
+    return Band(round(float(inside_hz[0]), -4), round(float(inside_hz[-1]), -4))
+
+
+def _peak_over_quasi_peak(record: Record, name: str | None) -> float | None:
+    """`None` unless the analyser really used both detectors, without overload."""
+    means = []
+    for detector in (Detector.PEAK, Detector.QUASI_PEAK):
+        readings = list(record.readings(COMPARISON, equipment=name, asked=detector))
+        spoilt = (r.settings.detector is not detector or record.overloaded(r) for r in readings)
+        if not readings or any(spoilt):
+            return None
+        means.append(mean_power_db(np.concatenate([record.corrected(r).level for r in readings])))
+    return means[0] - means[1] if math.isfinite(means[0] - means[1]) else None

@@ -1,0 +1,55 @@
+"""Access BPL on an overhead line: Report ITU-R SM.2157, §A2.3 b."""
+
+from wirefield.core.results import Result
+from wirefield.procedures.common.lines import mid_band_wavelength
+from wirefield.procedures.engine.procedure import Example, Procedure
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.methods import fcc
+from wirefield.procedures.methods.fcc.plan import OverheadPlan
+
+
+def acquire(plan: OverheadPlan, run: Run) -> None:
+    run.brief(
+        f"{fcc.FULL_POWER} Distances down the line start where the component under test injects "
+        "its signal; those from the line are horizontal, from under it."
+    )
+    fcc.measure(plan, run)
+
+
+def assess(plan: OverheadPlan, record: Record) -> Result:
+    return fcc.result(
+        plan,
+        record,
+        title="Access BPL on an overhead line",
+        clause="§A2.3 b",
+        facts=[
+            ("Line", f"{plan.voltage} voltage, {plan.line_height:g} m high"),
+            ("Mid-band wavelength", f"{mid_band_wavelength(plan.signal):.1f} m"),
+        ],
+        conventions=[
+            "Beyond one wavelength the points are half a mid-band wavelength apart, as in the "
+            "guidelines' own example. All are rounded to 0.1 m."
+        ],
+    )
+
+
+PROCEDURE = Procedure(
+    name="fcc-overhead",
+    title="FCC Access BPL, overhead line",
+    plan=OverheadPlan,
+    acquire=acquire,
+    assess=assess,
+    combine=fcc.combine,
+    needs=fcc.NEEDS,
+    example=Example(
+        plan="""
+            title = "Access BPL on an overhead line"
+            start = "3 MHz"
+            stop = "27 MHz"
+            line_height = "11 m"
+            site = { Place = "Simulated line", Equipment = "Injector" }
+        """,
+        paths=("loop", "biconical", "log-periodic"),
+    ),
+)

@@ -1,0 +1,46 @@
+"""Access BPL in a pad-mounted transformer: Report ITU-R SM.2157, §A2.3 c."""
+
+from wirefield.core.results import Result
+from wirefield.procedures.engine.procedure import Example, Procedure
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.methods import fcc
+from wirefield.procedures.methods.fcc.plan import UndergroundPlan
+
+
+def acquire(plan: UndergroundPlan, run: Run) -> None:
+    run.brief(
+        f"{fcc.FULL_POWER} Mark the radials clockwise from the front of the transformer that holds "
+        "the component under test. Distances are from its cabinet."
+    )
+    fcc.measure(plan, run)
+
+
+def assess(plan: UndergroundPlan, record: Record) -> Result:
+    return fcc.result(
+        plan,
+        record,
+        title="Access BPL on an underground line",
+        clause="§A2.3 c",
+        facts=[("Line", f"{plan.voltage} voltage, underground")],
+    )
+
+
+PROCEDURE = Procedure(
+    name="fcc-underground",
+    title="FCC Access BPL, underground line",
+    plan=UndergroundPlan,
+    acquire=acquire,
+    assess=assess,
+    combine=fcc.combine,
+    needs=fcc.NEEDS,
+    example=Example(
+        plan="""
+            title = "Access BPL in a pad-mounted transformer"
+            start = "18 MHz"
+            stop = "27 MHz"
+            site = { Place = "Simulated transformer", Equipment = "Repeater" }
+        """,
+        paths=("loop", "biconical", "log-periodic"),
+    ),
+)

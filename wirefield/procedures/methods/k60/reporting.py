@@ -1,0 +1,134 @@
+"""What a K.60 report says besides the survey's outcome."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.figures import Figure
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Result, Status
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.k60.plan import K60Plan
+from wirefield.procedures.survey import Outcome, StationOutcome, profiles
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
+from wirefield.procedures.survey.spectrum import QUIET_DB
+from wirefield.procedures.survey.station import limit_distance
+
+_TARGETS = "K.60's levels are targets for settling a complaint, not compliance limits."
+
+
+def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Result:
+    brazil = record.limit.name.startswith("brazil-")
+    return outcome.result(
+        title="Field strength of a wired network, by "
+        + ("Brazil's rules" if brazil else "ITU-T K.60"),
+        method="ITU-T K.60 procedure, Report ITU-R SM.2157 Annex 1",
+        facts=_facts(plan, record, outcome, place),
+        findings=(
+            *_at_the_victim(plan, outcome),
+            *_fallback(plan, outcome),
+            *[_TARGETS] * (not brazil),
+        ),
+        figures=(
+            *profiles.on_against_off(outcome.emissions),
+            *_along_the_line(plan, outcome),
+            *profiles.against_distance(outcome),
+        ),
+        deviations=_deviations(plan, outcome),
+        conventions=_conventions(plan),
+    )
+
+
+def _facts(
+    plan: K60Plan, record: Record, outcome: Outcome, place: str
+) -> Iterator[tuple[str, str]]:
+    if plan.victim:
+        yield "Victim", format_frequency(plan.victim)
+    yield "Levels", record.limit.title
+    yield "Place", f"{place}, {'indoors' if plan.indoors else 'outdoors'}"
+    if plan.line_height:
+        yield "Line", f"{plan.line_height:g} m high"
+    for band, station in {each.station.band: each.station for each in outcome.stations}.items():
+        read = f"{limit_distance(record.limit, band):g} m"
+        if station.series:
+            ranges = ", ".join(f"{each:.3g}" for each in station.series.ranges_m)
+            read = f"{ranges} m, brought to {read} on the fitted line"
+        yield f"Distance, {band}", read
+    yield "Detector", " and ".join(dict.fromkeys(e.station.detector for e in outcome.stations))
+    yield "Decision rule", "no uncertainty is added or subtracted"
+
+
+def _at_the_victim(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
+    if (victim_hz := plan.victim) is None:
+        return
+    judged = [
+        e
+        for each in outcome.stations
+        for e in each.finals
+        if e.status in (Status.PASS, Status.FAIL)
+    ]
+    if judged:
+        nearest = min(judged, key=lambda each: (abs(each.frequency_hz - victim_hz), -each.level))
+        yield (
+            f"Nearest the victim, at {format_frequency(nearest.frequency_hz)}, the level is "
+            f"{nearest.level:.1f} {nearest.unit} against {nearest.limit:.1f} ({nearest.detector})."
+        )
+
+
+def _fallback(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
+    stations = (each.station for each in outcome.stations)
+    fell_back = (
+        each.band
+        for each in stations
+        if each.detector is Detector.QUASI_PEAK and Detector.PEAK in each.limit.detectors
+    )
+    if plan.detector == "peak-first":
+        for band in dict.fromkeys(fell_back):
+            yield f"In {band} noise made peak unusable, so quasi-peak and its levels were used."
+
+
+def _along_the_line(plan: K60Plan, outcome: Outcome) -> Iterator[Figure]:
+    by_band: defaultdict[Band, list[StationOutcome]] = defaultdict(list)
+    for each in outcome.stations if plan.goes_down_the_line else ():
+        by_band[each.station.band].append(each)
+    for band, stations in by_band.items():
+        yield from profiles.along_the_line(f"Level along the line, {band}", stations)
+
+
+def _deviations(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
+    if not plan.cable_distance_known:
+        yield "The distance to the cable is unknown. Levels are as read, and not normalised."
+    noisy = [
+        format_frequency(each.frequency_hz)
+        for each in outcome.emissions
+        if each.ambient is not None and each.ambient > (each.limit or 0.0) - QUIET_DB
+    ]
+    if noisy:
+        yield f"The ambient was not 6 dB under the level at {', '.join(noisy)}."
+
+
+def _conventions(plan: K60Plan) -> Iterator[str]:
+    yield (
+        "The 15 s reading is the highest of 15 consecutive readings, less any (at most two) that "
+        "stand more than 6 dB above the third highest."
+    )
+    if plan.detector == "peak-first":
+        yield (
+            "Where the levels allow both detectors, peak counts as unusable when it confirms no "
+            "failure, and the ambient masks all its finals or more of the band than a pass allows."
+        )
+    if plan.band.start_hz < TOP_OF_LOOP_HZ:
+        yield (
+            "The loop is prescanned in three axes and turned for the maximum at each final. Its "
+            "levels are the equivalent electric field for 377 Ω, which inside λ/2π is a convention."
+        )
+    if plan.further_distances:
+        yield (
+            "A slope can be told when the level falls by 5 dB per decade or more, and stands 2 dB "
+            "above the ambient at every point."
+        )
+    if plan.line_height:
+        yield "The distance to an overhead cable is the slant range from a height of 1 m."
+    if plan.goes_down_the_line:
+        yield "The points down the line are those of the FCC's guidelines (SM.2157 §A2.3 b)."

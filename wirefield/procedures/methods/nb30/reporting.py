@@ -1,0 +1,153 @@
+"""What an NB 30 report says besides the survey's outcome."""
+
+import math
+from collections.abc import Iterator
+
+from wirefield.core.figures import Figure, Role, Series
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Result, Status, Table
+from wirefield.core.setups import Network
+from wirefield.core.trace import Trace
+from wirefield.core.units import SPEED_OF_LIGHT
+from wirefield.procedures.common.uncertainty import budget_table
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.nb30 import budget
+from wirefield.procedures.methods.nb30.corrections import (
+    STANDARD_DISTANCE_M,
+    TOP_OF_LOOP_HZ,
+    TOP_OF_QUASI_PEAK_HZ,
+)
+from wirefield.procedures.methods.nb30.plan import Complaint, Nb30Plan
+from wirefield.procedures.methods.nb30.weighting import FINGERPRINT, Factors, quasi_peak_parts
+from wirefield.procedures.survey import Outcome
+from wirefield.procedures.survey.profiles import against_distance
+
+
+def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -> Result:
+    return outcome.result(
+        title="Field strength of a wired network, in situ",
+        method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 Annex 3",
+        facts=_facts(plan, record, factors),
+        figures=(*against_distance(outcome), *_fingerprints(record)),
+        tables=(*_complaint(plan, outcome), *_weighting_table(factors)),
+        uncertainty=_uncertainty(plan),
+        deviations=_deviations(plan, factors),
+        conventions=_conventions(plan),
+    )
+
+
+def _facts(plan: Nb30Plan, record: Record, factors: Factors) -> Iterator[tuple[str, str]]:
+    victim = f", victim at {format_frequency(plan.victim)}" if plan.victim else ""
+    yield "Purpose", plan.purpose + victim
+    yield "Limit", record.limit.title
+    for place in plan.places:
+        distances = ", ".join(f"{each:g} m" for each in plan.distances(place))
+        yield (
+            f"Distance, {place.name}",
+            f"{distances}, {'indoors' if place.indoors else 'outdoors'}",
+        )
+    for band, width_hz in quasi_peak_parts(plan):
+        if factor := factors.get(width_hz):
+            how = "measured" if factor.read_at else "agreed"
+            yield f"QP weighting factor, {band}", f"{factor.db:.1f} dB, {how}"
+    subtracted = "half the" if plan.purpose == "compliance" else "no"
+    yield "Decision rule", f"{subtracted} uncertainty is subtracted from the level"
+
+
+def _fingerprints(record: Record) -> Iterator[Figure]:
+    """The signal at its source, by which it can be told from others in the field."""
+    readings = list(record.readings(FINGERPRINT))
+    for path in dict.fromkeys(each.setup.path for each in readings):
+        series = []
+        for network, role in ((Network.OFF, Role.AMBIENT), (Network.TRANSFER, Role.LEVEL)):
+            own = [e for e in readings if (e.setup.path, e.setup.network) == (path, network)]
+            if own:
+                trace = Trace.joined([record.corrected(each) for each in own])
+                label = "Network off" if network is Network.OFF else "Network on"
+                series.append(Series(label, trace.frequency_hz, trace.level, role))
+        yield Figure(
+            title=f"Fingerprint at the source ({path})",
+            y_label=str(trace.unit),
+            series=tuple(series),
+            caption="Peak detector. The same shape in the field identifies the network.",
+        )
+
+
+def _weighting_table(factors: Factors) -> Iterator[Table]:
+    rows = [(format_frequency(at), db) for each in factors.values() for at, db in each.read_at]
+    if rows:
+        caption = "15 s each, 20 dB or more above the noise. The largest in each band is used."
+        yield Table("QP weighting factor", ("Frequency", "Peak − QP, dB"), tuple(rows), caption)
+
+
+def _complaint(plan: Nb30Plan, outcome: Outcome) -> Iterator[Table]:
+    if plan.victim is None:
+        return
+    judged = (e for each in outcome.stations for e in each.finals if e.status is not Status.MASKED)
+    victim_hz = plan.victim
+    level = "not measured"
+    if nearest := min(judged, key=lambda each: abs(each.frequency_hz - victim_hz), default=None):
+        level = (
+            f"{nearest.level:.1f} {nearest.unit} against {nearest.limit:.1f}, at "
+            f"{format_frequency(nearest.frequency_hz)} ({nearest.where}): {nearest.status}"
+        )
+    noted = plan.complaint or Complaint()
+    rows = (
+        ("Source identified", noted.source),
+        ("Conformity of the network", noted.conformity),
+        ("Victim used as intended", noted.victim_use),
+        ("Level nearest the victim's frequency", level),
+        ("Mitigation tried", noted.mitigation),
+        ("Outcome", noted.outcome),
+    )
+    filled = tuple((step, text or "not recorded") for step, text in rows)
+    yield Table("Complaint", ("Step", "Record"), filled, "After ECC Recommendation (05)04.")
+
+
+def _uncertainty(plan: Nb30Plan) -> Iterator[Table]:
+    if plan.budget:
+        caption = "An uncorrected ambient within 20 dB adds 3 dB, rectangular."
+        yield budget_table("The laboratory's budget", plan.budget, caption)
+        return
+    for index in budget.ranges_in(plan.band):
+        yield budget_table(
+            f"Published budget, {budget.RANGES[index]}",
+            budget.contributions(index),
+            f"Verdicts use the published {budget.published_in(index, uncorrected=False)} dB, "
+            f"or {budget.published_in(index, uncorrected=True)} dB where an ambient within 20 dB "
+            "is left uncorrected. The distributions are inferred; the method does not state them.",
+        )
+
+
+def _deviations(plan: Nb30Plan, factors: Factors) -> Iterator[str]:
+    for band, width_hz in quasi_peak_parts(plan):
+        if width_hz not in factors:
+            yield (
+                f"In {band} no QP weighting factor was agreed or could be measured, so the field "
+                "was read with the limit's own detector, peak, instead of quasi-peak."
+            )
+
+
+def _conventions(plan: Nb30Plan) -> Iterator[str]:
+    yield (
+        "The 15 s reading is the highest of 15 consecutive readings, less any (at most two) that "
+        "stand more than 6 dB above the third highest."
+    )
+    if plan.antenna == "loop" and plan.band.start_hz < TOP_OF_LOOP_HZ:
+        near_field_hz = SPEED_OF_LIGHT / (2 * math.pi * plan.distance)
+        yield (
+            "A loop measures the magnetic field; its levels are the equivalent electric field for "
+            f"377 Ω. Inside λ/2π (here below {near_field_hz / 1e6:.0f} MHz) that is a convention."
+        )
+    if plan.signal:
+        yield "QP readings are corrected for the ambient by the curves of SchuTSEV Anlage 3."
+    else:
+        yield (
+            "The plan names no kind of signal, so quasi-peak readings within 20 dB of the ambient "
+            "are not corrected for it, and carry the larger uncertainty."
+        )
+    reduced = any(plan.distances(place)[0] < STANDARD_DISTANCE_M for place in plan.places)
+    if reduced and plan.band.stop_hz > TOP_OF_LOOP_HZ:
+        yield "Outdoors at a reduced distance, C is taken as published for 3 m."
+    if plan.band.stop_hz > TOP_OF_QUASI_PEAK_HZ and not plan.budget:
+        yield "SM.2157 gives no uncertainty above 1 GHz; that for 300–1000 MHz is used."

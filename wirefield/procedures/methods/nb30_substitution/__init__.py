@@ -1,0 +1,62 @@
+"""Radiated power from 30 to 3000 MHz, by substitution: Report ITU-R SM.2157, §A3.6."""
+
+from wirefield.core.results import Result
+from wirefield.procedures.engine.procedure import Example, Needs, Procedure
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.run import Run
+from wirefield.procedures.methods.nb30 import weighting
+from wirefield.procedures.methods.nb30_substitution import antennas, matching, reporting
+from wirefield.procedures.methods.nb30_substitution.plan import METHOD_BAND, SubstitutionPlan
+from wirefield.procedures.methods.nb30_substitution.stations import receiving, stations
+from wirefield.procedures.methods.nb30_substitution.verdict import Judgement
+from wirefield.procedures.survey import Outcome, Survey
+from wirefield.procedures.survey.outcome import summarise
+
+
+def acquire(plan: SubstitutionPlan, run: Run) -> None:
+    run.max_level_dbm()
+    antennas.check(plan, run)
+    run.brief(
+        "Run the network at its highest level, in its worst mode. Measure where its field is "
+        "strongest. Fit the substitution antenna's cable with three ferrites every 30–50 cm, and "
+        "keep that antenna out of the way whenever the network is being read."
+    )
+    factors = weighting.measure(plan, run, receiving(plan, run))
+    survey, searched = Survey(run, plan), []
+    for station in stations(plan, run, factors):
+        survey.finish(visit := survey.prescan([station]))
+        searched.append(summarise(visit.evidence[0]))
+    for station, emission in matching.candidates(Outcome(plan, searched))[: plan.substitutions]:
+        matching.substitute(run, station, emission.frequency_hz)
+
+
+def assess(plan: SubstitutionPlan, record: Record) -> Result:
+    factors = weighting.recall(plan, record)
+    return reporting.result(plan, record, factors, Judgement(plan, record, factors))
+
+
+PROCEDURE = Procedure(
+    name="nb30-substitution",
+    title="NB 30 radiated power, by substitution",
+    plan=SubstitutionPlan,
+    acquire=acquire,
+    assess=assess,
+    needs=Needs(METHOD_BAND),
+    example=Example(
+        plan="""
+            title = "Clock harmonics of a home network"
+            start = "120 MHz"
+            stop = "210 MHz"
+            distance = "10 m"
+            weighting_factor = "0 dB"
+            antennas = ["substitute-biconical", "substitute-dipole", "substitute-horn"]
+            site = { Place = "Simulated house" }
+        """,
+        paths=(
+            *("biconical", "log-periodic", "horn"),
+            *("substitute-biconical", "substitute-dipole", "substitute-horn"),
+        ),
+        site="clocks",
+        generator=True,
+    ),
+)

@@ -1,0 +1,69 @@
+"""A substitution plan, and the far field that it must keep to."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from wirefield.core.bands import Band
+from wirefield.core.config import Decibels, Distance, Frequency
+from wirefield.core.quantities import format_frequency
+from wirefield.core.units import SPEED_OF_LIGHT
+from wirefield.procedures.common.uncertainty import Contribution
+from wirefield.procedures.survey import SurveyPlan
+
+METHOD_BAND = Band(30e6, 3e9)
+_ALWAYS_FAR_M = 30.0
+
+
+class SubstitutionPlan(SurveyPlan):
+    purpose: Literal["compliance", "complaint"] = "compliance"
+    """A compliance check subtracts half the uncertainty; a complaint subtracts none."""
+    limit: str = "nb30-power"
+    """For the radiated power: a name from `wirefield limits`, or your own limit file."""
+    field_limit: str = "nb30"
+    """For the field at 3 m. An emission more than 20 dB over it fails without substitution."""
+    place: str = Field(default="strongest place", min_length=1)
+    """What to call the measuring antenna's place."""
+    distance: Distance = Field(default=30.0, ge=3, le=1000)
+    """Horizontal. Four wavelengths or 30 m; one wavelength is accepted, with a note."""
+    overhead_line: bool = False
+    """The distance is from under a line, not from a wall."""
+    antennas: tuple[str, ...] = Field(min_length=1)
+    """The bench's signal paths for the generator: each an antenna, a 10 dB pad and a cable."""
+    substitutions: int = Field(default=3, ge=1, le=100)
+    """How many of the `highest` emissions to substitute. Each is a transmission."""
+    most_finals: int = Field(default=40, ge=1)
+    """The search gives up after this many frequencies per polarisation and band."""
+    weighting_factor: Decibels | None = Field(default=None, ge=0, le=60)
+    """An agreed peak − QP. If not given, it is measured close to the source."""
+    ambient: Literal["switch-off", "move-away"] = "switch-off"
+    """Where the network cannot be switched off: "move-away", with an offset."""
+    offset: Frequency = Field(default=0.0, le=2e6)
+    """Transmit this far above each emission, to keep off it or off a radio service."""
+    budget: tuple[Contribution, ...] = ()
+    """Your own uncertainty budget, in place of the published 8 and 9 dB."""
+
+    def limits(self) -> Mapping[str, str]:
+        return {"limit": self.limit, "field": self.field_limit}
+
+    @property
+    def far_field_from_hz(self) -> float:
+        """Where equation A3-5 holds in full."""
+        return 0.0 if self.distance >= _ALWAYS_FAR_M else 4 * SPEED_OF_LIGHT / self.distance
+
+    @model_validator(mode="after")
+    def _within_the_method(self) -> Self:
+        if not METHOD_BAND.covers(self.band):
+            raise ValueError(f"the method covers {METHOD_BAND}; change start and stop")
+        if self.distance < (wavelength_m := SPEED_OF_LIGHT / self.start):
+            raise ValueError(
+                f"distance ({self.distance:g} m) is in the near field at "
+                f"{format_frequency(self.start)}: go out to {wavelength_m + 0.05:.1f} m at least, "
+                "or raise start"
+            )
+        if self.substitutions > self.highest:
+            raise ValueError(f"substitutions cannot be more than highest ({self.highest})")
+        if self.ambient == "move-away" and not self.offset:
+            raise ValueError('a network that stays on needs an offset, such as "300 kHz"')
+        return self

@@ -1,0 +1,236 @@
+"""The result of a noise-rise measurement."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from wirefield.core.figures import Figure, Role, Scale, Series, Shade
+from wirefield.core.results import Cell, Gap, Result, Status, Table, Verdict
+from wirefield.core.units import Unit
+from wirefield.procedures.common.verdicts import together
+from wirefield.procedures.methods.noise_rise.noise import Noise, Scans
+from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected, Wanted
+from wirefield.procedures.methods.noise_rise.rulings import Ruling
+from wirefield.procedures.survey.coverage import runs
+
+_UNIT = Unit.DBUV_M_MHZ
+_CONVENTIONS = (
+    "The analyser's own noise, read on a 50 Ω load, is taken out first: it dilutes the rise.",
+    "A band's noise is its mean power, without the frequencies that a transmitter occupies.",
+    "σ is the standard error over the off and on pairs, and at least what noise itself gives. A "
+    "band passes if rise + 2σ is under the criterion, and fails if rise − 2σ is over it. "
+    "Otherwise the pairs are doubled, or it is inconclusive. A ceiling is treated alike.",
+    "A criterion that is a share of a receiver's noise, and gives no temperature, is held against "
+    "the noise measured on site.",
+)
+
+
+def result(
+    plan: NoiseRisePlan,
+    scans: Mapping[Protected, Scans],
+    rulings: Sequence[Ruling],
+    wanted: Sequence[tuple[Wanted, float | None]],
+) -> Result:
+    noises = {each.name: found.noise(each.band) for each, found in scans.items()}
+    known = {name: each for name, each in noises.items() if isinstance(each, Noise)}
+    applied = [each for each in rulings if each.verdict]
+    open_ones = [each for each in applied if each.verdict is Verdict.INCONCLUSIVE]
+    tables = [_noise_table(known), _criteria_table(rulings)]
+    if wanted:
+        tables.append(_wanted_table(plan, scans, wanted))
+    return Result(
+        title="Rise in noise at a victim's antenna",
+        method="Recommendation ITU-R SM.1879-1, Annex 1; Report ITU-R SM.2212, §A3.4",
+        verdict=together(each.verdict for each in applied if each.verdict),
+        findings=tuple(_finding(each) for each in applied),
+        facts=(
+            ("Antenna", f"{plan.distance:g} m away, {plan.height:g} m high, {plan.polarisation}"),
+        ),
+        values=dict(_values(known)),
+        coverage=1 - len(open_ones) / len(applied),
+        gaps=tuple(dict.fromkeys(map(_gap, open_ones))),
+        figures=(*_overview(applied), *(_spectra(*e) for e in scans.items() if e[1].complete)),
+        tables=tuple(tables),
+        deviations=tuple(dict.fromkeys(_deviations(rulings, known))),
+        conventions=_CONVENTIONS,
+    )
+
+
+def _db(power: float) -> float:
+    return 10 * math.log10(power)
+
+
+def _own(noise: Noise) -> tuple[float, bool]:
+    """The network's density, and whether that is only an upper bound."""
+    network = noise.network
+    if network.least > 0:
+        return _db(network.low), False
+    return _db(max(network.most, 2 * network.error)), True
+
+
+def _is_bounded(noise: Noise) -> bool:
+    return noise.rise_db.high > noise.rise_db.low
+
+
+def _rise_text(noise: Noise) -> str:
+    rise = noise.rise_db
+    return f"{'at least ' * _is_bounded(noise)}{rise.low:.2f} ± {2 * rise.error:.2f} dB"
+
+
+def _name(ruling: Ruling) -> str:
+    criterion, protected = ruling.criterion, ruling.protected
+    if len(protected.criteria) == 1:
+        return protected.name
+    remark = criterion.remark if len(criterion.remark.split()) <= 2 else ""
+    return f"{protected.name} ({', '.join(filter(None, (criterion.name, remark)))})"
+
+
+def _finding(ruling: Ruling) -> str:
+    noise = ruling.noise
+    if isinstance(noise, Status):
+        return f"{_name(ruling)}: {noise}."
+    found = f"the noise rises by {_rise_text(noise)}"
+    if ruling.ceiling is not None:
+        own, bound = _own(noise)
+        found = f"the network gives {'at most ' * bound}{own:.1f} {_UNIT}"
+    elif math.isinf(noise.rise_db.high):
+        found += ", and the site's noise is not told from the analyser's"
+    allowed = ruling.criterion.rule if ruling.ceiling is None else f"at most {ruling.ceiling:.1f}"
+    return f"{_name(ruling)}: {ruling.verdict}; {found}. Criterion: {allowed}."
+
+
+def _gap(ruling: Ruling) -> Gap:
+    status = ruling.noise if isinstance(ruling.noise, Status) else Status.MASKED
+    return Gap(ruling.criterion.band, status, ruling.protected.name)
+
+
+def _values(known: Mapping[str, Noise]) -> Iterator[tuple[str, float]]:
+    for name, noise in known.items():
+        own, bound = _own(noise)
+        yield f"rise{'_at_least' * _is_bounded(noise)}_db/{name}", noise.rise_db.low
+        yield f"rise_error_db/{name}", noise.rise_db.error
+        yield f"network{'_at_most' * bound}_dbuv_m_mhz/{name}", own
+
+
+def _shown(level: float, bound: bool, sign: str = "≤") -> Cell:
+    return f"{sign} {level:.1f}" if bound else round(level, 1)
+
+
+def _noise_table(known: Mapping[str, Noise]) -> Table:
+    columns = (
+        *("Band", "Pairs", "Free of transmitters, %", f"Analyser, {_UNIT}", f"Site, {_UNIT}"),
+        *(f"Network, {_UNIT}", "Rise ± 2σ"),
+    )
+    rows = tuple(
+        (
+            *(name, each.rounds, round(100 * each.free_share)),
+            round(_db(each.floor), 1) if each.floor else None,
+            _shown(_db(each.site), _is_bounded(each)) if each.site > 0 else None,
+            *(_shown(*_own(each)), _rise_text(each)),
+        )
+        for name, each in known.items()
+    )
+    return Table("Noise", columns, rows, "The network's share is found by power subtraction.")
+
+
+def _criteria_table(rulings: Sequence[Ruling]) -> Table:
+    rows = tuple(
+        (
+            *(_name(each), str(each.criterion.band), each.criterion.service),
+            *(str(each.criterion.rule), each.criterion.clause),
+            each.verdict or "holds at another distance",
+        )
+        for each in rulings
+    )
+    return Table("Criteria", ("Band", "Over", "Service", "Criterion", "Source", "Verdict"), rows)
+
+
+def _wanted_table(
+    plan: NoiseRisePlan,
+    scans: Mapping[Protected, Scans],
+    signals: Sequence[tuple[Wanted, float | None]],
+) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for wanted, level in signals:
+        protected = next(each for each in plan.protected if wanted.frequency in each.band)
+        noise = scans[protected].noise(protected.band)
+        ratios: list[Cell] = [None] * 3
+        if level is not None and isinstance(noise, Noise):
+            per_megahertz = level + _db(1e6 / wanted.bandwidth_hz)
+            own, bound = _own(noise)
+            ratios[0] = _shown(per_megahertz - own, bound, "≥")
+            if noise.site > 0:
+                totals = (noise.site, noise.site + max(noise.network.low, 0.0))
+                ratios[1:] = [
+                    _shown(per_megahertz - _db(e), _is_bounded(noise), "≥") for e in totals
+                ]
+        source = "given" if wanted.level else "measured"
+        shown = None if level is None else round(level, 1)
+        rows.append((wanted.frequency / 1e6, wanted.bandwidth_hz / 1e3, shown, source, *ratios))
+    columns = (
+        *("Frequency, MHz", "Bandwidth, kHz", "Level, dBµV/m", "Level is"),
+        *("Over the network, dB", "Over the noise, off, dB", "Over the noise, on, dB"),
+    )
+    caption = "Against the band's mean noise, in the receiver's bandwidth."
+    return Table("Wanted signals", columns, tuple(rows), caption)
+
+
+def _overview(rulings: Sequence[Ruling]) -> Iterator[Figure]:
+    rises = [
+        (_name(each), each.noise.rise_db.low, allowed)
+        for each in rulings
+        if isinstance(each.noise, Noise)
+        and each.ceiling is None
+        and (allowed := getattr(each.criterion.rule, "rise_db", None))
+    ]
+    if rises:
+        names, found, allowed_db = zip(*rises, strict=True)
+        index = np.arange(len(names), dtype=np.float64)
+        yield Figure(
+            title="Rise in noise, by band",
+            y_label="Rise, dB",
+            series=(
+                Series("rise", index, np.array(found), Role.BARS),
+                Series("criterion", index, np.array(allowed_db), Role.LIMIT),
+            ),
+            scale=Scale.CATEGORY,
+            categories=names,
+        )
+
+
+def _spectra(protected: Protected, scans: Scans) -> Figure:
+    frequency_hz = scans.frequency_hz
+    off, on = 10 * np.log10(scans.powers.mean(axis=1))
+    floor = 10 * np.log10(scans.power(scans.floor))
+    series = (
+        Series("network on", frequency_hz, on),
+        Series("network off", frequency_hz, off, Role.AMBIENT),
+        Series("analyser alone", frequency_hz, floor, Role.AMBIENT),
+    )
+    spans = tuple((b.start_hz, b.stop_hz) for b, free in runs(frequency_hz, scans.free) if not free)
+    return Figure(
+        title=f"Noise in {protected.name}",
+        y_label=f"RMS density, {_UNIT}",
+        series=tuple(each for each in series if np.isfinite(each.y).any()),
+        shades=(Shade("transmitter, left out", spans),) if spans else (),
+        caption=f"The mean of {len(scans.complete)} scans in each state.",
+    )
+
+
+def _deviations(rulings: Sequence[Ruling], known: Mapping[str, Noise]) -> Iterator[str]:
+    for each in rulings:
+        if "edges" in each.criterion.remark:
+            yield f"The band {each.criterion.name}: {each.criterion.remark}."
+        if each.criterion.remark == "airborne":
+            yield "A criterion for an aircraft's antenna is applied where the measurement was made."
+    for name, noise in known.items():
+        if noise.floor is None:
+            yield f"In {name} the analyser's own noise was not read, so the rise is a lower bound."
+        elif math.isinf(noise.rise_db.high):
+            yield (
+                f"In {name} the site's noise is lost under the analyser's. Use less attenuation, "
+                "a preamplifier or a more sensitive antenna."
+            )
+        elif _is_bounded(noise):
+            yield f"In {name} the attenuation changed between scans. Fix it in the bench."

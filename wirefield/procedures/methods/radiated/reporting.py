@@ -1,0 +1,189 @@
+"""What a test site's report says besides the survey's outcome."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
+from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Cell, Emission, Result, Table
+from wirefield.core.setups import Setup
+from wirefield.core.units import Array
+from wirefield.procedures.common.decision import statement
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.radiated.plan import RadiatedPlan
+from wirefield.procedures.methods.radiated.stations import (
+    BETWEEN_ANGLES_DB,
+    BETWEEN_HEIGHTS_DB,
+    TOP_OF_LOOP_HZ,
+    SiteStation,
+    neighbours,
+)
+from wirefield.procedures.survey import Outcome, labels
+from wirefield.procedures.survey.figures import spectrum_figures
+from wirefield.procedures.survey.poses import HEIGHT_SCAN_M
+
+_WIDEST_ANGLE_STEP_DEG = 45.0
+
+
+def result(
+    plan: RadiatedPlan, record: Record, stations: Sequence[SiteStation], outcome: Outcome
+) -> Result:
+    said = statement(plan, stations)
+    maxima = {each: _left_at(record, stations, each) for each in outcome.emissions}
+    found = outcome.result(
+        title="Radiated emission on a test site",
+        method=record.limit.source,
+        facts=(*_facts(plan, record, stations), said.fact),
+        tables=[_maxima_table(maxima)] if maxima else [],
+        uncertainty=said.tables,
+        deviations=(*_deviations(plan, record, stations), *said.deviations),
+        conventions=_conventions(plan),
+    )
+    wheres = dict.fromkeys(each.where for each in stations)
+    spectra = (
+        spectrum_figures(
+            [each.curves for each in outcome.stations if each.station.where == where],
+            f"Spectrum, {where}",
+        )
+        for where in wheres
+    )
+    patterns = (_patterns(record, stations, each) for each in outcome.emissions[:1])
+    return replace(found, figures=tuple(each for some in (*spectra, *patterns) for each in some))
+
+
+def _left_at(
+    record: Record, stations: Sequence[SiteStation], emission: Emission
+) -> tuple[float | None, float | None]:
+    """The turntable's angle and the antenna's height during that final."""
+    setups = (
+        reading.setup
+        for station in stations
+        if station.where == emission.where
+        for reading in record.readings(
+            labels.FINAL, path=station.path, orientation=station.poses[0].orientation
+        )
+        if reading.trace.frequency_hz[0] == emission.frequency_hz
+        and reading.settings.detector is emission.detector
+    )
+    setup = next(setups, Setup())
+    if setup.aim:
+        return setup.aim.found_deg, setup.aim.found_m
+    return setup.turntable_deg, setup.height_m
+
+
+def _maxima_table(maxima: dict[Emission, tuple[float | None, float | None]]) -> Table:
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (
+            format_frequency(round(each.frequency_hz, -3)),
+            each.where,
+            None if angle_deg is None else round(angle_deg),
+            None if height_m is None else round(height_m, 2),
+            str(each.detector),
+            each.level,
+            each.margin_db,
+        )
+        for each, (angle_deg, height_m) in maxima.items()
+    )
+    level = f"Level, {next(iter(maxima)).unit}"
+    columns = ("Frequency", "Antenna", "Turntable, °", "Height, m", "Detector", level, "Margin, dB")
+    return Table("Where each maximum was found", columns, rows)
+
+
+def _patterns(record: Record, stations: Sequence[SiteStation], worst: Emission) -> Iterator[Figure]:
+    """The prescan at the highest emission, against the turntable's angle and the mast's height."""
+    there = {each.where: each for each in stations if worst.frequency_hz in each.band}
+    grids = {where: _prescan_at(record, each, worst.frequency_hz) for where, each in there.items()}
+    station, frequency = there[worst.where], format_frequency(round(worst.frequency_hz, -3))
+    views = (
+        ("turntable angle", Scale.POLAR, "", np.array(station.angles_deg) % 360, 0),
+        ("antenna height", Scale.LINEAR, "Height, m", np.array(station.heights_m), 1),
+    )
+    for name, scale, x_label, x, over in views:
+        order = np.argsort(x)
+        series = (
+            Series(where.capitalize(), x[order], np.fmax.reduce(grid, over)[order], Role.PROFILE)
+            for where, grid in grids.items()
+            if np.isfinite(grid).any()
+        )
+        if len(x) > 1:
+            yield Figure(
+                title=f"Level against {name} at {frequency}",
+                scale=scale,
+                x_label=x_label,
+                y_label=str(worst.unit),
+                series=tuple(series),
+                caption=f"The peak prescan, at the best {('height', 'angle')[over]}, as read at "
+                f"{station.position.distance_m:g} m.",
+            )
+
+
+def _prescan_at(record: Record, station: SiteStation, frequency_hz: float) -> Array:
+    """A row for each height, and a column for each angle."""
+    levels = np.full((len(station.heights_m), len(station.angles_deg)), np.nan)
+    near, pose = Band.around(frequency_hz, station.bandwidth_hz), station.poses[0]
+    alike = {"path": pose.path, "position": pose.position, "orientation": pose.orientation}
+    for reading in record.readings(labels.PRESCAN, asked=Detector.PEAK, **alike):
+        if frequency_hz in reading.trace.band and not record.overloaded(reading):
+            trace = record.corrected(replace(reading, trace=reading.trace.within(near)))
+            row = station.heights_m.index(reading.setup.height_m or 0.0)
+            column = station.angles_deg.index(reading.setup.turntable_deg or 0.0)
+            levels[row, column] = np.fmax.reduce(trace.to(station.limit.unit).level, initial=np.nan)
+    return levels
+
+
+def _facts(
+    plan: RadiatedPlan, record: Record, stations: Sequence[SiteStation]
+) -> Iterator[tuple[str, str]]:
+    yield "Limit", record.limit.title
+    for band, station in {each.band: each for each in stations}.items():
+        heights = ", ".join(f"{each:g}" for each in station.heights_m)
+        yield f"Antenna, {band}", f"{station.position.distance_m:g} m away; {heights} m high"
+    yield "Turntable", ", ".join(f"{each:g}°" for each in stations[0].angles_deg)
+    motors = [role for role in ("turntable", "mast") if role in record.dataset.header.instruments]
+    yield "Motors", " and ".join(motors) or "none: worked by hand"
+    if plan.volume:
+        yield "Equipment's volume", f"{plan.volume:g} m³"
+
+
+def _deviations(
+    plan: RadiatedPlan, record: Record, stations: Sequence[SiteStation]
+) -> Iterator[str]:
+    for each in stations:
+        if each.position.distance_m != each.limit_distance_m:
+            yield (
+                f"{each.band} was read at {each.position.distance_m:g} m and brought to the "
+                f"limit's {each.limit_distance_m:g} m by 20 dB a decade."
+            )
+    lowest_m, highest_m = min(plan.heights), max(plan.heights)
+    if plan.stop > TOP_OF_LOOP_HZ and (lowest_m > HEIGHT_SCAN_M[0] or highest_m < HEIGHT_SCAN_M[1]):
+        yield f"The antenna went from {lowest_m:g} to {highest_m:g} m high, not from 1 to 4 m."
+    widest_deg = max(neighbours(plan.angles, each)[1] - each for each in plan.angles)
+    if not plan.angles[1:]:
+        yield "The turntable was not turned."
+    elif widest_deg > _WIDEST_ANGLE_STEP_DEG:
+        yield "The prescan's angles are more than 45° apart: a narrow lobe may have been missed."
+    if not plan.maximise:
+        yield "Finals were read at the listed heights and angles, with no search between them."
+    if plan.ambient == "none":
+        yield "No ambient was read: whatever was read counts as the equipment's."
+    if not plan.band.covers(record.limit.band):
+        yield f"Only {plan.band} was measured; {record.limit.name} covers {record.limit.band}."
+
+
+def _conventions(plan: RadiatedPlan) -> Iterator[str]:
+    if plan.maximise:
+        yield (
+            "A final starts from the prescan's best pose, searches all the heights, and then the "
+            "angles between that pose's neighbours. The prescan is taken to miss at most "
+            f"{BETWEEN_HEIGHTS_DB:g} dB between its heights and {BETWEEN_ANGLES_DB:g} dB between "
+            "its angles."
+        )
+    if plan.start < TOP_OF_LOOP_HZ:
+        yield (
+            "The loop stands upright, facing the equipment and then edge-on, and the higher level "
+            "counts. It is the equivalent electric field for 377 Ω: inside λ/2π, a convention."
+        )

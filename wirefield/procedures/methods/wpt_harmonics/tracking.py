@@ -1,0 +1,208 @@
+"""Follows a fundamental that wanders and hops, and catches each harmonic between two looks at it.
+
+`follow` is given a way to obtain scans. A run takes them, and an assessment hands back the stored
+ones, so both come to the same conclusions.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+
+from wirefield.core.bands import Band
+from wirefield.core.readings import Reading
+from wirefield.core.setups import AXES, Network, Orientation, Setup
+from wirefield.core.units import Array, Mask, Unit
+from wirefield.instruments.requests import Scan
+from wirefield.instruments.timing import points_needed, widest_step
+from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M
+from wirefield.procedures.common.state_scans import StateScan
+from wirefield.procedures.engine.apparatus import LOOPS, Apparatus
+from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
+from wirefield.procedures.survey.layers import power_sum
+
+Take: TypeAlias = Callable[[str, Setup, Scan], Sequence[Reading]]
+
+SEARCH_BANDWIDTH_HZ = 200.0
+FOUND_DB = 10.0
+"""How far the fundamental must stand over the ambient."""
+
+_SEARCH_DWELL_S = 0.01
+_SEARCH_REACH_HZ = 400.0
+_LOST_DB = 6.0
+_SUMMIT_DB = 3.0
+_CREST_DB = 15.0
+_MOST_SEARCHES = 3
+
+
+@dataclass(frozen=True)
+class Peak:
+    frequency_hz: float
+    level: float
+
+
+@dataclass(eq=False)
+class Catch:
+    """One harmonic's scan, during which the fundamental stayed where it was."""
+
+    number: int
+    fundamental_hz: float
+    request: Scan
+    scan: StateScan
+    ambient: StateScan | None = None
+
+
+@dataclass(eq=False)
+class Log:
+    search: tuple[StateScan, StateScan] | None = None
+    """Off and on, in the strongest axis."""
+    axis: Orientation | None = None
+    other_axes_db: float = 0.0
+    """What the whole field has over the strongest axis."""
+    axes_read: int = 0
+    overloaded: bool = False
+    fundamentals_hz: list[float] = field(default_factory=list)
+    numbers: Sequence[int] = ()
+    catches: list[Catch] = field(default_factory=list)
+    hopped: set[int] = field(default_factory=set)
+    """The harmonics during which it did so at every attempt."""
+
+
+def follow(plan: WptPlan, apparatus: Apparatus, take: Take) -> Log:
+    return _Tracker(plan, apparatus, take).run()
+
+
+def summit(frequency_hz: Array, level: Array, among: Mask) -> Peak | None:
+    """The highest point, placed at the centre of the power around it."""
+    level = np.where(among & np.isfinite(level), level, -np.inf)
+    if not np.isfinite(level).any():
+        return None
+    top = int(np.argmax(level))
+    low = np.flatnonzero(np.r_[True, level < level[top] - _SUMMIT_DB, True])
+    around = slice(low[low <= top].max(), low[low > top].min() - 1)
+    weights = 10 ** ((level[around] - level[top]) / 10)
+    return Peak(float(np.average(frequency_hz[around], weights=weights)), float(level[top]))
+
+
+def _is_noise(scan: StateScan) -> bool:
+    """It scatters, and nothing stands out further than the crests of noise do."""
+    level = np.concatenate([each.trace.level for each in scan.readings])
+    return bool(0 < level.max() - np.median(level) < _CREST_DB)
+
+
+class _Tracker:
+    def __init__(self, plan: WptPlan, apparatus: Apparatus, take: Take) -> None:
+        self._plan, self._apparatus, self._take = plan, apparatus, take
+        path = apparatus.path_for(plan.band, LOOPS)
+        self._usable = apparatus.paths[path].band
+        self._pose = Setup(path, plan.position, ANTENNA_HEIGHT_M)
+        self._search = Scan(plan.fundamental.band, SEARCH_BANDWIDTH_HZ, dwell_s=_SEARCH_DWELL_S)
+        self._log = Log()
+        self._ambients: dict[Orientation | None, StateScan] = {}
+        self._expected: Peak | None = None
+        self._now_hz: float | None = None
+        self._fewest_points = 0
+
+    def run(self) -> Log:
+        log = self._log
+        self._choose_axis()
+        self._now_hz = self._fundamental()
+        if self._now_hz is None:
+            return log
+        log.numbers = self._plan.numbers(self._now_hz)
+        log.catches = [catch for number in log.numbers if (catch := self._catch(number))]
+        for catch in log.catches:
+            label = f"ambient, harmonic {catch.number}"
+            catch.ambient = self._scan(label, catch.request, Network.OFF)
+        return log
+
+    def _catch(self, number: int) -> Catch | None:
+        plan, missed = self._plan, False
+        for _ in range(plan.attempts):
+            if (before_hz := self._now_hz or self._fundamental()) is None:
+                return None
+            request = self._narrow(number * before_hz, number * plan.wander + 3 * plan.bandwidth)
+            scan = self._scan(f"harmonic {number}", request)
+            if not scan.readings:
+                return None
+            self._now_hz = self._fundamental()
+            if self._now_hz is None or abs(self._now_hz - before_hz) > plan.wander:
+                missed = False
+            elif missed or not _is_noise(scan):
+                return Catch(number, before_hz, request, scan)
+            else:
+                missed = True
+        self._log.hopped.add(number)
+        return None
+
+    def _choose_axis(self) -> None:
+        """The harmonics flow in the fundamental's coil, so they share its direction."""
+        for axis in AXES:
+            self._pose = self._pose.but(orientation=axis)
+            self._ambients[axis] = self._scan("ambient", self._search, Network.OFF)
+        found = {}
+        for axis in reversed(AXES):
+            self._pose = self._pose.but(orientation=axis)
+            peak, scan = self._find()
+            self._log.axes_read += bool(scan.readings and self._ambients[axis].readings)
+            if peak:
+                found[axis] = peak, scan
+        if found:
+            axis = max(found, key=lambda each: found[each][0].level)
+            self._expected, scan = found[axis]
+            self._pose, log = self._pose.but(orientation=axis), self._log
+            log.axis, log.search = axis, (self._ambients[axis], scan)
+            whole = power_sum(np.array([peak.level for peak, _ in found.values()]))
+            log.other_axes_db = float(whole) - self._expected.level
+
+    def _find(self) -> tuple[Peak | None, StateScan]:
+        """Anywhere in its band. A hop can take it past a sweep, so a miss is tried again."""
+        ambient = self._ambients[self._pose.orientation]
+        for _ in range(_MOST_SEARCHES):
+            scan = self._scan("search", self._search)
+            self._log.overloaded |= bool(scan.overloaded.any())
+            beside = (scan.frequency_hz + SEARCH_BANDWIDTH_HZ * side for side in (-0.5, 0, 0.5))
+            clear = scan.level >= np.fmax.reduce([ambient.at(each) for each in beside]) + FOUND_DB
+            if peak := summit(scan.frequency_hz, scan.level, clear):
+                break
+        return peak, scan
+
+    def _fundamental(self) -> float | None:
+        """Where it is now: near where it was, or else wherever a new search finds it."""
+        if self._log.axis is None:
+            return None
+        reach_hz = 3 * self._plan.wander
+        for attempt in range(_MOST_SEARCHES):
+            if attempt or not self._log.fundamentals_hz:
+                reach_hz = max(reach_hz, _SEARCH_REACH_HZ / 2)
+            if attempt:
+                self._expected = self._find()[0]
+            if self._expected is None:
+                continue
+            scan = self._scan("fundamental", self._narrow(self._expected.frequency_hz, reach_hz))
+            strong = scan.level >= self._expected.level - _LOST_DB
+            # A summit at the very edge may be the skirt of one that has left.
+            if not (strong[:1].any() ^ strong[-1:].any()) and (
+                peak := summit(scan.frequency_hz, scan.level, strong)
+            ):
+                self._expected = peak
+                self._log.fundamentals_hz.append(peak.frequency_hz)
+                return peak.frequency_hz
+        return None
+
+    def _narrow(self, centre_hz: float, reach_hz: float) -> Scan:
+        """Swept slowly enough for the filter to settle. A line that wanders is still crossed."""
+        band = Band.around(float(round(centre_hz)), 2 * float(round(reach_hz)))
+        width_hz = self._plan.bandwidth
+        steps = 2 * band.width_hz / width_hz
+        # An analyser that insists on more points needs no longer for the sweep.
+        dwell_s = steps / width_hz / max(steps, self._fewest_points)
+        return Scan(band.overlap(self._usable) or band, width_hz, dwell_s=dwell_s)
+
+    def _scan(self, label: str, request: Scan, network: Network = Network.TRANSFER) -> StateScan:
+        readings = self._take(label, self._pose.but(network=network), request)
+        asked = points_needed(request.band.width_hz, widest_step(request))
+        if readings and len(readings[0].trace) > asked:
+            self._fewest_points = len(readings[0].trace)
+        return StateScan.of(self._apparatus, readings, label, request.band, Unit.DBUA_M)
