@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import lru_cache
 from importlib.util import find_spec
+from itertools import compress
 from pathlib import Path
 
 from wirefield.app.assessing import result_of
@@ -155,10 +156,12 @@ def _spectra(result: Result) -> list[Figure]:
 
 
 def _table(table: Table) -> Json:
+    rows = table.rows[:_MOST_ROWS]
+    used = [any(cell is not None for cell in column) for column in zip(*rows, strict=False)]
     return {
         "title": table.title,
-        "columns": table.columns,
-        "rows": [list(map(_cell, row)) for row in table.rows[:_MOST_ROWS]],
+        "columns": list(compress(table.columns, used)),
+        "rows": [list(map(_cell, compress(row, used))) for row in rows],
         "caption": f"{table.caption} {_cut_short(len(table.rows))}".strip(),
     }
 

@@ -6,7 +6,7 @@ import { MARGIN, frequencyScale, paint, visible } from "./painting.js";
 
 const COLOURS = {
   ambient: ["#8793a0", "#b0a08c"],
-  limit: ["#d01818"],
+  limit: ["#d01818", "#c2187e", "#7a1010"],
   points: ["#10202e", "#d86a00", "#8a3fc0", "#007a5e"],
   other: ["#0b5fd0", "#007a5e", "#8a3fc0", "#b86e00", "#0096b0"],
 };
