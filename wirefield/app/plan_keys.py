@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
@@ -42,7 +43,11 @@ def keys_of(model: type[BaseModel]) -> tuple[Key, ...]:
 
 def commented_toml(model: type[BaseModel], values: Mapping[str, Any]) -> str:
     """Every key with its help: those in `values` set, the others commented out."""
-    keys = sorted(keys_of(model), key=lambda key: key.name not in values)
+    # Of the others, the method's own come before those that it inherits.
+    inherited = Counter(
+        name for base in model.__mro__ for name in getattr(base, "model_fields", ())
+    )
+    keys = sorted(keys_of(model), key=lambda key: 0 if key.name in values else inherited[key.name])
     return "\n".join("".join(f"{line}\n" for line in _lines(key, values)) for key in keys)
 
 

@@ -30,6 +30,7 @@ class Plan(Section):
     site: Mapping[str, str] = Field(default_factory=dict)
     """Details for the report, under names of your choice."""
     photos: tuple[Photo, ...] = ()
+    """Photos and sketches for the report."""
 
     def limits(self) -> Mapping[str, str]:
         """The limits to load and store with the run: a name or file for each role."""
