@@ -8,7 +8,7 @@ from typing import Any
 from wirefield.calibration import SignalPath
 from wirefield.core.config import validate
 from wirefield.core.results import Result, Verdict
-from wirefield.dataset import Dataset
+from wirefield.dataset import Dataset, EventKind
 from wirefield.procedures.engine.procedure import P, Procedure
 from wirefield.procedures.engine.record import Record
 
@@ -59,3 +59,6 @@ def _deviations(dataset: Dataset) -> Iterator[str]:
     for limit in header.limits.values():
         yield from limit.deviations
     yield from dataset.deviations
+    if skips := sum(each.kind is EventKind.SKIP for each in dataset.events):
+        steps = "a step" if skips == 1 else f"{skips} steps"
+        yield f"The operator skipped {steps}; the log gives the reasons."
