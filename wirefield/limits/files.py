@@ -16,7 +16,7 @@ from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import parse_frequency, split_number
 from wirefield.core.units import Unit
 from wirefield.limits import masks
-from wirefield.limits.limit import Edge, Limit, Notch, Provenance, Segment
+from wirefield.limits.limit import Edge, Limit, Notch, Provenance, Segment, in_order
 from wirefield.limits.notation import end_levels
 
 _LIBRARY = Path(__file__).parent / "data"
@@ -146,20 +146,29 @@ def _load(name_or_file: str, folder: Path, referrers: tuple[Path, ...]) -> Limit
         raise InputError(f"the limit {name} is built on itself")
     file = load(_LimitFile, path)
     try:
-        segments = _segments(file, path.parent, (*referrers, path.resolve()))
+        return _built(name, file, path.parent, (*referrers, path.resolve()))
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    return Limit(
+
+
+def _built(name: str, file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> Limit:
+    limit = Limit(
         name=name,
         title=file.title,
         source=file.source,
         unit=file.unit,
         edge=file.edge,
-        segments=segments,
+        segments=_segments(file, folder, referrers),
         note=" ".join(file.note.split()),
         notches=tuple(sorted(_notches(file), key=lambda each: each.band)),
         notches_only=file.notches_only,
     )
+    if file.only_in:
+        limit = _confined(limit, [Band(*edges) for edges in file.only_in])
+    if file.only_where:
+        limit = _confined(limit, _load(file.only_where, folder, referrers).bands)
+    _refuse_overlaps(limit.segments)
+    return replace(limit, segments=_masked(limit.segments, file))
 
 
 def _notches(file: _LimitFile) -> Iterator[Notch]:
@@ -207,16 +216,10 @@ def _segments(file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> tu
         except InputError as error:
             raise InputError(f"ranges[{number}]: {error}") from error
         segments += [_shifted(segment, row.offset) for segment in found]
-    if file.only_in:
-        segments = _cut(segments, [Band(*edges) for edges in file.only_in])
-    if file.only_where:
-        segments = _cut(segments, _load(file.only_where, folder, referrers).bands)
-    segments.sort(key=lambda segment: (segment.band, list(Detector).index(segment.detector)))
-    _refuse_overlaps(segments)
-    return tuple(_masked(segments, file))
+    return in_order(segments)
 
 
-def _masked(segments: list[Segment], file: _LimitFile) -> list[Segment]:
+def _masked(segments: tuple[Segment, ...], file: _LimitFile) -> tuple[Segment, ...]:
     """The lowest of the ranges, the line through the breakpoints, the ceiling and the notches."""
     added = masks.through(file.breakpoints, file.provenance)
     flats = [(Band(*edges), row.rms, row.provenance) for row in file.notches for edges in row.bands]
@@ -228,7 +231,7 @@ def _masked(segments: list[Segment], file: _LimitFile) -> list[Segment]:
         return segments
     if any(each.detector is not Detector.RMS for each in segments):
         raise InputError("a power density is read with the RMS detector: give its ranges as rms")
-    return masks.lowest([*segments, *added])
+    return tuple(masks.lowest([*segments, *added]))
 
 
 def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
@@ -242,7 +245,7 @@ def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
     for key, written in row.levels.items():
         start_level, stop_level = end_levels(written, band, file.unit)
         for part, bandwidth_hz in parts:
-            whole = Segment(
+            yield Segment(
                 band=band,
                 detector=Detector.parse(key),
                 bandwidth_hz=bandwidth_hz,
@@ -250,15 +253,14 @@ def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
                 start_level=start_level,
                 stop_level=stop_level,
                 provenance=row.provenance or file.provenance,
-            )
-            yield from _cut([whole], [part])
+            ).over(part)
 
 
 def _borrowed(row: _Range, file: _LimitFile, other: Limit) -> list[Segment]:
     if other.unit is not file.unit:
         raise InputError(f"the limit {other.name} is in {other.unit}, not {file.unit}")
     band = Band(row.start or 0.0, row.stop or math.inf)
-    if not band.overlap(other.band):
+    if not any(band.overlap(each) for each in other.bands):
         raise InputError(f"the limit {other.name} covers {other.band}, and nothing of this range")
     return [
         replace(
@@ -267,7 +269,7 @@ def _borrowed(row: _Range, file: _LimitFile, other: Limit) -> list[Segment]:
             distance_m=row.distance or file.distance or segment.distance_m,
             provenance=Provenance.weakest([segment.provenance, row.provenance or file.provenance]),
         )
-        for segment in _cut(other.segments, [band])
+        for segment in filter(None, (each.within(band) for each in other.segments))
     ]
 
 
@@ -276,11 +278,11 @@ def _shifted(segment: Segment, offset_db: float) -> Segment:
     return replace(segment, start_level=start, stop_level=stop)
 
 
-def _cut(segments: Sequence[Segment], bands: Sequence[Band]) -> list[Segment]:
-    parts = [part for segment in segments for band in bands if (part := segment.within(band))]
-    if not parts:
+def _confined(limit: Limit, bands: Sequence[Band]) -> Limit:
+    confined = limit.only_in(bands)
+    if not confined.segments:
         raise InputError(f"nothing of the limit lies in {', '.join(map(str, bands))}")
-    return parts
+    return confined
 
 
 def _refuse_overlaps(segments: Sequence[Segment]) -> None:

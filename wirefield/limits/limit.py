@@ -56,7 +56,10 @@ class Edge(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Segment:
-    """One detector's level over one band, a straight line against log frequency."""
+    """One detector's level over one band, a straight line against log frequency.
+
+    The band may be a single frequency: an edge at which the level from outside holds.
+    """
 
     band: Band
     detector: Detector
@@ -69,7 +72,7 @@ class Segment:
     @property
     def db_per_decade(self) -> float:
         decades = math.log10(self.band.stop_hz / self.band.start_hz)
-        return (self.stop_level - self.start_level) / decades
+        return (self.stop_level - self.start_level) / decades if decades else 0.0
 
     def level(self, frequency_hz: Array) -> Array:
         """The line itself, which goes on outside the band."""
@@ -79,11 +82,13 @@ class Segment:
         return float(self.level(np.asarray(frequency_hz)))
 
     def within(self, band: Band) -> "Segment | None":
-        part = self.band.overlap(band)
-        if part is None:
-            return None
-        start, stop = self.level_at(part.start_hz), self.level_at(part.stop_hz)
-        return replace(self, band=part, start_level=start, stop_level=stop)
+        part = self.band if band.covers(self.band) else self.band.overlap(band)
+        return self.over(part) if part else None
+
+    def over(self, band: Band) -> "Segment":
+        """The same line, with other ends."""
+        start, stop = self.level_at(band.start_hz), self.level_at(band.stop_hz)
+        return replace(self, band=band, start_level=start, stop_level=stop)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -172,6 +177,23 @@ class Limit:
             for segment, _ in self.shares(np.array([frequency_hz]), detector)
         ]
 
+    def only_in(self, bands: Iterable[Band]) -> "Limit":
+        """With no level elsewhere. At their edges, the level that held there still does."""
+        kept = []
+        for band in bands:
+            inside = [part for each in self.segments if (part := each.within(band))]
+            kept += inside
+            for edge_hz in (band.start_hz, band.stop_hz):
+                kept += [
+                    holding.over(Band(edge_hz, edge_hz))
+                    for holding, level in self.at(edge_hz)
+                    for each in inside
+                    if each.detector is holding.detector and edge_hz in each.band
+                    if not math.isclose(each.level_at(edge_hz), level)
+                    if holding.band.width_hz
+                ]
+        return replace(self, segments=in_order(kept))
+
     def shares(self, frequency_hz: Array, detector: Detector) -> list[tuple[Segment, Mask]]:
         """Each segment that holds at some of the frequencies, and at which, by the edge rule."""
         shares: list[tuple[Segment, Mask]] = []
@@ -230,6 +252,11 @@ class Limit:
                 f"the limit {self.name} has no {detector} level{where}, only {others}. "
                 "Choose another detector or limit."
             )
+
+
+def in_order(segments: Iterable[Segment]) -> tuple[Segment, ...]:
+    detectors = list(Detector)
+    return tuple(sorted(segments, key=lambda each: (each.band, detectors.index(each.detector))))
 
 
 def _meet(segment: Band, band: Band) -> bool:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -65,8 +64,7 @@ def lowest(segments: Sequence[Segment]) -> list[Segment]:
         if chosen and chosen is previous:
             band = Band(found.pop().band.start_hz, band.stop_hz)
         if chosen:
-            start, stop = (chosen.level_at(each) for each in (band.start_hz, band.stop_hz))
-            found.append(replace(chosen, band=band, start_level=start, stop_level=stop))
+            found.append(chosen.over(band))
         previous = chosen
     return found
 
