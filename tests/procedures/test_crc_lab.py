@@ -5,6 +5,7 @@ import pytest
 
 from tests.simulating import simulate
 from tests.staging import attend
+from wirefield.app.assessing import assess
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.app.simulation import make_world
@@ -80,6 +81,14 @@ def test_peak_over_quasi_peak(simulated):
     peak, quasi_peak = (true_dbm(simulated, Network.TRANSFER, at_hz, 9e3, d, 1) for d in (PEAK, QP))
     measured_db = simulated.result.values["peak_over_quasi_peak_db"]
     assert measured_db == pytest.approx((peak - quasi_peak)[0], abs=0.75)
+
+
+def test_a_calibration_that_ends_inside_the_band_gives_no_sum(simulated):
+    bench = simulated.job.plan.bench
+    narrower = bench.with_name("narrower.toml")
+    text = bench.read_text("utf-8").replace('"mains-coupler"', '"mains-coupler"\nstart = "10 MHz"')
+    narrower.write_text(text, "utf-8")
+    assert list(assess(simulated.dataset, bench=narrower).values) == ["peak_over_quasi_peak_db"]
 
 
 def test_without_a_quasi_peak_detector_no_difference_is_given(tmp_path):

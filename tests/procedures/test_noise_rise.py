@@ -4,6 +4,7 @@ import pytest
 
 from tests.simulating import simulate
 from tests.staging import attend
+from wirefield.app.assessing import assess
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.core.detectors import Detector
@@ -14,7 +15,9 @@ from wirefield.procedures.methods.noise_rise.noise import Estimate
 from wirefield.procedures.methods.noise_rise.rulings import two_sigma_verdict
 
 BAND = "12.3-12.4 MHz"
-PLAN = {"bands": [BAND], "wanted": [], "service": "land-mobile"}
+# The loop's −38 dBµV/Hz, with 0.1 dB of flicker, its factor of 0.6 dB/m, and 60 dB.
+LOOP_NOISE = {"antenna_noise": "22.7 dBµV/m/MHz", "antenna_noise_tolerance": "0 dB"}
+PLAN = {"bands": [BAND], "wanted": [], "service": "land-mobile", **LOOP_NOISE}
 PER_MEGAHERTZ_DB = 10 * math.log10(1e6 / (0.7527 * 9e3))
 
 
@@ -29,9 +32,18 @@ def true_rise(run):
     return true_level(run, Network.TRANSFER) - true_level(run, Network.OFF)
 
 
+@pytest.fixture(scope="module")
+def typical(tmp_path_factory):
+    return simulate(tmp_path_factory.mktemp("typical"), "noise-rise", **PLAN)
+
+
+def assessed_with(run, **keys):
+    return assess(run.dataset.with_header(plan={**run.dataset.header.plan, **keys}))
+
+
 @pytest.mark.parametrize("model", ["fsv", "ssa3000x"])
-def test_the_rise_and_the_network_s_share_are_the_truth(tmp_path, model):
-    run = simulate(tmp_path, "noise-rise", model=model, **PLAN)
+def test_the_rise_and_the_network_s_share_are_the_truth(tmp_path, typical, model):
+    run = typical if model == "fsv" else simulate(tmp_path, "noise-rise", model=model, **PLAN)
     values, own = run.result.values, true_level(run, Network.TRANSFER, network_only=True)
     assert run.result.verdict == "fail"
     assert values[f"rise_db/{BAND}"] == pytest.approx(true_rise(run), abs=0.3)
@@ -46,19 +58,50 @@ def test_the_analyser_s_noise_would_hide_a_failure(tmp_path):
     assert run.result.verdict == "fail"
 
 
-def test_an_undecided_band_is_measured_longer(tmp_path):
-    first = simulate(tmp_path / "a", "noise-rise", **PLAN)
-    keys = PLAN | {"allowed_rise": true_rise(first)}
-    run = simulate(tmp_path / "b", "noise-rise", **keys)
-    assert [each.result.tables[0].rows[0][1] for each in (first, run)] == [4, 16]
+def test_a_load_does_not_show_an_active_antenna_s_noise(typical):
+    load = typical.dataset.select(f"{BAND}, analyser")[0]
+    # −174 dBm/Hz and the simulated analyser's noise figure of 24 dB, behind its attenuator.
+    expected_dbm = -174 + 24 + load.settings.attenuation_db + 60 - PER_MEGAHERTZ_DB
+    assert load.trace.level.mean() == pytest.approx(expected_dbm, abs=0.5)
+
+
+def test_an_active_antenna_of_unknown_noise_can_fail_and_cannot_pass(typical):
+    unknown = assessed_with(typical, antenna_noise=None)
+    diluted_db = unknown.values[f"rise_at_least_db/{BAND}"]
+    assert (unknown.verdict, diluted_db < true_rise(typical) - 0.5) == ("fail", True)
+    between_db = (diluted_db + true_rise(typical)) / 2
+    result = assessed_with(typical, antenna_noise=None, allowed_rise=between_db)
+    assert result.verdict == "inconclusive"
+    assert any("give antenna_noise" in each for each in result.deviations)
+    assert assessed_with(typical, allowed_rise=between_db).verdict == "fail"
+    passive = assessed_with(typical, antenna_noise=None, passive_antenna=True)
+    assert passive.values[f"rise_db/{BAND}"] == pytest.approx(diluted_db)
+
+
+def test_the_tolerance_of_the_antenna_s_noise_makes_the_rise_a_range(typical):
+    values = assessed_with(typical, antenna_noise_tolerance="2 dB").values
+    least, most = (values[f"rise_at_{each}_db/{BAND}"] for each in ("least", "most"))
+    assert least < true_rise(typical) < most
+
+
+def test_more_antenna_noise_than_was_read_is_not_believed(typical):
+    result = assessed_with(typical, antenna_noise="40 dBµV/m/MHz", allowed_rise="10 dB")
+    assert result.verdict == "inconclusive"
+    assert any("less noise was read" in each for each in result.deviations)
+
+
+def test_an_undecided_band_is_measured_longer(tmp_path, typical):
+    run = simulate(tmp_path, "noise-rise", **PLAN | {"allowed_rise": true_rise(typical)})
+    assert [each.result.tables[0].rows[0][1] for each in (typical, run)] == [4, 16]
     assert run.result.verdict == "inconclusive"
 
 
 def test_a_quiet_network_passes_beside_a_fading_broadcaster(tmp_path):
-    keys = {"bands": ["broadcast-49m"], "wanted": []}
+    keys = {"bands": ["broadcast-49m"], "wanted": [], **LOOP_NOISE}
     result = simulate(tmp_path, "noise-rise", site={"network_gain": "-40 dB"}, **keys).result
     assert result.verdict == "pass"
     assert result.values["rise_db/broadcast-49m"] == pytest.approx(0, abs=0.15)
+    assert "showed in no band" in result.findings[-1]
     assert 80 < result.tables[0].rows[0][2] < 100
 
 
@@ -114,6 +157,8 @@ def test_without_rms_or_the_analyser_s_noise_nothing_passes(tmp_path, monkeypatc
         ({"bands": ["40m", "7-7.3 MHz"]}, "twice"),
         ({"wanted": [{"frequency": "1 MHz"}]}, "in none of the bands"),
         ({"wanted": [{"frequency": "12.35 MHz", "level": "3 dBµA"}]}, "a current"),
+        ({"antenna_noise": "20 dBµV/m"}, "give it in dBµV/m/MHz"),
+        ({"passive_antenna": True}, "leave one of them out"),
         ({"rounds": 20}, "at least rounds"),
     ],
 )

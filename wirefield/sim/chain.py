@@ -51,10 +51,15 @@ class Chain:
     """The hardware of one signal path."""
 
     def __init__(self, fittings: Sequence[Fitting]) -> None:
+        self._fittings = fittings
         self._items = [item_for(fitting) for fitting in fittings]
         transducer = next((item for item in self._items if item.measurand), None)
         self.kind = transducer.kind if transducer else None
         self.measurand = (transducer and transducer.measurand) or Measurand.VOLTAGE
+
+    def terminated(self) -> "Chain":
+        """With a load in the transducer's place: an active antenna takes its noise along."""
+        return Chain([each for each in self._fittings if not item_for(each).measurand])
 
     def response(self, frequency_hz: Array) -> tuple[Array, Array]:
         """Its small-signal gain, and the noise at its output in µV²/Hz."""

@@ -221,7 +221,8 @@ class World:
     def _view(self, name: str) -> View:
         if name not in self._views:
             emissions = self._emissions(self._fed)
-            self._views[name] = View(self._chains[name], self._pickup(name), emissions)
+            chain = self._chains[name].terminated() if self.setup.terminated else self._chains[name]
+            self._views[name] = View(chain, self._pickup(name), emissions)
         return self._views[name]
 
 

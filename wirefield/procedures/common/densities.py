@@ -20,6 +20,10 @@ def to_power(level: Array) -> Array:
     return 10 ** (level / 10)
 
 
+def mean_power_db(levels: Array) -> float:
+    return float(10 * np.log10(np.mean(to_power(levels))))
+
+
 def noise_bandwidth(settings: Settings) -> float:
     """Of the filter that was really used."""
     return (settings.filter or Filter.SIX_DB).noise_bandwidth(settings.bandwidth_hz or np.nan)

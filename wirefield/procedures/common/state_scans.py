@@ -1,7 +1,8 @@
-"""Scans of the same band in several states, for the methods that compare them and judge nothing."""
+"""Scans of the same band in several states, for the methods that compare them point by point."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -63,13 +64,22 @@ class StateScan:
         spread: Array = np.array(list(per_reading), dtype=np.float64)[self.piece.astype(int)]
         return spread
 
-    @property
-    def gaps(self) -> list[Gap]:
+    @cached_property
+    def _unread(self) -> list[Band]:
         found, reached_hz = [], self.band.start_hz
         for each in (*(each.trace.band for each in self.readings), Band(*[self.band.stop_hz] * 2)):
             if each.start_hz - reached_hz > self.band.width_hz / 200:
-                found.append(Gap(Band(reached_hz, each.start_hz), Status.SKIPPED, self.where))
+                found.append(Band(reached_hz, each.start_hz))
             reached_hz = max(reached_hz, each.stop_hz)
+        return found
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.readings) and not self.gaps
+
+    @property
+    def gaps(self) -> list[Gap]:
+        found = [Gap(each, Status.SKIPPED, self.where) for each in self._unread]
         uncalibrated = np.isnan(self.level) & ~self.overloaded
         reasons = {Status.OVERLOADED: self.overloaded, Status.UNCALIBRATED: uncalibrated}
         for status, lacking in reasons.items():
@@ -82,11 +92,14 @@ class StateScan:
         return max(1 - sum(gap.band.width_hz for gap in self.gaps) / self.band.width_hz, 0.0)
 
     def at(self, frequency_hz: Array, values: Array | None = None) -> Array:
-        """Its levels, or other values of its points, on another grid. NaN beyond its ends."""
+        """Its levels, or other values of its points, on another grid. NaN where it has none."""
         if not self.readings:
             return np.full_like(frequency_hz, np.nan)
         known = self.level if values is None else values
-        return np.asarray(np.interp(frequency_hz, self.frequency_hz, known, np.nan, np.nan))
+        found = np.asarray(np.interp(frequency_hz, self.frequency_hz, known, np.nan, np.nan))
+        for hole in self._unread:
+            found[(frequency_hz > hole.start_hz) & (frequency_hz < hole.stop_hz)] = np.nan
+        return found
 
     def rise_db(self, ambient: "StateScan") -> Array:
         """Over the ambient, whose floor may be the analyser's own and rise with its attenuator."""
@@ -101,12 +114,20 @@ class StateScan:
         return [Series(label, self.frequency_hz, self.level, role)] if known else []
 
     def highest(self, apparatus: Apparatus, ambient: "StateScan") -> Emission | None:
-        """The highest point that is clear of the ambient, with the sum that leads to it."""
+        """The highest point that is clear of the ambient."""
         if not (clear := self.clear_of(ambient)).any():
             return None
         index = int(np.argmax(np.where(clear, self.level, -np.inf)))
-        reading, frequency_hz = self.readings[int(self.piece[index])], self.frequency_hz[[index]]
-        unit, at_hz = reading.trace.unit, float(frequency_hz[0])
+        there = float(ambient.at(self.frequency_hz[[index]])[0])
+        return replace(self.emission(apparatus, index), ambient=there)
+
+    def reading_at(self, index: int) -> Reading:
+        return self.readings[int(self.piece[index])]
+
+    def emission(self, apparatus: Apparatus, index: int) -> Emission:
+        """One point, with the sum that leads to it."""
+        reading = self.reading_at(index)
+        unit, at_hz = reading.trace.unit, float(self.frequency_hz[index])
         raw = reading.trace.level[np.searchsorted(reading.trace.frequency_hz, at_hz)]
         return Emission(
             frequency_hz=at_hz,
@@ -116,7 +137,6 @@ class StateScan:
             reading=Level(float(raw), unit),
             terms=path_terms(apparatus, reading.setup.path, at_hz, unit, self.unit),
             where=self.where,
-            ambient=float(ambient.at(frequency_hz)[0]),
         )
 
 
@@ -124,7 +144,3 @@ def overview(scans: Sequence[StateScan]) -> tuple[float, tuple[Gap, ...]]:
     """The coverage and the gaps of them all."""
     coverage = float(np.mean([each.coverage for each in scans]))
     return coverage, tuple(dict.fromkeys(gap for each in scans for gap in each.gaps))
-
-
-def mean_power_db(levels: Array) -> float:
-    return float(10 * np.log10(np.mean(10 ** (levels / 10))))

@@ -1,5 +1,7 @@
 """For the laboratory tests, whose verdict must hold for all of the plan's band."""
 
+from collections.abc import Iterator
+
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
@@ -13,6 +15,12 @@ def require_throughout(limit: Limit, band: Band, detector: Detector | None = Non
             f"the limit {limit.name} covers {limit.band}, and not all of {band}. "
             "Change the plan's start and stop, or choose another limit."
         )
+
+
+def left_out(limit: Limit, band: Band) -> Iterator[str]:
+    """What a report must say, if `band` is less than the limit's."""
+    if not band.covers(limit.band):
+        yield f"Only {band} was measured; {limit.name} covers {limit.band}."
 
 
 def detectors_in(limit: Limit, band: Band) -> list[Detector]:

@@ -10,6 +10,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.setups import Carrier, Network, Orientation, Setup
 from wirefield.instruments.requests import Scan, Spot
+from wirefield.procedures.common.densities import mean_power_db
 from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
@@ -95,7 +96,7 @@ def assess(plan: CouplingLossPlan, record: Record) -> Result:
         group.name: [losses.place_at(plan, record, position) for position in group.positions]
         for group in plan.groups
     }
-    injected_dbm = losses.channel_power(losses.injected_dbm(plan, record))
+    injected_dbm = mean_power_db(losses.injected_dbm(plan, record))
     error_db = losses.check_error_db(plan, record, record.readings(losses.CHECK))
     return reporting.result(plan, groups, injected_dbm, error_db)
 

@@ -1,4 +1,7 @@
-"""From readings to channel powers, and from those to a loss at each place."""
+"""From readings to channel powers, and from those to a loss at each place.
+
+The mean of the stepped carriers' powers is what a flat signal across the channel would give.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +15,9 @@ from wirefield.core.results import Status
 from wirefield.core.setups import Position
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
+from wirefield.procedures.common.densities import mean_power_db
 from wirefield.procedures.common.dipole import dipole_power_dbm
+from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
@@ -20,7 +25,6 @@ from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
 CHECK, AMBIENT, RECEIVED = "direct check", "ambient", "received"
 BANDWIDTH_HZ = 10e3
 CHECK_TOLERANCE_DB = 1.0
-CLEAR_OF_AMBIENT_DB = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +39,6 @@ class Place:
     by_carrier_db: Array | None = None
 
 
-def channel_power(levels: Array) -> float:
-    """What a flat signal of one carrier's power, spread over the channel, would give."""
-    return float(10 * np.log10(np.mean(10 ** (levels / 10))))
-
-
 def check_error_db(plan: CouplingLossPlan, apparatus: Apparatus, taken: Sequence[Reading]) -> float:
     """Read less set, in the last whole pass with the generator straight into the analyser."""
     count = len(plan.carriers_hz)
@@ -48,7 +47,7 @@ def check_error_db(plan: CouplingLossPlan, apparatus: Apparatus, taken: Sequence
         return math.nan
     read = np.array([apparatus.corrected(each).to(Unit.DBM).level[0] for each in last])
     sent = [each.setup.carrier.level_dbm for each in last if each.setup.carrier]
-    return channel_power(read - sent)
+    return mean_power_db(read - sent)
 
 
 def injected_dbm(plan: CouplingLossPlan, apparatus: Apparatus) -> Array:
@@ -75,12 +74,12 @@ def place_at(plan: CouplingLossPlan, record: Record, position: Position) -> Plac
         return Place(name, Status.UNCALIBRATED)
 
     injected = injected_dbm(plan, record)
-    rise_db = channel_power(total) - channel_power(noise)
-    loss_db = -channel_power(total - injected)
-    if rise_db < CLEAR_OF_AMBIENT_DB:
-        return Place(name, Status.MASKED, loss_db, channel_power(total), rise_db)
+    rise_db = mean_power_db(total) - mean_power_db(noise)
+    loss_db = -mean_power_db(total - injected)
+    if rise_db < CLEAR_DB:
+        return Place(name, Status.MASKED, loss_db, mean_power_db(total), rise_db)
     # A peak reading of noise overstates its power, so only an RMS one is taken out.
     is_power = all(each.settings.detector is Detector.RMS for each in (*scans, *carriers))
     own_db = 10 * math.log10(1 - 10 ** (-rise_db / 10)) if is_power else 0.0
-    received_dbm = channel_power(total) + own_db
+    received_dbm = mean_power_db(total) + own_db
     return Place(name, None, loss_db - own_db, received_dbm, rise_db, injected - total)

@@ -10,11 +10,11 @@ import numpy as np
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Gap, Result, Status, Table
+from wirefield.procedures.common.densities import mean_power_db
+from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.methods.coupling_loss.losses import (
     CHECK_TOLERANCE_DB,
-    CLEAR_OF_AMBIENT_DB,
     Place,
-    channel_power,
 )
 from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
 
@@ -31,7 +31,7 @@ _CONVENTIONS = (
     "averages the received power, which comes to the same channel power.",
     "Whatever the antenna, its reading is referred to a 0 dBd antenna through its factor.",
     "The ambient's power is taken out of each reading. A place where the signal rises less than "
-    f"{CLEAR_OF_AMBIENT_DB:g} dB gives only a least loss, and is left out of the statistics.",
+    f"{CLEAR_DB:g} dB gives only a least loss, and is left out of the statistics.",
     "Means and sample deviations are those of the losses in decibels, place by place.",
 )
 
@@ -180,7 +180,7 @@ def _across_the_channel(plan: CouplingLossPlan, groups: Groups) -> Iterator[Figu
     series = []
     for name, own in groups.items():
         if rows := [each.by_carrier_db for each in own if each.by_carrier_db is not None]:
-            loss_db = np.array([-channel_power(-column) for column in np.array(rows).T])
+            loss_db = np.array([-mean_power_db(-column) for column in np.array(rows).T])
             series.append(Series(name, np.array(plan.carriers_hz), loss_db, Role.PROFILE))
     if len(plan.carriers_hz) > 1:
         yield Figure(

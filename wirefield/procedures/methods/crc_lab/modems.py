@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector, Filter
-from wirefield.core.readings import Settings
+from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.setups import Network
 from wirefield.core.units import Array, Unit
-from wirefield.procedures.common.state_scans import StateScan, mean_power_db
+from wirefield.procedures.common.densities import mean_power_db, per_hertz, to_power
+from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.crc_lab.plan import CrcLabPlan
+from wirefield.procedures.methods.crc_lab.plan import COUPLER_CORNER_HZ, CrcLabPlan
 
 SCAN = "scan"
 COMPARISON = "peak and quasi-peak"
 
+_PAST_THE_CORNER_HZ = 1.01 * COUPLER_CORNER_HZ
 _MEDIAN_POINTS = 15
 """Wider than a carrier, which is no part of the operating band."""
 
@@ -51,27 +52,21 @@ class Modem:
 
 
 def power_dbm(scan: StateScan, band: Band | None) -> float | None:
-    """The density summed over `band`. `None` if an overload or a skip leaves a hole in it."""
+    """The density summed over `band`. `None` if the scan has a hole there."""
     if band is None or any(hole.overlap(band) for hole in _holes(scan)):
         return None
     inside = band.holds(scan.frequency_hz) & np.isfinite(scan.level)
-    power = (10 ** (density(scan) / 10) * scan.width_hz)[inside].sum()
+    power = (to_power(per_hertz(scan)) * scan.width_hz)[inside].sum()
     return 10 * math.log10(power) if power else None
 
 
 def _holes(scan: StateScan) -> list[Band]:
-    """The coupler's calibration always ends above 0 Hz, so that is not one."""
-    return [gap.band for gap in scan.gaps if gap.status is not Status.UNCALIBRATED]
-
-
-def density(scan: StateScan) -> Array:
-    """In dBm/Hz, of the peak readings: it is what makes 9 kHz and 120 kHz comparable."""
-    widths_hz = scan.per_point(_noise_bandwidth(each.settings) for each in scan.readings)
-    return np.asarray(scan.level - 10 * np.log10(widths_hz))
-
-
-def _noise_bandwidth(settings: Settings) -> float:
-    return (settings.filter or Filter.SIX_DB).noise_bandwidth(settings.bandwidth_hz or math.nan)
+    """Below its corner, the coupler need not be calibrated."""
+    return [
+        gap.band
+        for gap in scan.gaps
+        if gap.status is not Status.UNCALIBRATED or gap.band.stop_hz > _PAST_THE_CORNER_HZ
+    ]
 
 
 def _steady(values: Array) -> Array:
@@ -87,7 +82,7 @@ def _operating_band(transfer: StateScan, ambient: StateScan, edge_db: float) -> 
     if _holes(transfer) or _holes(ambient):
         return None
     clear = _steady(transfer.clear_of(ambient).astype(float)) > 0
-    level = np.nan_to_num(np.where(clear, _steady(density(transfer)), np.nan), nan=-np.inf)
+    level = np.nan_to_num(np.where(clear, _steady(per_hertz(transfer)), np.nan), nan=-np.inf)
     if not np.isfinite(level).any():
         return None
     inside_hz = transfer.frequency_hz[level >= level.max() - edge_db]

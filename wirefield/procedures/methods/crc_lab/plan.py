@@ -16,10 +16,10 @@ from wirefield.core.units import Unit
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.plan import BandPlan
 
+COUPLER_CORNER_HZ = 1e6
 FILTERED_FROM_HZ = 35e6
 _COMPARED_AT_HZ, _COMPARED_WIDTH_HZ = 15e6, 100e3
 _BLOCKING_DB = 40.0
-_COUPLER_CORNER_HZ = 1e6
 
 
 class CrcLabPlan(BandPlan):
@@ -68,7 +68,7 @@ def ranges(plan: CrcLabPlan, apparatus: Apparatus) -> list[Range]:
     """Up to 35 MHz through the coupler alone, and above with the high-pass filter behind it."""
     found = []
     if lower := plan.band.overlap(Band(0.0, FILTERED_FROM_HZ)):
-        needed = lower.overlap(Band(_COUPLER_CORNER_HZ, FILTERED_FROM_HZ)) or lower
+        needed = lower.overlap(Band(COUPLER_CORNER_HZ, FILTERED_FROM_HZ)) or lower
         found.append(Range(lower, 9e3, _path(apparatus, needed, filtered=False)))
     if upper := plan.band.overlap(Band(FILTERED_FROM_HZ, np.inf)):
         found.append(Range(upper, 120e3, _path(apparatus, upper, filtered=True)))

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Shade
 from wirefield.core.results import Cell, Result, Table
+from wirefield.procedures.common.densities import per_hertz
 from wirefield.procedures.common.held_scans import curve, plot
 from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT, StateScan, overview
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.crc_lab.modems import Modem, density, power_dbm
+from wirefield.procedures.methods.crc_lab.modems import Modem, power_dbm
 from wirefield.procedures.methods.crc_lab.plan import (
     FILTERED_FROM_HZ,
     CrcLabPlan,
@@ -139,7 +140,7 @@ def _states(modem: Modem) -> list[Figure]:
 
 
 def _densities(modems: Sequence[Modem]) -> list[Figure]:
-    curves = [curve(e.name, e.transfer.frequency_hz, density(e.transfer)) for e in modems]
+    curves = [curve(e.name, e.transfer.frequency_hz, per_hertz(e.transfer)) for e in modems]
     return plot("Power density during transfer", "dBm/Hz, peak", curves)
 
 

@@ -10,13 +10,14 @@ from wirefield.core.results import Result, Verdict
 from wirefield.core.setups import Network, Orientation, Position, Setup
 from wirefield.core.units import Unit
 from wirefield.instruments.requests import Scan, Spot
-from wirefield.procedures.common.state_scans import StateScan, mean_power_db
+from wirefield.procedures.common.densities import mean_power_db
+from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.apparatus import ANTENNAS, Apparatus
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.noise_rise import reporting
-from wirefield.procedures.methods.noise_rise.noise import Scans
+from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Bounds, Scans
 from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected, Wanted
 from wirefield.procedures.methods.noise_rise.rulings import rulings
 
@@ -27,6 +28,8 @@ _SHORTEST_DWELL_S = 1e-3
 
 
 def acquire(plan: NoiseRisePlan, run: Run) -> None:
+    if any(_antenna_noise(plan, run, each) == UNKNOWN for each in plan.protected):
+        run.brief(f"A rise can fail in this run, and cannot pass. {reporting.GIVE_ANTENNA_NOISE}")
     for setup, bands in groupby(plan.protected, key=lambda each: _setup(plan, run, each)):
         _measure(plan, run, setup, list(bands))
 
@@ -79,6 +82,12 @@ def _setup(plan: NoiseRisePlan, apparatus: Apparatus, protected: Protected) -> S
     )
 
 
+def _antenna_noise(plan: NoiseRisePlan, apparatus: Apparatus, protected: Protected) -> Bounds:
+    antenna = apparatus.paths[apparatus.path_for(protected.band, ANTENNAS)].transducer
+    assert antenna
+    return plan.own_noise(antenna)
+
+
 def _scan(plan: NoiseRisePlan, band: Band) -> Scan:
     width_hz = cispr_bandwidth(band.centre_hz)
     points = max(2 * band.width_hz / width_hz, _FEWEST_POINTS)
@@ -104,7 +113,8 @@ def _scans(
         return StateScan.of(apparatus, found, protected.name, protected.band, Unit.DBUV_M)
 
     off, on = ([scan(_step(each, n)) for n in range(plan.most_rounds)] for each in _STATES)
-    return Scans(scan("analyser"), list(zip(off, on, strict=True)))
+    pairs = list(zip(off, on, strict=True))
+    return Scans(scan("analyser"), pairs, _antenna_noise(plan, apparatus, protected))
 
 
 def _wanted_level(record: Record, wanted: Wanted) -> float | None:
@@ -129,6 +139,8 @@ PROCEDURE = Procedure(
             title = "Noise at a short-wave listener's antenna"
             bands = ["broadcast-49m", "40m", "broadcast-31m", "20m"]
             distance = "5 m"
+            antenna_noise = "22.8 dBµV/m/MHz"
+            antenna_noise_tolerance = "0.5 dB"
             wanted = [
                 { frequency = "6.07 MHz" },
                 { frequency = "7.1 MHz", level = "25 dBµV/m", bandwidth = "2.7 kHz" },

@@ -7,6 +7,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,10 +17,13 @@ from wirefield.core.units import Array, Mask
 from wirefield.procedures.common import densities
 from wirefield.procedures.common.state_scans import StateScan
 
+Bounds: TypeAlias = tuple[float, float]
+"""The least and the most."""
+
+UNKNOWN: Bounds = (0.0, math.inf)
 FEWEST_ROUNDS = 3
 _LEAST_FREE_SHARE = 0.2
 _MEGAHERTZ_DB = 60.0
-_PREAMPLIFIER_DB = 20.0
 _CLEAR_OF_THE_FLOOR = 3.0
 """In standard errors."""
 
@@ -49,8 +53,12 @@ class Noise:
     """Of the band: the part that no transmitter occupies."""
     floor: float | None
     """The analyser's own."""
+    one_attenuation: bool
+    """It was the same in every scan, and on the load."""
+    antenna: Bounds
+    """An active antenna's own."""
     site: float
-    """With the network off, and without the analyser's."""
+    """With the network off, and without those two: at most this."""
     network: Estimate
     rise_db: Estimate
 
@@ -62,10 +70,12 @@ class Scans:
     floor: StateScan
     pairs: Sequence[tuple[StateScan, StateScan]]
     """Off and on."""
+    antenna: Bounds
+    """An active antenna's own noise, which the load does not show."""
 
     @cached_property
     def complete(self) -> list[tuple[StateScan, StateScan]]:
-        return [pair for pair in self.pairs if all(_is_whole(each) for each in pair)]
+        return [pair for pair in self.pairs if all(each.is_whole for each in pair)]
 
     @property
     def frequency_hz(self) -> Array:
@@ -104,44 +114,52 @@ class Scans:
         least = float(densities.scatter(self.complete[0][0])[points].mean()) / points.sum() ** 0.5
         error = max((on - off).std(ddof=1), least * math.hypot(on.mean(), off.mean())) / rounds**0.5
         off_error = max(off.std(ddof=1), least * off.mean()) / rounds**0.5
-        floor = float(self.power(self.floor)[points].mean()) if _is_whole(self.floor) else None
+        floor = float(self.power(self.floor)[points].mean()) if self.floor.is_whole else None
         in_off, in_on = (self._floor_in(state, floor) for state in (0, 1))
         added = float((on - off).mean())
         network = Estimate(added, added, float(error))
-        if len({_deafness_db(scan) for pair in self.complete for scan in pair}) > 1:
+        deafness_db = {_deafness_db(scan) for pair in self.complete for scan in pair}
+        if len(deafness_db) > 1:
             low, high = added - in_on[1] + in_off[0], added - in_on[0] + in_off[1]
             network = Estimate(low, high, float(error))
         site_error = math.hypot(off_error, least * (floor or 0.0))
-        sites = (float(off.mean()) - in_off[1], float(off.mean()) - in_off[0])
+        least_read, most_read = float(off.mean()) - in_off[1], float(off.mean()) - in_off[0]
+        # An antenna cannot give more noise than was read through it.
+        credible = self.antenna[0] <= most_read + _CLEAR_OF_THE_FLOOR * site_error
+        antenna = self.antenna if credible else UNKNOWN
+        site = (least_read - antenna[1], most_read - antenna[0])
         return Noise(
-            rounds, free_share, floor, sites[1], network, _rise(network, sites, site_error)
+            rounds=rounds,
+            free_share=free_share,
+            floor=floor,
+            one_attenuation=floor is not None and deafness_db == {_deafness_db(self.floor)},
+            antenna=antenna,
+            site=site[1],
+            network=network,
+            rise_db=_rise(network, site, site_error),
         )
 
-    def _floor_in(self, state: int, floor: float | None) -> tuple[float, float]:
-        """The least and most of the analyser's noise in those scans: it follows the attenuator."""
+    def _floor_in(self, state: int, floor: float | None) -> Bounds:
+        """The analyser's noise in those scans: it follows the attenuator."""
         if floor is None:
-            return 0.0, math.inf
+            return UNKNOWN
         more_db = [_deafness_db(each[state]) - _deafness_db(self.floor) for each in self.complete]
         return floor * 10 ** (min(0, *more_db) / 10), floor * 10 ** (max(0, *more_db) / 10)
 
 
-def _rise(network: Estimate, sites: tuple[float, float], site_error: float) -> Estimate:
-    """If the site's noise is lost under the analyser's, the rise has no upper bound."""
+def _rise(network: Estimate, sites: Bounds, site_error: float) -> Estimate:
+    """If the site's noise is lost under the bench's own, the rise has no upper bound."""
     measurable = _CLEAR_OF_THE_FLOOR * site_error
     site = max(sites[1], measurable)
     ratio = max(network.low / site, -0.99)
+    high = math.inf
+    if sites[0] >= measurable:
+        # The quietest that the site may be gives the highest rise, and the greatest error.
+        site, high = sites[0], max(network.high / sites[0], -0.99)
     error = (network.error + abs(ratio) * site_error) / site / (1 + ratio)
-    high = max(network.high / sites[0], -0.99) if sites[0] >= measurable else math.inf
     low_db, high_db = (10 * math.log10(1 + each) for each in (ratio, high))
     return Estimate(low_db, max(low_db, high_db), densities.DB_PER_UNIT * error)
 
 
-def _is_whole(scan: StateScan) -> bool:
-    return bool(scan.readings) and not scan.gaps
-
-
 def _deafness_db(scan: StateScan) -> float:
-    settings = (each.settings for each in scan.readings)
-    return max(
-        (e.attenuation_db or 0.0) - _PREAMPLIFIER_DB * bool(e.preamplifier) for e in settings
-    )
+    return float(scan.attenuation_db.max())

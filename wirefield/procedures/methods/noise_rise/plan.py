@@ -6,12 +6,15 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from wirefield.calibration.part import Part
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.config import Decibels, Distance, Duration, Frequency, Section, TypedLevel
+from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Level, Unit
 from wirefield.procedures.common.named_bands import NamedBand
 from wirefield.procedures.engine.plan import Plan
+from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Bounds
 from wirefield.studies import (
     Criterion,
     NoiseRise,
@@ -20,6 +23,9 @@ from wirefield.studies import (
     criteria_named,
     parse_band,
 )
+
+_MAYBE_ACTIVE = (PartKind.LOOP, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE)
+_LOUDEST_ANTENNA = 200.0
 
 
 class Wanted(Section):
@@ -62,6 +68,13 @@ class NoiseRisePlan(Plan):
     polarisation: Literal["vertical", "horizontal"] = "vertical"
     gain: Decibels = Field(default=0.0, ge=-30, le=40)
     """Of the victim's antenna over isotropic, for criteria that are a power."""
+    antenna_noise: TypedLevel | None = None
+    """An active antenna's own noise, as in "23 dBµV/m/MHz". Without it, a band that is read
+    through a loop, monopole or active dipole can fail, and cannot pass."""
+    antenna_noise_tolerance: Decibels = Field(default=2.0, ge=0, le=20)
+    """How far that figure may be out, either way, in any of the bands."""
+    passive_antenna: bool = False
+    """The loop or monopole has no amplifier, and so no noise of its own."""
     wanted: tuple[Wanted, ...] = ()
     """Signals whose ratio to the network's noise is to be given."""
     time: Duration = Field(default=5.0, ge=0.1, le=600)
@@ -74,6 +87,15 @@ class NoiseRisePlan(Plan):
     def protected(self) -> list[Protected]:
         found = (Protected(e, parse_band(e), tuple(self._criteria(e))) for e in self.bands)
         return sorted(found, key=lambda each: each.band)
+
+    def own_noise(self, antenna: Part) -> Bounds:
+        """The least and most that it adds to a reading, in (µV/m)² per megahertz."""
+        if self.passive_antenna or not (antenna.kind in _MAYBE_ACTIVE or antenna.max_input):
+            return 0.0, 0.0
+        if self.antenna_noise is None:
+            return UNKNOWN
+        level, off_db = self.antenna_noise.value, self.antenna_noise_tolerance
+        return 10 ** ((level - off_db) / 10), 10 ** ((level + off_db) / 10)
 
     def _criteria(self, text: str) -> Iterator[Criterion]:
         band = parse_band(text)
@@ -88,8 +110,19 @@ class NoiseRisePlan(Plan):
                 given.append(replace(each, band=part))
         yield from given
 
+    @field_validator("antenna_noise")
+    @classmethod
+    def _a_density(cls, level: Level | None) -> Level | None:
+        if level and level.unit is not Unit.DBUV_M_MHZ:
+            raise ValueError(f"give it in {Unit.DBUV_M_MHZ}: a field in 1 Hz, plus 60 dB")
+        if level and abs(level.value) > _LOUDEST_ANTENNA:
+            raise ValueError(f"no antenna has a noise of {level}")
+        return level
+
     @model_validator(mode="after")
     def _can_be_judged(self) -> Self:
+        if self.passive_antenna and self.antenna_noise:
+            raise ValueError("a passive_antenna has no antenna_noise: leave one of them out")
         if self.most_rounds < self.rounds:
             raise ValueError("most_rounds must be at least rounds")
         protected = self.protected

@@ -9,14 +9,21 @@ from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.core.results import Cell, Gap, Result, Status, Table, Verdict
 from wirefield.core.units import Unit
 from wirefield.procedures.common.verdicts import together
-from wirefield.procedures.methods.noise_rise.noise import Noise, Scans
+from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Noise, Scans
 from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected, Wanted
 from wirefield.procedures.methods.noise_rise.rulings import Ruling
 from wirefield.procedures.survey.coverage import runs
 
+GIVE_ANTENNA_NOISE = (
+    "An active antenna's own noise dilutes the rise, and a load does not show it: give "
+    "antenna_noise in the plan, or passive_antenna = true."
+)
+
 _UNIT = Unit.DBUV_M_MHZ
 _CONVENTIONS = (
-    "The analyser's own noise, read on a 50 Ω load, is taken out first: it dilutes the rise.",
+    "The analyser's own noise, read on a 50 Ω load, is taken out first: it dilutes the rise. So "
+    "is an active antenna's, as the plan gives it. Its tolerance makes the rise a range, whose top "
+    "must pass and whose bottom must fail.",
     "A band's noise is its mean power, without the frequencies that a transmitter occupies.",
     "σ is the standard error over the off and on pairs, and at least what noise itself gives. A "
     "band passes if rise + 2σ is under the criterion, and fails if rise − 2σ is over it. "
@@ -43,18 +50,29 @@ def result(
         title="Rise in noise at a victim's antenna",
         method="Recommendation ITU-R SM.1879-1, Annex 1; Report ITU-R SM.2212, §A3.4",
         verdict=together(each.verdict for each in applied if each.verdict),
-        findings=tuple(_finding(each) for each in applied),
-        facts=(
-            ("Antenna", f"{plan.distance:g} m away, {plan.height:g} m high, {plan.polarisation}"),
-        ),
+        findings=(*map(_finding, applied), *_unseen(known)),
+        facts=tuple(_facts(plan)),
         values=dict(_values(known)),
         coverage=1 - len(open_ones) / len(applied),
         gaps=tuple(dict.fromkeys(map(_gap, open_ones))),
         figures=(*_overview(applied), *(_spectra(*e) for e in scans.items() if e[1].complete)),
         tables=tuple(tables),
-        deviations=tuple(dict.fromkeys(_deviations(rulings, known))),
+        deviations=tuple(dict.fromkeys(_deviations(plan, rulings, known))),
         conventions=_CONVENTIONS,
     )
+
+
+def _facts(plan: NoiseRisePlan) -> Iterator[tuple[str, str]]:
+    yield "Antenna", f"{plan.distance:g} m away, {plan.height:g} m high, {plan.polarisation}"
+    if plan.antenna_noise:
+        yield "Its own noise", f"{plan.antenna_noise} ± {plan.antenna_noise_tolerance:g} dB"
+    elif plan.passive_antenna:
+        yield "Its own noise", "none: the plan says that it is passive"
+
+
+def _unseen(known: Mapping[str, Noise]) -> Iterator[str]:
+    if known and all(each.network.least <= 0 for each in known.values()):
+        yield "The network showed in no band. Make sure that it was running when asked."
 
 
 def _db(power: float) -> float:
@@ -75,7 +93,9 @@ def _is_bounded(noise: Noise) -> bool:
 
 def _rise_text(noise: Noise) -> str:
     rise = noise.rise_db
-    return f"{'at least ' * _is_bounded(noise)}{rise.low:.2f} ± {2 * rise.error:.2f} dB"
+    ends = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (rise.low, rise.high)))
+    found = f"at least {rise.low:.2f}" if math.isinf(rise.high) else ends
+    return f"{found} ± {2 * rise.error:.2f} dB"
 
 
 def _name(ruling: Ruling) -> str:
@@ -95,7 +115,7 @@ def _finding(ruling: Ruling) -> str:
         own, bound = _own(noise)
         found = f"the network gives {'at most ' * bound}{own:.1f} {_UNIT}"
     elif math.isinf(noise.rise_db.high):
-        found += ", and the site's noise is not told from the analyser's"
+        found += ", and the site's noise is not told from the bench's own"
     allowed = ruling.criterion.rule if ruling.ceiling is None else f"at most {ruling.ceiling:.1f}"
     return f"{_name(ruling)}: {ruling.verdict}; {found}. Criterion: {allowed}."
 
@@ -109,6 +129,8 @@ def _values(known: Mapping[str, Noise]) -> Iterator[tuple[str, float]]:
     for name, noise in known.items():
         own, bound = _own(noise)
         yield f"rise{'_at_least' * _is_bounded(noise)}_db/{name}", noise.rise_db.low
+        if _is_bounded(noise) and math.isfinite(noise.rise_db.high):
+            yield f"rise_at_most_db/{name}", noise.rise_db.high
         yield f"rise_error_db/{name}", noise.rise_db.error
         yield f"network{'_at_most' * bound}_dbuv_m_mhz/{name}", own
 
@@ -218,8 +240,12 @@ def _spectra(protected: Protected, scans: Scans) -> Figure:
     )
 
 
-def _deviations(rulings: Sequence[Ruling], known: Mapping[str, Noise]) -> Iterator[str]:
+def _deviations(
+    plan: NoiseRisePlan, rulings: Sequence[Ruling], known: Mapping[str, Noise]
+) -> Iterator[str]:
     for each in rulings:
+        if each.verdict is None:
+            yield f"In {each.protected.name}, {each.criterion.rule} is not judged at this distance."
         if "edges" in each.criterion.remark:
             yield f"The band {each.criterion.name}: {each.criterion.remark}."
         if each.criterion.remark == "airborne":
@@ -227,10 +253,14 @@ def _deviations(rulings: Sequence[Ruling], known: Mapping[str, Noise]) -> Iterat
     for name, noise in known.items():
         if noise.floor is None:
             yield f"In {name} the analyser's own noise was not read, so the rise is a lower bound."
+        elif noise.antenna == UNKNOWN and plan.antenna_noise:
+            yield f"In {name} less noise was read than antenna_noise gives, so that is not used."
+        elif noise.antenna == UNKNOWN:
+            yield GIVE_ANTENNA_NOISE
         elif math.isinf(noise.rise_db.high):
             yield (
-                f"In {name} the site's noise is lost under the analyser's. Use less attenuation, "
-                "a preamplifier or a more sensitive antenna."
+                f"In {name} the site's noise is lost under the analyser's and the antenna's own. "
+                "Use less attenuation, a preamplifier or a quieter antenna."
             )
-        elif _is_bounded(noise):
+        elif not noise.one_attenuation:
             yield f"In {name} the attenuation changed between scans. Fix it in the bench."

@@ -47,7 +47,8 @@ def _rule(
     verdict = two_sigma_verdict(found, allowed)
     # Hopeless where even the most rounds could show neither a pass nor this failure.
     at_best = found.error * math.sqrt(noise.rounds / plan.most_rounds)
-    hope = math.isfinite(found.high) and 2 * at_best < max(allowed, found.low - allowed)
+    may_pass = found.high - 2 * found.error <= allowed and 2 * at_best < allowed
+    hope = may_pass or 2 * at_best < found.low - allowed
     longer_helps = verdict is Verdict.INCONCLUSIVE and hope
     return Ruling(protected, criterion, noise, verdict, ceiling, longer_helps)
 
