@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.simulating import simulate
+from tests.simulating import simulate, write_site
 from wirefield.app.job import load_plan
+from wirefield.app.measuring import run as run_plan
 from wirefield.app.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
@@ -14,6 +15,7 @@ from wirefield.procedures.methods.wpt_harmonics.reporting import boundaries
 from wirefield.sim import Fitting, World, site_preset
 
 SHORT = {"stop": "700 kHz", "listen": []}
+ODD = {**SHORT, "harmonics": "odd"}
 
 
 def test_the_report_s_extrapolations():
@@ -43,9 +45,14 @@ def test_every_harmonic_of_a_hopping_charger_is_the_truth(tmp_path, model, seed)
     assert (values["intolerable_up_to_m"], values["not_audible_from_m"]) == (1, 5)
 
 
-def test_the_table_s_arithmetic(tmp_path):
-    run = simulate(tmp_path, "wpt-harmonics", site={"charger": {}}, harmonics="odd", **SHORT)
-    first, third, fifth = run.result.tables[0].rows
+@pytest.fixture(scope="module")
+def steady(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("steady")
+    return simulate(folder, "wpt-harmonics", site={"charger": {}}, **ODD).result
+
+
+def test_the_table_s_arithmetic(steady):
+    first, third, fifth = steady.tables[0].rows
     level = fifth[3]
     expected = (level - 31.37, level + 51.52 - 20.92, 30, level + 51.52 - 40, 639)
     assert fifth[4:9] == pytest.approx(expected, abs=0.11)
@@ -61,15 +68,31 @@ def test_a_broadcaster_on_a_harmonic_or_in_the_band_is_not_the_charger(tmp_path)
     assert [each.basis is Basis.BOUNDED for each in result.emissions] == [False] * 4 + [True]
 
 
-def test_a_charger_that_never_rests_gives_gaps_and_no_wrong_level(tmp_path):
-    charger = {"hops": ["120 kHz", "135 kHz", "141 kHz"], "hop_interval": "15 s"}
-    result = simulate(tmp_path, "wpt-harmonics", site={"charger": charger}, **SHORT).result
-    steady = simulate(tmp_path / "b", "wpt-harmonics", site={"charger": {}}, **SHORT).result
+@pytest.mark.parametrize(("interval", "caught"), [("20 s", False), ("25 s", True)])
+def test_a_charger_that_never_rests_gives_gaps_and_no_wrong_level(
+    tmp_path, steady, interval, caught
+):
+    """At 20 s it hops away during a harmonic's scan, and is back when it is searched for."""
+    charger = {"hops": ["120 kHz", "135 kHz", "141 kHz"], "hop_interval": interval}
+    keys = ODD | {"attempts": 2 if caught else 6}
+    result = simulate(tmp_path, "wpt-harmonics", site={"charger": charger}, **keys).result
     levels = {each.where: each.level for each in steady.emissions}
     assert result.coverage < 1
     assert result.gaps
+    assert bool(result.emissions) == caught
     for each in result.emissions:
         assert each.level == pytest.approx(levels[each.where], abs=1.5)
+
+
+def test_an_overloaded_axis_is_not_passed_over_in_silence(tmp_path, steady):
+    plan = write_example("wpt-harmonics", tmp_path)
+    write_site(tmp_path, charger={"tilt": 5})
+    rated = f"{steady.emissions[0].level + 51.52 - 5:.0f} dBµV/m"
+    bench = tmp_path / "bench.toml"
+    bench.write_text(bench.read_text("utf-8").replace("110 dBµV/m", rated), "utf-8")
+    result = run_plan(load_plan(plan, ODD | {"stop": "150 kHz"}), tmp_path / "run.h5")
+    assert result.emissions[0].level < steady.emissions[0].level - 3
+    assert "Every level may be low" in result.findings[0]
 
 
 def test_no_charger(tmp_path):

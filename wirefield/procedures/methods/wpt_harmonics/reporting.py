@@ -1,7 +1,7 @@
 """The harmonics, their levels at other distances, and the listening test."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,14 +9,13 @@ from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Cell, Emission, Gap, Result, Status, Table
-from wirefield.core.units import FREE_SPACE_DB_OHM, Level, Term, Unit
+from wirefield.core.units import FREE_SPACE_DB_OHM, Term, Unit
 from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.wpt_harmonics import conversions
 from wirefield.procedures.methods.wpt_harmonics.conversions import REFERENCE_M
 from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
 from wirefield.procedures.methods.wpt_harmonics.tracking import FOUND_DB, Catch, Log
-from wirefield.procedures.survey.samples import path_terms
 
 _BOUNDARIES = {1: "intolerable", 2: "audible"}
 _KEY = "1 is intolerable, 2 audible and 3 inaudible."
@@ -74,19 +73,14 @@ def _harmonic(record: Record, log: Log, catch: Catch) -> _Harmonic | None:
     scan = catch.scan
     if scan.gaps:
         return None
-    index = int(np.argmax(scan.level))
-    reading, frequency_hz = scan.readings[int(scan.piece[index])], float(scan.frequency_hz[index])
-    trace, level = reading.trace, float(scan.level[index])
-    ambient = float(catch.ambient.level.max()) if catch.ambient and not catch.ambient.gaps else None
-    own = ambient is not None and level >= ambient + CLEAR_DB
-    terms = path_terms(record, reading.setup.path, frequency_hz, trace.unit, Unit.DBUA_M)
-    emission = Emission(
-        frequency_hz=frequency_hz if own else catch.number * catch.fundamental_hz,
-        level=level + log.other_axes_db,
-        unit=Unit.DBUA_M,
-        detector=reading.settings.detector,
-        reading=Level(level - sum(term.db for term in terms), trace.unit),
-        terms=(*terms, Term("other axes, root sum of squares", log.other_axes_db)),
+    top = scan.emission(record, int(np.argmax(scan.level)))
+    ambient = float(catch.ambient.level.max()) if catch.ambient and catch.ambient.is_whole else None
+    own = ambient is not None and top.level >= ambient + CLEAR_DB
+    emission = replace(
+        top,
+        frequency_hz=top.frequency_hz if own else catch.number * catch.fundamental_hz,
+        level=top.level + log.other_axes_db,
+        terms=(*top.terms, Term("other axes, root sum of squares", log.other_axes_db)),
         status=None if own else Status.MASKED,
         basis=Basis.MEASURED if own else Basis.BOUNDED,
         where=f"harmonic {catch.number}" if catch.number > 1 else "fundamental",
@@ -105,6 +99,7 @@ def _findings(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterat
             band = plan.fundamental.band
             yield f"No fundamental was found {FOUND_DB:g} dB over the ambient in {band}."
         return
+    yield from _lost_axes(log)
     lowest, highest = (format_frequency(round(each(log.fundamentals_hz))) for each in (min, max))
     hops = int((np.abs(np.diff(log.fundamentals_hz)) > plan.wander).sum())
     yield f"The fundamental lay between {lowest} and {highest}. Hops seen: {hops}."
@@ -239,5 +234,10 @@ def _deviations(plan: WptPlan, log: Log) -> Iterator[str]:
         yield f"The loop stood {plan.distance:g} m from the charger, not 3 m."
     if plan.bandwidth != 10:
         yield f"The bandwidth was {format_frequency(plan.bandwidth)}, not 10 Hz."
-    if log.axis and log.axes_read < 3:
-        yield "Not all three axes were read, so the levels may be low."
+    yield from _lost_axes(log)
+
+
+def _lost_axes(log: Log) -> Iterator[str]:
+    if log.axis and log.lost_axes:
+        names = " and ".join(each.upper() for each in sorted(log.lost_axes))
+        yield f"Every level may be low: axis {names} was skipped or overloaded."

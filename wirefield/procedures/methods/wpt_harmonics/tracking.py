@@ -29,11 +29,12 @@ FOUND_DB = 10.0
 """How far the fundamental must stand over the ambient."""
 
 _SEARCH_DWELL_S = 0.01
-_SEARCH_REACH_HZ = 400.0
+_SEARCH_REACH_HZ = 200.0
 _LOST_DB = 6.0
 _SUMMIT_DB = 3.0
 _CREST_DB = 15.0
 _MOST_SEARCHES = 3
+_MOST_REGAINS = 2
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Log:
     axis: Orientation | None = None
     other_axes_db: float = 0.0
     """What the whole field has over the strongest axis."""
-    axes_read: int = 0
+    lost_axes: list[Orientation] = field(default_factory=list)
     overloaded: bool = False
     fundamentals_hz: list[float] = field(default_factory=list)
     numbers: Sequence[int] = ()
@@ -107,7 +108,8 @@ class _Tracker:
     def run(self) -> Log:
         log = self._log
         self._choose_axis()
-        self._now_hz = self._fundamental()
+        if log.axis:
+            self._now_hz = self._look(_SEARCH_REACH_HZ) or self._regain()
         if self._now_hz is None:
             return log
         log.numbers = self._plan.numbers(self._now_hz)
@@ -120,13 +122,14 @@ class _Tracker:
     def _catch(self, number: int) -> Catch | None:
         plan, missed = self._plan, False
         for _ in range(plan.attempts):
-            if (before_hz := self._now_hz or self._fundamental()) is None:
+            if (before_hz := self._now_hz or self._regain()) is None:
                 return None
             request = self._narrow(number * before_hz, number * plan.wander + 3 * plan.bandwidth)
             scan = self._scan(f"harmonic {number}", request)
             if not scan.readings:
                 return None
-            self._now_hz = self._fundamental()
+            # If it must be searched for, it was away, even though it may be back by then.
+            self._now_hz = self._look()
             if self._now_hz is None or abs(self._now_hz - before_hz) > plan.wander:
                 missed = False
             elif missed or not _is_noise(scan):
@@ -145,7 +148,8 @@ class _Tracker:
         for axis in reversed(AXES):
             self._pose = self._pose.but(orientation=axis)
             peak, scan = self._find()
-            self._log.axes_read += bool(scan.readings and self._ambients[axis].readings)
+            if not (scan.is_whole and self._ambients[axis].is_whole):
+                self._log.lost_axes.append(axis)
             if peak:
                 found[axis] = peak, scan
         if found:
@@ -168,28 +172,28 @@ class _Tracker:
                 break
         return peak, scan
 
-    def _fundamental(self) -> float | None:
-        """Where it is now: near where it was, or else wherever a new search finds it."""
-        if self._log.axis is None:
-            return None
-        reach_hz = 3 * self._plan.wander
-        for attempt in range(_MOST_SEARCHES):
-            if attempt or not self._log.fundamentals_hz:
-                reach_hz = max(reach_hz, _SEARCH_REACH_HZ / 2)
-            if attempt:
-                self._expected = self._find()[0]
-            if self._expected is None:
-                continue
-            scan = self._scan("fundamental", self._narrow(self._expected.frequency_hz, reach_hz))
-            strong = scan.level >= self._expected.level - _LOST_DB
-            # A summit at the very edge may be the skirt of one that has left.
-            if not (strong[:1].any() ^ strong[-1:].any()) and (
-                peak := summit(scan.frequency_hz, scan.level, strong)
-            ):
-                self._expected = peak
-                self._log.fundamentals_hz.append(peak.frequency_hz)
-                return peak.frequency_hz
+    def _regain(self) -> float | None:
+        """The fundamental's frequency, wherever a new search finds it."""
+        for _ in range(_MOST_REGAINS):
+            self._expected = self._find()[0]
+            if found_hz := self._look(_SEARCH_REACH_HZ):
+                return found_hz
         return None
+
+    def _look(self, least_reach_hz: float = 0.0) -> float | None:
+        """The fundamental's frequency, if it is near where it was."""
+        if self._expected is None:
+            return None
+        reach_hz = max(3 * self._plan.wander, least_reach_hz)
+        scan = self._scan("fundamental", self._narrow(self._expected.frequency_hz, reach_hz))
+        strong = scan.level >= self._expected.level - _LOST_DB
+        # A summit at the very edge may be the skirt of one that has left.
+        if strong[:1].any() != strong[-1:].any():
+            return None
+        if peak := summit(scan.frequency_hz, scan.level, strong):
+            self._expected = peak
+            self._log.fundamentals_hz.append(peak.frequency_hz)
+        return peak.frequency_hz if peak else None
 
     def _narrow(self, centre_hz: float, reach_hz: float) -> Scan:
         """Swept slowly enough for the filter to settle. A line that wanders is still crossed."""
