@@ -30,6 +30,7 @@ def test_density_depth_and_width_are_the_modem_s(tmp_path, model):
     assert result.values[f"depth_db/{FORTY}"] == pytest.approx(36, abs=1.5)
     assert result.values[f"width_hz/{FORTY}"] == pytest.approx(500e3, abs=35e3)
     assert result.verdict == "pass"
+    assert "9 of the 10 bands of homeplug-av reach outside 6 MHz – 8 MHz" in result.findings[-1]
     for each in result.emissions:
         assert each.reading.value + sum(t.db for t in each.terms) == pytest.approx(each.level)
 
@@ -143,6 +144,7 @@ def test_a_skipped_scan_never_makes_a_failure(tmp_path, monkeypatch, skipped):
         ({"limit": "brazil-notches", "pickup": "antenna"}, "lists no protected band"),
         ({"limit": "fm-notches", "stop": "108 MHz"}, "needs the stations"),
         ({"carriers": ["98 MHz"]}, "spares none at 98 MHz"),
+        ({"duty": None}, "holds during a burst"),
         ({"limit": None}, "name a mask"),
     ],
 )

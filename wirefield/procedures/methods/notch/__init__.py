@@ -88,6 +88,11 @@ def _check_limit(plan: NotchPlan, limit: Limit, notches: Sequence[Notch]) -> Non
             f"the limit {limit.name} is {limit.unit.quantity} ({limit.unit}), which the "
             f"{plan.pickup} does not give. Change pickup, or set judge_levels = false."
         ) from error
+    if density and plan.duty is None:
+        raise InputError(
+            f"the limit {limit.name} holds during a burst, and a modem that pauses reads low. "
+            "Give the share of the time that it sends, as in duty = 0.8 (1 if it never pauses)."
+        )
     for band in (plan.band, *(each.band for each in notches)):
         limit.require(band=band, detector=Detector.RMS if density else None, notched=True)
 

@@ -43,7 +43,7 @@ class NotchPlan(SurveyPlan):
     dwell: Duration = Field(default=0.05, ge=1e-3, le=10)
     """How long each point of those is watched. It should span many bursts."""
     duty: float | None = Field(default=None, gt=0, le=1)
-    """The share of the time that the modem sends. A density mask holds during its bursts."""
+    """The share of the time that the modem sends. A density mask needs it."""
     port_loss: Decibels = Field(default=0.0, ge=-20, le=40)
     """Added to a density: the power into the mask's own termination, over that into the
     coupler's 50 Ω."""
@@ -83,9 +83,14 @@ def _listed(plan: NotchPlan, limit: Limit | None) -> Iterator[Notch]:
         return
     if any(each.around_hz for each in own) and not plan.carriers:
         raise InputError(f'{limit.name} needs the stations to spare, as in carriers = ["98.5 MHz"]')
-    yield from (each for each in own if not each.around_hz)
-    if not own and len(limit.bands) > 1:
-        yield from (Notch(band=each) for each in limit.bands)
+    yield from listed_in(limit)
+
+
+def listed_in(limit: Limit) -> list[Notch]:
+    """Its notches of fixed edges; or, of a limit with holes, the bands in which it holds."""
+    if not limit.notches and len(limit.bands) > 1:
+        return [Notch(band=each) for each in limit.bands]
+    return [each for each in limit.notches if not each.around_hz]
 
 
 def _round_a_carrier(plan: NotchPlan, notches: tuple[Notch, ...], carrier_hz: float) -> Notch:

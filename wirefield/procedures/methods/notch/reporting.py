@@ -13,8 +13,10 @@ from wirefield.procedures.common import densities
 from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT
 from wirefield.procedures.common.verdicts import together
+from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.methods.notch import shapes
 from wirefield.procedures.methods.notch.findings import Finding, Grounds, margin
+from wirefield.procedures.methods.notch.plan import listed_in
 from wirefield.procedures.methods.notch.stations import NotchStation
 
 _TITLE = "Notches and transmit mask"
@@ -50,7 +52,7 @@ def result(grounds: Grounds, findings: Sequence[Finding]) -> Result:
         title=_TITLE,
         method=_METHOD,
         verdict=verdict,
-        findings=tuple(_findings(findings)),
+        findings=(*_findings(findings), *(_untested(grounds) if verdict is Verdict.PASS else ())),
         facts=tuple(_facts(grounds)),
         values=dict(_values(findings)),
         emissions=tuple(emissions),
@@ -207,10 +209,25 @@ def _depths(findings: Sequence[Finding]) -> Figure:
     )
 
 
+def _untested(grounds: Grounds) -> Iterator[str]:
+    """What the mask asks for outside the plan's band."""
+    plan = grounds.plan
+    if not plan.limit:
+        return
+    limit = grounds.record.limit
+    if grounds.ceiling is not None and not limit.notches_only:
+        yield from left_out(limit, plan.band)
+    listed = [] if plan.bands else [each.band for each in listed_in(limit)]
+    if outside := sum(not plan.band.covers(each) for each in listed):
+        yield (
+            f"{outside} of the {len(listed)} bands of {limit.name} reach outside {plan.band}, "
+            "and were not tested there."
+        )
+
+
 def _deviations(grounds: Grounds, findings: Sequence[Finding]) -> Iterator[str]:
     plan = grounds.plan
-    if grounds.ceiling is not None and plan.duty is None:
-        yield "No duty is given, so densities are means over time: a modem that pauses reads low."
+    yield from _untested(grounds)
     if grounds.ceiling is not None and not (masked := grounds.record.limit.band).covers(plan.band):
         yield f"The mask covers {masked}. What lies outside that is shown, and not judged."
     if not densities.is_rms(grounds.spectrum.scan):

@@ -48,7 +48,7 @@ def inside(plan: NotchPlan, spectrum: Spectrum, band: Band) -> Mask:
     """The points that show what is in the band; of a band between two points, the nearer."""
     frequency_hz, width_hz = spectrum.frequency_hz, plan.bandwidth_at(band.centre_hz)
     if (near := np.flatnonzero(np.abs(frequency_hz - band.centre_hz) <= width_hz)).size:
-        settings = spectrum.scan.readings[int(spectrum.scan.piece[near[0]])].settings
+        settings = spectrum.scan.reading_at(int(near[0])).settings
         # Down its skirt, a filter is as wide as its noise bandwidth says, whatever it is called.
         if settings.bandwidth_hz:
             width_hz = noise_bandwidth(settings) / Filter.SIX_DB.noise_bandwidth(1.0)

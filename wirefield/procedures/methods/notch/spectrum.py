@@ -1,21 +1,20 @@
 """The modem's spectrum as a density, beside what is there without it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from wirefield.core.bands import Band
 from wirefield.core.results import Emission, Gap
-from wirefield.core.units import DBM_TO_DBUV, Array, Level, Mask, Term, Unit
+from wirefield.core.units import DBM_TO_DBUV, Array, Mask, Term, Unit
 from wirefield.procedures.common import densities
 from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.notch.plan import NotchPlan
 from wirefield.procedures.survey.layers import own_share_db
-from wirefield.procedures.survey.samples import path_terms
 
 _SCATTERS = 4.0
 """The highest of a few thousand points lies within this many standard deviations of their mean."""
@@ -98,24 +97,16 @@ class Spectrum:
 
     def emission(self, record: Record, index: int, where: str) -> Emission:
         """One point, with the sum that leads to it."""
-        reading = self.scan.readings[int(self.scan.piece[index])]
-        frequency_hz, level, trace = float(self.frequency_hz[index]), self.own[index], reading.trace
-        raw = float(trace.level[np.searchsorted(trace.frequency_hz, frequency_hz)])
-        width_db = 10 * math.log10(densities.noise_bandwidth(reading.settings))
-        terms = (
-            *path_terms(record, reading.setup.path, frequency_hz, trace.unit, self.scan.unit),
-            Term("filter's noise bandwidth", -width_db),
-            *self.offsets,
-        )
-        rest_db = float(level - raw - sum(term.db for term in terms))
+        read, level = self.scan.emission(record, index), float(self.own[index])
+        width_db = 10 * math.log10(densities.noise_bandwidth(self.scan.reading_at(index).settings))
+        terms = (Term("filter's noise bandwidth", -width_db), *self.offsets)
+        rest_db = level - read.level - sum(term.db for term in terms)
         ambient = float(self.ambient[index])
-        return Emission(
-            frequency_hz=frequency_hz,
-            level=float(level),
+        return replace(
+            read,
+            level=level,
             unit=self.unit,
-            detector=reading.settings.detector,
-            reading=Level(raw, trace.unit),
-            terms=(*terms, Term("ambient taken out", rest_db)),
+            terms=(*read.terms, *terms, Term("ambient taken out", rest_db)),
             where=where,
             ambient=ambient if math.isfinite(ambient) else None,
         )
