@@ -20,7 +20,8 @@ from wirefield.procedures.methods.conducted.plain_average import shortfall_db
 QP, AVERAGE = Detector.QUASI_PEAK, Detector.AVERAGE
 LOW = {"start": "150 kHz", "stop": "450 kHz", "highest": 2, "burst_period": "4 ms"}
 IN_BAND = {"start": "16 MHz", "stop": "16.2 MHz", "highest": 1, "most_finals": 2}
-JAPAN = {**IN_BAND, "limit": "japan-mains-current"}
+SENDING = {**IN_BAND, "burst_period": "4 ms"}
+JAPAN = {**SENDING, "limit": "japan-mains-current"}
 
 
 def converter(level, frequency="300 kHz"):
@@ -65,7 +66,7 @@ def test_both_limits_must_hold(tmp_path, level, verdict, failing):
 
 
 def test_a_quiet_bench_switches_the_equipment_on_once(tmp_path, monkeypatch):
-    attended = attend(tmp_path, monkeypatch, "conducted", **IN_BAND)
+    attended = attend(tmp_path, monkeypatch, "conducted", **SENDING)
     states = [each.setup.network for each in attended.events if isinstance(each, Instruction)]
     assert states == [Network.OFF, Network.OFF, Network.TRANSFER, Network.TRANSFER]
 
@@ -117,7 +118,7 @@ def test_japans_three_tests(tmp_path):
         idle_limit="japan-mains-voltage",
         telecom_limit="japan-telecom-current",
         isn1={"terminals": "isn1.s4p"},
-        **JAPAN,
+        **JAPAN | {"burst_period": "40 ms"},
     )
     result = simulated.result
     assert result.verdict is Verdict.FAIL
@@ -144,7 +145,7 @@ def test_an_isn1_out_of_tolerance_proves_nothing(tmp_path):
 @pytest.mark.parametrize("limit", ["cispr32-b-telecom-voltage", "cispr22-b-telecom-current"])
 def test_a_telecom_port_gives_the_truth(tmp_path, limit):
     assert_true(
-        simulate(tmp_path, "conducted", site={"network_gain": "15 dB"}, limit=limit, **IN_BAND)
+        simulate(tmp_path, "conducted", site={"network_gain": "15 dB"}, limit=limit, **SENDING)
     )
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.simulating import simulate, write_site
 from tests.staging import attend
+from wirefield.app.assessing import assess
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.app.simulation import make_world
@@ -18,6 +19,7 @@ from wirefield.core.prompts import Instruction
 from wirefield.core.results import Verdict
 from wirefield.core.setups import AXES, POLARISATIONS, Aim, Network, Origin, Position, Setup
 from wirefield.core.units import Unit
+from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 
 QP = Detector.QUASI_PEAK
@@ -85,6 +87,16 @@ def test_the_maximum_is_found_and_its_place_recorded(tmp_path, monkeypatch, true
     assert any(each.height_m is not None for each in asked) == ("mast" in without)
 
 
+def test_with_no_live_level_the_search_is_left_to_the_person(tmp_path, monkeypatch, true_maximum):
+    """As with an analyser that is read by hand."""
+    blind = lambda *given, **keys: Run(*given, **keys | {"live_level": False})  # noqa: E731
+    monkeypatch.setattr("wirefield.app.measuring.Run", blind)
+    job = job_with(tmp_path, NEAR_300_MHZ | {"heights": [1, 4], "angles": [0, 180]}, clock(20))
+    attended = attend(tmp_path, monkeypatch, job)
+    assert any(each.aim and each.aim.heights_m == (1, 4) for each in instructions(attended))
+    assert attended.result.emissions[0].level == pytest.approx(true_maximum, abs=1.5)
+
+
 def test_the_operator_is_told_to_turn_back_after_a_search():
     pose = Setup(height_m=1.0, turntable_deg=90.0)
     searched = pose.but(aim=Aim(300e6, angles_deg=(45.0, 135.0)))
@@ -113,6 +125,11 @@ def test_korea_at_3_m_adds_to_the_limit_and_another_distance_to_the_level(tmp_pa
     keys = {**NEAR_300_MHZ, "heights": [1], "angles": [0], "site": clock(10)}
     korea = simulate(tmp_path / "a", "radiated", limit="korea-b-3m", volume=0.01, **keys)
     moved = simulate(tmp_path / "b", "radiated", distance="3 m", **keys)
+    at_10_m = assess(korea.dataset, limit="cispr22-b-radiated")
+    assert any("was read at 3 m and brought" in each for each in at_10_m.deviations)
+    assert at_10_m.emissions[0].level == pytest.approx(moved.result.emissions[0].level, abs=0.3)
+    with pytest.raises(InputError, match="no other distance"):
+        assess(korea.dataset, limit="korea-b")
     korea, moved = korea.result.emissions[0], moved.result.emissions[0]
     assert (korea.limit, moved.limit) == (47.5, 37)
     assert korea.level - moved.level == pytest.approx(10.46, abs=0.3)
@@ -168,6 +185,8 @@ def test_four_states(tmp_path, variant, unit, views):
     simulated = simulate(tmp_path, "radiated", site=site, variant=variant, **FOUR_STATES)
     result = simulated.result
     assert (result.verdict, result.coverage) == (None, 1)
+    with pytest.raises(InputError, match="judges nothing"):
+        assess(simulated.dataset, limit="cispr22-b-radiated")
     assert result.values["idle_burst_rate_hz"] == pytest.approx(40, abs=1)
     assert result.values["transfer_burst_rate_hz"] == pytest.approx(1 / 3.1e-3, rel=0.05)
     spectra = [each for each in result.figures if each.scale is Scale.FREQUENCY]

@@ -78,14 +78,18 @@ class Motorised:
         if not moves_motors(setup):
             return self._hand_over(setup, monitor)
         by_hand = self._left_to_the_person(setup)
-        if setup.aim and not monitor:
-            # It is aimed already, and must stay where the maximum was found.
-            return self._hand_over(by_hand)
+        if setup.aim and self._by_hand and _only_switches(instruction):
+            # It must stay where the maximum was found.
+            return self._hand_over(by_hand.but(aim=self._by_hand.aim))
         if not isinstance(reply := self._hand_over(by_hand.but(aim=None)), Done):
             return reply
         self._move(setup)
-        if setup.aim and monitor:
-            self._maximise(setup.aim, self._mast_for(setup), monitor)
+        if setup.aim is None:
+            return reply
+        if monitor is None:
+            # Only the person sees the level, so they search from the controller's panel.
+            return self._hand_over(by_hand.but(aim=setup.aim))
+        self._maximise(setup.aim, self._mast_for(setup), monitor)
         return self._hand_over(by_hand, monitor)
 
     def _hand_over(self, setup: Setup, monitor: Callable[[], Level] | None = None) -> Reply:
@@ -135,6 +139,11 @@ class Motorised:
             wanted = _steps(*aim.angles_deg, _ANGLE_STEP_DEG)
             angles = map(self._positioner.config.within_travel, wanted)
             _go_to_the_highest(turntable, [each for each in angles if each is not None], monitor)
+
+
+def _only_switches(instruction: Instruction) -> bool:
+    before, setup = instruction.previous, instruction.setup
+    return before is not None and before.but(network=setup.network) == setup
 
 
 def _steps(first: float, last: float, longest: float) -> list[float]:

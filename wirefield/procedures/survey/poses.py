@@ -7,18 +7,19 @@ from typing import TypeVar
 import numpy as np
 
 from wirefield.core.bands import Band, cispr_parts
-from wirefield.core.setups import Aim, Setup
+from wirefield.core.setups import POLARISATIONS, Aim, Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.procedures.survey.station import Station
 
 TOP_OF_LOOP_HZ = 30e6
+TOP_OF_QUASI_PEAK_HZ = 1e9
 HEIGHT_SCAN_M = (1.0, 4.0)
+BETWEEN_HEIGHTS_DB = 6.0
+"""The most that a reflection adds to the direct wave."""
 
 _PRESCAN_HEIGHT_SHARES = (0.0, 0.2, 0.5)
 """Unevenly spaced, so that the nulls of the ground reflection do not fall on all of them."""
-_BETWEEN_HEIGHTS_DB = 6.0
-"""The most that a reflection adds to the direct wave."""
 
 S = TypeVar("S", bound=Station)
 
@@ -28,6 +29,13 @@ def antenna_bands(apparatus: Apparatus, band: Band) -> Iterator[tuple[Band, str]
     for part, _ in cispr_parts(band):
         kinds = LOOPS if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
         yield from apparatus.route(part, kinds)
+
+
+def in_both_polarisations(station: S) -> Iterator[S]:
+    """Each is a station of its own, with one pose."""
+    for polarisation in POLARISATIONS:
+        pose = station.poses[0].but(orientation=polarisation)
+        yield replace(station, where=f"{station.where}, {polarisation}", poses=(pose,))
 
 
 def height_scan(station: S, pose: Setup, heights_m: tuple[float, float] = HEIGHT_SCAN_M) -> S:
@@ -40,7 +48,7 @@ def height_scan(station: S, pose: Setup, heights_m: tuple[float, float] = HEIGHT
         station,
         poses=tuple(pose.but(height_m=height_m) for height_m in dict.fromkeys(steps)),
         aimed=pose.but(height_m=None, aim=Aim(0.0, heights_m=heights_m)),
-        headroom_db=station.headroom_db + _BETWEEN_HEIGHTS_DB,
+        headroom_db=station.headroom_db + BETWEEN_HEIGHTS_DB,
     )
 
 

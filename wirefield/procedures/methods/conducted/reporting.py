@@ -11,6 +11,8 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Status, Table, Verdict
 from wirefield.core.setups import ArtificialNetwork
 from wirefield.procedures.common.decision import statement
+from wirefield.procedures.common.verdicts import together
+from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.conducted import ambient, plain_average
 from wirefield.procedures.methods.conducted.isn1 import Verification
@@ -45,9 +47,7 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
         parts.append((test, _with_isn1(found, verification) if on_isn1 else found))
     counted = [each for test, each in parts if test.enforced]
     everything = [each for _, each in parts]
-    verdicts = {each.verdict for each in counted}
-    order = (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.PASS)
-    verdict = next(each for each in order if each in verdicts)
+    verdict = together(each.verdict for each in counted if each.verdict)
     said = statement(plan, (s for test, _ in judged for line in test.by_conductor for s in line))
     deciding_first = sorted(
         parts, key=lambda part: not part[0].enforced or part[1].verdict != verdict
@@ -200,8 +200,7 @@ def _deviations(plan: ConductedPlan, tests: Sequence[PortTest]) -> Iterator[str]
                 f"{test.limit.name} was applied with the modem in the state '{test.state}', "
                 f"not '{usual_state(test.limit)}'."
             )
-        if not plan.band.covers(test.limit.band):
-            yield f"Only {plan.band} was measured; {test.limit.name} covers {test.limit.band}."
+        yield from left_out(test.limit, plan.band)
     if plan.ambient == "none":
         yield "No ambient was read: the analyser's own noise counts as the equipment's."
 

@@ -1,14 +1,16 @@
 """Radiated emission on a test site (SM.1879 Annex 2), and the four states of SM.2212 Annex 3."""
 
 from wirefield.core.bands import Band
+from wirefield.core.errors import InputError
 from wirefield.core.results import Result
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.radiated import four_states, four_states_report, reporting
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan, Variant
-from wirefield.procedures.methods.radiated.stations import TOP_OF_LOOP_HZ, stations
-from wirefield.procedures.survey import Survey, judge
+from wirefield.procedures.methods.radiated.stations import stations
+from wirefield.procedures.survey import Survey, judge, labels
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 
 _ON_THE_TABLE = (
     "Stand the equipment on the turntable, 0.8 m high, with its cables laid out for the most "
@@ -28,8 +30,10 @@ def acquire(plan: RadiatedPlan, run: Run) -> None:
 
 def assess(plan: RadiatedPlan, record: Record) -> Result:
     if plan.variant is not Variant.TURNTABLE:
+        if record.limits:
+            raise InputError(f"the variant '{plan.variant}' judges nothing: leave out --limit")
         return four_states_report.result(plan, record)
-    every = stations(plan, record)
+    every = stations(plan, record, record.readings(labels.PRESCAN))
     return reporting.result(plan, record, every, judge(record, plan, every))
 
 

@@ -150,7 +150,7 @@ def _where_idle_stands_out(
             rise_db[away_hz > away_hz.min(initial=np.inf)] = np.nan
         if np.isfinite(rise_db).any() and (best is None or np.nanmax(rise_db) > best[0]):
             index = int(np.nanargmax(rise_db))
-            pose = idle.readings[int(idle.piece[index])].setup
+            pose = idle.reading_at(index).setup
             best = float(rise_db[index]), pose, float(round(idle.frequency_hz[index]))
     if best is None or (plan.burst_frequency or best[2]) not in band:
         return None

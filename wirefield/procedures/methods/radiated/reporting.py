@@ -13,18 +13,17 @@ from wirefield.core.results import Cell, Emission, Result, Table
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.decision import statement
+from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 from wirefield.procedures.methods.radiated.stations import (
     BETWEEN_ANGLES_DB,
-    BETWEEN_HEIGHTS_DB,
-    TOP_OF_LOOP_HZ,
     SiteStation,
     neighbours,
 )
 from wirefield.procedures.survey import Outcome, labels
 from wirefield.procedures.survey.figures import spectrum_figures
-from wirefield.procedures.survey.poses import HEIGHT_SCAN_M
+from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M, TOP_OF_LOOP_HZ
 
 _WIDEST_ANGLE_STEP_DEG = 45.0
 
@@ -170,8 +169,7 @@ def _deviations(
         yield "Finals were read at the listed heights and angles, with no search between them."
     if plan.ambient == "none":
         yield "No ambient was read: whatever was read counts as the equipment's."
-    if not plan.band.covers(record.limit.band):
-        yield f"Only {plan.band} was measured; {record.limit.name} covers {record.limit.band}."
+    yield from left_out(record.limit, plan.band)
 
 
 def _conventions(plan: RadiatedPlan) -> Iterator[str]:

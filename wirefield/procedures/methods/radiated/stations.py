@@ -4,22 +4,21 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from wirefield.core.bands import Band, cispr_parts
+from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
+from wirefield.core.readings import Reading
 from wirefield.core.setups import POLARISATIONS, Aim, Network, Orientation, Origin, Position, Setup
 from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
+from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 from wirefield.procedures.survey import Ambient
+from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, TOP_OF_LOOP_HZ, antenna_bands
 from wirefield.procedures.survey.station import Correction, limit_distance
 
-TOP_OF_LOOP_HZ = 30e6
-BETWEEN_HEIGHTS_DB = 6.0
-"""The most that the ground's reflection adds to the direct wave."""
 BETWEEN_ANGLES_DB = 3.0
 
 _TOP_OF_QUASI_PEAK_HZ = 1e9
@@ -70,23 +69,29 @@ def neighbours(angles_deg: Sequence[float], angle_deg: float) -> tuple[float, fl
     return angle_deg - min(360 - max(ahead), 179.0), angle_deg + min(*ahead, 179.0)
 
 
-def stations(plan: RadiatedPlan, apparatus: Apparatus) -> list[SiteStation]:
+def stations(
+    plan: RadiatedPlan, apparatus: Apparatus, prescans: Sequence[Reading] = ()
+) -> list[SiteStation]:
+    """Stored `prescans` say where the antenna stood, if that was at another limit's distance."""
     limit = apparatus.limit
     limit.require(unit=Unit.DBUV_M)
     require_throughout(limit, plan.band)
-    _check_korea(plan, limit)
-    return [
+    found = [
         each
-        for part, _ in cispr_parts(plan.band)
-        for band, path in apparatus.route(
-            part, LOOPS if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
-        )
-        for each in _with_one_antenna(plan, apparatus, band, path)
+        for band, path in antenna_bands(apparatus, plan.band)
+        for each in _with_one_antenna(plan, apparatus, band, path, _distance_in(band, prescans))
     ]
+    _check_korea(plan, limit, found)
+    return found
+
+
+def _distance_in(band: Band, readings: Sequence[Reading]) -> float | None:
+    places = (each.setup.position for each in readings if each.trace.band.centre_hz in band)
+    return next((each.distance_m for each in places if each), None)
 
 
 def _with_one_antenna(
-    plan: RadiatedPlan, apparatus: Apparatus, band: Band, path: str
+    plan: RadiatedPlan, apparatus: Apparatus, band: Band, path: str, stood_m: float | None
 ) -> Iterator[SiteStation]:
     limit = apparatus.limit
     if band.start_hz < _TOP_OF_QUASI_PEAK_HZ:
@@ -96,7 +101,7 @@ def _with_one_antenna(
         distance_m, ways = limit_m, _LOOP_PLANES
         heights_m: tuple[float, ...] = (_LOOP_HEIGHT_M,)
     else:
-        distance_m, heights_m = plan.distance or limit_m, tuple(sorted(plan.heights))
+        distance_m, heights_m = stood_m or plan.distance or limit_m, tuple(sorted(plan.heights))
         ways = {each: str(each) for each in POLARISATIONS}
     position = Position("test site", distance_m, Origin.EQUIPMENT)
     angles_deg = tuple(sorted(plan.angles))
@@ -130,15 +135,13 @@ def _with_one_antenna(
             )
 
 
-def _check_korea(plan: RadiatedPlan, limit: Limit) -> None:
+def _check_korea(plan: RadiatedPlan, limit: Limit, every: Sequence[SiteStation]) -> None:
     if limit.name == _KOREA_AT_3_M and (plan.volume is None or plan.volume >= 1):
         raise InputError(
             f"{_KOREA_AT_3_M} is only for equipment under 1 m³: give its volume, or use korea-b"
         )
-    above = plan.band.overlap(Band(TOP_OF_LOOP_HZ, math.inf))
-    if not (limit.name.startswith("korea-") and plan.distance and above):
-        return
-    if plan.distance != limit_distance(limit, above):
+    moved = any(each.position.distance_m != each.limit_distance_m for each in every)
+    if moved and limit.name.startswith("korea-"):
         raise InputError(
             f"Korea allows no other distance than the limit's own: leave out distance. Small "
             f'class B equipment may be measured at 3 m with limit = "{_KOREA_AT_3_M}".'
