@@ -168,3 +168,18 @@ def test_a_dataset_never_runs_the_script_that_made_it(cli, plan, out, tmp_path):
     assert cli("report", out, "--out", tmp_path / "ours.html").returncode == 0
     assert not ran.exists()
     assert "1 scan" in cli("assess", out, "--procedure", script).stdout
+
+
+def test_a_mended_script_resumes_and_is_not_shown_readings_it_no_longer_asks_for(cli, plan, out):
+    script = plan.with_name("ours.py")
+    plan.write_text(
+        'procedure="ours.py"\nbench="bench.toml"\nstart=1e6\nstop=2e6', encoding="utf-8"
+    )
+    script.write_text(SCRIPT.replace("verdict=None", "verdict=1 / 0"), encoding="utf-8")
+    with pytest.raises(ZeroDivisionError):
+        cli("run", plan, "--out", out)
+    script.write_text(SCRIPT.replace("plan.band)", 'plan.band, "rms")'), encoding="utf-8")
+    assert "1 scan" in cli("run", plan, "--out", out, "--resume").stdout
+    dataset = open_dataset(out)
+    assert [each.asked for each in (*dataset.withdrawn, *dataset.readings)] == ["peak", "rms"]
+    assert [each.role for each in dataset.attachments] == ["script", "script"]

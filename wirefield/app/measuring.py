@@ -22,6 +22,11 @@ from wirefield.instruments.termination import unwinding_on_termination
 from wirefield.procedures.engine.assessment import assess_dataset
 from wirefield.procedures.engine.run import Run
 
+_SERVED = (
+    "This analyser is simulated, and its site does not follow your set-ups: the network stays on. "
+    'To practise, use resource = "simulator" with operator = "person".'
+)
+
 
 def run(
     plan: Job | str | Path,
@@ -60,6 +65,8 @@ def run(
             open_bench(job.bench, locator, generator=transmits, motors=moves)
         )
         _check_range(job, bench)
+        if bench.analyser.identity.simulated and not job.bench.simulated:
+            bench.operator.inform(Progress(warning=_SERVED))
         if resumed:
             check_same_instruments(bench.identities, resumed.dataset())
             locator.recall(resumed.dataset().readings.outlines())
@@ -84,17 +91,21 @@ def refuse_to_overwrite(out: Path, overwrite: bool, other_remedy: str = "") -> N
 def _acquire(job: Job, bench: OpenBench, recorder: Recorder, locator: Locator) -> None:
     for attachment in job.attachments:
         recorder.attach(attachment)
+    so_far = recorder.dataset()
     Run(
         job.apparatus,
         bench.analyser,
         bench.operator,
         recorder,
         generator=bench.generator,
-        history=recorder.dataset().events,
-        expected_s=job.itinerary.time_by_label_s,
+        history=so_far.events,
+        expected_s=job.itinerary.timed_for(bench.analyser.capabilities).time_by_label_s,
+        capabilities=bench.analyser.capabilities,
         locate=locator.locate,
         live_level=not job.bench.manual,
-    ).perform(partial(job.procedure.acquire, job.plan))
+    ).perform(
+        partial(job.procedure.acquire, job.plan), [each.key for each in so_far.readings.outlines()]
+    )
 
 
 def _header(job: Job, bench: OpenBench) -> Header:

@@ -1,4 +1,7 @@
-"""A run is resumed only as it began: the same plan, calibration, limits and instruments."""
+"""A run is resumed only as it began: the same plan, calibration, limits and instruments.
+
+A lab's script may be mended in between. Both versions are then kept with the run.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -27,7 +30,7 @@ def check_same_job(job: Job, dataset: Dataset) -> None:
     differences += [
         f"{each.name} has changed"
         for each in job.attachments
-        if each.role in ("script", "file") and stored.get(each.name, each.data) != each.data
+        if each.role == "file" and stored.get(each.name, each.data) != each.data
     ]
     _refuse(dataset, differences)
 
@@ -66,13 +69,9 @@ def _differences(before: Any, now: Any, key: str) -> Iterator[str]:
 
 
 def _shown(value: Any) -> str:
-    return (
-        f"{value:.10g}"
-        if isinstance(value, float)
-        else "not set"
-        if value is None
-        else f"'{value}'"
-    )
+    if value is None:
+        return "not set"
+    return f"{value:.10g}" if isinstance(value, float) else f"'{value}'"
 
 
 def _refuse(dataset: Dataset, differences: list[str]) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from wirefield.app.output import print_json, print_table
-from wirefield.core.quantities import format_duration, format_frequency
+from wirefield.core.quantities import format_duration, format_frequency, format_share
 
 if TYPE_CHECKING:
     from wirefield.core.results import Emission, Result
@@ -64,7 +64,9 @@ def print_result(result: "Result") -> None:
     print(f"\n{result.title}: {result.verdict.upper()}" if result.verdict else f"\n{result.title}")
     for finding in result.findings:
         print(f"  {finding}")
-    print(f"  Coverage: {result.coverage:.1%}")
+    print(f"  Coverage: {format_share(result.coverage)}")
+    for name, value in result.values.items():
+        print(f"  {name}: {value:.6g}")
     if result.emissions:
         print()
         columns = ("Frequency", "Level", "Detector", "Limit", "Margin", "Outcome", "Where")

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -38,19 +39,17 @@ class Terminal:
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
         self._status = ""
+        self._helped = False
+        self._noted: Prompt | None = None
         self._announced: set[str] = set()
 
     def prompt(self, prompt: Prompt) -> Reply:
-        self._show_status("")
-        self._announced.clear()
-        say("")
-        if isinstance(prompt, Instruction):
-            say("\n".join(f"  {line}" for line in instructions(prompt.setup, prompt.previous)))
-        else:
-            say(f"  {prompt.text}")
         question = prompt if isinstance(prompt, Question) and len(prompt.choices) != 1 else None
         how = f"Answer {question.hint}." if question else "Press Enter when done."
-        say(f"{how} {_HELP}")
+        if prompt is self._noted:
+            say(f"Noted. {how}")
+        else:
+            self._announce(prompt, how)
         tries = 0
         while sys.stdin.isatty() or tries < _MOST_TRIES_FROM_A_SCRIPT:
             with self._monitoring(prompt.monitor if isinstance(prompt, Instruction) else None):
@@ -59,10 +58,24 @@ class Terminal:
                 say("The input has ended.")
                 break
             if reply := _command(line) or _answer(line, prompt):
+                self._noted = prompt if isinstance(reply, Note) else None
                 return reply
-            say(f"Not understood. {how} {_HELP}")
+            _say_wrapped(f"{how} {_HELP}" if line == "?" else f"Not understood. {how} {_HELP}")
             tries += 1
         return Stop()
+
+    def _announce(self, prompt: Prompt, how: str) -> None:
+        self._show_status("")
+        self._announced.clear()
+        say("")
+        for line in (
+            instructions(prompt.setup, prompt.previous)
+            if isinstance(prompt, Instruction)
+            else [prompt.text]
+        ):
+            _say_wrapped(line, "  ")
+        _say_wrapped(f"{how} {'(? for other replies)' if self._helped else _HELP}")
+        self._helped = True
 
     def inform(self, progress: Progress) -> None:
         if progress.warning:
@@ -114,6 +127,12 @@ class Terminal:
                 self._show_status(
                     f"now {level}, highest {max(values):.1f}, lowest {min(values):.1f} > "
                 )
+
+
+def _say_wrapped(text: str, indent: str = "") -> None:
+    """A log is left for its reader to wrap."""
+    width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
+    say(textwrap.fill(text, max(width, 20), initial_indent=indent, subsequent_indent=indent))
 
 
 def _read_line(invitation: str) -> str | None:

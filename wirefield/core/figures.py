@@ -1,7 +1,9 @@
 """Plots as data: a method says what to show, and the report decides how it looks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+
+import numpy as np
 
 from wirefield.core.units import Array
 
@@ -38,9 +40,13 @@ class Series:
     """NaN in `y` breaks the line."""
 
     label: str
-    x: Array
-    y: Array
+    x: Array = field(repr=False)
+    y: Array = field(repr=False)
     role: Role = Role.LEVEL
+
+    def __post_init__(self) -> None:
+        for name in ("x", "y"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=np.float64))
 
 
 @dataclass(frozen=True)

@@ -93,3 +93,8 @@ def format_duration(seconds: float) -> str:
         return f"{seconds:.2g} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02d} min" if hours else f"{minutes} min"
+
+
+def format_share(share: float) -> str:
+    """Rounded down, so that it never claims all, or a minimum that was just missed."""
+    return "< 0.1 %" if 0 < share < 0.001 else f"{math.floor(1000 * share + 1e-6) / 10:g} %"

@@ -115,6 +115,9 @@ class Result:
     files: tuple[tuple[str, str], ...] = ()
     """Tables for later use, as (name, CSV text). A report writes them beside itself."""
 
+    def __repr__(self) -> str:
+        return f"<{self.title}: {self.verdict or 'no verdict'}, {len(self.emissions)} emissions>"
+
     @property
     def worst_margin_db(self) -> float | None:
         margins = (each.margin_db for each in self.emissions)

@@ -41,7 +41,8 @@ class Trace:
     def band(self) -> Band:
         return Band(float(self.frequency_hz[0]), float(self.frequency_hz[-1]))
 
-    def to(self, unit: Unit) -> "Trace":
+    def to(self, unit: Unit | str) -> "Trace":
+        unit = Unit.parse(unit)
         if unit is self.unit:
             return self
         return Trace(self.frequency_hz, self.level + self.unit.offset_to(unit), unit)

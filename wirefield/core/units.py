@@ -37,6 +37,8 @@ class Unit(StrEnum):
     @classmethod
     def parse(cls, text: str) -> "Unit":
         """The unit however it is spelled: "dBuV/m", "dB(µV/m)", "DBUV"."""
+        if isinstance(text, cls):
+            return text
         bare = fold(text).replace("(", "").replace(")", "")
         for unit in cls:
             if fold(unit) == bare:
@@ -100,7 +102,8 @@ class Level:
             raise UnitError(f"'{text}' has no unit: write it like '40 dBµV/m' or '-20 dBm'")
         return cls(value, Unit.parse(unit))
 
-    def to(self, unit: Unit) -> "Level":
+    def to(self, unit: Unit | str) -> "Level":
+        unit = Unit.parse(unit)
         return Level(self.value + self.unit.offset_to(unit), unit)
 
     def density(self, noise_bandwidth_hz: float) -> "Level":

@@ -7,8 +7,17 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 
 
+class _WithDetectors:
+    detectors: tuple[Detector, ...]
+
+    def __post_init__(self) -> None:
+        """A script may name them as text, and one alone without a tuple."""
+        given = (self.detectors,) if isinstance(self.detectors, str) else self.detectors
+        object.__setattr__(self, "detectors", tuple(map(Detector.parse, given)))
+
+
 @dataclass(frozen=True)
-class Scan:
+class Scan(_WithDetectors):
     """A band, at one bandwidth.
 
     Each point is watched for at least `dwell_s`; with 0, for as long as CISPR 16-2 asks of a
@@ -26,7 +35,7 @@ class Scan:
 
 
 @dataclass(frozen=True)
-class Spot:
+class Spot(_WithDetectors):
     """One frequency, read `count` times in a row for `dwell_s` each."""
 
     frequency_hz: float
@@ -37,7 +46,7 @@ class Spot:
 
 
 @dataclass(frozen=True)
-class ZeroSpan:
+class ZeroSpan(_WithDetectors):
     """One frequency's level over time."""
 
     frequency_hz: float

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from wirefield.app.output import JsonFlag, print_json, print_table
 from wirefield.app.summary import print_result, result_json
 from wirefield.core.quantities import format_duration
+
+if TYPE_CHECKING:
+    from wirefield.dataset import Event
 
 
 def show(
@@ -42,10 +45,16 @@ def show(
         *(("Limit", limit.title) for limit in header.limits.values()),
         ("Readings", f"{len(opened.readings)}, in {format_duration(opened.instrument_time_s)}"),
         *((f"  {label}", number) for label, number in by_label.items()),
-        *((each.kind.capitalize(), f"{each.at:%H:%M} {each.text}") for each in events),
+        *((each.kind.capitalize(), f"{each.at:%H:%M} {_event_text(each)}") for each in events),
         *((each.role.capitalize(), each.caption or each.name) for each in opened.attachments),
     ]
     print_table(("Dataset", str(dataset)), facts)
     if result:
         print_result(result)
     return None
+
+
+def _event_text(event: "Event") -> str:
+    from wirefield.core.wording import describe_setup
+
+    return f"{event.text} [{describe_setup(event.setup)}]" if event.setup else event.text

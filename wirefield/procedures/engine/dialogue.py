@@ -67,7 +67,8 @@ class Dialogue:
         """Withdraws the last step, for the procedure to start over."""
         # From the end, so that a crash half-way leaves no reading that follows from a lost one.
         for key in reversed(self.step.keys):
-            self.log(Event(EventKind.WITHDRAWAL, "Repeated", key))
+            text = "A skip was taken back" if key in self._skips else "Repeated"
+            self.log(Event(EventKind.WITHDRAWAL, text, key))
         self.step = LastStep()
 
     def meets_skip(self, setup: Setup) -> bool:
@@ -160,7 +161,8 @@ class Dialogue:
             if reply.photo:
                 self._store.attach(Attachment("photo", reply.photo, reply.text))
             else:
-                self.log(Event(EventKind.NOTE, reply.text, setup=self.standing))
+                at = prompt.setup if isinstance(prompt, Instruction) else self.standing
+                self.log(Event(EventKind.NOTE, reply.text, setup=at))
         if isinstance(reply, Stop):
             raise StoppedError("stopped by the operator")
         if isinstance(reply, Repeat):

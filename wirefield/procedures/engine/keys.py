@@ -18,6 +18,10 @@ class Keys:
         digest = hashlib.sha256(_spell((setup, request)).encode(errors="replace")).hexdigest()
         return self.numbered(f"{label}:{digest[:12]}")
 
+    def gave(self, key: str) -> bool:
+        stem, _, number = key.rpartition(":")
+        return int(number) <= self._uses[stem]
+
     def numbered(self, stem: str) -> str:
         self._uses[stem] += 1
         return f"{stem}:{self._uses[stem]}"

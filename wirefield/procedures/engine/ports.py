@@ -24,6 +24,10 @@ class Transmitter(Protocol):
     @property
     def max_level(self) -> Level: ...
 
+    @property
+    def deviations(self) -> tuple[str, ...]:
+        """Sentences for the report, on what it could not confirm."""
+
     def transmit(self, frequency_hz: float, level: Level) -> AbstractContextManager[object]: ...
 
 

@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from wirefield.core.setups import Network, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
 from wirefield.dataset import Attachment, Event
-from wirefield.instruments import expected_time
+from wirefield.instruments.capabilities import Capabilities
+from wirefield.instruments.planning import expected_time
 from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.run import Run
@@ -36,6 +37,8 @@ class Step:
     requests: list[tuple[str, Request]] = field(default_factory=list)
     """Each with its label."""
     transmits: bool = False
+    capabilities: Capabilities | None = None
+    """Of the analyser that it is timed for. With none, the time is the least that any takes."""
 
     @property
     def labels(self) -> list[str]:
@@ -44,7 +47,7 @@ class Step:
 
     @property
     def time_s(self) -> float:
-        return sum(expected_time(request) for _, request in self.requests)
+        return sum(expected_time(request, self.capabilities) for _, request in self.requests)
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,10 @@ class Itinerary:
     steps: Sequence[Step]
     needs_generator: bool = False
     """True also where only some readings would lead to a transmission."""
+
+    def timed_for(self, capabilities: Capabilities) -> "Itinerary":
+        steps = [replace(step, capabilities=capabilities) for step in self.steps]
+        return replace(self, steps=steps)
 
     @property
     def positions(self) -> list[Position]:
@@ -66,7 +73,7 @@ class Itinerary:
         times: defaultdict[str, float] = defaultdict(float)
         for step in self.steps:
             for label, request in step.requests:
-                times[label] += expected_time(request)
+                times[label] += expected_time(request, step.capabilities)
         return dict(times)
 
 
@@ -83,6 +90,7 @@ class _Stage:
     """Stands in for the analyser, the generator, the operator and the store."""
 
     detects_together = False
+    deviations = ()
 
     def __init__(self, max_level: Level) -> None:
         self.needs_generator = False

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from datetime import UTC, datetime
 
 from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
@@ -14,8 +15,9 @@ from wirefield.core.readings import Capture, Location, Reading
 from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
-from wirefield.dataset import Event
-from wirefield.instruments import expected_time
+from wirefield.dataset import Event, EventKind
+from wirefield.instruments.capabilities import Capabilities
+from wirefield.instruments.planning import expected_time
 from wirefield.instruments.requests import Request, Scan, Spot
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.dialogue import Dialogue, RepeatAsked
@@ -42,6 +44,7 @@ class Run(Apparatus):
         generator: Transmitter | None = None,
         history: Iterable[Event] = (),
         expected_s: Mapping[str, float] | None = None,
+        capabilities: Capabilities | None = None,
         locate: Callable[[], Location | None] = lambda: None,
         live_level: bool = True,
     ) -> None:
@@ -51,6 +54,7 @@ class Run(Apparatus):
         self._store = store
         self._dialogue = Dialogue(operator, store, history)
         self._expected_s = expected_s or {}
+        self._capabilities = capabilities
         self._locate = locate
         self._live_level = live_level
         self._start_over()
@@ -60,13 +64,18 @@ class Run(Apparatus):
         self._spent_s = 0.0
         self._done_s: defaultdict[str, float] = defaultdict(float)
 
-    def perform(self, acquire: Callable[["Run"], None]) -> None:
+    def perform(self, acquire: Callable[["Run"], None], stored: Iterable[str] = ()) -> None:
+        """Of the `stored` keys, those that a changed script no longer asks for are withdrawn."""
         while True:
             try:
-                return acquire(self)
+                acquire(self)
+                break
             except RepeatAsked:
                 self._dialogue.take_back()
                 self._start_over()
+        for key in dict.fromkeys(stored):
+            if not self._keys.gave(key) and self._store.stored(key):
+                self._dialogue.log(Event(EventKind.WITHDRAWAL, "No longer asked for", key))
 
     @property
     def detects_together(self) -> bool:
@@ -120,13 +129,14 @@ class Run(Apparatus):
         if readings:
             self._dialogue.step.add_reading(key, setup)
         self._spent_s += sum(reading.duration_s for reading in readings)
-        self._done_s[label] += expected_time(request)
+        self._done_s[label] += expected_time(request, self._capabilities)
         return readings
 
     def _measure(self, key: str, label: str, setup: Setup, request: Request) -> list[Reading]:
         if not self._prepare(setup, request):
             return []
-        activity, expected_s = f"{label}, {_describe(request)}", expected_time(request)
+        activity = f"{label}, {_describe(request)}"
+        expected_s = expected_time(request, self._capabilities)
         self._inform(activity, setup, max(self._left_s(), expected_s))
         captures = self._capture(setup, request)
         now, location = datetime.now(UTC), self._locate()
@@ -167,12 +177,15 @@ class Run(Apparatus):
     def _monitor(self, setup: Setup, look: Spot) -> Level:
         trace = self._capture(setup, look)[0].trace
         trace = self.paths[setup.path].correct(trace) if setup.path else trace
-        return Level(float(trace.level.max()), trace.unit)
+        level = Level(float(trace.level.max()), trace.unit)
+        return level.to(Unit.DBUV_M) if level.unit.is_field else level
 
     def _capture(self, setup: Setup, request: Request) -> list[Capture]:
         protect = bool(setup.path and self.paths[setup.path].mains_connected)
         with self._transmitting(setup):
-            return self._analyser.take(request, protect=protect)
+            captures = self._analyser.take(request, protect=protect)
+        doubts = self._transmitter().deviations if setup.carrier else ()
+        return [replace(each, deviations=(*each.deviations, *doubts)) for each in captures]
 
     def _transmitting(self, setup: Setup) -> AbstractContextManager[object]:
         if setup.carrier is None:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from wirefield.core.config import Distance, RelativePath
 from wirefield.core.errors import InputError
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result, Status, Verdict
 from wirefield.procedures.engine.apparatus import Apparatus
@@ -78,18 +78,18 @@ def _verdict(comparison: Comparison) -> Verdict:
 
 
 def _findings(comparison: Comparison, verdict: Verdict | None) -> Iterator[str]:
-    emissions = comparison.emissions()
+    emissions, judged = comparison.emissions(), format_share(comparison.coverage)
     if verdict is Verdict.FAIL:
         worst = next(each for each in emissions if each.status is Status.FAIL)
         at = format_frequency(worst.frequency_hz)
         yield f"The limit is exceeded by {-(worst.margin_db or 0):.1f} dB at {at}."
         yield "A trace alone does not show whether the network or the ambient is the cause."
     elif verdict is Verdict.PASS:
-        yield f"The level is under the limit in all that was judged: {comparison.coverage:.0%}."
+        yield f"The level is under the limit in all that was judged: {judged}."
     elif verdict is Verdict.INCONCLUSIVE:
         yield "No failure is shown, but a pass cannot be given."
         reasons = sorted(comparison.statuses - {Status.PASS})
-        yield f"Judged: {comparison.coverage:.0%}. The rest: {'; '.join(reasons) or 'no trace'}."
+        yield f"Judged: {judged}. The rest: {'; '.join(reasons) or 'no trace'}."
     elif emissions:
         at = format_frequency(emissions[0].frequency_hz)
         yield f"The highest level is {emissions[0].level:.1f} {emissions[0].unit}, at {at}."

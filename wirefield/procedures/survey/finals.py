@@ -24,6 +24,10 @@ _BEYOND_FADING_DB = 20.0
 _NARROWBAND_DROP_DB = 3.0
 _LEAST_SLOPE_DB = -5.0
 
+ANALYSER_NOISE = (
+    "The analyser needed more attenuation than for the ambient, so this may be its own noise."
+)
+
 _PAIR = (labels.FINAL_AMBIENT, labels.FINAL)
 
 
@@ -87,7 +91,8 @@ class Final:
     def _judge(self) -> Finding:
         station = self._station
         on, off = self._rounds(labels.FINAL), self._rounds(labels.FINAL_AMBIENT)
-        wants_ambient = station.always_pair or station.series or self._on_a_transmitter
+        doubtful = self._on_a_transmitter or not self._spectrum.shows_network[self.index]
+        wants_ambient = station.always_pair or station.series or doubtful
         paired = wants_ambient and station.ambient is not Ambient.NONE
         if not on:
             return Finding(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
@@ -111,6 +116,8 @@ class Final:
             shown = rise_db >= (UNLIKE_FADING_DB if self._is_occupied(off) else RISE_DB)
         if status is Status.PASS and not shown:
             remark = "Not clear of the ambient."
+        elif status is Status.PASS and self._over_the_analyser_db(on, off) < RISE_DB:
+            remark = ANALYSER_NOISE
         remarks = (emission.remark, remark, middle.remark, self._bandwidth_class())
         return Finding(
             status,
@@ -193,6 +200,8 @@ class Final:
         excess_db = -(emission.margin_db or 0.0)
         if excess_db <= 0:
             return _Ruling(Status.PASS if suits.can_pass else Status.UNSUITABLE)
+        over_db = self._over_the_analyser_db(on, off)
+        in_its_noise = over_db < RISE_DB or excess_db + own_share_db(np.array(over_db)) <= 0
         if self._station.ambient is not Ambient.NONE:
             if rise_db is None:
                 return _Ruling(Status.UNSETTLED, (labels.FINAL_AMBIENT,), "No ambient was read.")
@@ -202,11 +211,29 @@ class Final:
             corrected_db = self._ambient_correction(emission.detector or Detector.PEAK, rise_db)
             excess_db += min(float(own_share_db(np.array(rise_db))) - corrected_db, 0.0)
             excess_db += lowest_db if may_fade else 0.0
-            if doubt := self._doubt(rise_db, excess_db) or self._repeats(on, off, may_fade):
+            if doubt := self._doubt(rise_db, excess_db):
                 return doubt
+            if not in_its_noise and (doubt := self._repeats(on, off, may_fade)):
+                return doubt
+        if in_its_noise:
+            return _Ruling(Status.UNSETTLED, remark=ANALYSER_NOISE)
         if emission.basis is Basis.BOUNDED or excess_db <= suits.fails_from_db:
             return _Ruling(Status.UNSETTLED, remark="This reading may overstate the level.")
         return _Ruling(Status.FAIL)
+
+    def _over_the_analyser_db(self, on: list[Round], off: list[Round]) -> float:
+        """The ambient may be the analyser's own noise, which rises with its attenuator.
+
+        Infinite if the network's signal called for no more attenuation than the ambient did.
+        """
+        ambients = [(each.level, each.strongest.settings.deafness_db) for each in off]
+        if earlier := self._station.earlier_ambient(self.frequency_hz):
+            ambients.append(earlier)
+        read = max(on, key=lambda each: each.level)
+        deafness_db = read.strongest.settings.deafness_db
+        if not ambients or any(then_db >= deafness_db for _, then_db in ambients):
+            return math.inf
+        return read.level - min(level + deafness_db - then_db for level, then_db in ambients)
 
     def _doubt(self, rise_db: float, own_excess_db: float) -> _Ruling | None:
         """Why a level over the limit cannot be laid to the network."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from wirefield.core.bands import CISPR_BANDWIDTHS_HZ
 from wirefield.core.figures import Figure
-from wirefield.core.quantities import format_duration, format_frequency
+from wirefield.core.quantities import format_duration, format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Gap, Result, Status, Table, Verdict
 from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
@@ -17,6 +17,7 @@ from wirefield.procedures.survey.bursts import BEACON_PERIOD_S
 from wirefield.procedures.survey.coverage import channels, gaps
 from wirefield.procedures.survey.evidence import BASES, Evidence, Picture
 from wirefield.procedures.survey.figures import Curves, spectrum_figures
+from wirefield.procedures.survey.finals import ANALYSER_NOISE
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.ranking import Contender, contenders, distinct, network_profile
 from wirefield.procedures.survey.spectrum import RISE_DB
@@ -54,6 +55,8 @@ class StationOutcome:
     """Channels, by what their verdict rests on."""
     doubts: Counter[Status]
     """Points that stand in the way of a pass."""
+    masked_excess_db: float
+    """How far over the limit the ambient gets where it masks."""
     dwell_s: float
     deviations: tuple[str, ...]
 
@@ -140,7 +143,22 @@ class Outcome:
             findings.append(
                 f"The least margin is {closest.margin_db:.1f} dB, at {_place(closest)}."
             )
-        return findings
+        return [*findings, *self._ambient_findings(closest)]
+
+    def _ambient_findings(self, closest: Emission | None) -> Iterable[str]:
+        """What a pass leaves aside as not the network's."""
+        passed = (e for each in self.stations for e in each.finals if e.status is Status.PASS)
+        nearer = min(passed, key=lambda each: each.margin_db or 0.0, default=None)
+        if nearer and closest and (nearer.margin_db or 0.0) < (closest.margin_db or 0.0):
+            yield (
+                f"At {_place(nearer)} the margin is {nearer.margin_db:.1f} dB, but that level is "
+                "not clear of the ambient."
+            )
+        if (masked_db := max(each.masked_excess_db for each in self.stations)) > 0:
+            yield (
+                f"Where it was not judged, the ambient's peak is up to {masked_db:.0f} dB over the "
+                "limit. An emission beneath it would not be seen."
+            )
 
     def _unseen(self) -> Iterable[str]:
         """What a network that was never really switched looks like."""
@@ -242,6 +260,10 @@ def summarise(evidence: Evidence) -> StationOutcome:
     finals = tuple(filter(None, found))
     estimated = judged & (picture.basis == BASES.index(Basis.ESTIMATED))
     unjudged = tuple(gaps(spectrum.frequency_hz, picture.status, limited, station.where))
+    masked, ambient_excess = (
+        picture.has(Status.MASKED),
+        spectrum.ambient.level + spectrum.to_excess_db,
+    )
     by_basis = np.bincount(picture.basis, weights * judged, len(BASES))
     return StationOutcome(
         station=station,
@@ -258,6 +280,7 @@ def summarise(evidence: Evidence) -> StationOutcome:
         channels=float(weights.sum()),
         judged=Counter(dict(zip(BASES, by_basis.tolist(), strict=True))),
         doubts=_doubts(evidence, picture, limited),
+        masked_excess_db=float(np.fmax.reduce(ambient_excess[masked], initial=-np.inf)),
         dwell_s=spectrum.peak.dwell_s,
         deviations=tuple(_deviations(evidence)),
     )
@@ -285,6 +308,14 @@ def _deviations(evidence: Evidence) -> Iterable[str]:
             f"In {station.band} a signal came too rarely for its period to be found. The prescan "
             f"assumed {format_duration(BEACON_PERIOD_S)}; give burst_period if it is longer."
         )
+    unsettled = (
+        e.finding for e in evidence.finals.values() if e.finding.status is Status.UNSETTLED
+    )
+    if any(each.emission and ANALYSER_NOISE in each.emission.remark for each in unsettled):
+        yield (
+            f"In {station.band} a level over the limit may be the analyser's own noise, as the "
+            "network's signal called for more attenuation. Keep that signal out with a filter."
+        )
     if spectrum.peak.settings and not spectrum.bounds:
         yield f"In {station.band} the prescan's dwell, detector or bandwidth cannot show a pass."
 
@@ -295,7 +326,7 @@ def _coverage(stations: Sequence[StationOutcome]) -> float:
 
 
 def _share(stations: Sequence[StationOutcome]) -> str:
-    return f"{np.floor(1000 * _coverage(stations) + 1e-6) / 10:g} % of the band"
+    return f"{format_share(_coverage(stations))} of the band"
 
 
 def _place(emission: Emission) -> str:
