@@ -11,7 +11,7 @@ from wirefield.procedures.methods.nb30.corrections import (
     Signal,
     ambient_share,
     free_field,
-    reduced_distance,
+    to_3_m,
 )
 from wirefield.procedures.survey import DistanceSeries
 from wirefield.procedures.survey.layers import power_sum
@@ -23,7 +23,7 @@ def test_three_axes_add_as_root_sum_of_squares():
 
 
 def test_reduced_distance():
-    assert reduced_distance(1.0) == pytest.approx(-9.54, abs=0.005)
+    assert to_3_m(1.0) == pytest.approx(-9.54, abs=0.005)
 
 
 def test_line_against_log_distance():

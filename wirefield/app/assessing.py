@@ -118,6 +118,9 @@ def _recalibrated(dataset: Dataset, bench: Bench) -> Dataset:
                     f"{bench.paths[name].unit} in this bench; check its first part"
                 )
             paths[name] = bench.paths[name]
+        elif name in bench.paths and bench.paths[name].unit.converts_to(before.unit):
+            # A method may use a path that took no reading, such as the loop of an imported sweep.
+            paths[name] = bench.paths[name]
     return dataset.with_header(paths=paths, bench=bench.document, bench_text=bench.text)
 
 

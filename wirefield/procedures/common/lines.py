@@ -1,6 +1,7 @@
-"""The geometry of a measurement beside an overhead line (SM.2157 §A2.3 b)."""
+"""Distances and bands in a plan, and the geometry beside an overhead line (SM.2157 §A2.3 b)."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -12,6 +13,7 @@ from wirefield.core.setups import Origin, Position
 from wirefield.core.units import SPEED_OF_LIGHT
 
 ANTENNA_HEIGHT_M = 1.0
+NEAREST_M, FURTHEST_M = 1.0, 1000.0
 
 _QUARTERS = (0.0, 0.25, 0.5, 0.75, 1.0)
 _MOST_POINTS = 100
@@ -19,7 +21,7 @@ _ROUNDING = 1e-9
 
 
 def _at_least_a_metre(distance_m: float) -> float:
-    if distance_m < 1:
+    if distance_m < NEAREST_M:
         raise ValueError(f"{distance_m:g} m is too near: measure from 1 m or more")
     return distance_m
 
@@ -33,7 +35,7 @@ def _overhead(height_m: float) -> float:
     return height_m
 
 
-Reach = Annotated[Distance, Field(le=1000), AfterValidator(_at_least_a_metre)]
+Reach = Annotated[Distance, Field(le=FURTHEST_M), AfterValidator(_at_least_a_metre)]
 WireHeight = Annotated[Distance, Field(le=100), AfterValidator(_overhead)]
 
 
@@ -61,6 +63,12 @@ class Span(Section):
         if self.band.width_hz == 0:
             raise ValueError("a band's start must be below its stop")
         return self
+
+
+def require_ascending(distances_m: Sequence[float]) -> None:
+    """A plan's distance, and then its further distances."""
+    if sorted(set(distances_m)) != list(distances_m):
+        raise ValueError(f"further_distances must ascend from beyond {distances_m[0]:g} m")
 
 
 def slant_range(horizontal_m: float, wire_height_m: float | None) -> float:

@@ -1,15 +1,26 @@
 """In-home BPL, in situ: Report ITU-R SM.2157, §A2.4 a and b."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import replace
+from typing import Self
 
+from pydantic import Field, model_validator
+
+from wirefield.core.config import Distance
 from wirefield.core.prompts import Question
-from wirefield.core.results import Result, Verdict
+from wirefield.core.results import Result
+from wirefield.core.setups import Origin, Position
+from wirefield.procedures.common.lines import WireHeight, mid_band_wavelength
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods import fcc
-from wirefield.procedures.methods.fcc.plan import SERVICE_POINTS, InHomePlan
+from wirefield.procedures.methods.fcc.plan import FccPlan, Kind, Place, Radials, radials
+from wirefield.procedures.methods.fcc.rules import FEWEST_RADIALS
+
+_SERVICE_POINTS = 3
+_FIRST_SERVICE_POINT_M = 10.0
+_LEAST_SERVICE_STEP_M = 1.0
 
 _SUITABLE = Question(
     "suitable building",
@@ -18,8 +29,50 @@ _SUITABLE = Question(
 )
 _UNSUITABLE = (
     "The operator did not confirm that the building and the modem's place in it are as the "
-    "method requires, so a pass cannot be given."
+    "method requires."
 )
+
+
+class InHomePlan(FccPlan):
+    fewest_for_a_slope = 2
+
+    radials: Radials = FEWEST_RADIALS
+    """Evenly spaced. Two more are added beside the highest if the pattern is directional."""
+    service: Kind
+    """How the mains reach the building. An overhead service wire adds three positions."""
+    service_height: WireHeight | None = None
+    """Of an overhead service wire, above the ground."""
+    service_length: Distance | None = Field(default=None, gt=0)
+    """Of an overhead service wire, from the building."""
+
+    @property
+    def kind(self) -> Kind:
+        return self.service
+
+    def places(self) -> list[Place]:
+        """Radials round the building, then along an overhead service wire by slant range."""
+        along_the_wire = [
+            Position(f"{m:.1f} m down the service wire", self.distance, Origin.SERVICE_WIRE, m)
+            for m in self.service_points()
+        ]
+        round_the_building = radials(self.radials, self.distance, Origin.WALL)
+        return round_the_building + [Place(each, self.service_height) for each in along_the_wire]
+
+    def service_points(self) -> list[float]:
+        """From 10 m down the wire, a quarter wavelength apart, or closer if the wire is short."""
+        if self.service == "underground" or self.service_length is None:
+            return []
+        room_m = self.service_length - _FIRST_SERVICE_POINT_M
+        step_m = min(mid_band_wavelength(self.signal) / 4, room_m / (_SERVICE_POINTS - 1))
+        step_m = max(math.floor(10 * step_m) / 10, _LEAST_SERVICE_STEP_M)
+        offsets_m = (count * step_m for count in range(_SERVICE_POINTS))
+        return [round(_FIRST_SERVICE_POINT_M + m, 1) for m in offsets_m if m <= room_m + 1e-9]
+
+    @model_validator(mode="after")
+    def _service_is_described(self) -> Self:
+        if self.service == "overhead" and not (self.service_height and self.service_length):
+            raise ValueError('service = "overhead" needs service_height and service_length')
+        return self
 
 
 def acquire(plan: InHomePlan, run: Run) -> None:
@@ -33,7 +86,7 @@ def acquire(plan: InHomePlan, run: Run) -> None:
 
 def assess(plan: InHomePlan, record: Record) -> Result:
     suitable = record.answers(_SUITABLE.topic) == ["yes"]
-    result = fcc.result(
+    return fcc.result(
         plan,
         record,
         title="In-home BPL, in situ",
@@ -43,13 +96,10 @@ def assess(plan: InHomePlan, record: Record) -> Result:
             "The modem must also be tested as a computer peripheral, against 47 CFR 15.107 and "
             "15.109: the procedures 'conducted' and 'radiated'."
         ],
-        deviations=[*_short_wire(plan), *([] if suitable else [_UNSUITABLE])],
+        obstacles=[] if suitable else [_UNSUITABLE],
+        deviations=_short_wire(plan),
         conventions=_conventions(plan),
     )
-    if result.verdict is Verdict.PASS and not suitable:
-        findings = (_UNSUITABLE, *result.findings)
-        return replace(result, verdict=Verdict.INCONCLUSIVE, findings=findings)
-    return result
 
 
 def _service(plan: InHomePlan) -> str:
@@ -60,7 +110,7 @@ def _service(plan: InHomePlan) -> str:
 
 def _short_wire(plan: InHomePlan) -> Iterator[str]:
     count = len(plan.service_points())
-    if plan.service == "overhead" and count < SERVICE_POINTS:
+    if plan.service == "overhead" and count < _SERVICE_POINTS:
         yield (
             f"The service wire is only {plan.service_length:g} m long. Of the three positions "
             f"that start 10 m down it, it has room for {count or 'none'}."
@@ -94,7 +144,7 @@ PROCEDURE = Procedure(
             service_length = "25 m"
             site = { Place = "Simulated house", Equipment = "HomePlug AV modem pair" }
         """,
-        paths=("loop", "biconical", "log-periodic"),
+        paths=fcc.EXAMPLE_PATHS,
         site="loud",
     ),
 )

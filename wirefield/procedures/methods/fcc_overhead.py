@@ -1,12 +1,26 @@
 """Access BPL on an overhead line: Report ITU-R SM.2157, §A2.3 b."""
 
 from wirefield.core.results import Result
-from wirefield.procedures.common.lines import mid_band_wavelength
+from wirefield.procedures.common.lines import WireHeight, beside_the_line, mid_band_wavelength
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods import fcc
-from wirefield.procedures.methods.fcc.plan import OverheadPlan
+from wirefield.procedures.methods.fcc.plan import AccessPlan, Kind, Place
+
+
+class OverheadPlan(AccessPlan):
+    line_height: WireHeight
+    """Above the ground. Levels are extrapolated from the slant range."""
+
+    @property
+    def kind(self) -> Kind:
+        return "overhead"
+
+    def places(self) -> list[Place]:
+        """Items 2 and 4: quarter wavelengths down the line, each at its slant range."""
+        positions = beside_the_line(self.signal, self.distance)
+        return [Place(each, self.line_height) for each in positions]
 
 
 def acquire(plan: OverheadPlan, run: Run) -> None:
@@ -50,6 +64,6 @@ PROCEDURE = Procedure(
             line_height = "11 m"
             site = { Place = "Simulated line", Equipment = "Injector" }
         """,
-        paths=("loop", "biconical", "log-periodic"),
+        paths=fcc.EXAMPLE_PATHS,
     ),
 )

@@ -1,11 +1,26 @@
 """Access BPL in a pad-mounted transformer: Report ITU-R SM.2157, §A2.3 c."""
 
 from wirefield.core.results import Result
+from wirefield.core.setups import Origin
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods import fcc
-from wirefield.procedures.methods.fcc.plan import UndergroundPlan
+from wirefield.procedures.methods.fcc.plan import AccessPlan, Kind, Place, Radials, radials
+from wirefield.procedures.methods.fcc.rules import FEWEST_RADIALS
+
+
+class UndergroundPlan(AccessPlan):
+    radials: Radials = FEWEST_RADIALS
+    """Evenly spaced. Two more are added beside the highest if the pattern is directional."""
+
+    @property
+    def kind(self) -> Kind:
+        return "underground"
+
+    def places(self) -> list[Place]:
+        """Item 2: radials round the transformer."""
+        return radials(self.radials, self.distance, Origin.TRANSFORMER)
 
 
 def acquire(plan: UndergroundPlan, run: Run) -> None:
@@ -41,6 +56,6 @@ PROCEDURE = Procedure(
             stop = "27 MHz"
             site = { Place = "Simulated transformer", Equipment = "Repeater" }
         """,
-        paths=("loop", "biconical", "log-periodic"),
+        paths=fcc.EXAMPLE_PATHS,
     ),
 )

@@ -10,7 +10,7 @@ from wirefield.core.results import Result
 from wirefield.core.setups import Conductor, Network, Setup
 from wirefield.core.units import Unit
 from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, held_scan
-from wirefield.procedures.engine.apparatus import LOOPS
+from wirefield.procedures.engine.apparatus import LOOPS, Apparatus
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
@@ -23,7 +23,7 @@ _CONDUCTORS = (Conductor.ALL, Conductor.LIVE)
 
 def acquire(plan: CmDmPlan, run: Run) -> None:
     path = run.path_for(Band(STEP_HZ, HF_BAND.stop_hz), [PartKind.CURRENT_PROBE])
-    run.limit.require(unit=Unit.DBUA, band=HF_BAND)
+    _check_guide(run)
     _check_gain_path(plan, run)
     run.brief(
         "At a modem's outlet, put a 30 cm extension lead before the modem, with the probe at its "
@@ -44,6 +44,10 @@ def acquire(plan: CmDmPlan, run: Run) -> None:
         run.take(currents.CURRENT, setup.but(equipment=plan.modem, network=Network.TRANSFER), _SCAN)
 
 
+def _check_guide(apparatus: Apparatus) -> None:
+    apparatus.limit.require(unit=Unit.DBUA, band=HF_BAND)
+
+
 def _check_gain_path(plan: CmDmPlan, run: Run) -> None:
     wanted = any(sweep.is_gain for outlet in plan.outlets for sweep, _, _ in outlet.sweeps)
     if wanted and plan.gain_path not in run.paths_with(LOOPS):
@@ -54,6 +58,7 @@ def _check_gain_path(plan: CmDmPlan, run: Run) -> None:
 
 
 def assess(plan: CmDmPlan, record: Record) -> Result:
+    _check_guide(record)
     return reporting.result(plan, record)
 
 

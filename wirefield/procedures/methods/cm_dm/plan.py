@@ -7,7 +7,6 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from wirefield.core.config import Decibels, Distance, RelativePath, Section
-from wirefield.core.text import read_bytes
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.methods.cm_dm.field import field_from
 from wirefield.procedures.methods.cm_dm.sweeps import Sweep, read_sweep
@@ -65,15 +64,16 @@ class CmDmPlan(Plan):
     """From the wall to that loop."""
 
     def files(self) -> Mapping[str, Path]:
-        """Each is tried here, so that a bad one is refused before anything is measured."""
-        files = {}
-        for sweep, name, path in (each for outlet in self.outlets for each in outlet.sweeps):
-            read_sweep(sweep, read_bytes(path), str(path))
-            files[name] = path
-        if self.field:
-            field_from(read_bytes(self.field), str(self.field), self.modem)
-            files[FIELD] = self.field
-        return files
+        files = {name: path for outlet in self.outlets for _, name, path in outlet.sweeps}
+        return files | {FIELD: self.field} if self.field else files
+
+    def check_file(self, name: str, content: bytes) -> None:
+        sweeps = {own: sweep for outlet in self.outlets for sweep, own, _ in outlet.sweeps}
+        source = str(self.files()[name])
+        if name in sweeps:
+            read_sweep(sweeps[name], content, source)
+        else:
+            field_from(content, source, self.modem)
 
     @model_validator(mode="after")
     def _has_a_modem(self) -> Self:

@@ -187,8 +187,14 @@ def _require_held_alike(houses: Mapping[str, House]) -> None:
 
 
 def _lacking(sides: Sequence[Reception]) -> str:
-    short = (each for each in sides if each.field.coverage < _LEAST_COVERAGE)
-    return "; ".join(f"{each.place}: {each.field.gaps('')[-1].status}" for each in short)
+    """Without its ambient, a field cannot be told from a neighbour's or a broadcaster's."""
+    reasons = []
+    for each in sides:
+        if each.field.coverage < _LEAST_COVERAGE:
+            reasons.append(f"{each.place}: {each.field.gaps('')[-1].status}")
+        elif each.ambient.coverage < _LEAST_COVERAGE:
+            reasons.append(f"{each.place}, ambient: {each.ambient.gaps('')[-1].status}")
+    return "; ".join(reasons)
 
 
 def _findings(groups: Sequence[Group], houses: Mapping[str, House]) -> Iterator[str]:

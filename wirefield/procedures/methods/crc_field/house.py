@@ -52,13 +52,10 @@ class House:
             for position in plan.positions
         }
         self.receptions = [
-            Reception(span, position, modem, state, field, ambient)
-            for (span, position), ambient in self.ambients.items()
+            Reception(span, at, modem, state, self._field(span, at, modem, state), ambient)
+            for (span, at), ambient in self.ambients.items()
             for modem in plan.modems
             for state in plan.states
-            for field in [
-                self._held(FIELD, span, position=position, equipment=modem, network=state)
-            ]
         ]
 
     def at(self, span: Range, modem: str, state: Network, distance_m: float) -> list[Reception]:
@@ -81,6 +78,9 @@ class House:
             return ""
         whose = NEIGHBOUR if answers else "modems, which the operator did not rule out"
         return f"the ambient shows {whose} ({'; '.join(places)})"
+
+    def _field(self, span: Range, position: Position, modem: str, state: Network) -> Held:
+        return self._held(FIELD, span, position=position, equipment=modem, network=state)
 
     def _held(self, label: str, span: Range, **setup: object) -> Held:
         poses = [self.record.readings(label, orientation=o, **setup) for o in span.orientations]

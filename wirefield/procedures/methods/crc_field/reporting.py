@@ -10,6 +10,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.units import Unit
+from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
 from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, overview, plot
 from wirefield.procedures.methods.crc_field.house import House, Reception, place_name
 from wirefield.procedures.methods.crc_field.plan import HEIGHT_M, CrcFieldPlan
@@ -21,7 +22,7 @@ CONVENTIONS = (
     "calibration: it keeps its place on the grid, with no level.",
     "The method does not say how the antenna is held. The plan does, and several axes of the loop "
     "add as root sum of squares.",
-    "A loop measures the magnetic field; its levels are the equivalent electric field for 377 Ω.",
+    EQUIVALENT_FIELD,
     f"A level is laid to the modems where it is {CLEAR_DB:g} dB over the ambient, away from any "
     "transmitter, and over the analyser's noise if attenuation was added. The ambient is never "
     "taken out.",

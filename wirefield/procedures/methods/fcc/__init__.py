@@ -8,5 +8,6 @@ from wirefield.procedures.methods.fcc.reporting import result
 
 FULL_POWER = "Set the equipment to its highest power and its highest duty factor, up and down."
 NEEDS = Needs(Band(1.705e6, 80e6))
+EXAMPLE_PATHS = ("loop", "biconical", "log-periodic")
 
-__all__ = ["FULL_POWER", "NEEDS", "combine", "measure", "result"]
+__all__ = ["EXAMPLE_PATHS", "FULL_POWER", "NEEDS", "combine", "measure", "result"]

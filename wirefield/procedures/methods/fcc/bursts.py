@@ -17,7 +17,7 @@ _WATCHES_TO_BE_SURE = 3
 _CLOSE_IN_M = 1.0
 
 
-def detector_for(rate_hz: float | None) -> Detector:
+def _detector_for(rate_hz: float | None) -> Detector:
     """Peak, unless the rate is known to be above 20 a second."""
     fast = rate_hz is not None and rate_hz > _SLOWEST_FOR_QUASI_PEAK_HZ
     return Detector.QUASI_PEAK if fast else Detector.PEAK
@@ -38,7 +38,12 @@ class Timing:
 
     @property
     def detector(self) -> Detector:
-        return detector_for(self.rate_hz)
+        return _detector_for(self.rate_hz)
+
+    @property
+    def seen_to_need(self) -> Detector | None:
+        """What zero span calls for, whatever was declared."""
+        return None if self.measured_hz is None else _detector_for(self.measured_hz)
 
 
 def find_timing(station: FccStation, watch: Callable[[FccStation], Evidence]) -> Timing:

@@ -10,11 +10,12 @@ from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.results import Result, Table, Verdict
 from wirefield.procedures.engine.campaign import Member, side_by_side
-from wirefield.procedures.methods.fcc.plan import FccPlan, InHomePlan, OverheadPlan
+from wirefield.procedures.methods.fcc.plan import AccessPlan, FccPlan
 from wirefield.procedures.methods.fcc.reporting import METHOD
 from wirefield.procedures.methods.fcc.rules import INSTALLATIONS
 
 _KINDS = ("overhead", "underground")
+_FACTS_OF_THE_TEST = ("Rules", "Limit", "Equipment's band", "Decision rule")
 _CONVENTION = (
     "Runs of one kind that name the same installation count once. An installation counts towards "
     "the three when all its runs pass, and between them cover the equipment's band."
@@ -57,7 +58,7 @@ class _Installation:
 
 def combine(members: Sequence[Member]) -> Result:
     plans: list[FccPlan] = [plan for plan, _, _ in members]
-    in_home = isinstance(plans[0], InHomePlan)
+    in_home = not isinstance(plans[0], AccessPlan)
     _refuse_unlike(members)
     installations = _installations(members)
     missing = list((_missing_in_home if in_home else _missing_access)(installations))
@@ -71,19 +72,18 @@ def combine(members: Sequence[Member]) -> Result:
         verdict, headline = Verdict.PASS, "The test is complete, and every installation passes."
     runs = side_by_side(members)
     system = "In-home" if in_home else "Access"
+    counts = (
+        (f"{kind.capitalize()}{' service' * in_home}", _counted(_count(installations, kind), ""))
+        for kind in _KINDS
+    )
+    said = (fact for _, _, each in members for fact in each.facts if fact[0] in _FACTS_OF_THE_TEST)
     return replace(
         runs,
         title=f"{system} BPL: {_counted(len(installations), '')}",
         method=METHOD,
         verdict=verdict,
         findings=(headline, *missing, *doubts, *runs.findings),
-        facts=tuple(
-            (
-                f"{kind.capitalize()}{' service' * in_home}",
-                _counted(_count(installations, kind), ""),
-            )
-            for kind in _KINDS
-        ),
+        facts=(*counts, *dict.fromkeys(said)),
         figures=(*_margins(installations), *runs.figures),
         tables=(_table(installations), *runs.tables),
         conventions=(_CONVENTION, *runs.conventions),
@@ -94,32 +94,27 @@ def _refuse_unlike(members: Sequence[Member]) -> None:
     first, first_record, _ = members[0]
     for plan, record, _ in members[1:]:
         pair = f"{first_record.dataset.path} and {record.dataset.path}"
-        if isinstance(plan, InHomePlan) != isinstance(first, InHomePlan):
+        if isinstance(plan, AccessPlan) != isinstance(first, AccessPlan):
             raise InputError(
                 f"{pair} cannot be combined: in-home and Access equipment are separate tests. "
                 "Report on each by itself."
             )
-        if plan.rules != first.rules:
-            raise InputError(
-                f'{pair} cannot be combined: one has rules = "{first.rules}" and the other '
-                f'"{plan.rules}". Report on each set of rules by itself.'
-            )
+        for key in ("rules", "decision_rule"):
+            if (one := getattr(first, key)) != (other := getattr(plan, key)):
+                raise InputError(
+                    f'{pair} cannot be combined: one has {key} = "{one}" and the other '
+                    f'"{other}". Report on each by itself.'
+                )
 
 
 def _installations(members: Sequence[Member]) -> list[_Installation]:
     found: dict[object, _Installation] = {}
     for plan, record, result in members:
-        kind, path = _kind(plan), record.dataset.path
+        kind, path = plan.kind, record.dataset.path
         key = (kind, plan.installation.strip().casefold() or path)
         name = plan.installation or path.stem
         found.setdefault(key, _Installation(name, kind, [])).runs.append((plan, result))
     return list(found.values())
-
-
-def _kind(plan: FccPlan) -> str:
-    if isinstance(plan, InHomePlan):
-        return plan.service
-    return "overhead" if isinstance(plan, OverheadPlan) else "underground"
 
 
 def _missing_access(installations: Sequence[_Installation]) -> Iterator[str]:

@@ -1,30 +1,23 @@
-"""The plans of the three FCC tests, and the places that each one visits."""
+"""The plan keys that the three FCC tests share, and a place that one of them visits."""
 
-import math
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 from pydantic import Field, field_validator, model_validator
 
 from wirefield.core.bands import Band
-from wirefield.core.config import Distance
 from wirefield.core.setups import Origin, Position
-from wirefield.procedures.common.lines import (
-    Reach,
-    Span,
-    WireHeight,
-    beside_the_line,
-    mid_band_wavelength,
-)
+from wirefield.procedures.common.decision import DecisionPlan
+from wirefield.procedures.common.lines import Reach, Span, require_ascending
 from wirefield.procedures.methods.fcc.rules import FEWEST_RADIALS, NORMAL_DISTANCE_M, Rules
 from wirefield.procedures.survey import SurveyPlan
 
-SERVICE_POINTS = 3
+Kind: TypeAlias = Literal["overhead", "underground"]
+Radials = Annotated[int, Field(ge=FEWEST_RADIALS, le=360)]
 
 _METHOD_BAND = Band(150e3, 1e9)
-_FIRST_SERVICE_POINT_M = 10.0
-_LEAST_SERVICE_STEP_M = 1.0
 
 
 @dataclass(frozen=True)
@@ -37,7 +30,7 @@ class Place:
         return replace(self, position=replace(self.position, distance_m=distance_m))
 
 
-class FccPlan(SurveyPlan):
+class FccPlan(DecisionPlan, SurveyPlan):
     fewest_for_a_slope: ClassVar[int]
 
     installation: str = ""
@@ -81,12 +74,21 @@ class FccPlan(SurveyPlan):
     def notched(self) -> Sequence[Band]:
         return ()
 
-    def limits(self) -> Mapping[str, str]:
-        return {"limit": self.limit or "fcc-bpl-low-voltage"}
+    @property
+    def limit_by_the_rules(self) -> str:
+        return "fcc-bpl-low-voltage"
 
+    def limits(self) -> Mapping[str, str]:
+        return {"limit": self.limit or self.limit_by_the_rules}
+
+    @property
+    @abstractmethod
+    def kind(self) -> Kind:
+        """Of the line, or of a building's service. A complete test has both."""
+
+    @abstractmethod
     def places(self) -> list[Place]:
         """For one component, at the plan's distance."""
-        raise NotImplementedError
 
     @field_validator("rules", mode="before")
     @classmethod
@@ -107,8 +109,7 @@ class FccPlan(SurveyPlan):
         if self.signal_band and not self.signal.overlap(self.band):
             raise ValueError(f"signal_band ({self.signal}) lies outside start and stop")
         distances = [self.distance, *self.further_distances]
-        if sorted(set(distances)) != distances:
-            raise ValueError(f"further_distances must ascend from beyond {self.distance:g} m")
+        require_ascending(distances)
         if 1 < len(distances) < self.fewest_for_a_slope:
             raise ValueError(
                 f"a site's own slope needs {self.fewest_for_a_slope} or more distances "
@@ -141,10 +142,12 @@ class AccessPlan(FccPlan):
 
     @property
     def notched(self) -> Sequence[Band]:
-        return [each.band for each in self.notches]
+        """Those that reach into this run's band."""
+        return [each.band for each in self.notches if each.band.overlap(self.band)]
 
-    def limits(self) -> Mapping[str, str]:
-        return {"limit": self.limit or f"fcc-bpl-{self.voltage}-voltage"}
+    @property
+    def limit_by_the_rules(self) -> str:
+        return f"fcc-bpl-{self.voltage}-voltage"
 
     @model_validator(mode="after")
     def _slope_is_allowed(self) -> Self:
@@ -161,64 +164,10 @@ class AccessPlan(FccPlan):
         return self
 
 
-class OverheadPlan(AccessPlan):
-    line_height: WireHeight
-    """Above the ground. Levels are extrapolated from the slant range."""
-
-    def places(self) -> list[Place]:
-        positions = beside_the_line(self.signal, self.distance)
-        return [Place(each, self.line_height) for each in positions]
-
-
-class UndergroundPlan(AccessPlan):
-    radials: int = Field(default=FEWEST_RADIALS, ge=FEWEST_RADIALS, le=360)
-    """Evenly spaced. Two more are added beside the highest if the pattern is directional."""
-
-    def places(self) -> list[Place]:
-        return _radials(self.radials, self.distance, Origin.TRANSFORMER)
-
-
-class InHomePlan(FccPlan):
-    fewest_for_a_slope = 2
-
-    radials: int = Field(default=FEWEST_RADIALS, ge=FEWEST_RADIALS, le=360)
-    """Evenly spaced. Two more are added beside the highest if the pattern is directional."""
-    service: Literal["overhead", "underground"]
-    """How the mains reach the building. An overhead service wire adds three positions."""
-    service_height: WireHeight | None = None
-    """Of an overhead service wire, above the ground."""
-    service_length: Distance | None = Field(default=None, gt=0)
-    """Of an overhead service wire, from the building."""
-
-    def places(self) -> list[Place]:
-        along_the_wire = [
-            Position(f"{m:.1f} m down the service wire", self.distance, Origin.SERVICE_WIRE, m)
-            for m in self.service_points()
-        ]
-        round_the_building = _radials(self.radials, self.distance, Origin.WALL)
-        return round_the_building + [Place(each, self.service_height) for each in along_the_wire]
-
-    def service_points(self) -> list[float]:
-        """From 10 m down the wire, a quarter wavelength apart, or closer if the wire is short."""
-        if self.service == "underground" or self.service_length is None:
-            return []
-        room_m = self.service_length - _FIRST_SERVICE_POINT_M
-        step_m = min(mid_band_wavelength(self.signal) / 4, room_m / (SERVICE_POINTS - 1))
-        step_m = max(math.floor(10 * step_m) / 10, _LEAST_SERVICE_STEP_M)
-        offsets_m = (count * step_m for count in range(SERVICE_POINTS))
-        return [round(_FIRST_SERVICE_POINT_M + m, 1) for m in offsets_m if m <= room_m + 1e-9]
-
-    @model_validator(mode="after")
-    def _service_is_described(self) -> Self:
-        if self.service == "overhead" and not (self.service_height and self.service_length):
-            raise ValueError('service = "overhead" needs service_height and service_length')
-        return self
-
-
 def radial(bearing_deg: float, distance_m: float, origin: Origin) -> Place:
     bearing_deg = round(bearing_deg % 360, 2)
     return Place(Position(f"radial {bearing_deg:g}°", distance_m, origin, None, bearing_deg))
 
 
-def _radials(count: int, distance_m: float, origin: Origin) -> list[Place]:
+def radials(count: int, distance_m: float, origin: Origin) -> list[Place]:
     return [radial(360 * index / count, distance_m, origin) for index in range(count)]

@@ -2,30 +2,30 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Cell, Result, Status, Table, Verdict
+from wirefield.core.results import Cell, Result, Table, Verdict
 from wirefield.core.setups import Origin
+from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
+from wirefield.procedures.common.decision import statement
 from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.fcc import rules
-from wirefield.procedures.methods.fcc.bursts import Timing, detector_for
+from wirefield.procedures.methods.fcc.bursts import Timing
 from wirefield.procedures.methods.fcc.measuring import Installation, Tested, recall
 from wirefield.procedures.methods.fcc.plan import FccPlan
 from wirefield.procedures.methods.fcc.stations import FccStation
+from wirefield.procedures.methods.fcc.verdict import obstacles_to_a_failure, obstacles_to_a_pass
 from wirefield.procedures.survey import StationOutcome, profiles
 from wirefield.procedures.survey.poses import HEIGHT_SCAN_M, TOP_OF_LOOP_HZ
 
 METHOD = "FCC measurement guidelines for BPL, Report ITU-R SM.2157 Annex 2"
 
 _RULES = {"2004": "those of 2004 (FCC 04-245)", "current": "47 CFR Part 15 since FCC 11-160"}
-_UNKNOWN_RATE = (
-    "The burst rate was not known, so the peak level over the limit is not yet a failure. "
-    "Measure again with burst_rate given."
-)
+_NO_PASS = "No failure was confirmed, but a pass cannot be given."
 _PROFILES = {
     Origin.LINE: ("Level along the line", profiles.along_the_line),
     Origin.SERVICE_WIRE: ("Level along the service wire", profiles.along_the_line),
@@ -42,16 +42,19 @@ def result(
     clause: str,
     facts: Iterable[tuple[str, str]] = (),
     findings: Iterable[str] = (),
+    obstacles: Sequence[str] = (),
     deviations: Iterable[str] = (),
     conventions: Iterable[str] = (),
 ) -> Result:
+    """`obstacles` are a test's own reasons why no pass can be given."""
     found = recall(plan, record)
     outcome = found.outcome
     measured_hz = [each.measured_hz or math.inf for each in found.timings.values()]
+    said = statement(plan, (each.station for each in found.tested))
     judged = outcome.result(
         title=title,
         method=f"{METHOD}, {clause}",
-        facts=(*_facts(plan, record, found), *facts),
+        facts=(*_facts(plan, record, found), *facts, said.fact),
         values={"burst_rate_hz": min(measured_hz)} if min(measured_hz) < math.inf else {},
         findings=(*_moves(plan, found), *findings, "A complete test takes three installations."),
         figures=(
@@ -60,24 +63,22 @@ def result(
             *profiles.on_against_off(outcome.emissions),
         ),
         tables=(_positions(record, found),),
-        deviations=(*_deviations(plan, found), *deviations),
+        uncertainty=said.tables,
+        deviations=(*_deviations(plan, record, found), *deviations, *obstacles, *said.deviations),
         conventions=(*conventions, *_conventions(plan, found)),
     )
-    if outcome.failures and not _fails_with_the_right_detector(found):
-        findings = (_UNKNOWN_RATE, *judged.findings)
-        return replace(judged, verdict=Verdict.INCONCLUSIVE, findings=findings)
+    if judged.verdict is Verdict.FAIL:
+        doubts = tuple(obstacles_to_a_failure(found))
+        return _inconclusive(judged, *doubts, *judged.findings) if doubts else judged
+    if judged.verdict is Verdict.PASS and (
+        doubts := (*obstacles, *obstacles_to_a_pass(plan, found))
+    ):
+        return _inconclusive(judged, _NO_PASS, *doubts, *judged.findings)
     return judged
 
 
-def _fails_with_the_right_detector(found: Installation) -> bool:
-    """Peak stands in where the burst rate is unknown, but cannot then prove a failure."""
-    return any(
-        final.status is Status.FAIL
-        for each in found.tested
-        if each.station.detector is found.timings[each.station.equipment].detector
-        and found.timings[each.station.equipment].rate_hz is not None
-        for final in each.outcome.finals
-    )
+def _inconclusive(judged: Result, *findings: str) -> Result:
+    return replace(judged, verdict=Verdict.INCONCLUSIVE, findings=findings)
 
 
 def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple[str, str]]:
@@ -98,7 +99,6 @@ def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple
         yield "Height from 30 MHz", "1–4 m" if plan.scans_height else "1 m, with 5 dB added"
     if plan.notched:
         yield "Notched bands", ", ".join(map(str, plan.notched))
-    yield "Decision rule", "no uncertainty is added or subtracted"
 
 
 def _distances(plan: FccPlan, found: Installation) -> list[float]:
@@ -170,7 +170,9 @@ def _position_row(tested: Tested) -> tuple[Cell, ...]:
     return (*about, format_frequency(worst.frequency_hz), worst.level, worst.margin_db)
 
 
-def _deviations(plan: FccPlan, found: Installation) -> Iterator[str]:
+def _deviations(plan: FccPlan, record: Record, found: Installation) -> Iterator[str]:
+    if plan.limit not in (None, plan.limit_by_the_rules):
+        yield f"The limit is {record.limit.name}; the rules give {plan.limit_by_the_rules}."
     if plan.distance != rules.NORMAL_DISTANCE_M and not plan.further_distances:
         yield (
             f"The plan set a distance of {plan.distance:g} m. The guidelines ask for 10 m, or 3 m "
@@ -202,10 +204,10 @@ def _rate_deviations(name: str, rate: Timing) -> Iterator[str]:
                 f"No signal of {name} was seen in zero span, so its burst rate is unknown and peak "
                 "was used, which may overstate it. Check that it was sending, or give burst_rate."
             )
-    elif (called_for := detector_for(rate.measured_hz)) is not rate.detector:
+    elif rate.seen_to_need is not rate.detector:
         yield (
             f"The declared burst rate of {name} chose {rate.detector}, but what was seen in zero "
-            f"span calls for {called_for}."
+            f"span calls for {rate.seen_to_need}."
         )
 
 
@@ -226,9 +228,9 @@ def _conventions(plan: FccPlan, found: Installation) -> Iterator[str]:
     if plan.start < TOP_OF_LOOP_HZ:
         yield (
             "The loop is prescanned in two level axes, whose root sum of squares bounds any "
-            "bearing, and turned for the maximum at each final. Its levels are the equivalent "
-            "electric field for 377 Ω, which inside λ/2π is a convention."
+            "bearing, and turned for the maximum at each final."
         )
+        yield EQUIVALENT_FIELD
     scanned = [each.station for each in found.tested if not each.station.walk.by_loop]
     if plan.scans_height and (overstated_db := max(map(_height_allowance, scanned), default=0.0)):
         yield (
@@ -242,6 +244,7 @@ def _conventions(plan: FccPlan, found: Installation) -> Iterator[str]:
         )
     if plan.notched:
         yield "A notch's lower limit holds from one measuring bandwidth inside its edges."
+        yield "A pass needs the plan's coverage within each notch too."
 
 
 def _height_allowance(station: FccStation) -> float:

@@ -7,14 +7,20 @@ import numpy as np
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
-from wirefield.core.setups import POLARISATIONS, Network, Orientation, Setup
+from wirefield.core.setups import Network, Orientation, Setup
 from wirefield.core.units import Array
+from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M, slant_range
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.fcc import rules
 from wirefield.procedures.methods.fcc.plan import FccPlan, Place
-from wirefield.procedures.survey import DistanceSeries, Station
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, antenna_bands, height_scan
+from wirefield.procedures.survey import DistanceSeries
+from wirefield.procedures.survey.poses import (
+    TOP_OF_LOOP_HZ,
+    antenna_bands,
+    height_scan,
+    in_both_polarisations,
+)
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _LEVEL_AXES = (Orientation.X, Orientation.Y)
@@ -35,7 +41,7 @@ class Walk:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class FccStation(Station):
+class FccStation(DecidedStation):
     plan: FccPlan
     walk: Walk
     place: Place
@@ -57,7 +63,7 @@ class FccStation(Station):
             terms.append(("to the limit's distance", to_target_db))
         if not self.walk.by_loop and not self.plan.scans_height:
             terms.append(("in place of the height scan", rules.FIXED_HEIGHT_DB))
-        return terms
+        return (*terms, *super().corrections(frequency_hz, detector, rise_db))
 
     def limit_at(self, frequency_hz: Array) -> Array:
         """Lower in a notch, from where the filter no longer sees the carriers beside it."""
@@ -92,13 +98,14 @@ def stations_at(plan: FccPlan, apparatus: Apparatus, walk: Walk, place: Place) -
             limit=apparatus.limit,
             limit_detector=Detector.QUASI_PEAK,
             detector=Detector.QUASI_PEAK,
+            decision=plan.decision(apparatus, walk.path, walk.band),
             plan=plan,
             walk=walk,
             place=replace(place, position=position),
             equipment=equipment,
             target_m=limit_distance(apparatus.limit, walk.band),
         )
-        found += [_with_the_loop(station)] if walk.by_loop else _in_both_polarisations(station)
+        found += [_with_the_loop(station)] if walk.by_loop else _above_30_mhz(station)
     return found
 
 
@@ -117,11 +124,9 @@ def _with_the_loop(station: FccStation) -> FccStation:
     )
 
 
-def _in_both_polarisations(station: FccStation) -> Iterator[FccStation]:
-    for polarisation in POLARISATIONS:
-        pose = station.poses[0].but(orientation=polarisation)
-        polarised = replace(station, where=f"{station.where}, {polarisation}", poses=(pose,))
-        yield height_scan(polarised, pose) if station.plan.scans_height else polarised
+def _above_30_mhz(station: FccStation) -> Iterator[FccStation]:
+    for each in in_both_polarisations(station):
+        yield height_scan(each, each.poses[0]) if station.plan.scans_height else each
 
 
 def _joined(*names: str) -> str:

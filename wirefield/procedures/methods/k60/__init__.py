@@ -5,12 +5,12 @@ from wirefield.core.results import Result
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.k60 import reporting
-from wirefield.procedures.methods.k60.measuring import measure, recall
+from wirefield.procedures.methods.k60 import measuring, reporting
 from wirefield.procedures.methods.k60.plan import K60Plan
-from wirefield.procedures.methods.k60.stations import stations
+from wirefield.procedures.methods.k60.stations import K60Station, as_measured, stations
 from wirefield.procedures.survey import Outcome, Survey
 
+_MOST_ADDED_POINTS = 3
 _PLACE = Question(
     "strongest place",
     "With a portable receiver, find where the emission is strongest. Where is that?",
@@ -24,15 +24,29 @@ def acquire(plan: K60Plan, run: Run) -> None:
         "receiver and antenna on unearthed batteries. A loop's height is that of its lower edge. "
         "Keep the antenna 0.5 m from anything that reflects."
     )
+    # §A1.1: the place where the emission is strongest.
     if not plan.place and not plan.goes_down_the_line:
         run.ask(_PLACE)
     survey = Survey(run, plan)
     for station in stations(plan, run):
-        measure(station, run, survey)
+        _measure(station, run, survey)
+
+
+def _measure(station: K60Station, run: Run, survey: Survey) -> None:
+    # §A1.3 and §A1.4: 15 s at quiet frequencies. Quasi-peak only where noise defeats peak.
+    outcome = measuring.peak_first(station, run, survey)
+    # §A1.2: away from the standard distance, more points until a slope can be told.
+    for _ in range(_MOST_ADDED_POINTS):
+        longer = measuring.lacks_a_slope(outcome) and measuring.with_another_point(station, run)
+        if not longer:
+            return
+        station = longer
+        outcome = measuring.peak_first(station, run, Survey(run, station.plan))
 
 
 def assess(plan: K60Plan, record: Record) -> Result:
-    outcome = Outcome(plan, [recall(station, record) for station in stations(plan, record)])
+    plan = as_measured(plan, record)
+    outcome = Outcome(plan, [measuring.recall(each, record) for each in stations(plan, record)])
     unnamed = "along the line" if plan.goes_down_the_line else "not recorded"
     place = plan.place or next(iter(record.answers(_PLACE.topic)), unnamed)
     return reporting.result(plan, record, outcome, place)

@@ -8,20 +8,7 @@ from wirefield.procedures.methods.k60.stations import K60Station
 from wirefield.procedures.survey import StationOutcome, Survey
 from wirefield.procedures.survey.outcome import gather, summarise
 
-_MOST_ADDED_POINTS = 3
 _MOST_CHANNELS_READ_ONE_BY_ONE = 100
-
-
-def measure(station: K60Station, run: Run, survey: Survey) -> None:
-    outcome = _with_a_usable_detector(station, run, survey)
-    for _ in range(_MOST_ADDED_POINTS):
-        if not _lacks_a_slope(outcome):
-            return
-        longer = station.with_point(float(run.ask(_another_point(station)) or 0))
-        if longer is None:
-            return
-        station = longer
-        outcome = _with_a_usable_detector(station, run, Survey(run, station.plan))
 
 
 def recall(station: K60Station, record: Record) -> StationOutcome:
@@ -34,7 +21,7 @@ def recall(station: K60Station, record: Record) -> StationOutcome:
     return max([*(each for each in fallbacks if each.finals), first], key=_worth)
 
 
-def _with_a_usable_detector(station: K60Station, run: Run, survey: Survey) -> StationOutcome:
+def peak_first(station: K60Station, run: Run, survey: Survey) -> StationOutcome:
     visit = survey.prescan(station.by_detector())
     first, *fallbacks = visit.evidence
     survey.finish(visit, [first])
@@ -61,7 +48,7 @@ def _worth(outcome: StationOutcome) -> tuple[bool, bool, float]:
     return Status.FAIL in statuses, Status.PASS in statuses, outcome.judged.total()
 
 
-def _lacks_a_slope(outcome: StationOutcome) -> bool:
+def lacks_a_slope(outcome: StationOutcome) -> bool:
     """Where it matters: the level may be over the limit, and no other is known to be."""
     if not outcome.by_distance or any(each.status is Status.FAIL for each in outcome.finals):
         return False
@@ -71,6 +58,11 @@ def _lacks_a_slope(outcome: StationOutcome) -> bool:
         and each.detector is outcome.station.detector
         for each in outcome.finals
     )
+
+
+def with_another_point(station: K60Station, run: Run) -> K60Station | None:
+    """`None` if the operator has none to offer."""
+    return station.with_point(float(run.ask(_another_point(station)) or 0))
 
 
 def _another_point(station: K60Station) -> Question:

@@ -2,20 +2,15 @@
 
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from wirefield.core.bands import Band
-from wirefield.core.config import Distance
+from wirefield.procedures.common.decision import DecisionPlan
+from wirefield.procedures.common.in_situ import InSituPlan
 from wirefield.procedures.common.lines import Reach, Span, WireHeight
-from wirefield.procedures.survey.complaint import ComplaintPlan
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
-
-FEWEST_POINTS = 3
-
-_METHOD_BAND = Band(9e3, 3e9)
 
 
-class K60Plan(ComplaintPlan):
+class K60Plan(DecisionPlan, InSituPlan):
     limit: str = "k60"
     """The built-in "k60" table is unconfirmed: name your own file if you hold the Recommendation.
     For Brazil's rules, "brazil-low-voltage" or "brazil-medium-voltage"."""
@@ -34,12 +29,8 @@ class K60Plan(ComplaintPlan):
     signal_band: Span | None = None
     """The band that the equipment injects, if not from start to stop. It spaces those points."""
     indoors: bool = False
-    ceiling: Distance = Field(default=2.5, ge=1.5)
-    """Indoors, the height scan stops 0.5 m under it."""
     detector: Literal["peak-first", "peak", "quasi-peak"] = "peak-first"
     """With "peak-first", quasi-peak and its levels take over where noise makes peak unusable."""
-    ambient: Literal["switch-off", "move-away", "null"] = "switch-off"
-    """Where the network cannot be switched off: move away from it, or null the loop on it."""
 
     @property
     def goes_down_the_line(self) -> bool:
@@ -51,20 +42,10 @@ class K60Plan(ComplaintPlan):
 
     @model_validator(mode="after")
     def _within_the_method(self) -> Self:
-        if not _METHOD_BAND.covers(Band(self.start, self.stop)):
-            raise ValueError(f"the method covers {_METHOD_BAND}; change start and stop")
-        if self.ambient == "null" and self.band.stop_hz > TOP_OF_LOOP_HZ:
-            raise ValueError('only a loop can be nulled; use ambient = "move-away"')
-        if self.further_distances and (problem := self._series_problem()):
-            raise ValueError(problem)
+        if self.distance is not None:
+            self.check_series((self.distance, *self.further_distances))
+        elif self.further_distances:
+            raise ValueError(
+                "further_distances are for a distance other than the limit's; give that too"
+            )
         return self
-
-    def _series_problem(self) -> str | None:
-        if self.distance is None:
-            return "further_distances are for a distance other than the limit's; give that too"
-        distances = [self.distance, *self.further_distances]
-        if sorted(set(distances)) != distances:
-            return f"further_distances must ascend from beyond {self.distance:g} m"
-        if self.ambient != "switch-off":
-            return 'a line against log distance needs ambient = "switch-off"'
-        return None

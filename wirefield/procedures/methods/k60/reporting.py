@@ -7,7 +7,10 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Result, Status
+from wirefield.core.results import Result
+from wirefield.procedures.common.conventions import EQUIVALENT_FIELD, FIFTEEN_SECONDS
+from wirefield.procedures.common.decision import statement
+from wirefield.procedures.common.in_situ import nearest_the_victim
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.k60.plan import K60Plan
 from wirefield.procedures.survey import Outcome, StationOutcome, profiles
@@ -20,11 +23,12 @@ _TARGETS = "K.60's levels are targets for settling a complaint, not compliance l
 
 def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Result:
     brazil = record.limit.name.startswith("brazil-")
+    said = statement(plan, (each.station for each in outcome.stations))
     return outcome.result(
         title="Field strength of a wired network, by "
         + ("Brazil's rules" if brazil else "ITU-T K.60"),
         method="ITU-T K.60 procedure, Report ITU-R SM.2157 Annex 1",
-        facts=_facts(plan, record, outcome, place),
+        facts=(*_facts(plan, record, outcome, place), said.fact),
         findings=(
             *_at_the_victim(plan, outcome),
             *_fallback(plan, outcome),
@@ -35,7 +39,8 @@ def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Resul
             *_along_the_line(plan, outcome),
             *profiles.against_distance(outcome),
         ),
-        deviations=_deviations(plan, outcome),
+        uncertainty=said.tables,
+        deviations=(*_deviations(plan, outcome), *said.deviations),
         conventions=_conventions(plan),
     )
 
@@ -56,20 +61,10 @@ def _facts(
             read = f"{ranges} m, brought to {read} on the fitted line"
         yield f"Distance, {band}", read
     yield "Detector", " and ".join(dict.fromkeys(e.station.detector for e in outcome.stations))
-    yield "Decision rule", "no uncertainty is added or subtracted"
 
 
 def _at_the_victim(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
-    if (victim_hz := plan.victim) is None:
-        return
-    judged = [
-        e
-        for each in outcome.stations
-        for e in each.finals
-        if e.status in (Status.PASS, Status.FAIL)
-    ]
-    if judged:
-        nearest = min(judged, key=lambda each: (abs(each.frequency_hz - victim_hz), -each.level))
+    if plan.victim and (nearest := nearest_the_victim(outcome, plan.victim)):
         yield (
             f"Nearest the victim, at {format_frequency(nearest.frequency_hz)}, the level is "
             f"{nearest.level:.1f} {nearest.unit} against {nearest.limit:.1f} ({nearest.detector})."
@@ -109,20 +104,15 @@ def _deviations(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
 
 
 def _conventions(plan: K60Plan) -> Iterator[str]:
-    yield (
-        "The 15 s reading is the highest of 15 consecutive readings, less any (at most two) that "
-        "stand more than 6 dB above the third highest."
-    )
+    yield FIFTEEN_SECONDS
     if plan.detector == "peak-first":
         yield (
             "Where the levels allow both detectors, peak counts as unusable when it confirms no "
             "failure, and the ambient masks all its finals or more of the band than a pass allows."
         )
     if plan.band.start_hz < TOP_OF_LOOP_HZ:
-        yield (
-            "The loop is prescanned in three axes and turned for the maximum at each final. Its "
-            "levels are the equivalent electric field for 377 Ω, which inside λ/2π is a convention."
-        )
+        yield "The loop is prescanned in three axes and turned for the maximum at each final."
+        yield EQUIVALENT_FIELD
     if plan.further_distances:
         yield (
             "A slope can be told when the level falls by 5 dB per decade or more, and stands 2 dB "

@@ -1,42 +1,40 @@
 """Where the antenna goes, and how it is held (SM.2157 §A1.2 to §A1.4)."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
-from wirefield.core.setups import AXES, POLARISATIONS, Network, Orientation, Origin, Position, Setup
-from wirefield.core.units import Array, Mask
+from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.limits import Limit
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M, beside_the_line, slant_range
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.methods.k60.plan import FEWEST_POINTS, K60Plan
-from wirefield.procedures.survey import Ambient, DistanceSeries, Station
-from wirefield.procedures.survey.poses import (
-    HEIGHT_SCAN_M,
-    TOP_OF_LOOP_HZ,
-    antenna_bands,
-    height_scan,
-    quiet_spread,
+from wirefield.procedures.common.decision import DecidedStation
+from wirefield.procedures.common.in_situ import InSituStation, for_the_maximum, in_three_axes
+from wirefield.procedures.common.lines import (
+    ANTENNA_HEIGHT_M,
+    FURTHEST_M,
+    NEAREST_M,
+    beside_the_line,
+    slant_range,
 )
+from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.k60.plan import K60Plan
+from wirefield.procedures.survey import Ambient, DistanceSeries, labels
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, TOP_OF_QUASI_PEAK_HZ, antenna_bands
 from wirefield.procedures.survey.station import limit_distance
 
-_CLEAR_OF_CEILING_M = 0.5
+_FEWEST_POINTS = 3
 _SAME_DISTANCE = 0.01
-_TOP_OF_QUASI_PEAK_HZ = 1e9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class K60Station(Station):
+class K60Station(InSituStation, DecidedStation):
     plan: K60Plan
     position: Position
     detectors: tuple[Detector, ...]
     """Those that may be used here, each against its own level, in the order they are tried."""
-
-    def required(self, frequency_hz: Array, excess_db: Array, quiet: Mask) -> Sequence[int]:
-        return quiet_spread(excess_db, quiet, self.plan.quiet_frequencies)
 
     def by_detector(self) -> list["K60Station"]:
         return [replace(self, detector=each, limit_detector=each) for each in self.detectors]
@@ -44,7 +42,11 @@ class K60Station(Station):
     def with_point(self, distance_m: float) -> "K60Station | None":
         """With one more point on its line against log distance, if that is a new and valid one."""
         series, range_m = self.series, slant_range(distance_m, self.plan.line_height)
-        if series is None or distance_m < 1 or range_m in series.ranges_m:
+        if (
+            series is None
+            or not NEAREST_M <= distance_m <= FURTHEST_M
+            or range_m in series.ranges_m
+        ):
             return None
         further = (*series.further, replace(self.position, distance_m=distance_m))
         longer = replace(series, further=further, ranges_m=(*series.ranges_m, range_m))
@@ -55,14 +57,32 @@ def stations(plan: K60Plan, apparatus: Apparatus) -> list[K60Station]:
     found = [
         each
         for band, path in antenna_bands(apparatus, plan.band)
-        for each in _with_one_antenna(plan, apparatus.limit, band, path)
+        for each in _with_one_antenna(plan, apparatus, band, path)
     ]
     if plan.further_distances and not any(each.series for each in found):
         raise InputError("the distance is the limit's own: leave out further_distances")
     return found
 
 
-def _with_one_antenna(plan: K60Plan, limit: Limit, band: Band, path: str) -> Iterator[K60Station]:
+def as_measured(plan: K60Plan, record: Record) -> K60Plan:
+    """The limit chooses the positions, but assessing against another cannot move the antenna."""
+    prescans = record.dataset.select(labels.PRESCAN).outlines()
+    used = {each.setup.position for each in prescans if each.setup.position}
+    if used:
+        plan = plan.model_copy(update={"along_line": any(e.along_m is not None for e in used)})
+    if elsewhere := used - {each.position for each in stations(plan, record)}:
+        raise InputError(
+            f"the limit {record.limit.name} does not hold at the "
+            f"{min(each.distance_m for each in elsewhere):g} m from which the run was measured. "
+            "Choose a limit for that distance, or measure again with this one."
+        )
+    return plan
+
+
+def _with_one_antenna(
+    plan: K60Plan, apparatus: Apparatus, band: Band, path: str
+) -> Iterator[K60Station]:
+    limit = apparatus.limit
     standard_m = limit_distance(limit, band)
     detectors = _detectors(plan, limit, band)
     for position in _positions(plan, plan.distance or _horizontal(plan, standard_m)):
@@ -78,35 +98,20 @@ def _with_one_antenna(plan: K60Plan, limit: Limit, band: Band, path: str) -> Ite
             series=series,
             headroom_db=series.headroom_db if series else 0.0,
             ambient=Ambient(plan.ambient),
-            always_pair=True,
-            seconds=15,
+            decision=plan.decision(apparatus, path, band),
             plan=plan,
             position=position,
             detectors=detectors,
         )
         if band.stop_hz <= TOP_OF_LOOP_HZ:
-            axes = tuple(pose.but(orientation=axis) for axis in AXES)
-            yield replace(station, poses=axes, aimed=pose.but(orientation=Orientation.FREE))
+            yield in_three_axes(station, turned=True)
         else:
-            yield from _in_both_polarisations(station)
-
-
-def _in_both_polarisations(station: K60Station) -> Iterator[K60Station]:
-    plan, series = station.plan, station.series
-    lowest_m, highest_m = HEIGHT_SCAN_M
-    if plan.indoors:
-        highest_m = min(highest_m, plan.ceiling - _CLEAR_OF_CEILING_M)
-    for polarisation in POLARISATIONS:
-        pose = station.poses[0].but(orientation=polarisation)
-        polarised = replace(station, where=f"{station.where}, {polarisation}")
-        if series and series.ranges_m[0] < series.target_m:
-            yield replace(polarised, poses=(pose,), aimed=pose)
-        else:
-            yield height_scan(polarised, pose, (lowest_m, highest_m))
+            reduced = series is not None and series.ranges_m[0] < series.target_m
+            yield from for_the_maximum(station, indoors=plan.indoors, reduced_distance=reduced)
 
 
 def _detectors(plan: K60Plan, limit: Limit, band: Band) -> tuple[Detector, ...]:
-    if band.start_hz >= _TOP_OF_QUASI_PEAK_HZ:
+    if band.start_hz >= TOP_OF_QUASI_PEAK_HZ:
         return (Detector.PEAK,)
     if plan.detector != "peak-first":
         return (Detector(plan.detector),)
@@ -145,7 +150,7 @@ def _series(plan: K60Plan, position: Position, standard_m: float) -> DistanceSer
             f"{away}, which K.60 forbids when the distance to the cable is unknown. "
             "Trace the cable, or leave out distance."
         )
-    if len(ranges_m) < FEWEST_POINTS:
+    if len(ranges_m) < _FEWEST_POINTS:
         raise InputError(
             f"{away}, and that slope needs three points, not {len(ranges_m)}: add to "
             "further_distances"

@@ -2,17 +2,21 @@
 
 import math
 from enum import StrEnum
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from wirefield.core.bands import cispr_bandwidth
+from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
 from wirefield.core.setups import Orientation
 from wirefield.core.units import Array
+from wirefield.limits import Limit
 
+Purpose: TypeAlias = Literal["compliance", "complaint"]
+
+HALF_UNCERTAINTY, WEIGHTING = "half the uncertainty", "QP weighting factor"
 STANDARD_DISTANCE_M = 3.0
-TOP_OF_LOOP_HZ = 30e6
-TOP_OF_QUASI_PEAK_HZ = 1e9
 CLEAR_OF_AMBIENT_DB = 20.0
 _LEAST_CORRECTABLE_DB = 2.0
 
@@ -41,7 +45,23 @@ _HORIZONTAL_C_DB = (2.0, 0.0, -2.0, -3.0)
 _OTHER_C_DB = -3.0
 
 
-def reduced_distance(distance_m: float) -> float:
+def require_standard_distance(limit: Limit, band: Band) -> None:
+    """Every level is brought to 3 m, so a limit for another distance cannot judge it."""
+    for segment in limit.segments:
+        if segment.band.overlap(band) and segment.distance_m not in (None, STANDARD_DISTANCE_M):
+            raise InputError(
+                f"the limit {limit.name} holds at {segment.distance_m:g} m, but this method gives "
+                "levels at 3 m. Choose a limit for 3 m."
+            )
+
+
+def decision_rule(purpose: Purpose) -> tuple[str, str]:
+    """§A3.7.3, as a fact for the report."""
+    subtracted = "half the" if purpose == "compliance" else "no"
+    return "Decision rule", f"{subtracted} uncertainty is subtracted from the level"
+
+
+def to_3_m(distance_m: float) -> float:
     """Equations A3-2 and A3-3."""
     return 20 * math.log10(distance_m / STANDARD_DISTANCE_M)
 

@@ -1,26 +1,23 @@
 """What an NB 30 report says besides the survey's outcome."""
 
-import math
 from collections.abc import Iterator
 
 from wirefield.core.figures import Figure, Role, Series
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Result, Status, Table
+from wirefield.core.results import Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.trace import Trace
-from wirefield.core.units import SPEED_OF_LIGHT
+from wirefield.procedures.common.conventions import EQUIVALENT_FIELD, FIFTEEN_SECONDS
+from wirefield.procedures.common.in_situ import nearest_the_victim
 from wirefield.procedures.common.uncertainty import budget_table
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.nb30 import budget
-from wirefield.procedures.methods.nb30.corrections import (
-    STANDARD_DISTANCE_M,
-    TOP_OF_LOOP_HZ,
-    TOP_OF_QUASI_PEAK_HZ,
-)
+from wirefield.procedures.methods.nb30 import budget, weighting
+from wirefield.procedures.methods.nb30.corrections import STANDARD_DISTANCE_M, decision_rule
 from wirefield.procedures.methods.nb30.plan import Complaint, Nb30Plan
-from wirefield.procedures.methods.nb30.weighting import FINGERPRINT, Factors, quasi_peak_parts
+from wirefield.procedures.methods.nb30.weighting import FINGERPRINT, Factors
 from wirefield.procedures.survey import Outcome
-from wirefield.procedures.survey.profiles import against_distance
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, TOP_OF_QUASI_PEAK_HZ
+from wirefield.procedures.survey.profiles import against_distance, on_against_off
 
 
 def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -> Result:
@@ -28,10 +25,14 @@ def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -
         title="Field strength of a wired network, in situ",
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 Annex 3",
         facts=_facts(plan, record, factors),
-        figures=(*against_distance(outcome), *_fingerprints(record)),
-        tables=(*_complaint(plan, outcome), *_weighting_table(factors)),
+        figures=(
+            *on_against_off(outcome.emissions),
+            *against_distance(outcome),
+            *_fingerprints(record),
+        ),
+        tables=(*_complaint(plan, outcome), *weighting.tables(factors)),
         uncertainty=_uncertainty(plan),
-        deviations=_deviations(plan, factors),
+        deviations=weighting.deviations(plan, factors),
         conventions=_conventions(plan),
     )
 
@@ -46,12 +47,8 @@ def _facts(plan: Nb30Plan, record: Record, factors: Factors) -> Iterator[tuple[s
             f"Distance, {place.name}",
             f"{distances}, {'indoors' if place.indoors else 'outdoors'}",
         )
-    for band, width_hz in quasi_peak_parts(plan):
-        if factor := factors.get(width_hz):
-            how = "measured" if factor.read_at else "agreed"
-            yield f"QP weighting factor, {band}", f"{factor.db:.1f} dB, {how}"
-    subtracted = "half the" if plan.purpose == "compliance" else "no"
-    yield "Decision rule", f"{subtracted} uncertainty is subtracted from the level"
+    yield from weighting.facts(plan, factors)
+    yield decision_rule(plan.purpose)
 
 
 def _fingerprints(record: Record) -> Iterator[Figure]:
@@ -73,20 +70,11 @@ def _fingerprints(record: Record) -> Iterator[Figure]:
         )
 
 
-def _weighting_table(factors: Factors) -> Iterator[Table]:
-    rows = [(format_frequency(at), db) for each in factors.values() for at, db in each.read_at]
-    if rows:
-        caption = "15 s each, 20 dB or more above the noise. The largest in each band is used."
-        yield Table("QP weighting factor", ("Frequency", "Peak − QP, dB"), tuple(rows), caption)
-
-
 def _complaint(plan: Nb30Plan, outcome: Outcome) -> Iterator[Table]:
     if plan.victim is None:
         return
-    judged = (e for each in outcome.stations for e in each.finals if e.status is not Status.MASKED)
-    victim_hz = plan.victim
-    level = "not measured"
-    if nearest := min(judged, key=lambda each: abs(each.frequency_hz - victim_hz), default=None):
+    level = "not judged"
+    if nearest := nearest_the_victim(outcome, plan.victim):
         level = (
             f"{nearest.level:.1f} {nearest.unit} against {nearest.limit:.1f}, at "
             f"{format_frequency(nearest.frequency_hz)} ({nearest.where}): {nearest.status}"
@@ -119,27 +107,15 @@ def _uncertainty(plan: Nb30Plan) -> Iterator[Table]:
         )
 
 
-def _deviations(plan: Nb30Plan, factors: Factors) -> Iterator[str]:
-    for band, width_hz in quasi_peak_parts(plan):
-        if width_hz not in factors:
-            yield (
-                f"In {band} no QP weighting factor was agreed or could be measured, so the field "
-                "was read with the limit's own detector, peak, instead of quasi-peak."
-            )
-
-
 def _conventions(plan: Nb30Plan) -> Iterator[str]:
-    yield (
-        "The 15 s reading is the highest of 15 consecutive readings, less any (at most two) that "
-        "stand more than 6 dB above the third highest."
-    )
+    yield FIFTEEN_SECONDS
     if plan.antenna == "loop" and plan.band.start_hz < TOP_OF_LOOP_HZ:
-        near_field_hz = SPEED_OF_LIGHT / (2 * math.pi * plan.distance)
-        yield (
-            "A loop measures the magnetic field; its levels are the equivalent electric field for "
-            f"377 Ω. Inside λ/2π (here below {near_field_hz / 1e6:.0f} MHz) that is a convention."
-        )
-    if plan.signal:
+        yield EQUIVALENT_FIELD
+    if plan.ambient == "move-away":
+        yield "(S+N)/N is not known, so the uncertainty is that of a signal clear of the ambient."
+    if plan.ambient != "switch-off":
+        yield "The network stayed on, so no reading is corrected for the ambient."
+    elif plan.signal:
         yield "QP readings are corrected for the ambient by the curves of SchuTSEV Anlage 3."
     else:
         yield (

@@ -1,4 +1,4 @@
-"""Where the antenna goes, and what is added to its readings (SM.2157 §A3.4 and §A3.5)."""
+"""One band at one place, and what is added to its readings (SM.2157 §A3.4, §A3.5 and §A3.7)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,69 +8,76 @@ import numpy as np
 from wirefield.core.bands import cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
-from wirefield.core.setups import (
-    AXES,
-    POLARISATIONS,
-    Aim,
-    Network,
-    Orientation,
-    Origin,
-    Position,
-    Setup,
-)
-from wirefield.core.units import Array, Mask
+from wirefield.core.setups import Network, Origin, Position, Setup
+from wirefield.core.units import Array, Unit
+from wirefield.procedures.common.in_situ import InSituStation
+from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M
 from wirefield.procedures.common.uncertainty import expanded_uncertainty
 from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
+    HALF_UNCERTAINTY,
     STANDARD_DISTANCE_M,
-    TOP_OF_LOOP_HZ,
+    WEIGHTING,
     ambient_share,
     free_field,
-    reduced_distance,
+    require_standard_distance,
+    to_3_m,
 )
 from wirefield.procedures.methods.nb30.plan import Nb30Plan, Place
 from wirefield.procedures.methods.nb30.weighting import Factors
-from wirefield.procedures.survey import Ambient, DistanceSeries, Station
-from wirefield.procedures.survey.poses import HEIGHT_SCAN_M, height_scan, quiet_spread
+from wirefield.procedures.survey import Ambient, DistanceSeries
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 from wirefield.procedures.survey.station import Correction
-
-_HEIGHT_M = 1.0
-_CLEAR_OF_CEILING_M = 0.5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Nb30Station(Station):
+class Nb30Station(InSituStation):
     plan: Nb30Plan
     place: Place
+    position: Position
     weighting_db: float
+
+    @property
+    def above_30_mhz(self) -> bool:
+        return self.band.start_hz >= TOP_OF_LOOP_HZ
+
+    @property
+    def at_a_reduced_distance(self) -> bool:
+        return self.position.distance_m < STANDARD_DISTANCE_M
+
+    def with_further_points(self) -> "Nb30Station":
+        """Those that the plan gives, if any, for the line against log distance."""
+        _, *further_m = distances_m = self.plan.distances(self.place)
+        if not further_m:
+            return self
+        further = tuple(replace(self.position, distance_m=each) for each in further_m)
+        series = DistanceSeries(further, distances_m, STANDARD_DISTANCE_M)
+        return replace(self, series=series, headroom_db=series.headroom_db)
 
     def corrections(
         self, frequency_hz: Array, detector: Detector, rise_db: float | None
     ) -> Sequence[Correction]:
         terms: list[Correction] = []
-        distance_m = self.plan.distances(self.place)[0]
-        if distance_m < STANDARD_DISTANCE_M and not self.series:
-            terms.append((f"from {distance_m:g} m to 3 m", reduced_distance(distance_m)))
-        if self.band.start_hz >= TOP_OF_LOOP_HZ:
+        if self.at_a_reduced_distance and not self.series:
+            distance_m = self.position.distance_m
+            terms.append((f"from {distance_m:g} m to 3 m", to_3_m(distance_m)))
+        if self.above_30_mhz:
             c_db = free_field(frequency_hz, self.poses[0].orientation, self.place.indoors)
             terms.append(("free-field correction C", c_db))
-        if detector is Detector.QUASI_PEAK and self.limit_detector is Detector.PEAK:
-            terms.append(("QP weighting factor", self.weighting_db))
+        if detector is Detector.QUASI_PEAK:
+            terms.append((WEIGHTING, self.weighting_db))
         if self.plan.purpose == "compliance":
             uncertainty_db = self._uncertainty(frequency_hz, detector, rise_db)
-            terms.append(("half the uncertainty", -uncertainty_db / 2))
+            terms.append((HALF_UNCERTAINTY, -uncertainty_db / 2))
         return terms
 
     def ambient_correction(self, frequency_hz: float, detector: Detector, rise_db: float) -> float:
         return -(self._ambient_share(frequency_hz, detector, rise_db) or 0.0)
 
     def uncertainty(self, frequency_hz: float, detector: Detector, rise_db: float | None) -> float:
-        return float(self._uncertainty(np.array([frequency_hz]), detector, rise_db)[0])
-
-    def required(self, frequency_hz: Array, excess_db: Array, quiet: Mask) -> Sequence[int]:
-        return quiet_spread(excess_db, quiet, self.plan.quiet_frequencies)
+        return float(self._uncertainty(self.inside(np.array([frequency_hz])), detector, rise_db)[0])
 
     def _ambient_share(
         self, frequency_hz: float, detector: Detector, rise_db: float
@@ -82,6 +89,7 @@ class Nb30Station(Station):
     def _uncertainty(self, frequency_hz: Array, detector: Detector, rise_db: float | None) -> Array:
         uncorrected = (
             rise_db is not None
+            and self.ambient is not Ambient.MOVE_AWAY  # What is read there holds the network too.
             and rise_db < CLEAR_OF_AMBIENT_DB
             and self._ambient_share(frequency_hz[0], detector, rise_db) is None
         )
@@ -91,59 +99,33 @@ class Nb30Station(Station):
         return np.full(len(frequency_hz), expanded_uncertainty(own))
 
 
-def stations(plan: Nb30Plan, apparatus: Apparatus, factors: Factors) -> Iterator[Station]:
-    low_kinds = LOOPS if plan.antenna == "loop" else (PartKind.ACTIVE_DIPOLE,)
+def bands_at(
+    place: Place, plan: Nb30Plan, apparatus: Apparatus, factors: Factors
+) -> Iterator[Nb30Station]:
+    """One for each CISPR band and antenna, but none where the limit has a hole."""
     limit = apparatus.limit
-    for place in plan.places:
-        origin = Origin.WALL if place.line_height is None else Origin.LINE
-        position = Position(place.name, plan.distances(place)[0], origin)
-        for part, width_hz in cispr_parts(plan.band):
-            low = part.stop_hz <= TOP_OF_LOOP_HZ
-            factor = factors.get(width_hz)
-            for band, path in apparatus.route(part, low_kinds if low else ELECTRIC_ANTENNAS):
-                if not any(band.overlap(each) for each in limit.bands) and limit.band.covers(band):
-                    continue
-                station = Nb30Station(
-                    where=place.name,
-                    band=band,
-                    poses=(Setup(path, position, _HEIGHT_M, network=Network.TRANSFER),),
-                    limit=limit,
-                    limit_detector=Detector.PEAK,
-                    detector=Detector.QUASI_PEAK if factor else Detector.PEAK,
-                    ambient=Ambient(plan.ambient),
-                    always_pair=True,
-                    seconds=15,
-                    narrowband_test=True,
-                    plan=plan,
-                    place=place,
-                    weighting_db=factor.db if factor else 0.0,
-                )
-                yield from _below_30_mhz(station, position) if low else _above_30_mhz(station)
-
-
-def _below_30_mhz(station: Nb30Station, position: Position) -> Iterator[Station]:
-    """Three axes for a scan; for a complaint's few frequencies, turned for the maximum."""
-    plan, pose = station.plan, station.poses[0]
-    station = replace(station, poses=tuple(pose.but(orientation=axis) for axis in AXES))
-    if plan.purpose == "complaint" or station.ambient is Ambient.NULL:
-        station = replace(station, aimed=pose.but(orientation=Orientation.FREE))
-    if len(distances := plan.distances(station.place)) > 1:
-        further = tuple(replace(position, distance_m=each) for each in distances[1:])
-        series = DistanceSeries(further, distances, STANDARD_DISTANCE_M)
-        station = replace(station, series=series, headroom_db=series.headroom_db)
-    yield station
-
-
-def _above_30_mhz(station: Nb30Station) -> Iterator[Station]:
-    """Each polarisation on its own, since C differs. No height scan at a reduced distance."""
-    plan, place = station.plan, station.place
-    lowest_m, highest_m = HEIGHT_SCAN_M
-    if place.indoors:
-        highest_m = min(highest_m, plan.ceiling - _CLEAR_OF_CEILING_M)
-    for polarisation in POLARISATIONS:
-        pose = station.poses[0].but(orientation=polarisation)
-        polarised = replace(station, where=f"{place.name}, {polarisation}")
-        if plan.distances(place)[0] < STANDARD_DISTANCE_M:
-            yield replace(polarised, poses=(pose,), aimed=pose.but(aim=Aim(0.0)))
-        else:
-            yield height_scan(polarised, pose, (lowest_m, highest_m))
+    limit.require(unit=Unit.DBUV_M, band=plan.band, detector=Detector.PEAK)
+    require_standard_distance(limit, plan.band)
+    origin = Origin.WALL if place.line_height is None else Origin.LINE
+    position = Position(place.name, plan.distances(place)[0], origin)
+    low_kinds = LOOPS if plan.antenna == "loop" else (PartKind.ACTIVE_DIPOLE,)
+    for part, width_hz in cispr_parts(plan.band):
+        factor = factors.get(width_hz)
+        kinds = low_kinds if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
+        for band, path in apparatus.route(part, kinds):
+            if limit.band.covers(band) and not any(map(band.overlap, limit.bands)):
+                continue
+            yield Nb30Station(
+                where=place.name,
+                band=band,
+                poses=(Setup(path, position, ANTENNA_HEIGHT_M, network=Network.TRANSFER),),
+                limit=limit,
+                limit_detector=Detector.PEAK,
+                detector=Detector.QUASI_PEAK if factor else Detector.PEAK,
+                ambient=Ambient(plan.ambient),
+                narrowband_test=True,
+                plan=plan,
+                place=place,
+                position=position,
+                weighting_db=factor.db if factor else 0.0,
+            )

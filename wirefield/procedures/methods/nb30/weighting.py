@@ -6,7 +6,6 @@ peak − QP is taken where it stands 20 dB clear of the noise, and added to ever
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import Protocol
 
 import numpy as np
@@ -14,24 +13,22 @@ import numpy as np
 from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
+from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Reading
+from wirefield.core.results import Table
 from wirefield.core.setups import Conductor, Network, Orientation, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.instruments.requests import Scan, Spot
 from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.nb30.corrections import (
-    CLEAR_OF_AMBIENT_DB,
-    TOP_OF_LOOP_HZ,
-    TOP_OF_QUASI_PEAK_HZ,
-)
+from wirefield.procedures.methods.nb30.corrections import CLEAR_OF_AMBIENT_DB, WEIGHTING
 from wirefield.procedures.survey.hills import tops
+from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, TOP_OF_QUASI_PEAK_HZ
 from wirefield.procedures.survey.samples import steady_level
 
 FINGERPRINT = "fingerprint"
-_WEIGHTING = "weighting factor"
-_FREQUENCIES = 3
+_PEAK_AND_QUASI_PEAK = "weighting factor"
 _SECONDS = 15
 _DWELL_S = 3e-3
 
@@ -70,22 +67,45 @@ def measure(plan: WeightedPlan, run: Run, among: Apparatus | None = None) -> Fac
         on = run.take(FINGERPRINT, setup, scan)
         for frequency_hz in _clear_frequencies(on, off, band) if on else ():
             both = Spot(frequency_hz, width_hz, (Detector.PEAK, Detector.QUASI_PEAK), 1.0, _SECONDS)
-            readings += run.take(_WEIGHTING, setup, both)
+            readings += run.take(_PEAK_AND_QUASI_PEAK, setup, both)
     return _measured(plan, run, readings)
 
 
 def recall(plan: WeightedPlan, record: Record) -> Factors:
     if plan.weighting_factor is not None:
         return _agreed(plan, plan.weighting_factor)
-    return _measured(plan, record, list(record.readings(_WEIGHTING)))
+    return _measured(plan, record, list(record.readings(_PEAK_AND_QUASI_PEAK)))
 
 
-def quasi_peak_parts(plan: WeightedPlan) -> list[tuple[Band, float]]:
+def facts(plan: WeightedPlan, factors: Factors) -> Iterator[tuple[str, str]]:
+    for band, width_hz in _quasi_peak_parts(plan):
+        if factor := factors.get(width_hz):
+            how = "measured" if factor.read_at else "agreed"
+            yield f"{WEIGHTING}, {band}", f"{factor.db:.1f} dB, {how}"
+
+
+def tables(factors: Factors) -> Iterator[Table]:
+    rows = [(format_frequency(at), db) for each in factors.values() for at, db in each.read_at]
+    if rows:
+        caption = "15 s each, 20 dB or more above the noise. The largest in each band is used."
+        yield Table(WEIGHTING, ("Frequency", "Peak − QP, dB"), tuple(rows), caption)
+
+
+def deviations(plan: WeightedPlan, factors: Factors) -> Iterator[str]:
+    for band, width_hz in _quasi_peak_parts(plan):
+        if width_hz not in factors:
+            yield (
+                f"In {band} no QP weighting factor was agreed or could be measured, so the field "
+                "was read with the limit's own detector, peak, instead of quasi-peak."
+            )
+
+
+def _quasi_peak_parts(plan: WeightedPlan) -> list[tuple[Band, float]]:
     return [each for each in cispr_parts(plan.band) if each[0].stop_hz <= TOP_OF_QUASI_PEAK_HZ]
 
 
 def _agreed(plan: WeightedPlan, db: float) -> Factors:
-    return {width_hz: Factor(db) for _, width_hz in quasi_peak_parts(plan)}
+    return {width_hz: Factor(db) for _, width_hz in _quasi_peak_parts(plan)}
 
 
 def _pickups(plan: WeightedPlan, apparatus: Apparatus) -> Iterator[tuple[Band, float, Setup]]:
@@ -97,7 +117,7 @@ def _pickups(plan: WeightedPlan, apparatus: Apparatus) -> Iterator[tuple[Band, f
         orientation=Orientation.VERTICAL,
         network=Network.TRANSFER,
     )
-    for band, width_hz in quasi_peak_parts(plan):
+    for band, width_hz in _quasi_peak_parts(plan):
         if band.stop_hz > TOP_OF_LOOP_HZ:
             for part, path in apparatus.route(band, ELECTRIC_ANTENNAS):
                 yield part, width_hz, close.but(path=path)
@@ -116,8 +136,11 @@ def _clear_frequencies(on: Sequence[Reading], off: Sequence[Reading], band: Band
         noise = np.interp(signal.frequency_hz, quiet.frequency_hz, quiet.level)
     clear = signal.level - noise >= CLEAR_OF_AMBIENT_DB
     clear &= (signal.frequency_hz > band.start_hz + 1) & (signal.frequency_hz < band.stop_hz - 1)
-    highest = islice(tops(np.where(clear, signal.level, -np.inf)), _FREQUENCIES)
-    return [float(round(signal.frequency_hz[index])) for index in highest]
+    hills = list(tops(np.where(clear, signal.level, -np.inf)))
+    # The highest may all be carriers, whose peak − QP is nil; most of the points are the signal.
+    middle = np.median(signal.level[clear]) if hills else np.nan
+    typical = sorted(hills[2:], key=lambda index: abs(signal.level[index] - middle))
+    return [float(round(signal.frequency_hz[index])) for index in (*hills[:2], *typical[:1])]
 
 
 def _measured(plan: WeightedPlan, apparatus: Apparatus, readings: Sequence[Reading]) -> Factors:
@@ -128,7 +151,7 @@ def _measured(plan: WeightedPlan, apparatus: Apparatus, readings: Sequence[Readi
         and not (apparatus.overloaded(peak) or apparatus.overloaded(quasi_peak))
     ]
     factors = {}
-    for band, width_hz in quasi_peak_parts(plan):
+    for band, width_hz in _quasi_peak_parts(plan):
         if read_at := [each for each in differences if each[0] in band]:
             factors[width_hz] = Factor(max(db for _, db in read_at), read_at)
     return factors

@@ -14,6 +14,7 @@ from wirefield.procedures.survey.outcome import summarise
 
 
 def acquire(plan: SubstitutionPlan, run: Run) -> None:
+    # §A3.6.1: a generator, and antennas for it to feed.
     run.max_level_dbm()
     antennas.check(plan, run)
     run.brief(
@@ -22,15 +23,18 @@ def acquire(plan: SubstitutionPlan, run: Run) -> None:
         "keep that antenna out of the way whenever the network is being read."
     )
     factors = weighting.measure(plan, run, receiving(plan, run))
+    # §A3.6.5.1: the field, far out and at its maximum. Over the limit by 20 dB, the test ends here.
     survey, searched = Survey(run, plan), []
     for station in stations(plan, run, factors):
         survey.finish(visit := survey.prescan([station]))
         searched.append(summarise(visit.evidence[0]))
+    # §A3.6.5.2: the generator takes the network's place, at each of the highest emissions.
     for station, emission in matching.candidates(Outcome(plan, searched))[: plan.substitutions]:
         matching.substitute(run, station, emission.frequency_hz)
 
 
 def assess(plan: SubstitutionPlan, record: Record) -> Result:
+    # §A3.6.5.3: the radiated power, from the generator's level.
     factors = weighting.recall(plan, record)
     return reporting.result(plan, record, factors, Judgement(plan, record, factors))
 

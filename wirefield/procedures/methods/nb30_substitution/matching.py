@@ -13,7 +13,7 @@ from wirefield.instruments.requests import Spot
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.nb30.corrections import reduced_distance
+from wirefield.procedures.methods.nb30.corrections import to_3_m
 from wirefield.procedures.methods.nb30_substitution import antennas
 from wirefield.procedures.methods.nb30_substitution.stations import (
     DIPOLE_FIELD_DB,
@@ -163,4 +163,4 @@ def _is_free(reference: Sample, listening: Sample) -> bool:
 
 def _in_free_space(station: FarStation, field: float) -> float:
     """The power into a dipole that gives that field at the measuring antenna."""
-    return field + reduced_distance(station.plan.distance) - DIPOLE_FIELD_DB
+    return field + to_3_m(station.plan.distance) - DIPOLE_FIELD_DB

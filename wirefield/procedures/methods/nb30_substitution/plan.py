@@ -10,6 +10,7 @@ from wirefield.core.config import Decibels, Distance, Frequency
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import SPEED_OF_LIGHT
 from wirefield.procedures.common.uncertainty import Contribution
+from wirefield.procedures.methods.nb30.corrections import Purpose
 from wirefield.procedures.survey import SurveyPlan
 
 METHOD_BAND = Band(30e6, 3e9)
@@ -17,7 +18,7 @@ _ALWAYS_FAR_M = 30.0
 
 
 class SubstitutionPlan(SurveyPlan):
-    purpose: Literal["compliance", "complaint"] = "compliance"
+    purpose: Purpose = "compliance"
     """A compliance check subtracts half the uncertainty; a complaint subtracts none."""
     limit: str = "nb30-power"
     """For the radiated power: a name from `wirefield limits`, or your own limit file."""

@@ -11,9 +11,12 @@ from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
 from wirefield.core.units import Unit
+from wirefield.procedures.common.conventions import FIFTEEN_SECONDS
 from wirefield.procedures.common.uncertainty import budget_table
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.nb30.weighting import Factors, quasi_peak_parts
+from wirefield.procedures.methods.nb30 import weighting
+from wirefield.procedures.methods.nb30.corrections import decision_rule
+from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30_substitution import antennas
 from wirefield.procedures.methods.nb30_substitution.matching import (
     MATCHED_DB,
@@ -43,6 +46,7 @@ _CONVENTIONS = (
     f"What is left, if under {NEARLY_MATCHED_DB:g} dB, is added. Of the network's two readings, "
     "in the search and before the substitution, the higher counts.",
     "The substitution antenna's gain is worked out from its antenna factor.",
+    FIFTEEN_SECONDS,
 )
 
 
@@ -53,7 +57,7 @@ def result(plan: SubstitutionPlan, record: Record, factors: Factors, found: Judg
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 §A3.6",
         facts=_facts(plan, record, factors),
         figures=_loop_figure(found.substitutions),
-        tables=_substitution_table(found.substitutions),
+        tables=(*_substitution_table(found.substitutions), *weighting.tables(factors)),
         uncertainty=(_uncertainty(plan),),
         deviations=_deviations(plan, record, factors, made),
         conventions=_CONVENTIONS,
@@ -82,7 +86,10 @@ def _findings(searched: Result, found: Judgement) -> Iterator[str]:
             at = format_frequency(closest.frequency_hz)
             yield f"The least margin is {closest.margin_db:.1f} dB, at {at} ({closest.where})."
         if not found.substitutions:
-            yield "No emission stood 6 dB over the ambient, so nothing was transmitted."
+            yield (
+                "No emission stood 6 dB over the ambient, so nothing was transmitted. Make sure "
+                "that the network was running when asked."
+            )
     else:
         yield from searched.findings
     for each in found.substitutions:
@@ -96,12 +103,8 @@ def _facts(plan: SubstitutionPlan, record: Record, factors: Factors) -> Iterator
     yield "Distance", f"{plan.distance:g} m"
     if plan.offset:
         yield "Generator", f"{format_frequency(plan.offset)} above each emission"
-    for band, width_hz in quasi_peak_parts(plan):
-        if factor := factors.get(width_hz):
-            how = "measured" if factor.read_at else "agreed"
-            yield f"QP weighting factor, {band}", f"{factor.db:.1f} dB, {how}"
-    subtracted = "half the" if plan.purpose == "compliance" else "no"
-    yield "Decision rule", f"{subtracted} uncertainty is subtracted from the level"
+    yield from weighting.facts(plan, factors)
+    yield decision_rule(plan.purpose)
 
 
 def _deviations(
@@ -112,9 +115,7 @@ def _deviations(
             f"In {near}, {plan.distance:g} m is under four wavelengths. It is over one, which the "
             "method finds enough in most cases."
         )
-    for band, width_hz in quasi_peak_parts(plan):
-        if width_hz not in factors:
-            yield f"In {band} there was no QP weighting factor, so the peak detector was used."
+    yield from weighting.deviations(plan, factors)
     for last in (each.settings[-1] for each in made):
         yield from antennas.deviations(record.paths[last.setup.feed or ""], last.frequency_hz)
 

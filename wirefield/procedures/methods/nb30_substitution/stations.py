@@ -12,7 +12,7 @@ import numpy as np
 from wirefield.core.bands import cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Emission, Status
-from wirefield.core.setups import POLARISATIONS, Network, Origin, Position, Setup
+from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.core.units import FREE_SPACE_DB_OHM, Array, Unit
 from wirefield.limits import Limit
 from wirefield.procedures.common.dipole import DIPOLE_GAIN_DBI
@@ -21,14 +21,17 @@ from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
+    HALF_UNCERTAINTY,
     STANDARD_DISTANCE_M,
-    reduced_distance,
+    WEIGHTING,
+    require_standard_distance,
+    to_3_m,
 )
 from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30_substitution.antennas import WALL_DB
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 from wirefield.procedures.survey import Ambient, Station
-from wirefield.procedures.survey.poses import height_scan
+from wirefield.procedures.survey.poses import height_scan, in_both_polarisations
 from wirefield.procedures.survey.station import Correction
 
 DIPOLE_FIELD_DB = (
@@ -40,7 +43,7 @@ FAR_OVER_DB = 20.0
 PUBLISHED_DB, PUBLISHED_NEAR_AMBIENT_DB = 8.0, 9.0
 SAME_SITE_SHARE = 0.1
 
-SITE, WEIGHTING, HALF_UNCERTAINTY = "wall and site", "QP weighting factor", "half the uncertainty"
+SITE = "wall and site"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,7 +61,7 @@ class FarStation(Station):
         self, frequency_hz: Array, detector: Detector, rise_db: float | None
     ) -> Sequence[Correction]:
         terms: list[Correction] = [
-            (f"from {self.plan.distance:g} m to 3 m", reduced_distance(self.plan.distance)),
+            (f"from {self.plan.distance:g} m to 3 m", to_3_m(self.plan.distance)),
             (SITE, self._site(frequency_hz)),
         ]
         if detector is Detector.QUASI_PEAK:
@@ -83,6 +86,7 @@ class FarStation(Station):
 
     def _uncertainty(self, rise_db: float | None) -> float:
         near_ambient = rise_db is not None and LEAST_RISE_DB <= rise_db < CLEAR_OF_AMBIENT_DB
+        near_ambient &= self.ambient is Ambient.SWITCH_OFF  # Otherwise (S+N)/N is not known.
         if own := self.plan.budget:
             return expanded_uncertainty([*own, *[budget.UNCORRECTED_AMBIENT] * near_ambient])
         return PUBLISHED_NEAR_AMBIENT_DB if near_ambient else PUBLISHED_DB
@@ -117,27 +121,26 @@ def stations(
     plan: SubstitutionPlan, apparatus: Apparatus, factors: Factors
 ) -> Iterator[FarStation]:
     apparatus.limit.require(unit=Unit.DBPW, band=plan.band, detector=Detector.PEAK)
+    require_standard_distance(apparatus.limits["field"], plan.band)
     position = Position(
         plan.place, plan.distance, Origin.LINE if plan.overhead_line else Origin.WALL
     )
     for part, width_hz in cispr_parts(plan.band):
         factor = factors.get(width_hz)
         for band, path in receiving(plan, apparatus).route(part, ELECTRIC_ANTENNAS):
-            for polarisation in POLARISATIONS:
-                pose = Setup(path, position, orientation=polarisation, network=Network.TRANSFER)
-                station = FarStation(
-                    where=f"{plan.place}, {polarisation}",
-                    band=band,
-                    poses=(pose,),
-                    limit=apparatus.limits["field"],
-                    limit_detector=Detector.PEAK,
-                    detector=Detector.QUASI_PEAK if factor else Detector.PEAK,
-                    ambient=Ambient(plan.ambient),
-                    always_pair=True,
-                    seconds=15,
-                    plan=plan,
-                    power_limit=apparatus.limit,
-                    weighting_db=factor.db if factor else 0.0,
-                    site_db={},
-                )
-                yield height_scan(station, pose)
+            station = FarStation(
+                where=plan.place,
+                band=band,
+                poses=(Setup(path, position, network=Network.TRANSFER),),
+                limit=apparatus.limits["field"],
+                limit_detector=Detector.PEAK,
+                detector=Detector.QUASI_PEAK if factor else Detector.PEAK,
+                ambient=Ambient(plan.ambient),
+                always_pair=True,
+                seconds=15,
+                plan=plan,
+                power_limit=apparatus.limit,
+                weighting_db=factor.db if factor else 0.0,
+                site_db={},
+            )
+            yield from (height_scan(e, e.poses[0]) for e in in_both_polarisations(station))

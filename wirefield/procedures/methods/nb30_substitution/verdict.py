@@ -7,16 +7,15 @@ from dataclasses import replace
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Term, Unit
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.nb30.corrections import HALF_UNCERTAINTY, WEIGHTING
 from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30_substitution import matching
 from wirefield.procedures.methods.nb30_substitution.matching import Substitution
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 from wirefield.procedures.methods.nb30_substitution.stations import (
     DIPOLE_FIELD_DB,
-    HALF_UNCERTAINTY,
     LEAST_RISE_DB,
     SITE,
-    WEIGHTING,
     FarStation,
     field_at_3_m,
     rise_db,
