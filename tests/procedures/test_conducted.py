@@ -82,6 +82,20 @@ def test_an_ambient_over_the_limit_is_not_laid_to_the_equipment(tmp_path):
     assert any("not shown to be 6 dB under" in each for each in result.deviations)
 
 
+@pytest.mark.parametrize(("model", "checked_quiet"), [("fsl", True), ("dsa815", False)])
+def test_the_analysers_noise_behind_more_attenuation_is_no_failure(tmp_path, model, checked_quiet):
+    """At 1 MHz the modem is silent, but its own band makes the analyser attenuate."""
+    notch = {"start": "100 kHz", "stop": "1.9 MHz", "depth": "100 dB"}
+    site = {"modems": [{"density": "-40 dBm/Hz", "notches": [notch]}], **converter(0)}
+    keys = {**SENDING, "start": "1 MHz", "stop": "1.05 MHz", "most_finals": 1}
+    simulated = simulate(tmp_path, "conducted", site=site, model=model, **keys)
+    result, worst = simulated.result, simulated.result.emissions[0]
+    assert bool(simulated.dataset.select("ambient")) != checked_quiet
+    assert worst.level > worst.limit > simulated.truth(setup_of(worst), 1.02e6, QP) + 20
+    assert result.verdict is Verdict.INCONCLUSIVE
+    assert any("may be the analyser's own noise" in each for each in result.deviations)
+
+
 def test_a_siglent_and_a_labs_own_amn_table(tmp_path):
     plan = write_example("conducted", tmp_path, model="ssa3000x")
     write_site(tmp_path, **converter(47))

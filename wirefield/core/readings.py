@@ -49,6 +49,11 @@ class Settings:
     preamplifier: bool | None = None
     others: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def deafness_db(self) -> float:
+        """The analyser's own noise follows this: attenuation, less a usual preamplifier's gain."""
+        return (self.attenuation_db or 0.0) - 20.0 * bool(self.preamplifier)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Capture:

@@ -33,7 +33,6 @@ _SPIKE_DB, _BEYOND_FADING_DB = 3.0, 25.0
 _FLOOR_POINTS = 40
 _FLOOR_SHARE, _FLOOR_SCATTER_DB = 0.05, 1.0
 """That share of a trace of noise lies so far under its middle."""
-_PREAMPLIFIER_DB = 20.0
 _KNOWN = STATUSES.index(Status.PASS)
 
 
@@ -112,9 +111,8 @@ class Held:
 
     def background(self, ambient: "Held") -> Array:
         """The ambient, or the analyser's noise where a strong signal made it less sensitive."""
-        deafer_db = max(map(deafness_db, self.readings), default=0.0) - min(
-            map(deafness_db, ambient.readings), default=0.0
-        )
+        own, other = ([e.settings.deafness_db for e in each.readings] for each in (self, ambient))
+        deafer_db = max(own, default=0.0) - min(other, default=0.0)
         if deafer_db <= 0:
             return ambient.level
         return np.maximum(ambient.level, np.minimum(ambient.floor + deafer_db, self.floor))
@@ -169,11 +167,6 @@ def _floor(apparatus: Apparatus, reading: Reading, unit: Unit) -> Array:
     lowest = np.full(len(raw), np.nanquantile(raw.level, _FLOOR_SHARE) + _FLOOR_SCATTER_DB)
     flat = replace(reading, trace=Trace(raw.frequency_hz, lowest, raw.unit))
     return apparatus.corrected(flat).to(unit).level
-
-
-def deafness_db(reading: Reading) -> float:
-    settings = reading.settings
-    return (settings.attenuation_db or 0.0) - _PREAMPLIFIER_DB * bool(settings.preamplifier)
 
 
 def overview(scans: Sequence[tuple[Held, str]]) -> tuple[float, tuple[Gap, ...]]:

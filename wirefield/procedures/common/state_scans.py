@@ -11,7 +11,7 @@ from wirefield.core.figures import Role, Series
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Level, Mask, Unit
-from wirefield.procedures.common.held_scans import CLEAR_DB, deafness_db
+from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey.coverage import runs
 from wirefield.procedures.survey.samples import path_terms
@@ -50,9 +50,8 @@ class StateScan:
         return cls(where, band, unit, pieces, frequency_hz, level, piece, overloaded)
 
     @property
-    def attenuation_db(self) -> Array:
-        """With the built-in preamplifier's gain taken off."""
-        return self.per_point(map(deafness_db, self.readings))
+    def deafness_db(self) -> Array:
+        return self.per_point(each.settings.deafness_db for each in self.readings)
 
     @property
     def width_hz(self) -> Array:
@@ -103,7 +102,7 @@ class StateScan:
 
     def rise_db(self, ambient: "StateScan") -> Array:
         """Over the ambient, whose floor may be the analyser's own and rise with its attenuator."""
-        more_db = self.attenuation_db - ambient.at(self.frequency_hz, ambient.attenuation_db)
+        more_db = self.deafness_db - ambient.at(self.frequency_hz, ambient.deafness_db)
         return self.level - ambient.at(self.frequency_hz) - np.maximum(more_db, 0.0)
 
     def clear_of(self, ambient: "StateScan") -> Mask:

@@ -139,6 +139,10 @@ class Station:
         """The decibels, zero or negative, by which the method lets the ambient be taken out."""
         return 0.0
 
+    def earlier_ambient(self, frequency_hz: float) -> tuple[float, float] | None:
+        """Where the method checked the ambient itself: its level, and `Settings.deafness_db`."""
+        return None
+
     def uncertainty(
         self, frequency_hz: float, detector: Detector, rise_db: float | None
     ) -> float | None:

@@ -4,22 +4,43 @@ On a bench that passes it, the equipment need not be switched off again for each
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Network, Setup
+from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Ambient, Station, labels
+from wirefield.procedures.survey.bursts import noise_peak_db
 from wirefield.procedures.survey.spectrum import QUIET_DB
 
 _LABEL = "ambient check"
 _DWELL_S = 3e-3
 
 
-def check(run: Run, stations: Sequence[Station]) -> Sequence[Station]:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PortStation(DecidedStation):
+    quiet: StateScan | None = None
+    """The ambient check, if it was passed."""
+
+    def earlier_ambient(self, frequency_hz: float) -> tuple[float, float] | None:
+        if self.quiet is None:
+            return None
+        index = int(np.argmin(np.abs(self.quiet.frequency_hz - frequency_hz)))
+        level, used = float(self.quiet.level[index]), self.quiet.reading_at(index).settings
+        if self.detector is Detector.AVERAGE:
+            # It stands for the analyser's noise, whose mean lies so far under its peaks.
+            level -= noise_peak_db(_DWELL_S, self.bandwidth_hz)
+        return level, used.deafness_db
+
+
+def check(run: Run, stations: Sequence[PortStation]) -> Sequence[Station]:
     """The stations of one conductor, as they are to be measured."""
     if stations[0].ambient is Ambient.NONE:
         return stations
@@ -28,7 +49,7 @@ def check(run: Run, stations: Sequence[Station]) -> Sequence[Station]:
     return _as_needed(stations, StateScan.of(run, readings, "", band, stations[0].limit.unit))
 
 
-def recall(record: Record, stations: Sequence[Station]) -> Sequence[Station]:
+def recall(record: Record, stations: Sequence[PortStation]) -> Sequence[Station]:
     """Ambients that were read are used, even if a newer calibration would have spared them."""
     if _readings(record, labels.AMBIENT, stations):
         return stations
@@ -40,7 +61,7 @@ def scan(record: Record, stations: Sequence[Station]) -> StateScan:
     return StateScan.of(record, readings, "", _band(stations), stations[0].limit.unit)
 
 
-def _as_needed(stations: Sequence[Station], ambient: StateScan) -> Sequence[Station]:
+def _as_needed(stations: Sequence[PortStation], ambient: StateScan) -> Sequence[Station]:
     loud = (
         each.band.holds(ambient.frequency_hz)
         & (ambient.level > each.limit_at(ambient.frequency_hz) - QUIET_DB)
@@ -48,7 +69,7 @@ def _as_needed(stations: Sequence[Station], ambient: StateScan) -> Sequence[Stat
     )
     if ambient.gaps or any(each.any() for each in loud):
         return stations
-    return [replace(each, ambient=Ambient.NONE) for each in stations]
+    return [replace(each, ambient=Ambient.NONE, quiet=ambient) for each in stations]
 
 
 def _readings(record: Record, label: str, stations: Sequence[Station]) -> list[Reading]:

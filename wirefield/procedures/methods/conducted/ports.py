@@ -9,11 +9,11 @@ from wirefield.core.parts import PartKind
 from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Setup
 from wirefield.core.units import Unit
 from wirefield.limits import Limit
-from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
 from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.procedures.methods.conducted.ambient import PortStation
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
-from wirefield.procedures.survey import Ambient, Station
+from wirefield.procedures.survey import Ambient
 
 _WITH_THE_MODEM_IDLE = ("korea-a-mains", "korea-b-mains", "japan-mains-voltage")
 _NOT_ENFORCED = ("japan-telecom-current",)
@@ -32,7 +32,7 @@ class PortTest:
     limit: Limit
     artificial_network: ArtificialNetwork
     state: Network
-    by_conductor: tuple[tuple[Station, ...], ...]
+    by_conductor: tuple[tuple[PortStation, ...], ...]
     enforced: bool
     """It counts towards the verdict."""
 
@@ -76,7 +76,7 @@ def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) ->
         poses = {name: pose}
     by_conductor = tuple(
         tuple(
-            DecidedStation(
+            PortStation(
                 where=where,
                 band=band,
                 poses=(each,),

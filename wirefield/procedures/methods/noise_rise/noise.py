@@ -162,4 +162,4 @@ def _rise(network: Estimate, sites: Bounds, site_error: float) -> Estimate:
 
 
 def _deafness_db(scan: StateScan) -> float:
-    return float(scan.attenuation_db.max())
+    return float(scan.deafness_db.max())

@@ -61,7 +61,7 @@ class Spectrum:
 
         on, off = stacked(ons), stacked(offs)
         ambient = np.fmax.reduce(off)
-        deafer_db = scan.attenuation_db - offs[0].at(scan.frequency_hz, offs[0].attenuation_db)
+        deafer_db = scan.deafness_db - offs[0].at(scan.frequency_hz, offs[0].deafness_db)
         provable = np.isfinite(on + off).all(axis=0) & all(map(densities.is_rms, ons))
         doubt_db = _SCATTERS * densities.DB_PER_UNIT * densities.scatter(scan)
         return cls(

@@ -16,12 +16,16 @@ from wirefield.procedures.common.whole_limit import detectors_in, require_throug
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 from wirefield.procedures.survey import Ambient
-from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, TOP_OF_LOOP_HZ, antenna_bands
+from wirefield.procedures.survey.poses import (
+    BETWEEN_HEIGHTS_DB,
+    TOP_OF_LOOP_HZ,
+    TOP_OF_QUASI_PEAK_HZ,
+    antenna_bands,
+)
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 BETWEEN_ANGLES_DB = 3.0
 
-_TOP_OF_QUASI_PEAK_HZ = 1e9
 _LOOP_HEIGHT_M = 1.0
 _LOOP_PLANES = {Orientation.X: "loop edge-on", Orientation.Y: "loop facing"}
 _KOREA_AT_3_M = "korea-b-3m"
@@ -94,7 +98,7 @@ def _with_one_antenna(
     plan: RadiatedPlan, apparatus: Apparatus, band: Band, path: str, stood_m: float | None
 ) -> Iterator[SiteStation]:
     limit = apparatus.limit
-    if band.start_hz < _TOP_OF_QUASI_PEAK_HZ:
+    if band.start_hz < TOP_OF_QUASI_PEAK_HZ:
         limit.require(band=band, detector=Detector.QUASI_PEAK)
     limit_m = limit_distance(limit, band)
     if band.stop_hz <= TOP_OF_LOOP_HZ:
