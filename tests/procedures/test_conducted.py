@@ -9,6 +9,7 @@ from tests.staging import attend
 from wirefield.app.job import load_plan
 from wirefield.app.measuring import run
 from wirefield.app.scaffold import write_example
+from wirefield.core import wording
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip
@@ -69,6 +70,17 @@ def test_a_quiet_bench_switches_the_equipment_on_once(tmp_path, monkeypatch):
     attended = attend(tmp_path, monkeypatch, "conducted", **SENDING)
     states = [each.setup.network for each in attended.events if isinstance(each, Instruction)]
     assert states == [Network.OFF, Network.OFF, Network.TRANSFER, Network.TRANSFER]
+    first = next(each for each in attended.events if isinstance(each, Instruction))
+    assert "Switch the equipment OFF." in wording.instructions(first.setup)
+
+
+def test_each_line_may_have_a_table_of_its_own(tmp_path):
+    plan, bench = write_example("conducted", tmp_path), tmp_path / "bench.toml"
+    second = '[[paths.amn-n]]\nkind = "amn"\nmodel = "SIM-AMN"\nloss = "30 dB"\n'
+    bench.write_text(f"{bench.read_text('utf-8')}\n{second}", "utf-8")
+    result = run(load_plan(plan, SENDING | {"neutral_path": "amn-n"}), tmp_path / "run.h5")
+    factors = {e.where.split(", ")[-1]: e.level - e.reading.value - 107 for e in result.emissions}
+    assert factors == pytest.approx({"live": 10, "neutral": 30}, abs=0.5)
 
 
 def test_an_ambient_over_the_limit_is_not_laid_to_the_equipment(tmp_path):
@@ -77,8 +89,9 @@ def test_an_ambient_over_the_limit_is_not_laid_to_the_equipment(tmp_path):
         "broadcasters": [{"frequency": "16.1 MHz", "level": "75 dBµV/m"}],
     }
     result = simulate(tmp_path, "conducted", site=site, **JAPAN).result
-    assert result.verdict is not Verdict.FAIL
-    assert Status.MASKED in {gap.status for gap in result.gaps}
+    assert result.verdict is Verdict.INCONCLUSIVE
+    masked = {gap.where for gap in result.gaps if gap.status is Status.MASKED}
+    assert masked == {f"mains port on ISN1, transfer, {each}" for each in (QP, AVERAGE)}
     assert any("not shown to be 6 dB under" in each for each in result.deviations)
 
 
@@ -197,6 +210,7 @@ def test_a_skipped_line_gives_no_pass(tmp_path, monkeypatch):
         ({"limit": "schutsev-current"}, "has no quasi-peak level"),
         ({"start": "40 MHz", "stop": "50 MHz"}, "nothing of 40 MHz"),
         ({"start": "100 kHz"}, "not all of 100 kHz"),
+        ({"neutral_path": "amn"}, "one of two signal paths"),
         ({"paths": ["clamp"]}, "starts with: amn"),
         ({"telecom_limit": "fcc-class-b-mains"}, "for the mains port"),
         ({"limit": "korea-b-mains", "idle_limit": "japan-mains-voltage"}, "the same test"),

@@ -35,6 +35,13 @@ def test_density_depth_and_width_are_the_modem_s(tmp_path, model):
         assert each.reading.value + sum(t.db for t in each.terms) == pytest.approx(each.level)
 
 
+def test_a_notch_that_runs_past_the_scan_has_only_a_least_width(tmp_path):
+    values = simulate(
+        tmp_path, "notch", site=modem(36), start="6.4 MHz", stop="7.2 MHz"
+    ).result.values
+    assert values["width_at_least_hz/6.909 MHz – 7.2 MHz"] == pytest.approx(310e3, abs=20e3)
+
+
 def test_a_depth_that_reaches_the_floor_is_a_bound_and_never_fails(tmp_path):
     result = simulate(tmp_path, "notch", site=modem(100), depth="90 dB", **NARROW).result
     assert 50 < result.values[f"depth_at_least_db/{FORTY}"] < 90

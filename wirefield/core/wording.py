@@ -53,12 +53,12 @@ _TERMINATIONS = {
 }
 
 _NETWORKS = {
-    Network.OFF: "Switch the network OFF.",
-    Network.IDLE: "Have the network ON but IDLE, with no data flowing.",
-    Network.TRANSFER: "Have the network ON, transferring data at its highest rate.",
+    Network.OFF: "Switch the {} OFF.",
+    Network.IDLE: "Have the {} ON but IDLE, with no data flowing.",
+    Network.TRANSFER: "Have the {} ON, transferring data at its highest rate.",
 }
 
-_STATES = {each: f"network {each}" for each in Network}
+_STATES = {each: f"{{}} {each}" for each in Network}
 _CHARGER_STATES = dict(zip(Network, ("charger off", "charger idle", "charging"), strict=True))
 
 _CHARGER = {
@@ -103,6 +103,7 @@ def describe_position(position: Position) -> str:
 def describe_setup(setup: Setup) -> str:
     """One line, as in "front wall (3 m), loop, 1 m high, x, network off"."""
     position, aim = setup.position, setup.aim
+    states = _CHARGER_STATES if _by_a_charger(setup) else _STATES
     parts = (
         position and f"{position.name} ({position.distance_m:.3g} m)",
         setup.path,
@@ -116,13 +117,19 @@ def describe_setup(setup: Setup) -> str:
         aim and f"{'null' if aim.null else 'maximum'} at {format_frequency(aim.frequency_hz)}",
         setup.equipment,
         setup.feed and f"generator into {setup.feed_outlet or setup.feed}",
-        setup.network and (_CHARGER_STATES if _by_a_charger(setup) else _STATES)[setup.network],
+        setup.network and states[setup.network].format(_source(setup)),
     )
     return ", ".join(str(part) for part in parts if part)
 
 
 def _by_a_charger(setup: Setup) -> bool:
     return setup.position is not None and setup.position.origin is Origin.CHARGER
+
+
+def _source(setup: Setup) -> str:
+    """In a laboratory, "network" would be taken for the artificial one."""
+    on_a_table = setup.position is not None and setup.position.origin is Origin.EQUIPMENT
+    return "equipment" if on_a_table or setup.artificial_network else "network"
 
 
 def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
@@ -147,7 +154,8 @@ def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.equipment:
         yield "equipment", f"Use '{setup.equipment}'."
     if setup.network:
-        yield "network", (_CHARGER if by_a_charger else _NETWORKS)[setup.network]
+        switching = (_CHARGER if by_a_charger else _NETWORKS)[setup.network]
+        yield "network", switching.format(_source(setup))
     if setup.aim:
         yield "aim", _aiming(setup.aim)
     yield from _feeding(setup)

@@ -322,7 +322,7 @@ def _deviations(evidence: Evidence) -> Iterable[str]:
 
 def _coverage(stations: Sequence[StationOutcome]) -> float:
     total = sum(each.channels for each in stations)
-    return min(sum(each.judged.total() for each in stations) / total, 1.0) if total else 0.0
+    return round(sum(each.judged.total() for each in stations) / total, 9) if total else 0.0
 
 
 def _share(stations: Sequence[StationOutcome]) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal
 
+from pydantic import Field
+
 from wirefield.core.config import Frequency, RelativePath
 from wirefield.procedures.common.decision import DecisionPlan
 from wirefield.procedures.methods.conducted.isn1 import Isn1Files, quantities_in
@@ -24,6 +26,10 @@ class ConductedPlan(DecisionPlan, SurveyPlan):
     """Also test the mains port with the modem idle, as Japan does with "japan-mains-voltage"."""
     telecom_limit: str | None = None
     """Also test the telecom port on ISN2, as with "cispr22-b-telecom-current"."""
+    neutral_path: str | None = None
+    """A second signal path, with the AMN's table for neutral. By default one serves both lines."""
+    min_coverage: float = Field(default=1.0, gt=0, le=1)
+    """The share of the band that must be judged for a pass. On a bench, nothing need be masked."""
     isn1: Isn1Files | None = None
     """Touchstone files of your ISN1, to verify it against its tolerances."""
     ambient: Literal["switch-off", "none"] = "switch-off"

@@ -53,6 +53,19 @@ def usual_state(limit: Limit) -> Network:
     return Network.IDLE if limit.name in _WITH_THE_MODEM_IDLE else Network.TRANSFER
 
 
+def _without_neutral(plan: ConductedPlan, apparatus: Apparatus) -> Apparatus:
+    if plan.neutral_path is None:
+        return apparatus
+    amns = apparatus.paths_with((PartKind.AMN,))
+    if plan.neutral_path not in amns or len(amns) < 2:
+        raise InputError(
+            f"neutral_path: '{plan.neutral_path}' must be one of two signal paths that start "
+            f"with an amn. The bench has: {', '.join(amns) or 'none'}."
+        )
+    apparatus.only([plan.neutral_path]).path_for(plan.band, (PartKind.AMN,))
+    return apparatus.only([name for name in apparatus.paths if name != plan.neutral_path])
+
+
 def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) -> PortTest:
     port = "telecom" if role == "telecom" or "-telecom-" in limit.name else "mains"
     if (port, limit.unit) not in _CONNECTIONS:
@@ -64,14 +77,14 @@ def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) ->
         raise InputError(f"telecom_limit: {limit.name} is for the mains port. Choose another.")
     require_throughout(limit, plan.band, Detector.QUASI_PEAK)
     network, kind = _CONNECTIONS[port, limit.unit]
-    path = apparatus.path_for(plan.band, (kind,))
+    path = _without_neutral(plan, apparatus).path_for(plan.band, (kind,))
     states = {"limit": Network(plan.state or usual_state(limit)), "idle": Network.IDLE}
     state = states.get(role, Network.TRANSFER)
     pose = Setup(path, network=state, artificial_network=network)
     name = f"{port} port on {network}, {state}"
     if network is ArtificialNetwork.AMN:
-        lines = (Conductor.LIVE, Conductor.NEUTRAL)
-        poses = {f"{name}, {line}": pose.but(conductor=line) for line in lines}
+        lines = {Conductor.LIVE: path, Conductor.NEUTRAL: plan.neutral_path or path}
+        poses = {f"{name}, {line}": pose.but(path=by, conductor=line) for line, by in lines.items()}
     else:
         poses = {name: pose}
     by_conductor = tuple(
@@ -84,7 +97,7 @@ def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) ->
                 limit_detector=detector,
                 detector=detector,
                 ambient=Ambient(plan.ambient),
-                decision=plan.decision(apparatus, path, band),
+                decision=plan.decision(apparatus, each.path or path, band),
             )
             for band, _ in cispr_parts(plan.band)
             for detector in detectors_in(limit, band)

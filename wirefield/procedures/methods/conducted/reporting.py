@@ -1,10 +1,10 @@
 """One result from the tests of each port."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
+from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role
 from wirefield.core.quantities import format_frequency
@@ -88,7 +88,12 @@ def _of_one_test(
     titled = (replace(each, title=f"{each.title}: {test.name}") for each in found.tables)
     found = replace(
         found,
-        emissions=tuple(each for line in lines for each in _highest(line)),
+        emissions=tuple(dict.fromkeys(each for line in lines for each in _highest(line))),
+        gaps=tuple(
+            replace(gap, where=f"{gap.where}, {each.station.detector}")
+            for each in whole.stations
+            for gap in each.gaps
+        ),
         figures=tuple(figure for line in lines for figure in _spectra(record, line)),
         deviations=(*found.deviations, *_noisy(lines)),
         tables=(*(table for line in lines if (table := _both_detectors(line)).rows), *titled),
@@ -100,13 +105,17 @@ def _of_one_test(
 
 def _highest(line: Outcome) -> Iterator[Emission]:
     """The line's highest emissions, each with every detector."""
-    highest_hz = [each.frequency_hz for each in line.emissions]
+    highest = line.emissions
     for each in line.stations:
-        reach_hz = each.station.bandwidth_hz / 2
-        for final in each.finals:
-            near = any(abs(final.frequency_hz - hz) < reach_hz for hz in highest_hz)
-            if near and final.status is not Status.MASKED:
-                yield final
+        shown = [final for final in each.finals if final.status is not Status.MASKED]
+        yield from filter(None, (_nearest(shown, top.frequency_hz) for top in highest))
+
+
+def _nearest(finals: Sequence[Emission], frequency_hz: float) -> Emission | None:
+    """If it is within half a bandwidth."""
+    near = Band.around(frequency_hz, cispr_bandwidth(frequency_hz))
+    within = (each for each in finals if each.frequency_hz in near)
+    return min(within, key=lambda each: abs(each.frequency_hz - frequency_hz), default=None)
 
 
 def _spectra(record: Record, line: Outcome) -> Iterator[Figure]:
@@ -161,16 +170,13 @@ def _findings(test: PortTest, found: Result, among_others: bool) -> Iterator[str
 
 def _both_detectors(line: Outcome) -> Table:
     """The frequencies that were read with both, side by side."""
-    at: defaultdict[float, dict[Detector, Emission]] = defaultdict(dict)
-    for each in line.stations:
-        for final in each.finals:
-            near = (hz for hz in at if abs(hz - final.frequency_hz) < each.station.bandwidth_hz / 2)
-            if final.detector is each.station.detector:
-                at[next(near, final.frequency_hz)][final.detector] = final
+    finals = [final for each in line.stations for final in each.finals]
+    quasi_peaks, averages = ([e for e in finals if e.detector is each] for each in _PAIRED)
     rows: tuple[tuple[Cell, ...], ...] = tuple(
-        (format_frequency(round(hz, -2)), *(cell for d in _PAIRED for cell in _cells(at[hz][d])))
-        for hz in sorted(at)
-        if set(_PAIRED) <= at[hz].keys()
+        (_frequencies(quasi_peak, average), *_cells(quasi_peak), *_cells(average))
+        for quasi_peak in quasi_peaks
+        if (average := _nearest(averages, quasi_peak.frequency_hz))
+        and _nearest(quasi_peaks, average.frequency_hz) is quasi_peak
     )
     station = line.stations[0].station
     unit = station.limit.unit
@@ -180,6 +186,10 @@ def _both_detectors(line: Outcome) -> Table:
         for column in (f"{name}, {unit}", f"{name} limit, {unit}", f"{name} margin, dB")
     )
     return Table(f"Quasi-peak and average: {station.where}", ("Frequency", *columns), rows)
+
+
+def _frequencies(*finals: Emission) -> str:
+    return " and ".join(dict.fromkeys(format_frequency(round(e.frequency_hz, -2)) for e in finals))
 
 
 def _cells(final: Emission) -> tuple[Cell, ...]:

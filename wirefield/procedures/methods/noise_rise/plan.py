@@ -15,14 +15,8 @@ from wirefield.core.units import Level, Unit
 from wirefield.procedures.common.named_bands import NamedBand
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Bounds
-from wirefield.studies import (
-    Criterion,
-    NoiseRise,
-    Service,
-    criteria_for,
-    criteria_named,
-    parse_band,
-)
+from wirefield.studies.criteria import criteria_for, criteria_named, parse_band
+from wirefield.studies.protection import Criterion, NoiseRise, Service
 
 _MAYBE_ACTIVE = (PartKind.LOOP, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE)
 _LOUDEST_ANTENNA = 200.0

@@ -93,8 +93,8 @@ def _is_bounded(noise: Noise) -> bool:
 
 def _rise_text(noise: Noise) -> str:
     rise = noise.rise_db
-    ends = " to ".join(dict.fromkeys(f"{each:.2f}" for each in (rise.low, rise.high)))
-    found = f"at least {rise.low:.2f}" if math.isinf(rise.high) else ends
+    ends = " to ".join(dict.fromkeys(f"{each:z.2f}" for each in (rise.low, rise.high)))
+    found = f"at least {rise.low:z.2f}" if math.isinf(rise.high) else ends
     return f"{found} ± {2 * rise.error:.2f} dB"
 
 

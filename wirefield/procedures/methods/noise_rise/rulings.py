@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from wirefield.core.results import Status, Verdict
 from wirefield.procedures.methods.noise_rise.noise import Estimate, Noise, Scans
 from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected
-from wirefield.studies import Ceiling, Criterion, Environment
+from wirefield.studies.noise import Environment
+from wirefield.studies.protection import Ceiling, Criterion
 
 
 @dataclass(frozen=True)

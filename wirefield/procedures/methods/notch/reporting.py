@@ -113,7 +113,8 @@ def _values(findings: Sequence[Finding]) -> Iterator[tuple[str, float]]:
             name = "depth_at_least_db" if each.shape.at_least else "depth_db"
             yield f"{name}/{each.name}", each.shape.depth_db
         if each.shape.full_depth:
-            yield f"width_hz/{each.name}", each.shape.full_depth.width_hz
+            name = "width_at_least_hz" if each.shape.open_ended else "width_hz"
+            yield f"{name}/{each.name}", each.shape.full_depth.width_hz
 
 
 def _table(findings: Sequence[Finding]) -> Table:
@@ -132,6 +133,7 @@ def _row(finding: Finding) -> tuple[Cell, ...]:
     level: Cell = round(highest.level, 1) if highest else None
     if highest and highest.basis is Basis.BOUNDED:
         level = f"≤ {highest.level:.1f}"
+    width: Cell = round(shape.full_depth.width_hz / 1e3) if shape.full_depth else None
     known = shape.depth_db is not None
     return (
         finding.name,
@@ -141,7 +143,7 @@ def _row(finding: Finding) -> tuple[Cell, ...]:
         None if shape.depth_db is None else round(shape.depth_db, 1),
         ("at least" if shape.at_least else "measured") if known else "",
         notch.depth_db if notch else None,
-        round(shape.full_depth.width_hz / 1e3) if shape.full_depth else None,
+        f"≥ {width}" if shape.open_ended else width,
         finding.verdict or "",
     )
 

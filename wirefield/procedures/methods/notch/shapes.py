@@ -42,6 +42,8 @@ class Shape:
     depth_db: float | None = None
     at_least: bool = False
     full_depth: Band | None = None
+    open_ended: bool = False
+    """That stretch runs on to an end of the scan, so it may be wider."""
 
 
 def inside(plan: NotchPlan, spectrum: Spectrum, band: Band) -> Mask:
@@ -66,12 +68,14 @@ def shape_of(plan: NotchPlan, spectrum: Spectrum, notch: Notch) -> Shape:
     if (carriers := _carriers_beside(plan, spectrum, notch.band)) is None:
         return Shape(highest)
     bottom = float(np.median(spectrum.own[usable]))
+    full = _full_depth(spectrum, usable, bottom) if carriers - bottom >= CLEAR_DB else None
     return Shape(
         highest=highest,
         carriers=carriers,
         depth_db=carriers - float(spectrum.own[highest]),
         at_least=not spectrum.clear[highest],
-        full_depth=_full_depth(spectrum, usable, bottom) if carriers - bottom >= CLEAR_DB else None,
+        full_depth=full,
+        open_ended=bool(full and full.holds(spectrum.frequency_hz[[0, -1]]).any()),
     )
 
 
