@@ -5,6 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
+from wirefield.core.config import parse_toml
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode
 from wirefield.formats import ReadOptions, read_file, read_table, source
@@ -16,6 +17,7 @@ from wirefield.formats import ReadOptions, read_file, read_table, source
         ("Dämpfung bei 20 °C, Größe in dBµV", "cp1252"),
         ('name = "Антенна рамочная, измерение напряжённости поля около дома"', "cp1251"),
         ('name = "ループアンテナの校正データ、周波数と係数"', "cp932"),
+        ('name = "Сади Лалину"\nlevel = "110 dBµV/m"', "cp1251"),
         ("30,12.5 dBµV", "utf-16-le"),
         ("30,12.5 dBµV", "utf-16-be"),
         ("30,12.5 dBµV", "utf-32"),
@@ -23,6 +25,15 @@ from wirefield.formats import ReadOptions, read_file, read_table, source
 )
 def test_text_is_decoded(text, encoding):
     assert decode(f"{text}\r\nend\r".encode(encoding)) == f"{text}\nend\n"
+
+
+def test_a_stray_western_byte_does_not_garble_the_utf8_round_it():
+    assert decode(b"Zo\xeb: " + "dBµV, dBΩ".encode()) == "Zoë: dBµV, dBΩ"
+
+
+def test_no_break_spaces_are_spaces_where_toml_forbids_them():
+    assert parse_toml('\xa0start =\xa0"9 kHz"', "plan") == {"start": "9 kHz"}
+    assert parse_toml('photo = "9\u202fAM.png"', "plan") == {"photo": "9\u202fAM.png"}
 
 
 @pytest.mark.parametrize(

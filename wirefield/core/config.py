@@ -1,5 +1,6 @@
 """TOML files checked against a model, with errors that name the file, the key and the remedy."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -22,6 +23,7 @@ from wirefield.core.text import decode, read_bytes
 from wirefield.core.units import Level, Unit
 
 _MOST_ERRORS_SHOWN = 5
+_PASTED_SPACE = re.compile(r"[\xa0\u2000-\u200b\u202f\u3000]")
 
 
 class Section(BaseModel):
@@ -66,6 +68,9 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        # Only now: inside quotes, such a space may be part of a file's name.
+        if _PASTED_SPACE.search(text):
+            return parse_toml(_PASTED_SPACE.sub(" ", text), source)
         raise InputError(
             f'{source}: {error}. Text and quantities go in straight quotes, as in start = "9 kHz".'
         ) from error

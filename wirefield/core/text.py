@@ -13,7 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_EAST_ASIAN = ["cp932", "gbk", "cp949", "cp950"]
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
 _SAMPLE_BYTES = 65_536
 
@@ -31,7 +33,9 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(marked or _unmarked_utf16(data) or "utf-8")
     except UnicodeDecodeError:
-        text = data.decode(marked or _unmarked_utf16(data) or _code_page(data), errors="replace")
+        known = marked or _unmarked_utf16(data)
+        text = None if known else _mended_utf8(data)
+        text = text or data.decode(known or _code_page(data), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -44,6 +48,18 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
+def _mended_utf8(data: bytes) -> str | None:
+    """UTF-8 into which another editor has put a few Western bytes, if that is what it is."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    sample = text[:_SAMPLE_BYTES]
+    sound = len(re.findall(r"[^\x00-\x7f\udc80-\udcff]", sample))
+    if sound < max(len(_STRAY_BYTE.findall(sample)), 1):
+        return None
+    return _STRAY_BYTE.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text
+    )
+
+
 def _code_page(data: bytes) -> str:
     """Western, unless whole words are in another script: a lone µ or ° is no evidence."""
     sample = data[:_SAMPLE_BYTES]
@@ -52,5 +68,7 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     words = b"\n".join(line for line in sample.splitlines() if not line.isascii())
-    best = from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
+    # No East Asian code page has µ as this one byte.
+    pages = _ALPHABETS if re.search(rb"dB\(?\xb5", sample) else _ALPHABETS + _EAST_ASIAN
+    best = from_bytes(words, cp_isolation=pages).best()
     return best.encoding if best else "cp1252"
