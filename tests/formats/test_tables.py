@@ -164,3 +164,17 @@ def test_the_command_says_what_it_does_not_know(saved, cli):
     run = cli("table", path, "--kind", "cabel")
     assert (run.returncode, run.stdout) == (2, "")
     assert "Did you mean 'cable'?" in run.stderr
+
+
+def test_a_table_of_loss_in_decibels_is_no_antenna_factor(saved):
+    with pytest.raises(InputError, match="seems to hold loss"):
+        read_table(saved("Cable loss\nFrequency (MHz),Level (dB)\n30,1\n300,2"), "antenna")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["150 kHz,1 dB\n2000 kHz,2 dB\n", "150kHz;1,0dB\n2000kHz;2dB", "150 kHz,1 dB\n2 MHz,2 dB"],
+)
+def test_each_cell_may_carry_its_unit(saved, rows):
+    table = read_table(saved(rows), "cable")
+    assert (table.frequency_hz.tolist(), table.values.tolist()) == ([150e3, 2e6], [1, 2])

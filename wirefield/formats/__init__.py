@@ -1,7 +1,7 @@
 """Readers of users' calibration tables and analyser exports."""
 
 from wirefield.formats.kinds import TableKind
-from wirefield.formats.options import ReadOptions
+from wirefield.formats.options import ReadOptions, respelled
 from wirefield.formats.reader import read_file
 from wirefield.formats.sheet import Column, Sheet
 from wirefield.formats.spelling import TableUnit
@@ -25,6 +25,7 @@ __all__ = [
     "read_table",
     "read_touchstone",
     "read_traces",
+    "respelled",
     "table_from",
     "table_text",
     "write_table",

@@ -18,6 +18,7 @@ _ROW = (
     rf"(?:[ \t,;|\"'\[]++(?:[-+]?\.?\d|(?:{NO_VALUE})(?![^\s,;|\"]))"
     r"|[ \"]*+[\t,;|][ \t,;|\"]*+$)"
 )
+_COMMON_ROW = r'"?+[\d.]++(?:[ ,]?[kmg]?hz)?+"?+[,;\t][ "]*+-?\d'
 # A spreadsheet's #DIV/0! or #N/A is a damaged cell, not a comment.
 COMMENT = r"(?:#(?!N/A|[A-Z/0]{3,5}[!?])|[!%*]|//)"
 _COMMENT = rf"[ \t\"]*+{COMMENT}"
@@ -25,7 +26,7 @@ _EMPTY = r"[ \t,;|\"=_+\f-]*+$"
 _FLAGS = re.MULTILINE | re.IGNORECASE | re.ASCII
 _FIRST_ROW = re.compile(rf"^{_ROW}", _FLAGS)
 # The first alternative only spares the commonest rows the full pattern.
-_END_OF_ROWS = re.compile(rf"\n(?![\d.]++[,;\t]-?\d|{_ROW}|{_COMMENT}|{_EMPTY})", _FLAGS)
+_END_OF_ROWS = re.compile(rf"\n(?!{_COMMON_ROW}|{_ROW}|{_COMMENT}|{_EMPTY})", _FLAGS)
 _NOT_A_ROW = re.compile(rf"{_COMMENT}|{_EMPTY}")
 _EMPTY_LINE = re.compile(_EMPTY)
 _COMMENTED_HEADER = re.compile(rf"\n{_COMMENT}[ \t]*freq[^\n]{{0,200}}hz", _FLAGS)

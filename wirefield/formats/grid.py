@@ -48,6 +48,7 @@ def read_grid(block: Block, decimal: str | None, frequency_at: int = 0) -> Grid:
     grid = (
         _read_regular(body, delimiter)
         or _read_regular(_with_gaps_filled(body, delimiter), delimiter)
+        or _read_suffixed(body, delimiter)
         or _read_cell_by_cell(block, body, delimiter)
     )
     return replace(grid, notes=notes)
@@ -56,7 +57,7 @@ def read_grid(block: Block, decimal: str | None, frequency_at: int = 0) -> Grid:
 def _requoted(body: str) -> str:
     """Comma-separated rows as tab-separated ones, since a quoted number may hold a comma."""
     pieces = body.replace('","', "\t").split('"')
-    pieces[::2] = [piece.replace(",", "\t") for piece in pieces[::2]]
+    pieces[::2] = '"'.join(pieces[::2]).replace(",", "\t").split('"')
     return "".join(pieces)
 
 
@@ -141,6 +142,23 @@ def _read_regular(body: str, delimiter: str) -> Grid | None:
         return None
     units = {at - 1: _unit_of(cell.strip()) for at, cell in labels.items() if at - 1 in columns}
     return Grid(columns, {at: unit for at, unit in units.items() if unit})
+
+
+def _read_suffixed(body: str, delimiter: str) -> Grid | None:
+    """The fast way for cells such as "150 kHz", where every row has the first row's units."""
+    cells = body.partition("\n")[0].split(delimiter)
+    matches = [_NUMBER_AND_UNIT.fullmatch(cell.strip()) for cell in cells[:_MOST_CELLS_IN_A_ROW]]
+    suffixes = [match[2] for match in matches if match]
+    units = {at: unit for at, suffix in enumerate(suffixes) if (unit := _unit_of(suffix))}
+    if not units or len(suffixes) < len(cells) or len(units) < sum(map(bool, suffixes)):
+        return None
+    row = re.escape(delimiter).join(rf"[-+.\deE ]++{re.escape(each)} *+" for each in suffixes)
+    if re.search(rf"\n(?!(?:{row})?(?:\n|\Z))", body):
+        return None
+    for suffix in sorted(set(suffixes) - {""}, key=len, reverse=True):
+        body = body.replace(suffix, "")
+    grid = _read_regular(body, delimiter)
+    return grid and replace(grid, units=units)
 
 
 @lru_cache(maxsize=256)

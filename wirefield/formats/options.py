@@ -1,5 +1,6 @@
 """The options that settle what a file leaves in doubt, and the errors that name them."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -54,6 +55,12 @@ def remedy(key: str, *answers: str) -> str:
         f"Settle it with --{key.replace('_', '-')}, or the key {key} in the bench file: "
         f"{' or '.join(answers or CHOICES[key])}."
     )
+
+
+def respelled(message: str, spelling: str) -> str:
+    """`message` for a place where an option is given in a third way. {key} stands for its key."""
+    both_ways = r"--[\w-]+(?:, or | \()the key (\w+) in the bench file\)?"
+    return re.sub(both_ways, lambda found: spelling.format(key=found[1]), message)
 
 
 def doubt(problem: str, key: str, *answers: str) -> InputError:

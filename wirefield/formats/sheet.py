@@ -10,6 +10,8 @@ from wirefield.formats.kinds import TableKind
 
 EXAMPLE_MARK = "# Wirefield example table"
 ESTIMATE_MARK = "# Wirefield first-order estimate"
+ALREADY_CORRECTED = "The levels include"
+"""Starts each note on what an instrument had added to its levels."""
 
 
 class Sense(Enum):

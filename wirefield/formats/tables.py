@@ -110,7 +110,10 @@ def _check_kind(sheet: Sheet, column: Column, kind: TableKind, options: ReadOpti
     if named not in (kind, None) and options.column is None:
         raise unclear_column([column], f"the heading is not that of a table of {kind.words}")
     transmission = column.sense is Sense.TRANSMISSION
-    other = sheet.kind and sheet.kind is not kind and not named and column.unit is None
+    # A preamplifier's certificate may well speak of a loss, and a cable's of gain.
+    alike = {sheet.kind, kind} == {TableKind.LOSS, TableKind.GAIN}
+    unmarked = not named and (column.unit is None or (column.unit == TableUnit.DB and not alike))
+    other = unmarked and sheet.kind not in (kind, None)
     misplaced = transmission and kind not in (TableKind.LOSS, TableKind.GAIN)
     if (other or misplaced) and options.unit is None:
         holds = sheet.kind.words if sheet.kind else "transmission"

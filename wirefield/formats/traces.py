@@ -15,7 +15,7 @@ from wirefield.core.units import Unit
 from wirefield.formats.kinds import UNITS, TableKind
 from wirefield.formats.options import NO_OPTIONS, ReadOptions, doubt, naming, quoted
 from wirefield.formats.reader import read_file
-from wirefield.formats.sheet import Column
+from wirefield.formats.sheet import ALREADY_CORRECTED, Column
 
 COMMON_LEVEL_UNITS = (Unit.DBM, Unit.DBUV, Unit.DBUV_M, Unit.DBUA)
 _MOST_DECIBELS = 500.0
@@ -27,6 +27,11 @@ class TraceFile:
     """One for each trace, or for each range of it where a scan's ranges differ in settings."""
     identity: Identity | None
     notes: tuple[str, ...]
+
+    @property
+    def corrections(self) -> tuple[str, ...]:
+        """The notes on offsets and transducers that the instrument had applied."""
+        return tuple(note for note in self.notes if note.startswith(ALREADY_CORRECTED))
 
 
 def read_traces(path: Path, options: ReadOptions = NO_OPTIONS) -> TraceFile:

@@ -15,6 +15,7 @@ from wirefield.core.units import Array
 from wirefield.formats.blocks import Block, Line, split_cells
 from wirefield.formats.grid import read_grid
 from wirefield.formats.options import ReadOptions, quoted
+from wirefield.formats.sheet import ALREADY_CORRECTED
 from wirefield.formats.spelling import detector_in, frequency_unit
 
 _DETECTOR = ("detector", "trace detector", "detection")
@@ -98,13 +99,13 @@ class Facts:
     def notes(self) -> list[str]:
         """What the instrument has already done to the levels."""
         notes = [
-            f"The levels include the instrument's {key.replace('_', ' ')} of {offset:g} dB."
+            f"{ALREADY_CORRECTED} the instrument's {key.replace('_', ' ')} of {offset:g} dB."
             for key in _OFFSETS
             if (offset := self.number(key))
         ]
         if transducer := self.transducer():
             notes.append(
-                f"The levels include a correction made by the instrument ({quoted(transducer)}): "
+                f"{ALREADY_CORRECTED} a correction made by the instrument ({quoted(transducer)}): "
                 "do not apply it again."
             )
         return notes
