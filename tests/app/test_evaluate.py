@@ -98,3 +98,66 @@ def test_no_factor_goes_on_a_trace_that_is_a_field_already(cli, samples, out, tm
     trace = samples / "traces" / "tektronix_rsa_1M-11M.csv"
     done = cli("evaluate", trace, "--antenna", tmp_path / "rod.csv", "--out", out)
     assert (done.returncode, "already" in done.stderr) == (2, True)
+
+
+@pytest.fixture
+def exported(cli, tmp_path, out):
+    """Judges an R&S export of 0 dBµV, with further lines in its header."""
+    write_table(tmp_path / "amn.csv", [150e3, 30e6], [10, 10], "dB")
+
+    def run(header, *arguments, megahertz=(1, 2, 3, 4, 5)):
+        rows = "".join(f"{each * 1e6:.0f};0;\n" for each in megahertz)
+        text = f"Type;FSV;\nRBW;9000;Hz\nx-Unit;Hz;\ny-Unit;dBuV;\n{header}\n"
+        text += f"Values;{len(megahertz)};\n"
+        (tmp_path / "x.dat").write_text(text + rows, encoding="utf-8")
+        options = ("--amn", tmp_path / "amn.csv", "--limit", "cispr32-b-mains", "--out", out)
+        done = cli("evaluate", tmp_path / "x.dat", *options, "--json", *arguments)
+        return json.loads(done.stdout) if done.returncode == 0 else done
+
+    return run
+
+
+PEAK = "Detector;MAX PEAK;"
+
+
+def test_a_pass_names_the_band_that_it_holds_for(exported):
+    result = exported(PEAK)
+    assert result["verdict"] == "pass"
+    assert "100 % of 1 MHz – 5 MHz" in result["findings"][0]
+    assert "covers 150 kHz – 30 MHz" in result["findings"][1]
+
+
+def test_a_sweep_that_only_touches_the_limit_is_refused(exported):
+    assert "no trace reaches into it" in exported(PEAK, megahertz=(30, 40, 50)).stderr
+
+
+def test_tables_for_other_frequencies_are_refused(exported):
+    assert "the tables cover" in exported(PEAK, megahertz=(40, 50, 60)).stderr
+
+
+def test_missing_rows_are_not_taken_as_swept(exported):
+    result = exported(PEAK, megahertz=(1, 2, 3, 28, 29, 30))
+    assert (result["verdict"], result["coverage"]) == ("inconclusive", pytest.approx(3 / 29))
+
+
+@pytest.mark.parametrize(
+    "header", [f"{PEAK}\nTrace Mode;AVERAGE;", f"{PEAK}\nTrace Mode;MIN HOLD;", "Detector;SAMPLE;"]
+)
+def test_a_trace_that_can_read_low_cannot_pass_whatever_is_stated(exported, header):
+    assert exported(header, "--detector", "peak")["verdict"] == "inconclusive"
+
+
+def test_a_second_transducer_is_applied_only_if_asked(exported, out):
+    header = f"{PEAK}\nTransducer;ENV216;"
+    done = exported(header)
+    assert (done.returncode, "'ENV216'" in done.stderr, out.exists()) == (2, True, False)
+    result = exported(header, "--add-factors")
+    assert result["emissions"][0]["level"] == pytest.approx(10)
+    assert any("ENV216" in each for each in result["deviations"])
+
+
+def test_a_doubt_about_a_table_names_the_way_to_settle_it_here(exported, tmp_path):
+    (tmp_path / "cable.txt").write_text("MHz,A (dB),B (dB)\n1,1,2\n30,1,2\n", encoding="utf-8")
+    assert '";column=..." after' in exported(PEAK, "--cable", tmp_path / "cable.txt").stderr
+    result = exported(PEAK, "--cable", f"{tmp_path / 'cable.txt'};column=B")
+    assert result["emissions"][0]["level"] == pytest.approx(12)

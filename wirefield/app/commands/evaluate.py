@@ -32,6 +32,10 @@ def evaluate(
     cable: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="The loss of a cable, pad or filter.")
     ] = None,
+    add_factors: Annotated[
+        bool,
+        typer.Option("--add-factors", help="Apply them on top of the analyser's own transducer."),
+    ] = False,
     limit: LimitOption = None,
     distance: Annotated[str | None, typer.Option(help="Where the antenna stood.")] = None,
     slope: Annotated[float | None, typer.Option(help="In dB per decade of distance.")] = None,
@@ -68,6 +72,7 @@ def evaluate(
         stated=Settings(
             Detector.parse(detector) if detector else None, parse_frequency(rbw) if rbw else None
         ),
+        add_factors=add_factors,
         overwrite=overwrite,
     )
     conclude(result, out, as_json=as_json, strict=strict)

@@ -1,11 +1,12 @@
 """Traces judged as they are: corrected through a signal path, with no ambient and no finals."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
 from pydantic import Field
 
+from wirefield.core.bands import Band
 from wirefield.core.config import Distance, RelativePath
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency, format_share
@@ -20,6 +21,7 @@ from wirefield.procedures.evaluate.comparison import Comparison
 from wirefield.procedures.evaluate.judging import Geometry
 
 _MIN_COVERAGE = 0.8
+_MOST_BANDS_LISTED = 4
 
 
 class EvaluatePlan(Plan):
@@ -44,15 +46,18 @@ def evaluate_readings(
 ) -> Result:
     geometry = Geometry(plan.distance, plan.slope)
     comparison = Comparison(apparatus, apparatus.limits.get("limit"), geometry)
-    for _, together in groupby(readings, key=lambda each: each.label):
-        comparison.add(list(together))
+    bands: set[Band] = set()
+    for _, group in groupby(readings, key=lambda each: each.label):
+        comparison.add(together := list(group))
+        bands.update(each.trace.band for each in together)
     limit = comparison.limit
-    if limit and comparison.traces and not comparison.channels:
+    swept = _joined(bands, limit.band if limit else None)
+    if limit and comparison.traces and not (comparison.channels and swept):
         raise InputError(
             f"the limit '{limit.name}' covers {limit.band}, and no trace reaches into it. "
             "Choose another limit, or check the traces' frequency unit."
         )
-    facts = [("Traces", str(comparison.traces))]
+    facts = [("Traces", str(comparison.traces)), ("Band", _listed(swept))]
     facts += [("Limit", limit.title)] if limit else []
     facts += [("Distance", f"{plan.distance:g} m")] if plan.distance else []
     verdict = _verdict(comparison) if limit else None
@@ -60,7 +65,7 @@ def evaluate_readings(
         title="Evaluation of traces",
         method="Corrected as in Report ITU-R SM.2157 eq. A3-4; no measuring method is applied",
         verdict=verdict,
-        findings=tuple(_findings(comparison, verdict)),
+        findings=tuple(_findings(comparison, verdict, swept)),
         facts=tuple(facts),
         emissions=comparison.emissions(),
         coverage=comparison.coverage,
@@ -70,6 +75,26 @@ def evaluate_readings(
     )
 
 
+def _joined(bands: Iterable[Band], within: Band | None) -> list[Band]:
+    """What the traces cover together. A sweep that only touches `within` has no part in it."""
+    joined: list[Band] = []
+    for band in sorted(bands):
+        part: Band | None = band
+        if within and not within.covers(band):
+            part = band.overlap(within)
+        if part and joined and part.start_hz <= joined[-1].stop_hz:
+            joined[-1] = Band(joined[-1].start_hz, max(joined[-1].stop_hz, part.stop_hz))
+        elif part:
+            joined.append(part)
+    return joined
+
+
+def _listed(bands: Sequence[Band]) -> str:
+    if len(bands) > _MOST_BANDS_LISTED:
+        return f"{len(bands)} stretches of {Band(bands[0].start_hz, bands[-1].stop_hz)}"
+    return ", ".join(map(str, bands))
+
+
 def _verdict(comparison: Comparison) -> Verdict:
     if Status.FAIL in comparison.statuses:
         return Verdict.FAIL
@@ -77,7 +102,9 @@ def _verdict(comparison: Comparison) -> Verdict:
     return Verdict.INCONCLUSIVE if doubtful or comparison.coverage < _MIN_COVERAGE else Verdict.PASS
 
 
-def _findings(comparison: Comparison, verdict: Verdict | None) -> Iterator[str]:
+def _findings(
+    comparison: Comparison, verdict: Verdict | None, swept: Sequence[Band]
+) -> Iterator[str]:
     emissions, judged = comparison.emissions(), format_share(comparison.coverage)
     if verdict is Verdict.FAIL:
         worst = next(each for each in emissions if each.status is Status.FAIL)
@@ -85,7 +112,10 @@ def _findings(comparison: Comparison, verdict: Verdict | None) -> Iterator[str]:
         yield f"The limit is exceeded by {-(worst.margin_db or 0):.1f} dB at {at}."
         yield "A trace alone does not show whether the network or the ambient is the cause."
     elif verdict is Verdict.PASS:
-        yield f"The level is under the limit in all that was judged: {judged}."
+        yield f"The level is under the limit in all that was judged: {judged} of {_listed(swept)}."
+        limit = comparison.limit
+        if limit and not any(each.covers(limit.band) for each in swept):
+            yield f"The limit covers {limit.band}. Nothing is claimed where there is no trace."
     elif verdict is Verdict.INCONCLUSIVE:
         yield "No failure is shown, but a pass cannot be given."
         reasons = sorted(comparison.statuses - {Status.PASS})

@@ -15,7 +15,7 @@ from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.limits import Limit
 from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.evaluate.judging import Geometry, Judged
+from wirefield.procedures.evaluate.judging import Geometry, Judged, Yardstick
 from wirefield.procedures.survey.coverage import STATUSES, channels, gaps
 from wirefield.procedures.survey.figures import gap_shades
 from wirefield.procedures.survey.hills import hill, tops
@@ -37,6 +37,7 @@ class Comparison:
         self.deviations: dict[str, None] = {}
         self._apparatus = apparatus
         self._geometry = geometry
+        self._yardsticks = [Yardstick(limit, each) for each in limit.detectors] if limit else []
         self._judged_channels = 0.0
         self._highest: list[Contender] = []
         self._lines: dict[str, list[Trace]] = {}
@@ -60,8 +61,9 @@ class Comparison:
             if self.limit is None:
                 for reading in together:
                     self._sum_up([Judged(reading, self._apparatus)], Detector.PEAK)
-            for detector in self.limit.detectors if self.limit else ():
-                self._sum_up([self._judge(each, detector) for each in together], detector)
+            for yardstick in self._yardsticks:
+                judged = [self._judge(each, yardstick) for each in together]
+                self._sum_up(judged, yardstick.detector)
 
     def figures(self) -> tuple[Figure, ...]:
         units = dict.fromkeys(grids[0].unit for grids in self._lines.values())
@@ -75,12 +77,11 @@ class Comparison:
             title="Spectrum", y_label=unit, series=series, shades=tuple(gap_shades(self.gaps))
         )
 
-    def _judge(self, reading: Reading, detector: Detector) -> Judged:
-        assert self.limit
-        path, unit = reading.setup.path, reading.trace.unit
-        self.limit.require(unit=self._apparatus.paths[path].unit_for(unit) if path else unit)
-        judged = Judged(reading, self._apparatus, self.limit.unit)
-        judged.compare(self.limit, detector, self._geometry)
+    def _judge(self, reading: Reading, yardstick: Yardstick) -> Judged:
+        limit, path, unit = yardstick.limit, reading.setup.path, reading.trace.unit
+        limit.require(unit=self._apparatus.paths[path].unit_for(unit) if path else unit)
+        judged = Judged(reading, self._apparatus, limit.unit)
+        judged.compare(yardstick, self._geometry)
         return judged
 
     def _sum_up(self, together: Sequence[Judged], detector: Detector) -> None:

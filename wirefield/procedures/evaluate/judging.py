@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Reading
 from wirefield.core.results import Basis, Emission, Status
-from wirefield.core.units import Array, Level, Term, Unit
+from wirefield.core.units import Array, Level, Mask, Term, Unit
 from wirefield.limits import Limit, Segment
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey.coverage import STATUSES
@@ -18,6 +19,8 @@ from wirefield.procedures.survey.samples import path_terms
 from wirefield.procedures.survey.suitability import suitability
 
 _FCC_STEEP_BELOW_HZ = 30e6
+_RECENT_AXES = 8
+_HOLE_STEPS = 1.9
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,26 @@ class Geometry:
         """47 CFR 15.31(f) has 40 dB per decade below 30 MHz; all else takes the far field's 20."""
         steep = limit.name.startswith("fcc") and segment.band.stop_hz <= _FCC_STEEP_BELOW_HZ
         return self.slope_db or (40.0 if steep else 20.0)
+
+
+class Yardstick:
+    """One detector's limit, laid along the frequency axes that traces come on again and again."""
+
+    def __init__(self, limit: Limit, detector: Detector) -> None:
+        self.limit = limit
+        self.detector = detector
+        self._laid = lru_cache(_RECENT_AXES)(self._lay)
+
+    def along(self, frequency_hz: Array) -> tuple[Array, list[tuple[Segment, slice]]]:
+        """Its level at each point, and the points that each of its segments holds at."""
+        return self._laid(frequency_hz.tobytes())
+
+    def _lay(self, axis: bytes) -> tuple[Array, list[tuple[Segment, slice]]]:
+        frequency_hz, stretches = np.frombuffer(axis), []
+        for segment, held in self.limit.shares(frequency_hz, self.detector):
+            first = int(np.argmax(held))
+            stretches.append((segment, slice(first, first + int(np.count_nonzero(held)))))
+        return self.limit.level(frequency_hz, self.detector), stretches
 
 
 class Judged:
@@ -51,16 +74,13 @@ class Judged:
         self.status = np.full(len(trace), STATUSES.index(Status.PASS), dtype=np.int8)
         self._mark_unusable()
 
-    def compare(self, limit: Limit, detector: Detector, geometry: Geometry) -> None:
-        self.limit = np.full(len(self.level), np.nan)
+    def compare(self, yardstick: Yardstick, geometry: Geometry) -> None:
+        limit, detector = yardstick.limit, yardstick.detector
+        self.limit, stretches = yardstick.along(self.frequency_hz)
         self._is_bound = not detector.bounds(self.reading.settings.detector or detector)
         self.status[:] = STATUSES.index(Status.UNSUITABLE)
-        self.excess = self.limit.copy()
-        for segment, held in limit.shares(self.frequency_hz, detector):
-            first = int(np.argmax(held))
-            inside = slice(first, first + int(np.count_nonzero(held)))
-            self.limit[inside] = segment.level(self.frequency_hz[inside])
-            self.excess[inside] = self.level[inside] - self.limit[inside]
+        self.excess = self.level - self.limit
+        for segment, inside in stretches:
             self._normalise(limit, segment, inside, geometry)
             self._compare_within(segment, inside)
         self.level = self.level + self._distance_db
@@ -126,13 +146,16 @@ class Judged:
                 f"{_PROVES[can_pass, can_fail]}",
             )
         step_hz = float(np.diff(frequency_hz).max(initial=0.0))
-        if step_hz > 0.55 * (settings.bandwidth_hz or width_hz):
+        if coarse := step_hz > 0.55 * (settings.bandwidth_hz or width_hz):
             # A swept peak detector keeps the highest level between its points; others lose it.
             can_pass &= settings.detector is Detector.PEAK
             self._note(inside, f"steps by {format_frequency(step_hz)}, over half its bandwidth")
         excess = self.excess[inside]
         status = self.status[inside]
         status[:] = STATUSES.index(Status.PASS if can_pass else Status.UNSUITABLE)
+        if coarse:
+            holes = _beside_a_hole(self.frequency_hz, settings.bandwidth_hz or width_hz)
+            status[holes[inside]] = STATUSES.index(Status.UNSUITABLE)
         status[excess > 0] = STATUSES.index(Status.UNSETTLED)
         status[excess > suits.fails_from_db] = STATUSES.index(Status.FAIL)
 
@@ -144,6 +167,14 @@ class Judged:
     def _note(self, inside: slice, what: str) -> None:
         if inside.stop - inside.start > 1 or len(self.frequency_hz) == 1:
             self.deviations.append(f"{self.reading.label} {what}.")
+
+
+def _beside_a_hole(frequency_hz: Array, bandwidth_hz: float) -> Mask:
+    """No sweep takes a step far wider than both its neighbours: rows are missing there."""
+    steps = np.pad(np.diff(frequency_hz), 1)
+    usual = np.maximum(steps[:-2], steps[2:])
+    holes = np.pad(steps[1:-1] > np.maximum(_HOLE_STEPS * usual, bandwidth_hz), 1)
+    return holes[:-1] | holes[1:]
 
 
 _PROVES = {
