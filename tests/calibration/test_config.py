@@ -52,7 +52,7 @@ def test_a_part_without_a_table(build, keys, unit, decibels):
 
 @pytest.mark.parametrize("kind", PartKind)
 def test_every_kind_takes_a_table(build, tmp_path, kind):
-    plain = ("absorbing-clamp", "amn", "isn", "mains-coupler", "cable", "pad", "filter")
+    plain = ("absorbing-clamp", "amn", "isn", "mains-coupler", "cable", "pad", "limiter", "filter")
     unit, sign = {
         "current-probe": ("dBΩ", -1),
         "preamplifier": ("dB", -1),

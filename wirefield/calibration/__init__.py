@@ -14,7 +14,7 @@ from wirefield.calibration.antennas import (
     Winding,
 )
 from wirefield.calibration.config import PartConfig, build_path
-from wirefield.calibration.inline import Cable, Filter, Pad, Preamplifier
+from wirefield.calibration.inline import Cable, Filter, Limiter, Pad, Preamplifier
 from wirefield.calibration.part import Part
 from wirefield.calibration.path import SignalPath
 from wirefield.calibration.table import CalibrationTable, Interpolation
@@ -41,6 +41,7 @@ __all__ = [
     "Horn",
     "Interpolation",
     "Isn",
+    "Limiter",
     "LogPeriodic",
     "Loop",
     "MainsCoupler",

@@ -22,6 +22,13 @@ from wirefield.formats import ReadOptions, TableKind, TableUnit, read_table
 
 _CLASSES: dict[PartKind, type[AnyPart]] = {each.kind: each for each in get_args(AnyPart)}
 
+_OTHER_NAMES = {
+    "lisn": "amn",
+    "attenuator": "pad",
+    "preamp": "preamplifier",
+    "pulse-limiter": "limiter",
+    "transient-limiter": "limiter",
+}
 _READING_KEYS = ("frequency_unit", "unit", "column", "decimal", "duplicates", "sign")
 _WINDING_KEYS = ("turns", "diameter", "area", "resistance", "inductance")
 _KEYS_OF_ONE_KIND = {
@@ -32,7 +39,7 @@ _KEYS_OF_ONE_KIND = {
 
 def _kind(typed: object) -> PartKind:
     name = "-".join(str(typed).lower().replace("_", " ").split())
-    name = {"lisn": "amn", "attenuator": "pad", "preamp": "preamplifier"}.get(name, name)
+    name = _OTHER_NAMES.get(name, name)
     if name not in list(PartKind):
         raise InputError(f"'{typed}' is not a kind of part. {suggestion(name, PartKind)}")
     return PartKind(name)

@@ -22,6 +22,13 @@ class Pad(Part):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Limiter(Part):
+    kind: Literal[PartKind.LIMITER] = PartKind.LIMITER
+    noun = "transient limiter"
+    figure = "limiter loss"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Filter(Part):
     kind: Literal[PartKind.FILTER] = PartKind.FILTER
     noun = "filter"

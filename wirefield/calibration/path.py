@@ -35,6 +35,7 @@ AnyPart: TypeAlias = (
     | transducers.MainsCoupler
     | inline.Cable
     | inline.Pad
+    | inline.Limiter
     | inline.Filter
     | inline.Preamplifier
 )

@@ -21,5 +21,6 @@ class PartKind(StrEnum):
     MAINS_COUPLER = "mains-coupler"
     CABLE = "cable"
     PAD = "pad"
+    LIMITER = "limiter"
     FILTER = "filter"
     PREAMPLIFIER = "preamplifier"
