@@ -240,3 +240,10 @@ def test_a_sketch_may_be_an_svg(page, pdf_pages, tmp_path):
 def test_a_damaged_photo_is_listed_and_not_fatal(page):
     text = page(attachments=[Attachment("wall.png", build.picture()[:60], "North wall")]).text
     assert "wall.png photo North wall 60 bytes" in text
+
+
+def test_the_values_of_a_labs_own_procedure_are_listed(tmp_path):
+    script = Attachment("walk.py", b"", role="script")
+    dataset = build.dataset(tmp_path / "run.h5", attachments=[script])
+    write_report(build.result(values={"slope_db": -37.25}), [dataset], tmp_path / "r.html")
+    assert "slope_db −37.25" in Page(tmp_path / "r.html").text

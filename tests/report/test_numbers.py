@@ -12,7 +12,7 @@ from wirefield.core.results import Basis, Gap, Status
 from wirefield.report.coverage import coverage_blocks
 from wirefield.report.emissions import emission_blocks, margin_text, sum_blocks
 from wirefield.report.outline import outcome
-from wirefield.report.wording import column_texts, frequency_column, percent
+from wirefield.report.wording import column_texts, frequency_column
 
 decibels = st.floats(-120, 120)
 terms = st.lists(st.tuples(st.sampled_from(["cable loss", "gain", "C"]), decibels), min_size=1)
@@ -88,10 +88,17 @@ def test_hundreds_of_gaps_are_summed_without_counting_a_frequency_twice():
 
 @pytest.mark.parametrize(
     ("share", "text"),
-    [(1.0, "100 %"), (0.99996, "> 99.9 %"), (0.8123, "81.2 %"), (1e-5, "< 0.1 %"), (0, "0 %")],
+    [
+        (1.0, "100 %"),
+        (0.99996, "99.9 %"),
+        (0.7999, "79.9 %"),
+        (0.8123, "81.2 %"),
+        (1e-5, "< 0.1 %"),
+        (0, "0 %"),
+    ],
 )
-def test_coverage_is_never_rounded_to_all_or_nothing(share, text):
-    assert percent(share) == text
+def test_coverage_is_never_rounded_up_nor_to_nothing(share, text):
+    assert ("Band judged", text) in outcome(build.result(coverage=share)).headlines
 
 
 @pytest.mark.parametrize(

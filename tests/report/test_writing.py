@@ -47,7 +47,7 @@ def test_a_missing_folder_is_made_but_a_folder_is_not_replaced(tmp_path):
 
 def test_a_pdf_without_typst_names_the_remedy(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "typst", None)
-    with pytest.raises(InputError, match="pip install typst"):
+    with pytest.raises(InputError, match=r'pip install "wirefield\[pdf\]"'):
         write_report(build.result(), [], tmp_path / "r.pdf")
     assert not list(tmp_path.iterdir())
 

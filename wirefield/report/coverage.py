@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Gap, Result, Status
 from wirefield.report.blocks import Block, Grid, Paragraph, Row
-from wirefield.report.wording import frequency_column, percent, sentence_case
+from wirefield.report.wording import frequency_column, sentence_case
 
 _MOST_GAPS = 15
 
@@ -18,7 +18,7 @@ def coverage_blocks(result: Result) -> list[Block]:
     if not result.gaps and result.coverage >= 1:
         return []
     verb = coverage_verb(result)
-    lead = f"{percent(result.coverage)} of the band was {verb}."
+    lead = f"{format_share(result.coverage)} of the band was {verb}."
     if not result.gaps:
         return [Paragraph(lead)]
     blocks: list[Block] = [Paragraph(f"{lead} Nothing is claimed for the stretches below.")]

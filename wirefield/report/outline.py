@@ -7,7 +7,7 @@ import numpy as np
 
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Emission, Result, Status, Table, Verdict
 from wirefield.core.version import VERSION
 from wirefield.dataset import Dataset
@@ -32,7 +32,7 @@ from wirefield.report.coverage import coverage_blocks, coverage_verb
 from wirefield.report.emissions import emission_blocks, margin_text, sum_blocks
 from wirefield.report.equipment import equipment_blocks, limit_blocks
 from wirefield.report.pictures import embeddable
-from wirefield.report.wording import column_texts, counted, moment, percent, sentence_case
+from wirefield.report.wording import column_texts, counted, moment, sentence_case
 
 _MOST_ROWS = 300
 _LOGO_PX = 600
@@ -92,10 +92,18 @@ def outcome(result: Result) -> Outcome:
         judged = worst.status in (None, Status.PASS, Status.FAIL)
         name = "Worst margin" if judged else f"Worst margin ({worst.status})"
         headlines.append((name, f"{margin_text(worst)} dB at {where}"))
-    headlines.append((f"Band {coverage_verb(result)}", percent(result.coverage)))
+    headlines.append((f"Band {coverage_verb(result)}", format_share(result.coverage)))
     headlines.append(("Departures", str(len(result.deviations) or "none")))
     word = result.verdict.upper() if result.verdict else "Not judged"
     return Outcome(word, _TONES[result.verdict], headlines, result.findings)
+
+
+def tables(result: Result, datasets: Sequence[Dataset]) -> tuple[Table, ...]:
+    """A built-in method puts its values into words and tables itself; a script need not."""
+    scripted = any(each.role == "script" for dataset in datasets for each in dataset.attachments)
+    if not (scripted and result.values):
+        return result.tables
+    return (Table("Values", ("Name", "Value"), tuple(result.values.items())), *result.tables)
 
 
 def _worst(result: Result) -> Emission | None:
@@ -113,7 +121,7 @@ def _sections(result: Result, datasets: Sequence[Dataset], mark: str) -> list[Se
     facts: list[Block] = [_facts(result)] if result.facts else []
     log = record.log(datasets)
     signatures = Signatures(["Measured by", "Approved by"], ["Name", "Place and date", "Signature"])
-    results: list[Block] = [*figures, *map(_table, result.tables)]
+    results: list[Block] = [*figures, *map(_table, tables(result, datasets))]
     leading = _leading(result.figures) if result.emissions else len(results)
     return [
         Section("Results", results[:leading]),

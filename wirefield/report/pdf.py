@@ -22,7 +22,7 @@ def require_typst() -> None:
     if find_spec("typst") is None:
         raise InputError(
             "a PDF report needs Typst, which is not installed. "
-            "Run 'pip install typst', or ask for .html and print that."
+            'Run pip install "wirefield[pdf]", or ask for .html and print that.'
         )
 
 

@@ -25,15 +25,6 @@ def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> s
     return f"{value:{sign}z.{decimals}f}".replace("-", "−").replace("inf", "∞")
 
 
-def percent(share: float) -> str:
-    """Never rounded to all or to nothing."""
-    if 0 < share < 0.0005:
-        return "< 0.1 %"
-    if 0.9995 <= share < 1 - 1e-9:
-        return "> 99.9 %"
-    return f"{round(100 * share, 1):g} %"
-
-
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}".replace(",", "\u202f")
 

@@ -15,7 +15,7 @@ from wirefield.core.results import Cell, Result, Table
 from wirefield.dataset import Dataset
 from wirefield.report import exports, record
 from wirefield.report.cautions import cautions, stamp
-from wirefield.report.outline import identification, lab_details, outcome
+from wirefield.report.outline import identification, lab_details, outcome, tables
 from wirefield.report.wording import counted, printable
 
 SHEET_ROWS = 1_048_576
@@ -38,7 +38,7 @@ def write_workbook(result: Result, datasets: Sequence[Dataset], path: Path) -> N
         book.add_table(exports.emissions_table(result, stamp(cautions(datasets))))
         if result.gaps:
             book.add_table(exports.gaps_table(result))
-        for table in (*result.tables, *result.uncertainty):
+        for table in (*tables(result, datasets), *result.uncertainty):
             book.add_table(table, titled=True)
         if log.rows:
             entries = tuple(tuple(row.cells) for row in log.rows)
