@@ -2,18 +2,10 @@ import pytest
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
-from wirefield.studies import (
-    Environment,
-    Service,
-    aeronautical_ceiling,
-    criteria_for,
-    criteria_named,
-    i_over_n_for_rise,
-    noise_density,
-    parse_band,
-    rise_for_i_over_n,
-)
+from wirefield.studies.criteria import criteria_for, criteria_named, parse_band
+from wirefield.studies.noise import Environment, i_over_n_for_rise, noise_density, rise_for_i_over_n
 from wirefield.studies.propagation import field_for_flux
+from wirefield.studies.protection import Service, aeronautical_ceiling
 
 
 def test_half_a_decibel_of_rise_is_interference_9_1_db_under_the_noise():

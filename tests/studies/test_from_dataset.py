@@ -98,6 +98,15 @@ def test_a_broadcaster_is_not_taken_for_the_network(source, off, on):
     assert source(pair(on, off)) == 40
 
 
+def test_a_complaint_is_studied_at_its_victim_unless_a_band_is_named(study, stored):
+    path = stored(pair(line_at(6.5e6, 55, 40, 400e3)), plan={"victim": 7.1e6})
+    at_the_victim = study("separation --from", path)
+    assert at_the_victim["results"]["frequency_hz"] == pytest.approx(7.1e6, abs=45e3)
+    assert "order of magnitude" in at_the_victim["conclusion"]
+    elsewhere = study("separation --band 6-7MHz --from", path)["results"]
+    assert elsewhere["source_dbuv_m"] == pytest.approx(55, abs=0.01)
+
+
 def test_a_carrier_is_pointed_out_and_can_be_studied(study, stored, source):
     readings = pair(line_at(7.1e6, 75, 40))
     assert "--signal carrier" in " ".join(study("separation --from", stored(readings))["notes"])

@@ -4,10 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from wirefield.core.bands import Band
+from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.results import Table
 from wirefield.core.units import Term
 from wirefield.studies.signals import Receiver, Signal
+
+_BANDWIDTHS_ROUND_A_FREQUENCY = 10
+
+
+def near(frequency_hz: float) -> Band:
+    """The readings that speak for one frequency."""
+    return Band.around(frequency_hz, _BANDWIDTHS_ROUND_A_FREQUENCY * cispr_bandwidth(frequency_hz))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +23,8 @@ class Search:
 
     bands: Sequence[Band] = ()
     """Anywhere, if there are none."""
+    named: bool = False
+    """The user chose the bands, and not the study."""
     signal: Signal = Signal.NOISE
     place: str | None = None
     equipment: str | None = None

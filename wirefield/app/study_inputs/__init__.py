@@ -1,12 +1,14 @@
 """Gives a study its source's level, or its coupling loss, from a dataset."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from wirefield.app.study_inputs.choice import choose_source
 from wirefield.app.study_inputs.spectra import spectra
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.quantities import format_frequency
 from wirefield.dataset import open_dataset
-from wirefield.studies.measured import CouplingLoss, Search, Source
+from wirefield.studies.measured import CouplingLoss, Search, Source, near
 
 _LOSS, _DEVIATION = "coupling_loss_db", "coupling_loss_deviation_db"
 
@@ -38,10 +40,16 @@ class DatasetMeasurements:
             )
         planned = self._dataset.header.plan.get("distance")
         distance_m = planned if isinstance(planned, float) else search.distance_m
+        victim_hz = self._dataset.header.plan.get("victim")
+        notes: tuple[str, ...] = ()
+        if isinstance(victim_hz, float) and _concerns(search, victim_hz):
+            search = replace(search, bands=[near(victim_hz)])
+            notes = (f"The search is round the complaint's victim, {format_frequency(victim_hz)}.",)
         try:
-            return choose_source(found, search, distance_m)
+            source = choose_source(found, search, distance_m)
         except InputError as error:
-            raise InputError(f"{self._name}: {error}") from error
+            raise InputError(" ".join((f"{self._name}: {error}", *notes))) from error
+        return replace(source, notes=(*notes, *source.notes))
 
     def coupling_loss(self, group: str | None) -> CouplingLoss:
         values = self._dataset.result.values if self._dataset.result else {}
@@ -58,3 +66,9 @@ class DatasetMeasurements:
             )
         deviation_db = values.get(_DEVIATION + suffix, values.get(_DEVIATION))
         return CouplingLoss(values[_LOSS + suffix], deviation_db, values.get("frequency_hz"))
+
+
+def _concerns(search: Search, victim_hz: float) -> bool:
+    """Whether a search that the user has left open could be about a complaint's victim."""
+    inside = not search.bands or any(victim_hz in band for band in search.bands)
+    return inside and not search.named

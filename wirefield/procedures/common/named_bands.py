@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from wirefield.studies import parse_band
+from wirefield.studies.criteria import parse_band
 
 
 def _is_a_band(text: str) -> str:

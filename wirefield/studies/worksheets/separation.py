@@ -27,7 +27,7 @@ from wirefield.studies.worksheets.victim import VictimStudy
 CHARGER = {"level": "-15 dBµV/m", "at": "300 m", "signal": "carrier", "slope": "40 dB"}
 
 _LORAN_BAND = Band(90e3, 110e3)
-_FAR_EXTRAPOLATION = 30
+_FAR_EXTRAPOLATION = 3
 
 
 class Separation(VictimStudy):
@@ -65,9 +65,9 @@ class Separation(VictimStudy):
         sheet.result("separation_m", "Separation", distance_m, "m")
         sheet.conclusion = f"The victim is protected from {show(distance_m, 'm')} outwards."
         if not 1 / _FAR_EXTRAPOLATION < distance_m / source.distance_m < _FAR_EXTRAPOLATION:
-            sheet.notes.append(
-                f"That is far from the {show(source.distance_m, 'm')} at which the level holds, "
-                "so it rests on the slope: ground and buildings can change it severalfold."
+            sheet.conclusion += (
+                f" That is extrapolated from {show(source.distance_m, 'm')}, so take it as an "
+                "order of magnitude: ground and buildings can change it severalfold."
             )
         allowed = {"Allowed": victim.allowed_dbuv_m}
         unit = f"{Unit.DBUV_M}, {victim.receiver}"

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, ClassVar
 
-from wirefield.core.bands import Band, cispr_bandwidth
+from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.units import Unit
 from wirefield.studies.criteria import parse_band
-from wirefield.studies.measured import Search, Source
+from wirefield.studies.measured import Search, Source, near
 from wirefield.studies.propagation import Spreading
 from wirefield.studies.signals import Crest, Receiver, Signal, conversion
 from wirefield.studies.worksheets import values
@@ -19,7 +19,6 @@ from wirefield.studies.worksheets.study import FROM, Alternatives, Study, needed
 
 TypedSignal = Annotated[Signal, values.choice(Signal)]
 
-_BANDWIDTHS_ROUND_A_FREQUENCY = 10
 _HALF_A_HOUSE_M = 4.0
 
 
@@ -64,6 +63,7 @@ class SourceStudy(Study):
         if sheet.measurements:
             search = Search(
                 bands=self._bands() or usual_bands,
+                named=bool(self._bands()),
                 signal=self.signal,
                 place=self.place,
                 equipment=self.equipment,
@@ -97,8 +97,7 @@ class SourceStudy(Study):
 
     def _bands(self) -> list[Band]:
         if self.frequency:
-            width_hz = _BANDWIDTHS_ROUND_A_FREQUENCY * cispr_bandwidth(self.frequency)
-            return [Band.around(self.frequency, width_hz)]
+            return [near(self.frequency)]
         return [parse_band(self.band)] if self.band else []
 
     def converted(self, sheet: Worksheet, source: Source, wanted: Receiver) -> float:
