@@ -1,7 +1,7 @@
 """The `wirefield` command."""
 
-import io
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -19,6 +19,7 @@ from wirefield.app.commands.study import study
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.output import say
+from wirefield.app.streams import tolerant_streams
 from wirefield.core.errors import WirefieldError
 from wirefield.core.version import VERSION
 
@@ -52,11 +53,10 @@ def _options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
-    try:
-        app(prog_name="wirefield")
-    except WirefieldError as error:
-        say(f"wirefield: {error}")
-        sys.exit(error.exit_status)
+    with tolerant_streams():
+        try:
+            app(prog_name="wirefield")
+        except WirefieldError as error:
+            with suppress(WirefieldError):
+                say(f"wirefield: {error}")
+            sys.exit(error.exit_status)

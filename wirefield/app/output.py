@@ -2,11 +2,16 @@
 
 import json
 import math
+import re
+import shlex
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from wirefield.app.streams import as_shown
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 
@@ -29,10 +34,20 @@ def _plain(value: Any) -> Any:
 
 
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    lines = [list(columns), *(["" if cell is None else str(cell) for cell in row] for row in rows)]
+    lines = [
+        ["" if cell is None else as_shown(str(cell), sys.stdout) for cell in row]
+        for row in (columns, *rows)
+    ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def quoted(path: Path) -> str:
+    """For a command that the user is invited to copy."""
+    if re.fullmatch(r"[\w./:+-]+", path.as_posix()):
+        return str(path)
+    return f'"{path}"' if sys.platform == "win32" else shlex.quote(str(path))
 
 
 def say(text: str) -> None:

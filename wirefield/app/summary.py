@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from wirefield.app.output import print_json, print_table
+from wirefield.app.output import print_json, print_table, quoted
 from wirefield.core.quantities import format_duration, format_frequency, format_share
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def conclude(
         if report:
             print(f"Report:  {report}")
         else:
-            print(advice or f"Next:    wirefield report {dataset} --out report.html")
+            print(advice or f"Next:    wirefield report {quoted(dataset)} --out report.html")
     exit_unless_pass(result, strict)
 
 

@@ -13,7 +13,7 @@ from wirefield.app.commands.options import (
     StrictFlag,
     transcribing,
 )
-from wirefield.app.output import JsonFlag
+from wirefield.app.output import JsonFlag, quoted
 from wirefield.app.summary import conclude
 
 _PROCEDURE_HELP = "The method, such as nb30, k60, fcc-overhead or conducted."
@@ -57,8 +57,8 @@ def init(
 
     plan = write_example(procedure, folder, model=model, overwrite=overwrite)
     print(f"Wrote {plan}, its bench and example tables.")
-    print(f"Try it:   wirefield run {plan} --out {folder / 'run.h5'}")
-    print(f"Go real:  edit {folder / BENCH}, then: wirefield check {folder / BENCH}")
+    print(f"Try it:   wirefield run {quoted(plan)} --out {quoted(folder / 'run.h5')}")
+    print(f"Go real:  edit {folder / BENCH}, then: wirefield check {quoted(folder / BENCH)}")
 
 
 def _new_folder() -> Path:

@@ -1,0 +1,103 @@
+"""The standard streams, made safe for any console's encoding and for a reader that leaves."""
+
+import codecs
+import errno
+import io
+import os
+import re
+import sys
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from typing import TextIO
+
+from wirefield.core.errors import StoppedError, StorageError, WirefieldError
+from wirefield.core.text import decode
+
+_HANDLER = "wirefield"
+_PLAIN = {
+    "µ": "u", "μ": "u", "Ω": "ohm", "\N{OHM SIGN}": "ohm", "°": " deg", "§": "sec.", "ß": "ss",
+    "−": "-", "–": "-", "—": "-", "‐": "-", "‑": "-", "±": "+/-", "×": "x", "·": "*",
+    "²": "^2", "³": "^3", "√": "sqrt ", "∞": "inf", "≤": "<=", "≥": ">=", "≈": "~", "→": "->",
+    "≠": "!=", "‘": "'", "’": "'", "′": "'", "“": '"', "”": '"', "″": '"',
+    "α": "alpha", "β": "beta", "Δ": "delta ", "θ": "theta", "λ": "lambda", "π": "pi",
+    "σ": "sigma", "τ": "tau", "ω": "omega",
+}  # fmt: skip
+_FOREIGN_BYTES = re.compile(rb"[\x80-\xff]*")
+_READER_LEFT = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+
+
+@contextmanager
+def tolerant_streams() -> Iterator[None]:
+    """A closed stdout changes neither the work nor the exit status.
+
+    A closed stderr stops the work, since nobody would see its prompts and warnings.
+    """
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        stream = getattr(sys, name) or open(os.devnull, mode, encoding="utf-8")  # noqa: PTH123, SIM115
+        setattr(sys, name, stream)
+        if isinstance(stream, io.TextIOWrapper):
+            with suppress(io.UnsupportedOperation):
+                stream.reconfigure(errors=_HANDLER)
+    unseen = StoppedError("nothing reads the prompts any more")
+    with redirect_stdout(_Output(sys.stdout)), redirect_stderr(_Output(sys.stderr, unseen)):
+        yield
+
+
+def as_shown(text: str, stream: TextIO) -> str:
+    """`text` as `stream` will spell it, which may be longer."""
+    encoding = stream.encoding or "utf-8"
+    return text.encode(encoding, _HANDLER).decode(encoding, "surrogateescape")
+
+
+class _Output:
+    """Has no `buffer`: given one that is ASCII, Click would write UTF-8 to it."""
+
+    def __init__(self, stream: TextIO, when_closed: WirefieldError | None = None) -> None:
+        self._stream = stream
+        self._when_closed = when_closed
+        self.encoding, self.errors = stream.encoding, stream.errors
+        self.isatty, self.fileno = stream.isatty, stream.fileno
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError as error:
+            self._give_up(error)
+        return len(text)
+
+    def flush(self) -> None:
+        """Each write is flushed, so that a failure is met here and not as Python exits."""
+
+    def _give_up(self, error: OSError) -> None:
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), self.fileno())
+        if error.errno not in _READER_LEFT:
+            raise StorageError(f"the output cannot be written ({error.strerror})") from error
+        if self._when_closed:
+            raise self._when_closed from error
+
+
+def _make_do(error: UnicodeError) -> tuple[str | bytes, int]:
+    if isinstance(error, UnicodeDecodeError):
+        foreign = _FOREIGN_BYTES.match(error.object, error.end)
+        end = foreign.end() if foreign else error.end
+        return decode(bytes(error.object[error.start : end])), end
+    if isinstance(error, UnicodeEncodeError):
+        return _plain(error.object[error.start]), error.start + 1
+    raise error
+
+
+def _plain(character: str) -> str | bytes:
+    if "\udc80" <= character <= "\udcff":
+        # A byte of a file name that Python could not decode goes out as it came.
+        return character.encode("ascii", "surrogateescape")
+    if character in _PLAIN:
+        return _PLAIN[character]
+    parts = unicodedata.normalize("NFKD", character)
+    unaccented = "".join(each for each in parts if not unicodedata.combining(each))
+    return unaccented if unaccented.isascii() else character.encode("ascii", "backslashreplace")
+
+
+codecs.register_error(_HANDLER, _make_do)
