@@ -12,7 +12,7 @@ from wirefield.core.errors import InputError
 _SERIAL = re.compile(r"ASRL(.+?)(?:::INSTR)?|(COM\d+|/dev/.+|socket://.+)", re.IGNORECASE)
 _VENDOR_VISA = 'or install a vendor VISA and set visa_library = "@ivi"'
 _BACK_ENDS = {
-    "USB": f"Install libusb and run `pip install wirefield[usb]`, {_VENDOR_VISA}.",
+    "USB": f'Install libusb and run `pip install "wirefield[usb]"`, {_VENDOR_VISA}.',
     "GPIB": f"Install the adapter's driver and run `pip install gpib-ctypes`, {_VENDOR_VISA}.",
 }
 _CHUNK_BYTES = 1 << 20

@@ -127,7 +127,9 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
     canvas.text(left, 1 - 0.1 / height_in, "\n".join(title), va="top", size=10, weight="bold")
     canvas.text(0.02, 0.04 / height_in, "\n".join(caption), va="bottom", size=7.5, color="#555d66")
     stamp_at = 1 - (0.22 * len(title) + 0.1 * titled + 0.08) / height_in
-    canvas.text(right, stamp_at, stamp, ha="right", va="top", size=7.5, weight=700, color="#9a4a00")
+    canvas.text(
+        right, stamp_at, stamp, ha="right", va="top", size=7.5, weight="bold", color="#9a4a00"
+    )
     return canvas
 
 
