@@ -54,3 +54,13 @@ def errors_from_truth(run, dwell_s=1.0):
         truth = run.truth(reading.setup, emission.frequency_hz, emission.detector, dwell_s)
         errors.append(at_antenna - truth)
     return errors
+
+
+def own_limit(folder, distance, **levels):
+    """A file with a flat limit from 1 to 30 MHz, in dBµV/m by detector."""
+    flat = ", ".join(f"{detector} = {level}" for detector, level in levels.items())
+    (path := folder / "own.toml").write_text(
+        f'title = "Own"\nsource = "A test"\nunit = "dBuV/m"\ndistance = "{distance}"\n'
+        f'ranges = [{{ start = "1 MHz", stop = "30 MHz", {flat} }}]\n'
+    )
+    return str(path)

@@ -1,13 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from tests.simulating import simulate
 from wirefield.app.assessing import assess
+from wirefield.app.bench import load_bench
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
 from wirefield.app.simulation import make_world
 from wirefield.calibration import SignalPath
 from wirefield.calibration.antennas import Loop
+from wirefield.calibration.inline import Pad
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.trace import Trace
@@ -87,6 +91,22 @@ def test_the_files_travel_with_the_dataset(house):
     assert medians["LCL, dB"] == pytest.approx(30)
     assert medians["common-mode impedance, dBΩ"] == pytest.approx(20 * np.log10(150))
     assert "differential-mode gain, dBi" in medians
+
+
+def test_a_new_calibration_of_the_loop_moves_the_gain(house):
+    def gain(result):
+        wiring = next(each for each in result.tables if each.title.startswith("The wiring"))
+        return wiring.rows[-1][4]
+
+    bench = load_bench(house.job.plan.bench)
+    padded = SignalPath("loop", (*bench.paths["loop"].parts, Pad(flat_db=6)))
+    again = assess(house.dataset, bench=replace(bench, paths={**bench.paths, "loop": padded}))
+    assert gain(again) - gain(house.result) == pytest.approx(6)
+
+
+def test_a_field_limit_is_no_guide_to_a_current(house):
+    with pytest.raises(InputError, match="the limit nb30 is a field strength"):
+        assess(house.dataset, limit="nb30")
 
 
 def test_the_field_is_correlated_with_each_curve(house):

@@ -15,7 +15,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.results import Status
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.crc_field.campaign import linear_statistics
+from wirefield.procedures.methods.crc_field.campaign import combine, linear_statistics
 from wirefield.procedures.methods.crc_field.house import House
 
 NAME = "crc-field"
@@ -147,6 +147,19 @@ def test_a_house_without_its_back_is_left_out_of_that_group(street, tmp_path, mo
     assert "too few for a bound" in result.findings[0]
 
 
+def test_a_house_without_an_ambient_is_left_out_of_that_group(street, tmp_path, monkeypatch):
+    def in_use(prompt):
+        switching_off = isinstance(prompt, Instruction) and prompt.setup.network == "off"
+        # Skipping the first set-up at a place would skip the place, so it is the second axis.
+        return Skip("in use") if switching_off and prompt.setup.orientation == "z" else None
+
+    keys = SMALL | {"axes": ["x", "z"]}
+    house = house_of(attend(tmp_path, monkeypatch, NAME, in_use, house="six", **keys))
+    assert all(each.field.coverage > 0.99 for each in house.receptions)
+    with pytest.raises(InputError, match="six: front, 3 m, ambient: not measured"):
+        combine([(house.plan, house.record, None)])
+
+
 @pytest.mark.parametrize(
     ("other", "keys", "complaint"),
     [
@@ -164,7 +177,8 @@ def test_campaigns_that_are_refused(street, simulate, tmp_path, other, keys, com
 def test_idle_and_under_the_line_are_added_on_request(tmp_path):
     job = load_plan(write_example(NAME, tmp_path), {"idle": True, "under_line": True})
     assert [each.name for each in job.itinerary.positions][-2:] == ["back", "under the line"]
-    assert job.itinerary.time_s == 5 * (1 + 2 * 2) * 10
+    holds_s = [scan.hold_s for step in job.itinerary.steps for _, scan in step.requests]
+    assert holds_s == [10] * 5 * (1 + 2 * 2)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from tests.procedures.scripted import errors_from_truth, run_scripted
+from tests.procedures.scripted import errors_from_truth, own_limit, run_scripted
 from tests.simulating import simulate as simulate_in
 from wirefield.app.assessing import assess
 from wirefield.app.job import load_plan
@@ -124,13 +124,18 @@ def test_the_level_is_plotted_along_the_line_and_on_against_off(loud_line):
 
 
 def test_another_limit_needs_no_new_readings(loud_line, tmp_path):
-    (tmp_path / "lax.toml").write_text(
-        'title = "Lax"\nsource = "A test"\nunit = "dBuV/m"\ndistance = "10 m"\n'
-        'ranges = [{ start = "1 MHz", stop = "30 MHz", quasi_peak = 90 }]\n'
-    )
-    result = assess(loud_line.dataset, limit=tmp_path / "lax.toml")
+    result = assess(loud_line.dataset, limit=own_limit(tmp_path, "10 m", quasi_peak=90))
     assert result.verdict is Verdict.PASS
     assert term(result.emissions[0], "to the limit's distance") == pytest.approx(6.02, abs=0.01)
+    assert "The limit is own.toml; the rules give fcc-bpl-medium-voltage." in result.deviations
+
+
+def test_a_decision_rule_adds_its_term_and_its_budget(loud_line):
+    budget = [{"name": "all", "value": "4 dB", "distribution": "normal-k2"}]
+    result = assessed_with(loud_line, decision_rule="guard-band", budget=budget)
+    assert result.emissions[0].level == pytest.approx(loud_line.result.emissions[0].level + 4)
+    assert (result.emissions[0].uncertainty_db, len(result.uncertainty)) == (4, 1)
+    assert fact(result, "Decision rule").startswith("guard band")
 
 
 @pytest.mark.parametrize(("procedure", "added"), [("fcc-underground", 0), ("fcc-in-home", 2)])
@@ -189,6 +194,18 @@ def test_a_declared_rate_is_obeyed_and_checked(loud_line):
     assert any("calls for quasi-peak" in each for each in result.deviations)
 
 
+def test_quasi_peak_cannot_pass_bursts_that_were_seen_to_be_slow(simulate, tmp_path):
+    keys = {**NARROW, "burst_rate": 100, "limit": own_limit(tmp_path, "30 m", quasi_peak=90)}
+    site = modem(burst_period="50 ms", duty=0.1)
+    result = simulate("fcc-overhead", "loud", site=site, **keys).result
+    assert (result.verdict, result.coverage) == (Verdict.INCONCLUSIVE, pytest.approx(1))
+    assert "20 bursts a second or fewer" in result.findings[1]
+
+
+def test_every_set_up_gives_the_operator_a_height(loud_line):
+    assert {each.setup.height_m for each in loud_line.dataset.readings.outlines()} == {1.0}
+
+
 def test_above_30_mhz_each_polarisation_is_scanned_in_height(tmp_path):
     setups = [step.setup for step in plan_of(tmp_path, "fcc-overhead", **VHF).itinerary.steps]
     aimed = {(each.orientation, each.aim.heights_m) for each in setups if each.aim}
@@ -236,6 +253,14 @@ def test_a_notch_must_be_25_db_down_today_and_20_db_in_2004(simulate):
     assert earlier.emissions[0].limit == pytest.approx(29.54 - 20, abs=0.01)
     assert run.result.verdict is Verdict.FAIL
     assert earlier.emissions[0].status is Status.PASS
+
+
+def test_a_notch_that_the_ambient_masks_is_no_pass(simulate):
+    keys = {**TIMED, "stop": "12.3 MHz", "notches": [["12.1 MHz", "12.15 MHz"], ["2 MHz", "3 MHz"]]}
+    result = simulate("fcc-overhead", "quiet", site={"noise_rise": "25 dB"}, **keys).result
+    assert (result.verdict, result.coverage > 0.8) == (Verdict.INCONCLUSIVE, True)
+    assert "of the notch 12.1 MHz – 12.15 MHz" in result.findings[1]
+    assert fact(result, "Notched bands") == "12.1 MHz – 12.15 MHz"
 
 
 def test_every_component_and_mode_is_measured_at_every_position(simulate):
@@ -338,6 +363,7 @@ def test_an_unfinished_run_is_no_pass(tmp_path, prompts):
         ("fcc-overhead", {"modes": ["up", "up"]}, "modes: each needs a name"),
         ("fcc-overhead", {"limit": "cispr22-b-mains"}, "cispr22-b-mains"),
         ("fcc-overhead", {"paths": ["biconical"]}, "needs a signal path.*loop"),
+        ("fcc-underground", {"start": "1 MHz"}, "covers 1.705 MHz.*not all of 1 MHz"),
         ("fcc-underground", {"radials": 8}, "radials.*16"),
         ("fcc-in-home", {"height_scan": False}, "unknown key 'height_scan'"),
     ],

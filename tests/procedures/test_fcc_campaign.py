@@ -13,7 +13,7 @@ from wirefield.procedures.common.lines import Span
 from wirefield.procedures.engine.campaign import combine
 from wirefield.procedures.engine.record import Record
 
-KEYS = {"start": "12 MHz", "stop": "12.02 MHz", "burst_period": "3.1 ms"}
+KEYS = {"start": "12 MHz", "stop": "12.02 MHz", "burst_period": "3.1 ms", "highest": 1}
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +59,12 @@ def test_the_report_says_what_is_missing_from_the_three_and_three(runs, tmp_path
         "Still missing: 2 overhead installations of the three.",
         "Still missing: 2 underground installations of the three.",
     ]
+    assert [name for name, _ in result.facts[2:]] == [
+        "Rules",
+        "Limit",
+        "Equipment's band",
+        "Decision rule",
+    ]
     assert "2 overhead installations" in (tmp_path / "campaign.html").read_text(encoding="utf-8")
 
 
@@ -89,3 +95,5 @@ def test_unlike_tests_are_not_combined(member):
         combine([member("overhead"), member("in-home")])
     with pytest.raises(InputError, match='rules = "current" and the other "2004"'):
         combine([member("overhead"), member("overhead", rules="2004")])
+    with pytest.raises(InputError, match='decision_rule = "none" and the other "guard-band"'):
+        combine([member("overhead"), member("overhead", decision_rule="guard-band")])

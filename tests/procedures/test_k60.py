@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tests.procedures.scripted import errors_from_truth, run_scripted
+from tests.procedures.scripted import errors_from_truth, own_limit, run_scripted
 from wirefield.app.assessing import assess
 from wirefield.app.job import load_plan
 from wirefield.app.scaffold import write_example
@@ -47,10 +47,21 @@ def test_a_complaint_is_read_truly_with_peak_for_15_s_off_and_on(simulate):
     assert any("unconfirmed" in each for each in result.deviations)
 
 
-def test_a_quiet_site_passes_by_peak_alone(simulate):
-    run = simulate("k60", "quiet", **VICTIM)
+def test_the_victims_frequency_is_read_even_in_a_notch(simulate):
+    run = simulate("k60", "typical", **FEW, victim="7.1 MHz")
+    nearest_hz = min(abs(e.trace.frequency_hz[0] - 7.1e6) for e in run.dataset.select("final"))
+    assert nearest_hz <= 9e3 / 4
+    assert any("(pass), at 7.1 MHz" in each for each in run.result.findings)
+
+
+def test_a_quiet_site_passes_by_peak_alone_and_a_guard_band_is_added(simulate):
+    budget = [{"name": "all", "value": "4 dB", "distribution": "normal-k2"}]
+    run = simulate("k60", "quiet", decision_rule="guard-band", budget=budget, **VICTIM)
     assert run.result.verdict is Verdict.PASS
     assert not run.dataset.select(asked=Detector.QUASI_PEAK)
+    worst = run.result.emissions[0]
+    assert (worst.terms[-1].label, worst.terms[-1].db, worst.uncertainty_db) == ("guard band", 4, 4)
+    assert len(run.result.uncertainty) == 1
 
 
 def test_a_masked_site_is_inconclusive_with_either_detector(simulate):
@@ -61,11 +72,8 @@ def test_a_masked_site_is_inconclusive_with_either_detector(simulate):
 
 
 def test_quasi_peak_and_its_level_take_over_where_noise_defeats_peak(simulate, tmp_path):
-    (tmp_path / "own.toml").write_text(
-        'title = "Own"\nsource = "A test"\nunit = "dBuV/m"\ndistance = "3 m"\n'
-        'ranges = [{ start = "1 MHz", stop = "30 MHz", peak = 30, quasi_peak = 60 }]\n'
-    )
-    result = simulate("k60", "masked", limit=str(tmp_path / "own.toml"), **VICTIM).result
+    limit = own_limit(tmp_path, "3 m", peak=30, quasi_peak=60)
+    result = simulate("k60", "masked", limit=limit, **VICTIM).result
     assert result.verdict is Verdict.PASS
     assert {(e.detector, e.limit) for e in result.emissions} == {(Detector.QUASI_PEAK, 60)}
     assert any("noise made peak unusable" in each for each in result.findings)
@@ -123,7 +131,7 @@ def test_more_points_are_asked_for_where_no_slope_can_be_told(tmp_path, answer, 
     assert assess(run.dataset).verdict is verdict
 
 
-def test_brazils_limits_force_quasi_peak_along_the_line_at_their_own_distance(simulate):
+def test_brazils_limits_force_quasi_peak_along_the_line_at_their_own_distance(simulate, tmp_path):
     run = simulate("k60", "loud", line_height="11 m", **BRAZIL)
     positions = run.job.itinerary.positions
     assert [each.along_m for each in positions] == [0, 5, 10, 15, 20]
@@ -133,6 +141,11 @@ def test_brazils_limits_force_quasi_peak_along_the_line_at_their_own_distance(si
     assert run.result.emissions[0].limit == pytest.approx(29.54, abs=0.005)
     assert np.abs(errors_from_truth(run, 15.0)).max() < 1.5
     assert any(each.title.startswith("Level along the line") for each in run.result.figures)
+
+    lax = assess(run.dataset, limit=own_limit(tmp_path, "30 m", quasi_peak=90))
+    assert (lax.verdict, lax.coverage) == (Verdict.PASS, pytest.approx(1))
+    with pytest.raises(InputError, match=r"does not hold at the 28\.28 m from which"):
+        assess(run.dataset, limit=own_limit(tmp_path, "20 m", quasi_peak=90))
 
 
 def test_brazils_levels_are_normalised_to_30_m_and_not_to_3_m(simulate):
@@ -159,6 +172,7 @@ def test_brazils_levels_are_normalised_to_30_m_and_not_to_3_m(simulate):
         ({"line_height": 0}, "not overhead"),
         ({"start": "40 MHz"}, "must be below"),
         ({"victim": "40 MHz"}, "victim .* is outside"),
+        ({"limit": "brazil-low-voltage", "start": "1 MHz"}, "not all of 1 MHz"),
         ({"stop": "6 GHz"}, "the method covers"),
         ({"stop": "50 MHz", "ambient": "null"}, "only a loop"),
         ({"limit": "brazil-low-voltage", "detector": "peak"}, "no peak level"),

@@ -2,10 +2,18 @@ import math
 
 import pytest
 
+from tests.procedures.scripted import own_limit
 from wirefield import Detector, InputError, Network, Status, assess, load_plan, write_example
 from wirefield.core.setups import AXES
 
 HF = {"start": "20 MHz", "stop": "26 MHz", "quiet_frequencies": 2, "highest": 2}
+FEWEST = {
+    "start": "22 MHz",
+    "stop": "23 MHz",
+    "quiet_frequencies": 1,
+    "highest": 1,
+    "most_finals": 1,
+}
 CARRIER_HZ = 22.3456e6
 CONVENTIONS = ("QP weighting factor", "half the uncertainty", "free-field correction C")
 
@@ -121,8 +129,8 @@ def test_an_active_dipole_reads_the_electric_field(simulate):
 
 
 def test_beyond_3_m_the_line_through_two_points_is_read_at_3_m(simulate):
-    keys = {"distance": "6 m", "further_distances": ["12 m"], "highest": 1, "weighting_factor": 0}
-    run = simulate("nb30", site=carrier(CARRIER_HZ, 70), start=22e6, stop=23e6, **keys)
+    keys = {"distance": "6 m", "further_distances": ["12 m"], "weighting_factor": 0}
+    run = simulate("nb30", site=carrier(CARRIER_HZ, 70), **FEWEST, **keys)
     (worst,) = run.result.emissions
     powers = {6: 0.0, 12: 0.0}
     for setup in {each.setup for each in run.dataset.select("final")}:
@@ -134,14 +142,16 @@ def test_beyond_3_m_the_line_through_two_points_is_read_at_3_m(simulate):
 
 @pytest.mark.parametrize("ambient", ["move-away", "null"])
 def test_a_network_that_cannot_be_switched_off(simulate, ambient):
-    run = simulate("nb30", "loud", ambient=ambient, **HF)
+    run = simulate("nb30", "loud", ambient=ambient, **FEWEST)
     assert run.result.verdict == "fail"
     assert not run.dataset.select(network=Network.OFF)
     assert any("stayed on" in each for each in run.result.deviations)
+    if ambient == "move-away":
+        assert run.result.emissions[0].uncertainty_db == 5.1
 
 
 def test_a_named_signal_is_corrected_for_the_ambient_and_others_carry_more_uncertainty(simulate):
-    keys = {"start": 22e6, "stop": 23e6, "highest": 1, "weighting_factor": 0}
+    keys = {**FEWEST, "weighting_factor": 0}
     site = carrier(CARRIER_HZ, 24)
     (plain,) = simulate("nb30", site=site, **keys).result.emissions
     (named,) = simulate("nb30", site=site, signal="am", **keys).result.emissions
@@ -150,14 +160,25 @@ def test_a_named_signal_is_corrected_for_the_ambient_and_others_carry_more_uncer
     assert -2.6 < terms(named)["ambient correction"] < -0.2
 
 
-def test_schutsev_judges_only_its_protected_bands(simulate):
+def test_schutsev_judges_only_its_protected_bands(simulate, tmp_path):
     run = simulate("nb30", site=carrier(CARRIER_HZ), start=21e6, stop=24e6, weighting_factor=0)
     assert run.result.verdict == "fail"
-    assert assess(run.dataset, limit="schutsev").verdict == "pass"
+    protected = assess(run.dataset, limit="schutsev")
+    assert protected.verdict == "pass"
+    assert "holds in only parts of 21 MHz – 24 MHz" in protected.findings[-1]
+    with pytest.raises(InputError, match="holds at 1 m, but this method gives levels at 3 m"):
+        assess(run.dataset, limit=own_limit(tmp_path, "1 m", peak=90))
+
+
+def test_strong_carriers_do_not_hide_the_weighting_factor_of_a_modem(simulate):
+    clocks = [{"frequency": hz, "level": "85 dBµV/m"} for hz in (22.2e6, 22.5e6, 22.8e6)]
+    keys = {**FEWEST, "start": "22 MHz", "stop": "23 MHz"}
+    (worst,) = simulate("nb30", "loud", site={"carriers": clocks}, **keys).result.emissions
+    assert 4 < terms(worst)["QP weighting factor"] < 9
 
 
 def test_without_a_clamp_the_field_is_read_with_the_limits_own_detector(simulate):
-    result = simulate("nb30", "loud", paths=["loop"], **HF).result
+    result = simulate("nb30", "loud", paths=["loop"], **FEWEST).result
     assert (result.verdict, result.emissions[0].detector) == ("fail", Detector.PEAK)
     assert any("no QP weighting factor" in each for each in result.deviations)
 
@@ -182,6 +203,8 @@ def test_an_overloaded_loop_is_left_unjudged(simulate):
         ({"stop": "4 GHz"}, "3 GHz"),
         ({"stop": "2 GHz", "paths": ["loop", "biconical"]}, "300 MHz – 1 GHz"),
         ({"limit": "japan-mains-current"}, "a current"),
+        ({"limit": "schutsev", "start": 22e6, "stop": 22.2e6}, "with holes, and nothing of"),
+        ({"places": [{"name": "road", "line_height": 0}]}, "not overhead"),
         ({"distnce": "3 m"}, "Did you mean 'distance'"),
     ],
 )

@@ -35,19 +35,22 @@ def over(tmp_path_factory):
     return simulate(tmp_path_factory.mktemp("over"), NAME, site=clock(36), **NARROW)
 
 
-def true_power(simulated):
-    """Equation A3-6 by hand, for the generator level that gives the network's true field.
-
-    The kit's dipole is −0.5 dBd, its pad 10 dB, and its cable 0.58 dB at 200 MHz.
-    """
+def true_generator_level(simulated):
+    """In dBµV: the carrier that gives the network's true field at the measuring antenna."""
     world = make_world(simulated.job.bench)
-    world.arrange(simulated.dataset.select("reference")[0].setup)
-    network = world.truth(200e6, Detector.QUASI_PEAK, 120e3, 1.0, network_only=True).level[0]
+    world.arrange(aimed := simulated.dataset.select("reference")[0].setup)
+    at_hz = aimed.aim.frequency_hz
+    network = world.truth(at_hz, Detector.QUASI_PEAK, 120e3, 1.0, network_only=True).level[0]
     fed = simulated.dataset.select("substitution")[-1].setup
     world.arrange(fed.but(network=Network.OFF))
     world.feed(fed.carrier.frequency_hz, 0.0)
     for_0_dbm = world.truth(fed.carrier.frequency_hz, Detector.RMS, 120e3, 1.0).level[0]
-    return (network - for_0_dbm + 106.99) - 10 - 0.58 - 16.99 - 0.5 + 4
+    return network - for_0_dbm + 106.99
+
+
+def true_power(simulated):
+    """Equation A3-6 by hand. At 200 MHz the kit has a 10 dB pad, 0.58 dB of cable and −0.5 dBd."""
+    return true_generator_level(simulated) - 10 - 0.58 - 16.99 - 0.5 + 4
 
 
 def test_equation_a3_6():
@@ -91,7 +94,19 @@ def test_a_network_that_stays_on_is_substituted_beside_its_frequency(simulate):
     assert not staying.dataset.select(network=Network.OFF)
     sent_hz = staying.dataset.select("substitution")[0].setup.carrier.frequency_hz
     assert sent_hz == pytest.approx(200.4e6, abs=20e3)
+    assert staying.result.emissions[0].uncertainty_db == 8
     assert staying.result.emissions[0].level == pytest.approx(true_power(staying), abs=1.5)
+
+
+def test_a_modem_is_substituted_within_1_5_db_and_carries_its_weighting_factor(simulate):
+    keys = NARROW | {"start": "60 MHz", "stop": "62 MHz", "distance": "6 m", "most_finals": 1}
+    site = {"carriers": [], "network_gain": "-6 dB"}
+    modem = simulate(NAME, "loud", site=site, weighting_factor="5 dB", **keys)
+    (emission,) = modem.result.emissions
+    terms = {each.label: each.db for each in emission.terms}
+    assert (emission.basis, terms["QP weighting factor"]) == (Basis.MEASURED, 5)
+    at_the_generator = emission.reading.value + terms["network's reading over the generator's"]
+    assert at_the_generator == pytest.approx(true_generator_level(modem), abs=1.5)
 
 
 @pytest.mark.parametrize(
@@ -105,7 +120,7 @@ def test_a_network_that_stays_on_is_substituted_beside_its_frequency(simulate):
 def test_verdicts_that_need_no_transmission(simulate, preset, site, verdict, finding):
     simulated = simulate(NAME, preset, site=site, **NARROW)
     assert simulated.result.verdict is verdict
-    assert finding in simulated.result.findings[-1]
+    assert any(finding in each for each in simulated.result.findings)
     assert not simulated.dataset.select("substitution")
 
 
@@ -183,6 +198,7 @@ def test_under_four_wavelengths_is_noted(simulate):
         ({"antennas": ["dipol"]}, "antennas: the bench has no 'dipol'"),
         ({"antennas": ["horn"]}, "'horn' cannot transmit"),
         ({"antennas": ["substitute-horn"]}, "antennas: no signal path is calibrated"),
+        ({"field_limit": "fcc-class-a"}, "holds at 10 m, but this method gives levels at 3 m"),
         ({"limit": "nb30"}, "the limit nb30 is a field strength"),
         ({"field_limit": "nb30-power"}, "the limit nb30-power is a power"),
     ],

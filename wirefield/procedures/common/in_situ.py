@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeVar
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.config import Distance, Frequency
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Emission, Status
+from wirefield.core.results import Status
 from wirefield.core.setups import AXES, Orientation
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.common.lines import require_ascending
@@ -77,7 +78,12 @@ class InSituStation(Station):
     seconds: int = 15
 
     def required(self, frequency_hz: Array, excess_db: Array, quiet: Mask) -> Sequence[int]:
-        return quiet_spread(excess_db, quiet, self.plan.quiet_frequencies)
+        """The quiet frequency nearest a victim's is read even if the network does not show."""
+        spread = quiet_spread(excess_db, quiet, self.plan.quiet_frequencies)
+        usable = np.flatnonzero(quiet if quiet.any() else np.isfinite(excess_db))
+        if self.plan.victim is None or not len(usable):
+            return spread
+        return [int(usable[np.argmin(np.abs(frequency_hz[usable] - self.plan.victim))]), *spread]
 
 
 S = TypeVar("S", bound=InSituStation)
@@ -105,8 +111,14 @@ def for_the_maximum(station: S, *, indoors: bool, reduced_distance: bool) -> Ite
             yield height_scan(each, each.poses[0], (lowest_m, highest_m))
 
 
-def nearest_the_victim(outcome: Outcome, victim_hz: float) -> Emission | None:
-    """Of the finals that were judged; of several at that frequency, the highest."""
+def nearest_the_victim(outcome: Outcome, victim_hz: float) -> str:
+    """The final there, in words; of several at that frequency, the highest."""
     finals = (final for each in outcome.stations for final in each.finals)
-    judged = (each for each in finals if each.status in (Status.PASS, Status.FAIL))
-    return min(judged, key=lambda e: (abs(e.frequency_hz - victim_hz), -e.level), default=None)
+    unmasked = [each for each in finals if each.status is not Status.MASKED]
+    if not unmasked:
+        return "no reading could be judged"
+    final = min(unmasked, key=lambda each: (abs(each.frequency_hz - victim_hz), -each.level))
+    return (
+        f"{final.level:.1f} {final.unit} against {final.limit:.1f} ({final.status}), at "
+        f"{format_frequency(final.frequency_hz)}, {final.where}"
+    )

@@ -1,4 +1,4 @@
-"""For the laboratory tests, whose verdict must hold for all of the plan's band."""
+"""For the methods whose verdict must hold for all of the plan's band."""
 
 from collections.abc import Iterator
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from wirefield.core.figures import Figure
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Cell, Result, Table, Verdict
 from wirefield.core.setups import Origin
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
@@ -191,7 +191,7 @@ def _deviations(plan: FccPlan, record: Record, found: Installation) -> Iterator[
     for band in dict.fromkeys(noisy):
         yield (
             f"In {band} the ambient was within 6 dB of the limit in more than "
-            f"{1 - plan.min_coverage:.0%} of the band: see the table of positions."
+            f"{format_share(1 - plan.min_coverage)} of the band: see the table of positions."
         )
     for equipment, rate in found.timings.items():
         yield from _rate_deviations(equipment or "the equipment", rate)

@@ -11,6 +11,7 @@ from wirefield.core.setups import Network, Orientation, Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M, slant_range
+from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.fcc import rules
 from wirefield.procedures.methods.fcc.plan import FccPlan, Place
@@ -76,6 +77,7 @@ class FccStation(DecidedStation):
 
 
 def walks(plan: FccPlan, apparatus: Apparatus) -> Iterator[Walk]:
+    require_throughout(apparatus.limit, plan.band)
     for component in plan.component_names:
         for band, path in antenna_bands(apparatus, plan.band):
             yield Walk(component, band, path)

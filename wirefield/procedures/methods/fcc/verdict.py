@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
+from wirefield.core.quantities import format_share
 from wirefield.core.results import Status
 from wirefield.procedures.methods.fcc.measuring import Installation, Tested
 from wirefield.procedures.methods.fcc.plan import FccPlan
@@ -28,8 +29,9 @@ def obstacles_to_a_pass(plan: FccPlan, found: Installation) -> Iterator[str]:
     for notch in plan.notched:
         if (share := _judged_share(notch, found)) < plan.min_coverage:
             yield (
-                f"Only {share:.0%} of the notch {notch} could be judged against its lower limit. "
-                "Measure nearer, or leave it out of notches and use the procedure 'notch'."
+                f"Only {format_share(share)} of the notch {notch} could be judged against its "
+                "lower limit. Measure nearer, or leave it out of notches and use the "
+                "procedure 'notch'."
             )
 
 

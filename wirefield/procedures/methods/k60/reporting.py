@@ -64,11 +64,8 @@ def _facts(
 
 
 def _at_the_victim(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
-    if plan.victim and (nearest := nearest_the_victim(outcome, plan.victim)):
-        yield (
-            f"Nearest the victim, at {format_frequency(nearest.frequency_hz)}, the level is "
-            f"{nearest.level:.1f} {nearest.unit} against {nearest.limit:.1f} ({nearest.detector})."
-        )
+    if plan.victim:
+        yield f"Nearest the victim's frequency: {nearest_the_victim(outcome, plan.victim)}."
 
 
 def _fallback(plan: K60Plan, outcome: Outcome) -> Iterator[str]:

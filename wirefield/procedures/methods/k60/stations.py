@@ -18,6 +18,7 @@ from wirefield.procedures.common.lines import (
     beside_the_line,
     slant_range,
 )
+from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.k60.plan import K60Plan
@@ -54,6 +55,7 @@ class K60Station(InSituStation, DecidedStation):
 
 
 def stations(plan: K60Plan, apparatus: Apparatus) -> list[K60Station]:
+    require_throughout(apparatus.limit, plan.band)
     found = [
         each
         for band, path in antenna_bands(apparatus, plan.band)

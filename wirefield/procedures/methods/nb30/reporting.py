@@ -24,6 +24,7 @@ def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -
     return outcome.result(
         title="Field strength of a wired network, in situ",
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 Annex 3",
+        findings=_outside_the_limit(plan, record),
         facts=_facts(plan, record, factors),
         figures=(
             *on_against_off(outcome.emissions),
@@ -35,6 +36,15 @@ def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -
         deviations=weighting.deviations(plan, factors),
         conventions=_conventions(plan),
     )
+
+
+def _outside_the_limit(plan: Nb30Plan, record: Record) -> Iterator[str]:
+    """SchuTSEV protects some bands only, so a limit with holes is no reason to refuse a plan."""
+    if not any(each.covers(plan.band) for each in record.limit.bands):
+        yield (
+            f"The limit {record.limit.name} holds in only parts of {plan.band}. The verdict and "
+            "the coverage are for those parts alone."
+        )
 
 
 def _facts(plan: Nb30Plan, record: Record, factors: Factors) -> Iterator[tuple[str, str]]:
@@ -73,18 +83,12 @@ def _fingerprints(record: Record) -> Iterator[Figure]:
 def _complaint(plan: Nb30Plan, outcome: Outcome) -> Iterator[Table]:
     if plan.victim is None:
         return
-    level = "not judged"
-    if nearest := nearest_the_victim(outcome, plan.victim):
-        level = (
-            f"{nearest.level:.1f} {nearest.unit} against {nearest.limit:.1f}, at "
-            f"{format_frequency(nearest.frequency_hz)} ({nearest.where}): {nearest.status}"
-        )
     noted = plan.complaint or Complaint()
     rows = (
         ("Source identified", noted.source),
         ("Conformity of the network", noted.conformity),
         ("Victim used as intended", noted.victim_use),
-        ("Level nearest the victim's frequency", level),
+        ("Level nearest the victim's frequency", nearest_the_victim(outcome, plan.victim)),
         ("Mitigation tried", noted.mitigation),
         ("Outcome", noted.outcome),
     )

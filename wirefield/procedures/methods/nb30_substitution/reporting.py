@@ -8,7 +8,7 @@ import numpy as np
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
 from wirefield.core.units import Unit
 from wirefield.procedures.common.conventions import FIFTEEN_SECONDS
@@ -37,9 +37,9 @@ from wirefield.procedures.methods.nb30_substitution.verdict import Judgement
 _CONVENTIONS = (
     "Only the highest emissions are substituted. The rest of the band is judged by its field, "
     f"against that of a dipole which radiates the limit ({DIPOLE_FIELD_DB:.1f} dB more, at 3 m). "
-    f"Within {SAME_SITE_SHARE:.0%} of a substitution the field is corrected by what that found; "
-    "elsewhere by the most that any found, and at least the wall's 4 dB. A field can show a pass, "
-    "but a failure only when it is more than 20 dB over the field limit.",
+    f"Within {format_share(SAME_SITE_SHARE)} of a substitution the field is corrected by what "
+    "that found; elsewhere by the most that any found, and at least the wall's 4 dB. A field can "
+    "show a pass, but a failure only when it is more than 20 dB over the field limit.",
     "An emission less than 6 dB over the ambient is not substituted. It passes if its field, "
     "ambient included, is under the limit, and is otherwise inconclusive.",
     f"The generator is set until the receiver reads within {MATCHED_DB:g} dB of the network. "

@@ -17,6 +17,7 @@ from wirefield.core.units import FREE_SPACE_DB_OHM, Array, Unit
 from wirefield.limits import Limit
 from wirefield.procedures.common.dipole import DIPOLE_GAIN_DBI
 from wirefield.procedures.common.uncertainty import expanded_uncertainty
+from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
@@ -121,6 +122,7 @@ def stations(
     plan: SubstitutionPlan, apparatus: Apparatus, factors: Factors
 ) -> Iterator[FarStation]:
     apparatus.limit.require(unit=Unit.DBPW, band=plan.band, detector=Detector.PEAK)
+    require_throughout(apparatus.limit, plan.band)
     require_standard_distance(apparatus.limits["field"], plan.band)
     position = Position(
         plan.place, plan.distance, Origin.LINE if plan.overhead_line else Origin.WALL
