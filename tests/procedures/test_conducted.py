@@ -95,6 +95,13 @@ def test_an_ambient_over_the_limit_is_not_laid_to_the_equipment(tmp_path):
     assert any("not shown to be 6 dB under" in each for each in result.deviations)
 
 
+def test_one_line_in_the_ambient_stands_in_the_way_of_a_pass(tmp_path):
+    line = {"frequency": "16.1 MHz", "level": "75 dBµV/m"}
+    site = {"network_gain": "-60 dB", "broadcasters": [line]}
+    result = simulate(tmp_path, "conducted", site=site, **JAPAN | {"start": "150 kHz"}).result
+    assert (result.verdict, result.coverage > 0.99) == (Verdict.INCONCLUSIVE, True)
+
+
 @pytest.mark.parametrize(("model", "checked_quiet"), [("fsl", True), ("dsa815", False)])
 def test_the_analysers_noise_behind_more_attenuation_is_no_failure(tmp_path, model, checked_quiet):
     """At 1 MHz the modem is silent, but its own band makes the analyser attenuate."""

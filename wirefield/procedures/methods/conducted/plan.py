@@ -28,8 +28,8 @@ class ConductedPlan(DecisionPlan, SurveyPlan):
     """Also test the telecom port on ISN2, as with "cispr22-b-telecom-current"."""
     neutral_path: str | None = None
     """A second signal path, with the AMN's table for neutral. By default one serves both lines."""
-    min_coverage: float = Field(default=1.0, gt=0, le=1)
-    """The share of the band that must be judged for a pass. On a bench, nothing need be masked."""
+    min_coverage: float = Field(default=0.9995, gt=0, le=1)
+    """The share of the band that must be judged for a pass. On a bench, that is nearly all."""
     isn1: Isn1Files | None = None
     """Touchstone files of your ISN1, to verify it against its tolerances."""
     ambient: Literal["switch-off", "none"] = "switch-off"
