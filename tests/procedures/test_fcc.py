@@ -47,6 +47,15 @@ def modem(**keys):
     return {"modems": [{"density": "-60 dBm/Hz", **keys}]}
 
 
+def at_the_injector(folder, preset, **keys):
+    """An overhead test with the other points skipped, where they would add only time."""
+
+    def script(prompt):
+        return isinstance(prompt, Instruction) and prompt.setup.position.along_m and Skip("time")
+
+    return run_scripted(folder, "fcc-overhead", preset, script, **keys)
+
+
 @pytest.fixture(scope="module")
 def loud_line(tmp_path_factory):
     folder = tmp_path_factory.mktemp("line")
@@ -179,9 +188,9 @@ def test_the_ambient_moves_the_antenna_to_3_m_once(simulate):
     ],
 )
 def test_the_burst_rate_in_zero_span_chooses_the_detector(
-    simulate, period, duty, rate_hz, detector
+    tmp_path, period, duty, rate_hz, detector
 ):
-    run = simulate("fcc-overhead", "loud", site=modem(burst_period=period, duty=duty), **NARROW)
+    run = at_the_injector(tmp_path, "loud", site=modem(burst_period=period, duty=duty), **NARROW)
     assert run.result.values["burst_rate_hz"] == pytest.approx(rate_hz, rel=0.05)
     assert {each.detector for each in run.result.emissions} == {detector}
     assert run.result.verdict is Verdict.FAIL
@@ -212,8 +221,8 @@ def test_above_30_mhz_each_polarisation_is_scanned_in_height(tmp_path):
     assert aimed == {(Orientation.VERTICAL, (1.0, 4.0)), (Orientation.HORIZONTAL, (1.0, 4.0))}
 
 
-def test_5_db_replace_the_height_scan_and_the_voltage_chooses_the_class(simulate):
-    run = simulate("fcc-overhead", "loud", height_scan=False, **VHF)
+def test_5_db_replace_the_height_scan_and_the_voltage_chooses_the_class(tmp_path):
+    run = at_the_injector(tmp_path, "loud", height_scan=False, **VHF)
     class_a = run.result.emissions[0]
     class_b = assess(run.dataset, limit="fcc-bpl-low-voltage").emissions[0]
     assert {each.setup.height_m for each in run.dataset.select("final")} == {1.0}
@@ -226,8 +235,8 @@ def test_5_db_replace_the_height_scan_and_the_voltage_chooses_the_class(simulate
     assert low.limits() == {"limit": "fcc-bpl-low-voltage"}
 
 
-def test_a_sites_own_slope_replaces_40_db_per_decade(simulate):
-    run = simulate("fcc-overhead", "loud", further_distances=[15, 20, 40], **TIMED)
+def test_a_sites_own_slope_replaces_40_db_per_decade(tmp_path):
+    run = at_the_injector(tmp_path, "loud", further_distances=[15, 20, 40], **TIMED)
     worst = run.result.emissions[0]
     setups = {
         each.setup.position.distance_m: each.setup
