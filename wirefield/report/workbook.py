@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice
+from itertools import chain, count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,13 +15,14 @@ from wirefield.core.results import Cell, Result, Table
 from wirefield.dataset import Dataset
 from wirefield.report import exports, record
 from wirefield.report.cautions import cautions, stamp
+from wirefield.report.long_sheets import copy_with_rows
 from wirefield.report.outline import identification, lab_details, outcome, tables
 from wirefield.report.wording import counted, printable
 
 SHEET_ROWS = 1_048_576
 """Excel's limit."""
 MOST_POINTS = 5_000_000
-"""Beyond this a workbook takes minutes to write, and longer to open."""
+"""Beyond this a workbook takes minutes to open."""
 
 _NAME_LENGTH = 31
 _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\'\s]+")
@@ -33,7 +34,7 @@ def write_workbook(result: Result, datasets: Sequence[Dataset], path: Path) -> N
     points = sum(len(reading.trace) for dataset in datasets for reading in dataset.readings)
     log = record.log(datasets)
     with TemporaryDirectory(prefix="wirefield-") as scratch:
-        book = _Book(path, scratch)
+        book = _Book(Path(scratch, "book.xlsx"))
         book.add_summary(_summary(result, datasets, points))
         book.add_table(exports.emissions_table(result, stamp(cautions(datasets))))
         if result.gaps:
@@ -46,9 +47,9 @@ def write_workbook(result: Result, datasets: Sequence[Dataset], path: Path) -> N
         if points:
             readings = (tuple(each.description()) for each in exports.corrected_readings(datasets))
             book.add_table(Table("Readings", exports.READING_COLUMNS, tuple(readings)))
-        if 0 < points <= MOST_POINTS:
-            book.add_long("Traces", *_traces(datasets))
-        book.close()
+        columns, rows = _traces(datasets)
+        counts = book.add_headings("Traces", columns, points if points <= MOST_POINTS else 0)
+        copy_with_rows(book.close(), path, counts, rows)
 
 
 def _traces(datasets: Sequence[Dataset]) -> tuple[Sequence[str], Iterator[Sequence[Cell]]]:
@@ -90,8 +91,9 @@ def _summary(result: Result, datasets: Sequence[Dataset], points: int) -> list[t
 class _Book:
     """Writes rows straight to disk, and text always as text."""
 
-    def __init__(self, path: Path, scratch: str) -> None:
-        self._book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": scratch})
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent})
         self._heading = self._book.add_format({"bold": True, "bottom": 1})
         self._name = self._book.add_format({"bold": True, "valign": "top", "text_wrap": True})
         self._prose = self._book.add_format({"valign": "top", "text_wrap": True})
@@ -114,21 +116,22 @@ class _Book:
         self._head(sheet, top, table.columns)
         _write(sheet, top + 1, table.rows)
 
-    def add_long(self, name: str, columns: Sequence[str], rows: Iterator[Sequence[Cell]]) -> None:
-        """Goes on in further sheets as each fills."""
-        for part in count(1):
-            if (first := next(rows, None)) is None:
-                return
-            sheet = self._book.add_worksheet(name if part == 1 else self._free_name(name))
+    def add_headings(self, name: str, columns: Sequence[str], rows: int) -> dict[int, int]:
+        """Enough empty sheets for so many rows. Gives each one's number, and its share of them."""
+        counts = {}
+        for before in range(0, rows, SHEET_ROWS - 1):
+            sheet = self._book.add_worksheet(self._free_name(name) if before else name)
             sheet.set_column(0, len(columns) - 1, 16)
             self._head(sheet, 0, columns)
-            _write(sheet, 1, chain([first], islice(rows, SHEET_ROWS - 2)))
+            counts[len(self._book.worksheets())] = min(rows - before, SHEET_ROWS - 1)
+        return counts
 
-    def close(self) -> None:
+    def close(self) -> Path:
         try:
             self._book.close()
         except FileCreateError as error:
             raise error.args[0] from None
+        return self._path
 
     def _head(self, sheet: Worksheet, row: int, columns: Sequence[str]) -> None:
         for index, heading in enumerate(columns):
