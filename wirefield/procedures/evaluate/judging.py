@@ -70,6 +70,7 @@ class Judged:
         self.deviations: list[str] = []
         self._distance_db = np.zeros_like(self.level)
         self._is_bound = False
+        self._remark = ""
         self._overloaded = apparatus.overloaded(reading)
         self.status = np.full(len(trace), STATUSES.index(Status.PASS), dtype=np.int8)
         self._mark_unusable()
@@ -78,6 +79,8 @@ class Judged:
         limit, detector = yardstick.limit, yardstick.detector
         self.limit, stretches = yardstick.along(self.frequency_hz)
         self._is_bound = not detector.bounds(self.reading.settings.detector or detector)
+        if len(limit.detectors) > 1 and self.reading.settings.detector is not detector:
+            self._remark = f"Against the {detector} limit."
         self.status[:] = STATUSES.index(Status.UNSUITABLE)
         self.excess = self.level - self.limit
         for segment, inside in stretches:
@@ -109,6 +112,7 @@ class Judged:
             status=STATUSES[self.status[index]] if judged else None,
             basis=Basis.BOUNDED if self._is_bound else Basis.MEASURED,
             where=reading.label,
+            remark=self._remark,
         )
 
     def _normalise(self, limit: Limit, segment: Segment, inside: slice, geometry: Geometry) -> None:
