@@ -234,6 +234,7 @@ def test_a_house_survey_gives_the_field_in_a_notched_band(study, tmp_path):
 
 
 def test_a_coupling_loss_run_gives_the_highest_density(study, tmp_path):
-    run = simulate(tmp_path, "coupling-loss")
+    room = {"name": "same room", "distance": "2 m", "places": 2}
+    run = simulate(tmp_path, "coupling-loss", groups=[room], steps=3)
     density = study("max-psd --from", run.dataset.path)["results"]["max_psd_dbm_hz"]
     assert density == pytest.approx(-119.8 - 62 + run.result.values["coupling_loss_db"])

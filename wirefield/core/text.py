@@ -34,8 +34,8 @@ def decode(data: bytes) -> str:
         text = data.decode(marked or _unmarked_utf16(data) or "utf-8")
     except UnicodeDecodeError:
         known = marked or _unmarked_utf16(data)
-        text = None if known else _mended_utf8(data)
-        text = text or data.decode(known or _code_page(data), errors="replace")
+        mended = None if known else _mended_utf8(data)
+        text = mended or data.decode(known or _code_page(data), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
