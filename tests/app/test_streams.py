@@ -83,6 +83,8 @@ def test_usage_errors_are_spelt_out_too():
 
 
 def test_a_run_needs_no_reader_and_no_locale(plan, tmp_path, unread_pipe):
+    (tmp_path / "bench.toml").rename(tmp_path / "Prüfplatz.toml")
+    plan.write_bytes(plan.read_bytes().replace(b"bench.toml", "Prüfplatz.toml".encode()))
     out = tmp_path / "Köln 測定.h5"
     done = wirefield("run", plan, "--out", out, env=BARE_C_LOCALE, stdout=unread_pipe)
     assert done.returncode == 0

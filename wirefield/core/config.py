@@ -1,10 +1,11 @@
 """TOML files checked against a model, with errors that name the file, the key and the remedy."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -14,13 +15,15 @@ from pydantic import (
     ValidationError,
     ValidationInfo,
 )
-from pydantic_core import ErrorDetails
 
 from wirefield.core import quantities
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.text import decode, read_bytes
 from wirefield.core.units import Level, Unit
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
 
 _MOST_ERRORS_SHOWN = 5
 _PASTED_SPACE = re.compile(r"[\xa0\u2000-\u200b\u202f\u3000]")
@@ -40,7 +43,13 @@ class Section(BaseModel):
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
-    return folder / str(path).replace("\\", "/")
+    name = str(path).replace("\\", "/")
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        # The locale is ASCII, as a service's may be, but names on the disk are still UTF-8.
+        name = os.fsdecode(name.encode())
+    return folder / name
 
 
 def _level(value: object) -> object:
@@ -96,7 +105,7 @@ def as_written(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any
     return model.model_validate(data).model_dump(mode="json", by_alias=True)
 
 
-def _explain(model: type[BaseModel], problem: ErrorDetails) -> str:
+def _explain(model: type[BaseModel], problem: "ErrorDetails") -> str:
     location = problem["loc"]
     key = "".join(f"[{at + 1}]" if isinstance(at, int) else f".{at}" for at in location)[1:]
     if problem["type"] == "extra_forbidden":
