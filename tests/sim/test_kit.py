@@ -8,7 +8,7 @@ from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import AXES, POLARISATIONS, Setup
 from wirefield.sim import KIT_PATHS, Fitting, World, certificate, site_preset
-from wirefield.sim.kit import ITEMS
+from wirefield.sim.items import ITEMS
 
 
 def looked_up(fitting, frequency_hz):

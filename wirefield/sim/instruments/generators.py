@@ -57,6 +57,9 @@ class Generator(ScpiDevice):
         self.couple("")
 
     def execute(self, message: str) -> bytes | None:
+        if message == "&GTL" and "go-to-local" in self.features:
+            self.go_to_local()
+            return None
         # With no sweeps and no traces, any message and any answer is an occasion for a fault.
         self.risk_restart()
         answer = super().execute(message)

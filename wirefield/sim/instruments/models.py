@@ -246,13 +246,13 @@ _GENERATORS = {
         Generator,
         "Rohde&Schwarz,SMB100A,1406.6000k02/SIMULATED,3.1.19.15-3.20.390.24",
         Hardware(6e9, 9e3, (-145, 30)),
-        features="limit source-modulation",
+        features="limit source-modulation go-to-local",
     ),
     "smc": Model(
         Generator,
         "Rohde&Schwarz,SMC100A,1411.4002k02/SIMULATED,3.1.18.2-3.01.134.07",
         Hardware(3.2e9, 9e3, (-120, 19)),
-        features="limit source-modulation",
+        features="limit source-modulation go-to-local",
     ),
     "mxg": Model(
         Generator,

@@ -1,7 +1,7 @@
 """Rohde & Schwarz test receivers: an analyser with a receiver mode, its scan and its bargraph."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,59 +23,21 @@ from wirefield.sim.instruments.commands import (
     inert,
     setting,
 )
+from wirefield.sim.instruments.receiver_mode import (
+    MOST_RANGES,
+    Receiving,
+    ScanRange,
+    in_bargraph_order,
+)
 from wirefield.sim.instruments.rohde_schwarz import DETECTORS, RohdeSchwarz
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep
 
-_BARGRAPH_ORDER = (
-    Sensing.PEAK,
-    Sensing.NEGATIVE_PEAK,
-    Sensing.QUASI_PEAK,
-    Sensing.AVERAGE,
-    Sensing.RMS,
-    Sensing.CISPR_AVERAGE,
-    Sensing.CISPR_RMS,
-)
 _UNWEIGHTED = {Sensing.CISPR_AVERAGE: Sensing.AVERAGE, Sensing.CISPR_RMS: Sensing.RMS}
 _LEAST_WEIGHTED_DWELL_S = 0.02
-_MOST_RANGES = 10
-_MOST_STEPS = 4_000_000
 _UNDERLOAD, _HELD_OVERLOAD = 2, 8
 _SCAN = "[SENSe]:SCAN#"
 _EXPORT_UNITS = {"DBM": "dBm", "DBUV": "dBµV", "DBMV": "dBmV", "DBUA": "dBµA", "DBPW": "dBpW"}
-
-
-@dataclass
-class ScanRange:
-    start_hz: float = 30e6
-    stop_hz: float = 1e9
-    step_hz: float = 40e3
-    bandwidth_hz: float = 120e3
-    sweep_time_s: float = 1e-4
-    """For each point."""
-    attenuation_db: int = 10
-    preamplifier: bool = False
-
-
-@dataclass
-class Receiving:
-    """The settings that only the receiver mode has."""
-
-    frequency_hz: float = 100e6
-    detectors: tuple[Sensing, ...] = (Sensing.PEAK,)
-    continuous: bool = True
-    spacing: str = "AUTO"
-    range_count: int = 2
-    pulse_protection: bool = True
-    peak_hold: bool = False
-    held: dict[Sensing, tuple[float, float]] = field(default_factory=dict)
-    bars_dbm: Array | None = None
-    ranges: list[ScanRange] = field(
-        default_factory=lambda: [
-            ScanRange(150e3, 30e6, 4e3, 9e3, 1e-3),
-            *(ScanRange() for _ in range(_MOST_RANGES - 1)),
-        ]
-    )
 
 
 def _receiving(receiver: "Receiver", call: Call) -> Receiving:
@@ -83,7 +45,7 @@ def _receiving(receiver: "Receiver", call: Call) -> Receiving:
 
 
 def _range(receiver: "Receiver", call: Call) -> ScanRange:
-    if not 1 <= call.suffix <= _MOST_RANGES:
+    if not 1 <= call.suffix <= MOST_RANGES:
         raise RefusalError(Code.HEADER_SUFFIX_OUT_OF_RANGE)
     return receiver.receiving.ranges[call.suffix - 1]
 
@@ -133,7 +95,7 @@ class Receiver(RohdeSchwarz):
             case "step_hz":
                 return self.within(value, 1.0, self.hardware.top_hz)
             case "range_count":
-                return round(self.within(value, 1, _MOST_RANGES))
+                return round(self.within(value, 1, MOST_RANGES))
             case "sweep_time_s" if self.is_receiver:
                 return self.within(value, 5e-5, 100.0)
             case "attenuation_db" if self.is_receiver and self.receiving.pulse_protection:
@@ -180,17 +142,12 @@ class Receiver(RohdeSchwarz):
 
     def _steps(self, part: ScanRange) -> tuple[Array, float]:
         """The frequencies of a range that lie within the overall one, and its bandwidth."""
-        start_hz = max(part.start_hz, self.settings.start_hz)
-        stop_hz = min(part.stop_hz, self.settings.stop_hz)
-        bandwidth_hz = part.bandwidth_hz
+        settings, bandwidth_hz = self.settings, part.bandwidth_hz
         weighted = any(trace.detector.weighted for trace in self.active_traces)
-        if weighted and "bandwidth_hz" in self.settings.automatic:
-            bandwidth_hz = cispr_bandwidth(stop_hz)
+        if weighted and "bandwidth_hz" in settings.automatic:
+            bandwidth_hz = cispr_bandwidth(min(part.stop_hz, settings.stop_hz))
         step_hz = bandwidth_hz / 3 if self.receiving.spacing == "AUTO" else part.step_hz
-        steps = math.floor((stop_hz - start_hz) / step_hz + 1e-9) + 1
-        if steps > _MOST_STEPS:
-            raise RefusalError(Code.SETTINGS_CONFLICT)
-        return start_hz + step_hz * np.arange(steps, dtype=np.float64), bandwidth_hz
+        return part.steps(settings.start_hz, settings.stop_hz, step_hz), bandwidth_hz
 
     def _scan_plan(self) -> list[Sweep]:
         sweeps: list[Sweep] = []
@@ -255,11 +212,8 @@ class Receiver(RohdeSchwarz):
 
     def choose_bars(self, call: Call) -> None:
         chosen = {DETECTORS.parse(name) for name in (call.first, *call.parameters)}
-        if not chosen <= set(_BARGRAPH_ORDER):
-            raise RefusalError(Code.INVALID_CHARACTER_DATA)
-        if len(chosen) > (3 if "three-bars" in self.features else 4):
-            raise RefusalError(Code.SETTINGS_CONFLICT)
-        self.change("detectors", tuple(sorted(chosen, key=_BARGRAPH_ORDER.index)), self.receiving)
+        most = 3 if "three-bars" in self.features else 4
+        self.change("detectors", in_bargraph_order(chosen, most), self.receiving)
 
     def trace_data(self, call: Call) -> bytes:
         state, name = self.receiving, call.only.upper()
