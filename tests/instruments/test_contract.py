@@ -11,7 +11,9 @@ from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Mode
 from wirefield.core.units import Unit
-from wirefield.instruments import Scan, Spot, ZeroSpan, capabilities_for
+from wirefield.instruments import Scan, Spot, ZeroSpan
+from wirefield.instruments.planning import expected_time
+from wirefield.instruments.registry import capabilities_for
 from wirefield.sim.instruments import MODELS
 
 pytestmark = pytest.mark.parametrize("model", MODELS)
@@ -55,6 +57,7 @@ def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(rig, model):
     elapsed_s = bench.world.clock.now_s - started_s
     assert watched_s <= elapsed_s * 1.001
     assert sum(each.duration_s for each in captures) == pytest.approx(elapsed_s, rel=0.1)
+    assert expected_time(scan, bench.analyser.capabilities) == pytest.approx(elapsed_s, rel=0.1)
 
 
 def test_the_cispr_scan_time_is_a_floor_and_a_hold_is_kept(rig, model):
@@ -118,12 +121,12 @@ def test_a_missing_cispr_filter_is_never_passed_off_as_one(rig, model, options):
         (capture,) = bench.analyser.take(Spot(7e6, width_hz))
         assert capture.trace.level == CARRIER
         settings = capture.settings
-        assert settings.bandwidth_hz >= width_hz
+        assert settings.bandwidth_hz * (2**0.5 if settings.filter == "3 dB" else 1) >= width_hz
         is_cispr = (settings.bandwidth_hz, settings.filter) == (width_hz, Filter.SIX_DB)
         assert is_cispr != any("(6 dB): broadband" in each for each in capture.deviations)
         assert is_cispr or settings.detector is Detector.PEAK
-        lacks = bench.analyser.capabilities.lacks(width_hz, Detector.QUASI_PEAK)
-        assert set(lacks) <= set(capture.deviations) or settings.bandwidth_hz != width_hz
+        said = any("no quasi-peak detector" in each for each in capture.deviations)
+        assert said == (settings.detector is Detector.PEAK)
 
 
 def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(rig, model):

@@ -4,7 +4,9 @@ import pytest
 
 from wirefield.core.errors import InputError, InstrumentError, UnitError
 from wirefield.core.units import Level, Unit
-from wirefield.instruments import GeneratorConfig, open_analyser, open_generator
+from wirefield.instruments import open_analyser
+from wirefield.instruments.config import GeneratorConfig
+from wirefield.instruments.generator import open_generator
 from wirefield.sim.instruments import GENERATOR_MODELS, Fault, FaultKind, faults_for, serve
 
 LEVEL = Level(-20.0, Unit.DBM)

@@ -5,8 +5,9 @@ import pytest
 
 from wirefield.core.bands import Band
 from wirefield.core.setups import Network, Setup
-from wirefield.instruments import Gain, Outcome, capabilities_for
+from wirefield.instruments import Gain, Outcome
 from wirefield.instruments.linearity import Signal, compression_db
+from wirefield.instruments.registry import capabilities_for
 from wirefield.sim import World, site_preset
 
 LOW, HIGH = Gain(10.0), Gain(20.0)

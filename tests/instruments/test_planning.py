@@ -7,8 +7,10 @@ from hypothesis import strategies as st
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError
-from wirefield.instruments import Scan, Spot, ZeroSpan, capabilities_for, expected_time
-from wirefield.instruments.planning import check, passes, split
+from wirefield.instruments import Scan, Spot, ZeroSpan
+from wirefield.instruments.capabilities import departures
+from wirefield.instruments.planning import check, expected_time, passes, split
+from wirefield.instruments.registry import capabilities_for
 
 
 @pytest.mark.parametrize(
@@ -59,9 +61,12 @@ def test_pieces_are_contiguous_and_each_fits_one_sweep(
 def test_a_substitute_is_never_narrower_and_never_reads_lower():
     able = capabilities_for("tinysa")
     assert able.filter_for(9e3) == (10e3, Filter.THREE_DB)
-    assert able.filter_for(120e3) == (300e3, Filter.THREE_DB)
+    assert able.filter_for(120e3) == (100e3, Filter.THREE_DB)  # 141 kHz wide at 6 dB
+    assert able.filter_for(110e3) == (300e3, Filter.THREE_DB)  # not a CISPR width, so at 3 dB
     assert able.detector_for(Detector.QUASI_PEAK, 9e3) is Detector.PEAK
-    assert "read low" in able.lacks(1e6, Detector.PEAK)[0]  # its widest is 850 kHz
+    for model, effect in (("tinysa", "read high"), ("tinysa-basic", "read low")):
+        widest = capabilities_for(model).filter_for(1e6)  # 1.2 MHz and 849 kHz at 6 dB
+        assert effect in departures((1e6, Detector.PEAK), (*widest, Detector.PEAK))[0]
     assert capabilities_for("ms2721").detector_for(Detector.AVERAGE, 9e3) is Detector.RMS
     assert capabilities_for("fsw").detector_for(Detector.QUASI_PEAK, 1e6) is Detector.PEAK
 

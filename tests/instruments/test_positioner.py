@@ -8,8 +8,7 @@ import pytest
 from wirefield.core.config import validate
 from wirefield.core.errors import InputError, InstrumentError, LinkError
 from wirefield.core.setups import Orientation
-from wirefield.instruments import PositionerConfig, open_positioner
-from wirefield.instruments.positioner import Motor
+from wirefield.instruments.positioner import Motor, PositionerConfig, open_positioner
 from wirefield.sim import Site, World
 from wirefield.sim.instruments import Fault, serve
 

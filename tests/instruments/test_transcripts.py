@@ -9,14 +9,14 @@ from wirefield.core.readings import Mode
 from wirefield.core.units import Level, Unit
 from wirefield.instruments import (
     AnalyserConfig,
-    GeneratorConfig,
     Sweep,
     open_analyser,
-    open_generator,
     record,
     replay,
 )
+from wirefield.instruments.config import GeneratorConfig
 from wirefield.instruments.drivers.tinysa import TinySA
+from wirefield.instruments.generator import open_generator
 from wirefield.instruments.link import LiveLink
 from wirefield.instruments.transcripts import tapped
 from wirefield.sim.instruments import Fault, FaultKind, serve

@@ -12,7 +12,8 @@ from wirefield.calibration import PartConfig, SignalPath, build_path
 from wirefield.core.config import RelativePath, Section, as_written, parse_toml, validate
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode, read_bytes
-from wirefield.instruments import AnalyserConfig, GeneratorConfig, PositionerConfig
+from wirefield.instruments.config import MANUAL, AnalyserConfig, GeneratorConfig
+from wirefield.instruments.positioner import PositionerConfig
 
 SIMULATOR = "simulator"
 """In place of a VISA resource: Wirefield starts a simulated instrument for the run."""
@@ -60,7 +61,7 @@ class Bench:
 
     @property
     def manual(self) -> bool:
-        return self.config.analyser.resource == "manual"
+        return self.config.analyser.resource == MANUAL
 
     @property
     def simulated(self) -> bool:

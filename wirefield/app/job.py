@@ -13,6 +13,7 @@ from wirefield.core.config import as_written, parse_toml, validate
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.text import decode, read_bytes
 from wirefield.dataset import Attachment
+from wirefield.instruments.registry import capabilities_for
 from wirefield.limits import load_limit
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.apparatus import Apparatus
@@ -70,6 +71,8 @@ def make_job(
         )
         max_level = bench.config.generator.max_level if bench.config.generator else None
         itinerary = rehearse(partial(procedure.acquire, plan), apparatus, generator=max_level)
+        if bench.simulated:
+            itinerary = itinerary.timed_for(capabilities_for(bench.config.simulator.model))
         if bench.config.positioner:
             check_travel(bench.config.positioner, (step.setup for step in itinerary.steps))
     except InputError as error:

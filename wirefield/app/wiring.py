@@ -14,14 +14,10 @@ from wirefield.app.motors import Motorised
 from wirefield.core.errors import InstrumentError, StoppedError
 from wirefield.core.prompts import Done, Operator, Progress, Question, Stop
 from wirefield.core.readings import Identity
-from wirefield.instruments import (
-    Analyser,
-    Generator,
-    Positioner,
-    open_analyser,
-    open_generator,
-    open_positioner,
-)
+from wirefield.instruments import Analyser, open_analyser
+from wirefield.instruments.config import MANUAL
+from wirefield.instruments.generator import Generator, open_generator
+from wirefield.instruments.positioner import Positioner, open_positioner
 
 
 @dataclass(frozen=True)
@@ -67,6 +63,8 @@ def open_bench(
         analyser = stack.enter_context(open_analyser(analyser_config, ask=_asking(operator)))
         analyser.on_warning = lambda text: operator.inform(Progress(warning=text))
         source = stack.enter_context(open_generator(generator_config)) if generator_config else None
+        if source:
+            source.on_warning = analyser.on_warning
         positioner = None
         if positioner_config:
             positioner = stack.enter_context(open_positioner(positioner_config))
@@ -77,7 +75,7 @@ def open_bench(
 @contextmanager
 def _sole_use(resource: str) -> Iterator[None]:
     """Two runs on one instrument would each read the other's sweeps."""
-    if resource == "manual":
+    if resource == MANUAL:
         yield
         return
     name = hashlib.sha256(resource.lower().replace("tcpip0", "tcpip").encode()).hexdigest()[:16]

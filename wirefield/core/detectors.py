@@ -38,6 +38,10 @@ class Filter(StrEnum):
     SIX_DB = "6 dB"
     THREE_DB = "3 dB"
 
+    def six_db_width(self, bandwidth_hz: float) -> float:
+        """How wide a Gaussian filter of this stated width is, 6 dB down."""
+        return bandwidth_hz * (1.0 if self is Filter.SIX_DB else 1.4142)
+
     def noise_bandwidth(self, bandwidth_hz: float) -> float:
         """The noise bandwidth of a Gaussian filter of this stated width."""
         return bandwidth_hz * (0.7527 if self is Filter.SIX_DB else 1.0645)

@@ -39,7 +39,11 @@ class Capabilities:
         """The filter of that width, or else the nearest that is not narrower."""
         if bandwidth_hz in self.cispr_filters_hz:
             return bandwidth_hz, Filter.SIX_DB
-        wide_enough = (width for width in self.bandwidths_hz if width >= bandwidth_hz)
+        wide_enough = (
+            width
+            for width in self.bandwidths_hz
+            if width_ratio(bandwidth_hz, width, Filter.THREE_DB) >= 1
+        )
         return next(wide_enough, self.bandwidths_hz[-1]), Filter.THREE_DB
 
     def detector_for(self, detector: Detector, bandwidth_hz: float) -> Detector:
@@ -50,13 +54,6 @@ class Capabilities:
         choices = (detector, Detector.RMS, Detector.PEAK)
         return next(each for each in choices if each in usable and each.bounds(detector))
 
-    def lacks(self, bandwidth_hz: float, detector: Detector) -> tuple[str, ...]:
-        """Sentences on what a reading with this bandwidth and detector would depart from."""
-        return departures(
-            (bandwidth_hz, detector),
-            (*self.filter_for(bandwidth_hz), self.detector_for(detector, bandwidth_hz)),
-        )
-
     def require(self, band: Band, instrument: str) -> None:
         if not self.band.covers(band):
             asked = band if band.width_hz else format_frequency(band.start_hz)
@@ -66,6 +63,12 @@ class Capabilities:
             )
 
 
+def width_ratio(asked_hz: float, used_hz: float, used_filter: Filter) -> float:
+    """How much wider a filter is than the one asked for. A CISPR width is stated at 6 dB."""
+    is_cispr = asked_hz in CISPR_FILTERS_HZ
+    return (used_filter.six_db_width(used_hz) if is_cispr else used_hz) / asked_hz
+
+
 def departures(
     asked: tuple[float, Detector], used: tuple[float, Filter, Detector]
 ) -> tuple[str, ...]:
@@ -73,10 +76,10 @@ def departures(
     (asked_hz, asked_detector), (used_hz, used_filter, used_detector) = asked, used
     is_cispr = asked_hz in CISPR_FILTERS_HZ
     sentences = []
-    same_width = math.isclose(asked_hz, used_hz, rel_tol=1e-3)
-    if not same_width or (is_cispr and used_filter is not Filter.SIX_DB):
+    ratio = width_ratio(asked_hz, used_hz, used_filter)
+    if not math.isclose(ratio, 1, rel_tol=1e-3) or (is_cispr and used_filter is Filter.THREE_DB):
         wanted = format_frequency(asked_hz) + (" (6 dB)" if is_cispr else "")
-        effect = "low" if used_hz < asked_hz and not same_width else "high"
+        effect = "low" if ratio < 1 else "high"
         sentences.append(
             f"The analyser's {format_frequency(used_hz)} ({used_filter}) filter was used in place "
             f"of {wanted}: broadband signals read {effect}."

@@ -8,6 +8,9 @@ from pydantic import Field, field_validator
 from wirefield.core.config import Decibels, Duration, Section, TypedLevel
 from wirefield.core.units import Level, Unit
 
+MANUAL = "manual"
+"""In place of a resource: the analyser is worked by hand."""
+
 
 class LinkConfig(Section):
     resource: Annotated[str, Field(min_length=1)]
@@ -18,6 +21,11 @@ class LinkConfig(Section):
     """How long a reply may take. The time a sweep needs is added to it."""
     due: date | None = None
     """When the instrument's calibration is due."""
+
+    @field_validator("resource")
+    @classmethod
+    def _in_one_spelling(cls, resource: str) -> str:
+        return MANUAL if resource.strip().lower() == MANUAL else resource.strip()
 
 
 class AnalyserConfig(LinkConfig):

@@ -4,6 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from wirefield.core.detectors import Detector, Filter
+from wirefield.core.readings import Mode
+from wirefield.instruments.capabilities import series
+from wirefield.instruments.driver import Gain, Sweep
+
+_HIGHEST_REFERENCE_DBM = 20.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,3 +68,47 @@ class Dialect:
     local: tuple[str, ...] = ()
     caveats: Mapping[Detector, str] = field(default_factory=dict)
     """Sentences for the report, whenever that detector is used."""
+
+    @property
+    def peak_command(self) -> str:
+        return f"{self.detector} {self.detectors[Detector.PEAK]}"
+
+    def detector_word(self, detector: Detector, sweep: Sweep) -> str:
+        if detector is Detector.AVERAGE and sweep.cispr_average and self.cispr_average:
+            return self.cispr_average
+        return self.detectors[detector]
+
+    def gain_commands(self, gain: Gain, has_preamplifier: bool) -> list[str]:
+        reference_dbm = min(gain.reference_dbm, _HIGHEST_REFERENCE_DBM)
+        commands = [
+            f"{self.attenuation} {gain.attenuation_db:.0f}",
+            f"{self.reference_level} {reference_dbm:.0f}",
+        ]
+        if not has_preamplifier:
+            return commands
+        if gain.preamplifier:
+            # Switching it on can move the other two, and is refused at a high reference level.
+            return [*commands, f"{self.preamplifier} ON", *commands]
+        return [f"{self.preamplifier} OFF", *commands]
+
+    def tuning_commands(self, sweep: Sweep) -> list[str]:
+        """For the frequencies, the bandwidths and the number of points."""
+        if sweep.mode is Mode.SCAN:
+            # A start above the old stop is moved by some instruments, so it is sent twice.
+            start = f"{self.start} {sweep.band.start_hz:.12g}"
+            commands = [start, f"{self.stop} {sweep.band.stop_hz:.12g}", start]
+        else:
+            # Span first: a wide one would keep the centre away from the ends of the range.
+            commands = [self.zero_span, f"{self.centre} {sweep.band.start_hz:.12g}"]
+        commands.append(f"{self.bandwidth} {sweep.bandwidth_hz:.12g}")
+        if self.video_bandwidth:
+            video_hz = min(_video_bandwidth(sweep.bandwidth_hz), self.widest_video_hz)
+            commands.append(f"{self.video_bandwidth} {video_hz:.0f}")
+        if self.points:
+            commands.append(f"{self.points} {sweep.points}")
+        return commands
+
+
+def _video_bandwidth(bandwidth_hz: float) -> float:
+    """At least three times the resolution bandwidth, in the 1-3 steps that every family has."""
+    return next((each for each in series((1, 3), 1, 3e7) if each >= 3 * bandwidth_hz), 3e7)

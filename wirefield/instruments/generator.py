@@ -3,7 +3,7 @@
 import atexit
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Self
 
@@ -28,6 +28,7 @@ class _Dialect:
     offset: str
     modulation: str
     errors: str = "SYST:ERR?"
+    local_on_lan: str | None = None
 
 
 _DIALECTS = (
@@ -38,6 +39,7 @@ _DIALECTS = (
         output="OUTP:STAT",
         offset="SOUR:POW:LEV:IMM:OFFS",
         modulation="MOD:STAT",
+        local_on_lan="&GTL",
     ),
     _Dialect(
         models=r"(Agilent|Keysight)[^,]*,N51",
@@ -110,6 +112,11 @@ class Generator:
             raise
         return Level(set_dbm, Unit.DBM)
 
+    def try_settings(self, frequency_hz: float, level: Level) -> None:
+        """Set and read back all that `transmit` would, with the output left off."""
+        level_dbm = self._capped_dbm(level)
+        self._link.persist(lambda: self._tune(frequency_hz, level_dbm), self.on_warning)
+
     def off(self) -> None:
         """Switch the output off, and make sure of it."""
         self._frequency_hz = None
@@ -130,8 +137,15 @@ class Generator:
         try:
             if self._may_be_on:
                 self.off()
+            with suppress(InstrumentError):
+                self._go_to_local()
         finally:
             self._link.close()
+
+    def _go_to_local(self) -> None:
+        if self._dialect.local_on_lan and self._link.resource.upper().startswith("TCPIP"):
+            self._link.write(self._dialect.local_on_lan)
+        self._link.go_to_local()
 
     def _capped_dbm(self, level: Level) -> float:
         level_dbm = level.to(Unit.DBM).value
@@ -144,6 +158,12 @@ class Generator:
 
     def _send(self, frequency_hz: float, level_dbm: float) -> float:
         """Everything is set and read back before the output goes on."""
+        set_dbm = self._tune(frequency_hz, level_dbm)
+        self._may_be_on = True
+        self._switch("ON")
+        return set_dbm
+
+    def _tune(self, frequency_hz: float, level_dbm: float) -> float:
         scpi, dialect = self._scpi, self._dialect
         scpi.confirm_identity()
         scpi.accepts("UNIT:POW DBM")
@@ -158,8 +178,6 @@ class Generator:
                 f"was set to {level_dbm:.2f} dBm at {format_frequency(frequency_hz)} but reads "
                 f"back {set_dbm:.2f} dBm at {format_frequency(set_hz)}. Check its range"
             )
-        self._may_be_on = True
-        self._switch("ON")
         return set_dbm
 
     def _neutralise(self, header: str, value: str, name: str) -> None:

@@ -63,7 +63,7 @@ class Link(ABC):
 
 class LiveLink(Link):
     def __init__(self, config: LinkConfig, baud_rate: int = 9600) -> None:
-        super().__init__(config.resource.strip(), config.timeout)
+        super().__init__(config.resource, config.timeout)
         self._library = config.visa_library
         self._baud_rate = baud_rate
         self._port: Port | None = None

@@ -22,12 +22,18 @@ from wirefield.core.readings import Capture, Identity, Mode, Settings
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Level, Unit
 from wirefield.instruments.analyser import Analyser
-from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, departures, series
+from wirefield.instruments.capabilities import (
+    CISPR_FILTERS_HZ,
+    Capabilities,
+    departures,
+    series,
+    width_ratio,
+)
 from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.planning import band_of
 from wirefield.instruments.readback import HIGHEST_DBM, LOWEST_DBM, NEXT_FILTER_RATIO
 from wirefield.instruments.requests import Request, Scan, Spot
-from wirefield.instruments.timing import expected_time, points_needed, widest_step
+from wirefield.instruments.timing import least_time, points_needed, widest_step
 
 TOPIC = "manual-reading"
 _TRIES = 5
@@ -93,7 +99,7 @@ class ManualAnalyser(Analyser):
         raise InputError(f"the manual analyser got no usable reading. {problem}")
 
     def _instruction(self, request: Request, protect: bool) -> str:
-        duration = format_duration(expected_time(request))
+        duration = format_duration(least_time(request))
         if isinstance(request, Scan):
             points = points_needed(request.band.width_hz, widest_step(request))
             tuning = f"{request.band}, {points} points or more, max hold for {duration} or longer"
@@ -180,11 +186,20 @@ def _typed(text: str, request: Request, remarks: _Remarks) -> Capture:
 def _saved(path: Path, request: Request, remarks: _Remarks) -> Capture:
     from wirefield.formats import ReadOptions, read_traces
 
-    captures = read_traces(path, ReadOptions(unit=remarks.unit)).captures
+    saved = read_traces(path, ReadOptions(unit=remarks.unit))
+    if saved.corrections:
+        raise InputError(
+            f"{path} includes an offset or a transducer of the analyser's. Switch that off: "
+            "the bench's tables are applied here"
+        )
+    captures = saved.captures
     matching = [each for each in captures if each.settings.detector is request.detectors[0]]
     if len(matching or captures) > 1:
         raise InputError(f"{path} holds {len(captures)} traces. Save only the one asked for")
     capture = (matching or captures)[0]
+    mode = capture.settings.others.get("trace mode", "")
+    if re.search("(?i)min|av", mode) and request.detectors[0] is not Detector.AVERAGE:
+        raise InputError(f"its trace mode is '{mode}', which reads low. Use max hold")
     return replace(
         capture,
         settings=replace(capture.settings, others={**capture.settings.others, "file": path.name}),
@@ -198,18 +213,19 @@ def _with_settings(given: Capture, request: Request, remarks: _Remarks) -> Captu
     bandwidth_hz = stated.bandwidth_hz or remarks.bandwidth_hz or request.bandwidth_hz
     if not detector.bounds(asked):
         raise InputError(f"it was read with {detector}, which can be lower than {asked}")
-    if not 0.98 <= bandwidth_hz / request.bandwidth_hz <= NEXT_FILTER_RATIO:
+    is_cispr = bandwidth_hz == request.bandwidth_hz and bandwidth_hz in CISPR_FILTERS_HZ
+    shape = stated.filter or (Filter.SIX_DB if is_cispr else Filter.THREE_DB)
+    too_narrow = width_ratio(request.bandwidth_hz, bandwidth_hz, shape) < 0.98
+    if too_narrow or bandwidth_hz > NEXT_FILTER_RATIO * request.bandwidth_hz:
         raise InputError(
             f"its bandwidth is {format_frequency(bandwidth_hz)}. Use "
             f"{format_frequency(request.bandwidth_hz)}, or else the next wider"
         )
-    is_cispr = bandwidth_hz == request.bandwidth_hz and bandwidth_hz in CISPR_FILTERS_HZ
-    shape = stated.filter or (Filter.SIX_DB if is_cispr else Filter.THREE_DB)
     return replace(
         given,
         settings=replace(stated, detector=detector, bandwidth_hz=bandwidth_hz, filter=shape),
         overloaded=given.overloaded or remarks.overloaded,
-        duration_s=expected_time(request),
+        duration_s=least_time(request),
         deviations=(
             _BY_HAND,
             *departures((request.bandwidth_hz, asked), (bandwidth_hz, shape, detector)),
@@ -222,17 +238,17 @@ def _fitted(given: Capture, request: Request) -> Capture:
     """`given` on the axis of `request`, if it is a reading of what was asked."""
     trace, settings = given.trace, given.settings
     if isinstance(request, Scan):
-        dwell_s = settings.dwell_s or expected_time(request) / len(trace)
+        dwell_s = settings.dwell_s or least_time(request) / len(trace)
         trace = _covering(trace, request)
         return replace(
             given, mode=Mode.SCAN, trace=trace, settings=replace(settings, dwell_s=dwell_s)
         )
     if np.abs(trace.frequency_hz - request.frequency_hz).max() > request.bandwidth_hz / 10:
         raise InputError(f"it is not a zero span at {format_frequency(request.frequency_hz)}")
-    duration_s = expected_time(request)
+    duration_s = least_time(request)
     if given.time_s is not None and len(trace) > 1:
         duration_s = float(np.ptp(given.time_s)) * len(trace) / (len(trace) - 1)
-    if duration_s < 0.98 * expected_time(request):
+    if duration_s < 0.98 * least_time(request):
         raise InputError(f"it lasts only {format_duration(duration_s)}")
     if not isinstance(request, Spot):
         dwell_s = duration_s / len(trace)

@@ -7,7 +7,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.prompts import Question
 from wirefield.core.readings import Identity
 from wirefield.instruments.analyser import Analyser
-from wirefield.instruments.config import AnalyserConfig
+from wirefield.instruments.config import MANUAL, AnalyserConfig
 from wirefield.instruments.driver import Driver
 from wirefield.instruments.drivers.tinysa import TinySA
 from wirefield.instruments.link import Link, LiveLink
@@ -17,8 +17,6 @@ from wirefield.instruments.registry import driver_for, driver_named
 from wirefield.instruments.remote import RemoteAnalyser
 from wirefield.instruments.scpi import parse_identity
 from wirefield.instruments.transcripts import tapped
-
-MANUAL = "manual"
 
 
 def open_analyser(
@@ -30,7 +28,7 @@ def open_analyser(
     """
     if isinstance(config, str):
         config = validate(AnalyserConfig, {"resource": config}, "analyser")
-    if config.resource.strip().lower() == MANUAL:
+    if config.resource == MANUAL:
         if ask is None:
             raise InputError("the manual analyser needs an operator: pass `ask` to open_analyser")
         return ManualAnalyser(config, ask)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from wirefield.core.bands import Band
@@ -15,6 +16,7 @@ from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
 from wirefield.instruments.timing import (
     METER_SETTLING_S,
     least_dwell,
+    least_time,
     points_needed,
     scan_time,
     widest_step,
@@ -69,7 +71,10 @@ def off_zero(scan: Scan, able: Capabilities) -> Scan:
 
 
 def split(scan: Scan, able: Capabilities) -> list[Scan]:
-    """Contiguous pieces of `scan`, as few as will each fit one sweep."""
+    """Contiguous pieces of `scan`, as few as will each fit one sweep.
+
+    They share its hold, so that each frequency is watched as long as in one sweep of the whole.
+    """
     scan_as_made = replace(scan, detectors=_substitutes(scan, able))
     step_hz = _step(scan, able)
     most_points = able.max_points
@@ -115,6 +120,15 @@ def passes(request: Request, able: Capabilities) -> list[Pass]:
         else:
             planned.append(_zero_span_pass(request, sweep, able))
     return planned
+
+
+@lru_cache(maxsize=256)
+def expected_time(request: Request, able: Capabilities | None = None) -> float:
+    """The seconds of sweeping that `request` takes on that analyser, or else on the quickest."""
+    if able is None:
+        return least_time(request)
+    pieces = split(off_zero(request, able), able) if isinstance(request, Scan) else [request]
+    return sum(plan.sweep.time_s * plan.repeats for each in pieces for plan in passes(each, able))
 
 
 def _groups(

@@ -37,8 +37,9 @@ def same(reply: str, value: str) -> bool:
     try:
         return math.isclose(float(reply), float(value), abs_tol=1e-6)
     except ValueError:
-        # DBMV is another unit, not the long form of DBM.
-        return reply == value or (value != "DBM" and value.isalpha() and reply.startswith(value))
+        # DBMV and DBUV_M are other units, not the long forms of DBM and DBUV.
+        has_long_form = value.isalpha() and not value.startswith("DB")
+        return reply == value or (has_long_form and reply.startswith(value))
 
 
 class Scpi:

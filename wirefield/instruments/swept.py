@@ -13,17 +13,16 @@ from wirefield.core.errors import LinkError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Identity, Mode
 from wirefield.core.units import Array
-from wirefield.instruments.capabilities import series
 from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.dialect import Dialect
 from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep, unconfirmed_correction
+from wirefield.instruments.exploring import with_cispr_as_found
 from wirefield.instruments.link import Link
 from wirefield.instruments.readback import require_as_asked
 from wirefield.instruments.scpi import Scpi, same
 from wirefield.instruments.timing import rounded_up
 
 AC_COUPLED_FROM_HZ = 10e6
-_HIGHEST_REFERENCE_DBM = 20.0
 _LONGEST_POLL_S = 0.1
 _CHECKED_BEFOREHAND_S = 5.0
 """Settings are read back after every sweep, and also before one that is too long to waste."""
@@ -67,30 +66,7 @@ class SweptDriver(Driver):
         self.explore_cispr()
 
     def explore_cispr(self) -> None:
-        scpi, dialect, able = self.scpi, self.dialect, self.capabilities
-        scpi.send(f"{dialect.detector} {dialect.detectors[Detector.PEAK]}")
-        widths: tuple[float, ...] = ()
-        if dialect.filter and scpi.takes(dialect.filter, dialect.filters[Filter.SIX_DB]):
-            widths = tuple(
-                each
-                for each in able.cispr_filters_hz
-                if scpi.takes(dialect.bandwidth, f"{each:.0f}")
-            )
-
-        def has(detector: str | None) -> bool:
-            if not (detector and 9e3 in widths):
-                return False
-            scpi.send(f"{dialect.bandwidth} 9000")
-            return scpi.takes(dialect.detector, detector)
-
-        lacking = None if has(dialect.detectors.get(Detector.QUASI_PEAK)) else Detector.QUASI_PEAK
-        self.capabilities = replace(
-            able,
-            cispr_filters_hz=widths,
-            detectors=tuple(each for each in able.detectors if each is not lacking),
-            cispr_average=able.cispr_average and has(dialect.cispr_average),
-        )
-        scpi.send(f"{dialect.detector} {dialect.detectors[Detector.PEAK]}")
+        self.capabilities = with_cispr_as_found(self.capabilities, self.scpi, self.dialect)
 
     def prepare(self) -> None:
         scpi, dialect = self.scpi, self.dialect
@@ -148,43 +124,17 @@ class SweptDriver(Driver):
         # A CISPR detector holds the filter and the bandwidth, so it goes first and comes last.
         commands = [
             *self.gain_commands(sweep.gain),
-            f"{dialect.detector} {dialect.detectors[Detector.PEAK]}",
+            dialect.peak_command,
         ]
         if self.capabilities.cispr_filters_hz:
             commands.append(f"{dialect.filter} {dialect.filters[sweep.filter]}")
-        commands += self.tuning_commands(sweep)
-        commands.append(f"{dialect.bandwidth} {sweep.bandwidth_hz:.12g}")
-        if dialect.video_bandwidth:
-            video_hz = min(video_bandwidth(sweep.bandwidth_hz), dialect.widest_video_hz)
-            commands.append(f"{dialect.video_bandwidth} {video_hz:.0f}")
-        if dialect.points:
-            commands.append(f"{dialect.points} {sweep.points}")
+        commands += dialect.tuning_commands(sweep)
         commands += [f"{header} {value}" for header, value in self.choices(sweep).items()]
         self.apply(*commands)
         self.set_time(sweep)
 
     def gain_commands(self, gain: Gain) -> list[str]:
-        dialect = self.dialect
-        reference_dbm = min(gain.reference_dbm, _HIGHEST_REFERENCE_DBM)
-        commands = [
-            f"{dialect.attenuation} {gain.attenuation_db:.0f}",
-            f"{dialect.reference_level} {reference_dbm:.0f}",
-        ]
-        if not self.capabilities.preamplifier:
-            return commands
-        if gain.preamplifier:
-            # Switching it on can move the other two, and is refused at a high reference level.
-            return [*commands, f"{dialect.preamplifier} ON", *commands]
-        return [f"{dialect.preamplifier} OFF", *commands]
-
-    def tuning_commands(self, sweep: Sweep) -> list[str]:
-        dialect, band = self.dialect, sweep.band
-        if sweep.mode is not Mode.SCAN:
-            # Span first: a wide one would keep the centre away from the ends of the range.
-            return [dialect.zero_span, f"{dialect.centre} {band.start_hz:.12g}"]
-        # A start above the old stop is moved by some instruments, so it is sent twice.
-        start = f"{dialect.start} {band.start_hz:.12g}"
-        return [start, f"{dialect.stop} {band.stop_hz:.12g}", start]
+        return self.dialect.gain_commands(gain, self.capabilities.preamplifier)
 
     def choices(self, sweep: Sweep) -> dict[str, str]:
         """The settings of this sweep that must read back word for word."""
@@ -192,17 +142,12 @@ class SweptDriver(Driver):
         choices = self.coupling(sweep)
         if dialect.average_type and detector in dialect.average_types:
             choices[dialect.average_type] = dialect.average_types[detector]
-        return choices | {dialect.detector: self.detector_word(detector, sweep)}
+        return choices | {dialect.detector: dialect.detector_word(detector, sweep)}
 
     def coupling(self, sweep: Sweep) -> dict[str, str]:
         if not (self.has_coupling and self.dialect.coupling):
             return {}
         return {self.dialect.coupling: "DC" if sweep.band.start_hz < AC_COUPLED_FROM_HZ else "AC"}
-
-    def detector_word(self, detector: Detector, sweep: Sweep) -> str:
-        if detector is Detector.AVERAGE and sweep.cispr_average and self.dialect.cispr_average:
-            return self.dialect.cispr_average
-        return self.dialect.detectors[detector]
 
     def set_time(self, sweep: Sweep) -> None:
         """Never faster than the instrument would choose: a filter swept too fast reads low."""
@@ -354,8 +299,3 @@ class SweptDriver(Driver):
         """Last of all, and unchecked: any later command would take remote control again."""
         self.scpi.send(*self.dialect.local)
         self.link.go_to_local()
-
-
-def video_bandwidth(bandwidth_hz: float) -> float:
-    """At least three times the resolution bandwidth, in the 1-3 steps that every family has."""
-    return next((each for each in series((1, 3), 1, 3e7) if each >= 3 * bandwidth_hz), 3e7)

@@ -44,8 +44,8 @@ def scan_time(scan: Scan, points: int) -> float:
     return max(floor_s, points * least_dwell(scan))
 
 
-def expected_time(request: Request) -> float:
-    """The seconds that `request` takes on a receiver that reads all its detectors at once."""
+def least_time(request: Request) -> float:
+    """The seconds that `request` would take on an analyser with no limits of its own."""
     if isinstance(request, Scan):
         points = points_needed(request.band.width_hz, widest_step(request))
         return max(scan_time(request, points), request.hold_s)

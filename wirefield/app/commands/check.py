@@ -14,6 +14,9 @@ def check(
     limit: Annotated[
         str, typer.Option(help="The limit to hold the noise floors against.")
     ] = "nb30",
+    connect: Annotated[
+        bool, typer.Option("--connect", help="Ask for each signal path to be connected in turn.")
+    ] = False,
     record: RecordOption = None,
     replay: ReplayOption = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 on a problem.")] = False,
@@ -21,7 +24,7 @@ def check(
 ) -> None:
     """Try the bench before a trip: instruments, settings, noise floors and due dates.
 
-    The noise floor is that of whatever is connected to the analyser, as if read through each path.
+    Without --connect, a path's noise floor is that of whatever is connected to the analyser now.
     """
     from wirefield.app.bench import load_bench
     from wirefield.app.checking import check_bench
@@ -30,7 +33,7 @@ def check(
 
     loaded, against = load_bench(bench), load_limit(limit)
     with transcribing(record, replay):
-        checks = check_bench(loaded, against, Terminal())
+        checks = check_bench(loaded, against, Terminal(), connect=connect)
     problems = sum(each.outcome == "problem" for each in checks)
     if as_json:
         print_json({"problems": problems, "checks": [vars(each) for each in checks]})

@@ -82,3 +82,5 @@ def _show_itinerary(procedure: str, itinerary: "Itinerary", as_json: bool) -> No
     )
     print(f"\nExpected instrument time: {format_duration(itinerary.time_s)}, plus your own.")
     print("Where finals go depends on the site. Sparse bursts or levels near the limit add time.")
+    if not any(step.capabilities for step in itinerary.steps):
+        print("So does an analyser that steps, has fixed points or reads one detector at a time.")

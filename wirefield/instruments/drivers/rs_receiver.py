@@ -128,12 +128,12 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
         if sweep.mode is Mode.SCAN:
             for trace, detector in enumerate(sweep.detectors, start=1):
                 choices[f"DISP:TRAC{trace}:MODE"] = "WRIT"
-                choices[f"DET{trace}"] = self.detector_word(detector, sweep)
+                choices[f"DET{trace}"] = self.dialect.detector_word(detector, sweep)
         return choices
 
     def _bargraph_words(self, sweep: Sweep) -> list[str]:
         in_order = sorted(sweep.detectors, key=_BARGRAPH_ORDER.index)
-        return [self.detector_word(detector, sweep) for detector in in_order]
+        return [self.dialect.detector_word(detector, sweep) for detector in in_order]
 
     def headers(self, sweep: Sweep | None) -> dict[str, str]:
         if not self._receiving:
