@@ -3,7 +3,7 @@
 import json
 import os
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import h5py
 import numpy as np
@@ -68,7 +68,7 @@ class _Reader:
         self._file = file
         self._file_size = os.fstat(file.fileno()).st_size
         self._root = root
-        self._top_groups: dict[bytes, Any] = {}
+        self._hard_links: set[bytes] = set()
 
     def read(self) -> Contents:
         attributes = self._root.attrs
@@ -106,22 +106,20 @@ class _Reader:
         return data, data
 
     def _find(self, name: str) -> h5py.h5d.DatasetID:
-        top, *steps = name.strip("/").encode().split(b"/")
-        if top not in self._top_groups:
-            self._top_groups[top] = self._member(self._root.id, top, name)
-        node = self._top_groups[top]
-        for step in steps:
-            node = self._member(node, step, name)
-        if not isinstance(node, h5py.h5d.DatasetID):
-            raise DamageError(self._path, f"{name} is not an array of numbers")
-        return node
-
-    def _member(self, group: Any, step: bytes, name: str) -> Any:
-        if not isinstance(group, h5py.h5g.GroupID) or not group.links.exists(step):
-            raise DamageError(self._path, f"{name} is missing")
-        if group.links.get_info(step).type != h5py.h5l.TYPE_HARD:
-            raise DamageError(self._path, f"{name} is a link, which is never followed")
-        return h5py.h5o.open(group, step)
+        """Each link on the way is looked at before it is followed: it could open another file."""
+        links, path = self._root.id.links, b""
+        for step in name.strip("/").encode().split(b"/"):
+            path += b"/" + step
+            if path not in self._hard_links:
+                if not links.exists(path):
+                    raise DamageError(self._path, f"{name} is missing")
+                if links.get_info(path).type != h5py.h5l.TYPE_HARD:
+                    raise DamageError(self._path, f"{name} is a link, which is never followed")
+                self._hard_links.add(path)
+        try:
+            return h5py.h5d.open(self._root.id, path)
+        except KeyError as error:
+            raise DamageError(self._path, f"{name} is not an array of numbers") from error
 
     def _require_self_contained(self, name: str, node: h5py.h5d.DatasetID) -> None:
         """Refuses whatever would make HDF5 open another file or load a plug-in, to read it."""
