@@ -92,6 +92,31 @@ def test_a_saved_trace_is_checked_against_the_request(saved):
     assert (capture.trace.band, len(capture.trace)) == (SCAN.band, 251)
 
 
+@pytest.mark.parametrize(
+    ("line", "complaint"),
+    [
+        ("Level Offset;10.0;dB", "offset or a transducer"),
+        ("Transducer;LOOP;", "offset or a transducer"),
+        ("Trace Mode;AVERAGE;", "reads low"),
+    ],
+)
+def test_a_trace_that_the_analyser_corrected_or_averaged_is_refused(
+    saved, tmp_path, line, complaint
+):
+    rows = (f"{hertz:.0f};30.5;" for hertz in np.linspace(1e6, 2e6, 251))
+    head = ["Type;FSV-7;", "x-Unit;Hz;", "y-Unit;dBuV;", line, "Values;251;"]
+    path = tmp_path / "trace.dat"
+    path.write_text("\n".join([*head, *rows]), encoding="utf-8")
+    _, (_, again) = take(SCAN, path, saved("plain"))
+    assert complaint in again.splitlines()[0]
+
+
+def test_a_3_db_filter_is_compared_at_6_db():
+    capture, (_, again) = take(Spot(70e6, 120e3), "40 dBµV; 80 kHz", "40 dBµV; 100 kHz")
+    assert "bandwidth is 80 kHz" in again
+    assert (capture.settings.bandwidth_hz, capture.settings.filter) == (100e3, Filter.THREE_DB)
+
+
 def test_the_same_trace_is_not_taken_twice(saved):
     path = str(saved("once"))
     with open_analyser("manual", ask=lambda _: path) as analyser:
@@ -103,6 +128,19 @@ def test_the_same_trace_is_not_taken_twice(saved):
 def test_typed_levels_are_spread_over_a_zero_span():
     capture, _ = take(ZeroSpan(7e6, 9e3, 2.0), "30 40 30 40 dBµV")
     assert capture.time_s.tolist() == [0, 0.5, 1, 1.5]
+
+
+def test_a_saved_zero_span_is_cut_into_readings(saved, tmp_path):
+    rows = (f"{at / 2:.1f};{40 + at},5;".replace(".", ",") for at in range(6))
+    path = tmp_path / "zero span.dat"
+    path.write_text("\n".join(["Ref Level;-20;dBm", "y-Unit;dBµV;", *rows]), encoding="utf-8")
+    capture, questions = take(Spot(7e6, 9e3, count=3), saved("scan"), path, f"{path}; dBµV")
+    assert "not the seconds" in questions[1]
+    assert "does not name one unit" in questions[2]
+    assert (capture.trace.level.tolist(), capture.trace.unit) == ([41.5, 43.5, 45.5], Unit.DBUV)
+    assert capture.settings.dwell_s == 1
+    path.write_text("0,40\n1,41\n2,???\n3,40", encoding="utf-8")
+    assert "missing" in take(Spot(7e6, 9e3, count=3), path, "1 2 3 dBµV")[1][1]
 
 
 def test_a_band_is_asked_for_in_pieces_that_fit_its_points():

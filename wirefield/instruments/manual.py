@@ -1,6 +1,7 @@
 """Any analyser at all, worked by hand: the operator saves a trace or types the levels."""
 
 import math
+import os
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -30,6 +31,7 @@ from wirefield.instruments.capabilities import (
     width_ratio,
 )
 from wirefield.instruments.config import AnalyserConfig
+from wirefield.instruments.handed_over import saved_scan, saved_zero_span
 from wirefield.instruments.planning import band_of
 from wirefield.instruments.readback import HIGHEST_DBM, LOWEST_DBM, NEXT_FILTER_RATIO
 from wirefield.instruments.requests import Request, Scan, Spot
@@ -137,10 +139,13 @@ class ManualAnalyser(Analyser):
         if not first:
             raise InputError("the answer is empty")
         typed = re.fullmatch(r"[-+−\d.,\s]+(dB[^.\\]*)?", first, re.IGNORECASE)
-        if typed and not isinstance(request, Scan):
+        path = Path(os.path.expanduser(first.strip("\"'")))  # noqa: PTH111 - never raises
+        if isinstance(request, Scan):
+            given = saved_scan(path, request.detectors[0], remarks.unit)
+        elif typed:
             given = _typed(first, request, remarks)
         else:
-            given = _saved(Path(first.strip("\"'")).expanduser(), request, remarks)
+            given = saved_zero_span(path, request, remarks.unit)
         if not given.trace.unit.converts_to(Unit.DBM):
             raise InputError(
                 f"the levels are in {given.trace.unit}. Switch the analyser's transducer off: "
@@ -183,29 +188,6 @@ def _typed(text: str, request: Request, remarks: _Remarks) -> Capture:
     return Capture(mode=Mode.SPOT, trace=trace, settings=Settings())
 
 
-def _saved(path: Path, request: Request, remarks: _Remarks) -> Capture:
-    from wirefield.formats import ReadOptions, read_traces
-
-    saved = read_traces(path, ReadOptions(unit=remarks.unit))
-    if saved.corrections:
-        raise InputError(
-            f"{path} includes an offset or a transducer of the analyser's. Switch that off: "
-            "the bench's tables are applied here"
-        )
-    captures = saved.captures
-    matching = [each for each in captures if each.settings.detector is request.detectors[0]]
-    if len(matching or captures) > 1:
-        raise InputError(f"{path} holds {len(captures)} traces. Save only the one asked for")
-    capture = (matching or captures)[0]
-    mode = capture.settings.others.get("trace mode", "")
-    if re.search("(?i)min|av", mode) and request.detectors[0] is not Detector.AVERAGE:
-        raise InputError(f"its trace mode is '{mode}', which reads low. Use max hold")
-    return replace(
-        capture,
-        settings=replace(capture.settings, others={**capture.settings.others, "file": path.name}),
-    )
-
-
 def _with_settings(given: Capture, request: Request, remarks: _Remarks) -> Capture:
     """What the file states counts first, then the operator's remarks, then what was asked."""
     stated, asked = given.settings, request.detectors[0]
@@ -243,8 +225,6 @@ def _fitted(given: Capture, request: Request) -> Capture:
         return replace(
             given, mode=Mode.SCAN, trace=trace, settings=replace(settings, dwell_s=dwell_s)
         )
-    if np.abs(trace.frequency_hz - request.frequency_hz).max() > request.bandwidth_hz / 10:
-        raise InputError(f"it is not a zero span at {format_frequency(request.frequency_hz)}")
     duration_s = least_time(request)
     if given.time_s is not None and len(trace) > 1:
         duration_s = float(np.ptp(given.time_s)) * len(trace) / (len(trace) - 1)
