@@ -27,6 +27,10 @@ STEP_HZ = 50e3
 HF_BAND = Band(0.0, 30e6)
 CLEAR_DB = 6.0
 """The least rise over the ambient that is laid to the modems."""
+SHARED_HOLD = (
+    "An analyser with too few points takes the band in pieces, which share the 10 s. Each "
+    "frequency is watched as long as in one sweep, but within a shorter period."
+)
 
 _HOLD_S = 10.0
 _SPIKE_DB, _BEYOND_FADING_DB = 3.0, 25.0

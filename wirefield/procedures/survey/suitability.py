@@ -26,7 +26,7 @@ def suitability(settings: Settings, detector: Detector, bandwidth_hz: float) -> 
     never_high = detector is Detector.PEAK or (used is not None and detector.bounds(used))
     if settings.bandwidth_hz is None:
         return Suitability(False, 0.0 if never_high else math.inf)
-    six_db_hz = settings.bandwidth_hz * (math.sqrt(2) if settings.filter is Filter.THREE_DB else 1)
+    six_db_hz = (settings.filter or Filter.SIX_DB).six_db_width(settings.bandwidth_hz)
     ratio = six_db_hz / bandwidth_hz
     too_wide_db = 20 * math.log10(ratio) if ratio > 1 + _TOLERANCE else 0.0
     return Suitability(

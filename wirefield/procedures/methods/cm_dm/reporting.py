@@ -9,7 +9,15 @@ from wirefield.core.figures import Figure, Role
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
-from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, curve, grid, overview, plot
+from wirefield.procedures.common.held_scans import (
+    CLEAR_DB,
+    HF_BAND,
+    SHARED_HOLD,
+    curve,
+    grid,
+    overview,
+    plot,
+)
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.cm_dm import wiring
 from wirefield.procedures.methods.cm_dm.currents import Currents, at_the_modems, quantile
@@ -19,6 +27,7 @@ from wirefield.procedures.methods.cm_dm.plan import FIELD, CmDmPlan
 _CONVENTIONS = (
     "Each point is the mean power in its 50 kHz, at its highest over 10 s. The point at 0 Hz is "
     "outside any calibration: it keeps its place on the grid, with no level.",
+    SHARED_HOLD,
     "The method reads no ambient. Wirefield does, with the modems unplugged. Differences and "
     f"correlations use only points {CLEAR_DB:g} dB over it, with its power taken out.",
     "The limit is a guide, not a verdict: it is for quasi-peak and average readings on a "

@@ -11,7 +11,7 @@ from wirefield.core.results import Cell, Emission, Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.units import Unit
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
-from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, overview, plot
+from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, SHARED_HOLD, overview, plot
 from wirefield.procedures.methods.crc_field.house import House, Reception, place_name
 from wirefield.procedures.methods.crc_field.plan import HEIGHT_M, CrcFieldPlan
 
@@ -20,6 +20,7 @@ METHOD = "CRC method, Report ITU-R SM.2157 §A6.2"
 CONVENTIONS = (
     "Each point is the highest value in its 50 kHz. The point at 0 Hz is outside any "
     "calibration: it keeps its place on the grid, with no level.",
+    SHARED_HOLD,
     "The method does not say how the antenna is held. The plan does, and several axes of the loop "
     "add as root sum of squares.",
     EQUIVALENT_FIELD,
