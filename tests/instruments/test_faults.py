@@ -2,6 +2,7 @@
 
 import _thread
 import threading
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -19,29 +20,46 @@ SPOT = Spot(FREQUENCY_HZ, 9e3, count=3)
 TIMEOUT_S = 0.15
 SIZES = {FaultKind.LATE_REPLY: 1.5 * TIMEOUT_S, FaultKind.SLOW_SWEEP: TIMEOUT_S / 4}
 READ_AS_TEXT = ("fieldfox", "ssa3000x", "tinysa")
-# A correction that ignores the command to go off, on an instrument that cannot be asked.
-CANNOT_BE_READ_BACK = ("tinysa", FaultKind.LEFTOVER_OFFSET)
 OF_SETTINGS = (FaultKind.IGNORED_SETTING, FaultKind.ROUNDED_SETTING)
 TESTED_APART = (*OF_SETTINGS, FaultKind.REFUSED_CONNECTION, FaultKind.COMPRESSION)
 
 
-def cases(models):
+def kinds(model):
     return [
-        (model, kind)
-        for model in models
+        kind
         for kind in faults_for(model)
         if kind not in TESTED_APART
         and not (kind is FaultKind.LINE_FEED_IN_BLOCK and model.startswith(READ_AS_TEXT))
     ]
 
 
-def ready(rig, model, **config):
-    """A rig whose last trace is of another level, so that a stale one would show."""
-    bench = rig(model, timeout=TIMEOUT_S, **config)
+def leave_a_stale_trace(bench):
+    """The last trace is then of another level, so that reading it again would show."""
     bench.world.feed(FREQUENCY_HZ, LEVEL_DBM + 8)
     bench.analyser.take(SCAN)
     bench.world.feed(FREQUENCY_HZ, LEVEL_DBM)
+
+
+def ready(rig, model):
+    bench = rig(model, timeout=TIMEOUT_S)
+    leave_a_stale_trace(bench)
     return bench
+
+
+@contextmanager
+def suffering(bench, kind, times):
+    """One rig suffers every fault in turn, since opening it costs more than a fault does."""
+    leave_a_stale_trace(bench)
+    before = len(bench.server.struck)
+    bench.server.inject(Fault(kind, times=times, size=SIZES.get(kind)))
+    try:
+        yield
+        assert kind in bench.server.struck[before:]
+        bench.server.heal()
+        assert_true(*bench.analyser.take(SPOT))
+    except Exception as error:
+        error.add_note(f"with the fault {kind}")
+        raise
 
 
 def assert_true(capture):
@@ -57,28 +75,26 @@ def assert_true(capture):
     assert not capture.overloaded
 
 
-@pytest.mark.parametrize(("model", "kind"), cases(MODELS))
-def test_a_passing_fault_ends_in_a_correct_reading(rig, model, kind):
-    bench = ready(rig, model)
-    bench.server.inject(Fault(kind, size=SIZES.get(kind)))
-    (capture,) = bench.analyser.take(SCAN)
-    assert kind in bench.server.struck
-    assert_true(capture)
-    assert not np.isnan(capture.trace.level).any()
-    assert_true(*bench.analyser.take(SPOT))
+@pytest.mark.parametrize("model", MODELS)
+def test_each_passing_fault_ends_in_a_correct_reading(rig, model):
+    bench = rig(model, timeout=TIMEOUT_S)
+    for kind in kinds(model):
+        with suffering(bench, kind, times=1):
+            (capture,) = bench.analyser.take(SCAN)
+            assert_true(capture)
+            assert not np.isnan(capture.trace.level).any()
 
 
-@pytest.mark.parametrize(("model", "kind"), cases(FAMILIES))
-def test_a_lasting_fault_never_gives_a_wrong_number(rig, model, kind):
-    bench = ready(rig, model)
-    bench.server.inject(Fault(kind, times=None, size=SIZES.get(kind)))
-    if (model, kind) == CANNOT_BE_READ_BACK:
-        assert "not confirmed" in bench.analyser.take(SCAN)[0].deviations[-1]
-    else:
-        assert_true_or_refused(bench, SCAN)
-    assert kind in bench.server.struck
-    bench.server.heal()
-    assert_true(*bench.analyser.take(SPOT))
+@pytest.mark.parametrize("model", MODELS)
+def test_no_lasting_fault_gives_a_wrong_number(rig, model):
+    bench = rig(model, timeout=TIMEOUT_S)
+    for kind in kinds(model):
+        with suffering(bench, kind, times=None):
+            if model.startswith("tinysa") and kind is FaultKind.LEFTOVER_OFFSET:
+                # It ignores the command to go off, and this firmware cannot be asked.
+                assert "not confirmed" in bench.analyser.take(SCAN)[0].deviations[-1]
+            else:
+                assert_true_or_refused(bench, SCAN)
 
 
 def assert_true_or_refused(bench, request):

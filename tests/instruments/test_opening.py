@@ -11,9 +11,11 @@ from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity
 from wirefield.instruments import AnalyserConfig, open_analyser, registry
+from wirefield.instruments.config import GeneratorConfig
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
+from wirefield.instruments.generator import open_generator
 from wirefield.instruments.ports import serial_address
-from wirefield.instruments.scpi import parse_identity
+from wirefield.instruments.scpi import parse_identity, same
 from wirefield.sim.instruments import serve
 
 
@@ -36,6 +38,12 @@ def test_the_identity_chooses_the_driver(reply, driver, top_hz):
     identity = parse_identity(reply, "resource")
     chosen = registry.driver_for(identity)
     assert (chosen.name, chosen.describe(identity).band.stop_hz) == (driver, top_hz)
+
+
+def test_another_unit_is_not_taken_for_the_long_form_of_one():
+    assert same("POSitive", "POS")
+    assert not same("DBMV", "DBM")
+    assert not same("DBUV_M", "DBUV")
 
 
 def test_an_unknown_instrument_or_driver_names_the_way_out():
@@ -127,9 +135,20 @@ def test_the_instrument_is_returned_to_local(cabled, model):
         with open_analyser(server.resource) as analyser:
             analyser.spot(7e6)
             assert server.device.remote
-        for _ in range(500):  # the last command has no reply to wait for
-            time.sleep(0.01 * server.device.remote)
-        assert not server.device.remote
+        assert_goes_local(server)
+
+
+def test_a_generator_is_returned_to_local(cabled):
+    with serve(cabled, "smb") as server:
+        with open_generator(GeneratorConfig(resource=server.resource)):
+            assert server.device.remote
+        assert_goes_local(server)
+
+
+def assert_goes_local(server):
+    for _ in range(500):  # the last command has no reply to wait for
+        time.sleep(0.01 * server.device.remote)
+    assert not server.device.remote
 
 
 def test_without_dc_coupling_low_frequencies_are_refused_and_not_read_low(rig):

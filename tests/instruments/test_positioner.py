@@ -64,15 +64,11 @@ def test_a_slow_motor_is_stopped(site):
 def test_motion_stops_when_the_program_is_ended(site, monkeypatch, ending):
     table, _, config = site()
     monkeypatch.setattr(Motor, "_wait", lambda *_: signal.raise_signal(ending))
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with open_positioner(config) as positioner:
-            with pytest.raises(KeyboardInterrupt):
-                positioner.turntable.seek(180)
-            assert table.device.target is None
-            assert 0 < table.device.position < 180
-    finally:
-        signal.signal(signal.SIGINT, before)
+    with open_positioner(config) as positioner:
+        with pytest.raises(KeyboardInterrupt):
+            positioner.turntable.seek(180)
+        assert table.device.target is None
+        assert 0 < table.device.position < 180
 
 
 def test_a_dropped_link_is_survived(site):
