@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -5,6 +6,11 @@ from pathlib import Path
 import pytest
 
 SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
+
+
+def pytest_configure():
+    # Started in the background, pytest inherits an ignored SIGINT, and tests of Ctrl-C would hang.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -52,7 +52,6 @@ def test_the_command_prints_its_resources_and_stops_on_ctrl_c(stack):
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             text=True,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
     )
     stack.callback(process.kill)
