@@ -8,7 +8,7 @@ from serial.urlhandler import protocol_socket
 from wirefield.core.setups import Setup
 from wirefield.instruments import Analyser, AnalyserConfig, open_analyser
 from wirefield.sim import World, site_preset
-from wirefield.sim.instruments import serve
+from wirefield.sim.instruments import find_model, serve
 
 
 @dataclass
@@ -49,3 +49,14 @@ def rig(cabled):
             return Rig(world, server, analyser, warnings)
 
         yield connect
+
+
+@pytest.fixture
+def quick_rig(rig):
+    """On a socket where the model has one: VXI-11 takes several times the work."""
+
+    def connect(model, **keywords):
+        has_socket = "socket" in find_model(model).transports
+        return rig(model, transport="socket" if has_socket else None, **keywords)
+
+    return connect

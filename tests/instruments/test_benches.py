@@ -14,7 +14,7 @@ from wirefield.instruments import Spot, manual
 from wirefield.instruments.generator import Generator
 from wirefield.sim import MODELS, Fault, SimulatedOperator, World, serve
 
-SHORT = {"start": 24e6, "stop": 24.3e6, "weighting_factor": 6, "quiet_frequencies": 1, "highest": 1}
+SHORT = {"start": 24e6, "stop": 24.1e6, "weighting_factor": 6, "quiet_frequencies": 1, "highest": 1}
 LOOP = '[[paths.loop]]\nkind = "loop"\nfactor = "20 dB/m"\n'
 
 

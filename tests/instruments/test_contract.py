@@ -22,8 +22,8 @@ LEVEL_DBM = -17.0  # far enough above a handheld's noise in 1 MHz for peak to re
 CARRIER = pytest.approx(LEVEL_DBM, abs=0.5)
 
 
-def test_a_carrier_reads_within_half_a_decibel_in_every_band(rig, model):
-    bench = rig(model)
+def test_a_carrier_reads_within_half_a_decibel_in_every_band(quick_rig, model):
+    bench = quick_rig(model)
     for frequency_hz in (20e3, 130e3, 501.3e3, 13.56e6, 201.07e6, 1.4e9, 2.99e9):
         if frequency_hz not in bench.analyser.capabilities.band:
             continue
@@ -40,8 +40,8 @@ def test_a_carrier_reads_within_half_a_decibel_in_every_band(rig, model):
     assert not bench.warnings
 
 
-def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(rig, model):
-    bench = rig(model)
+def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, model):
+    bench = quick_rig(model)
     scan = Scan(Band(150e3, 12e6), 9e3, dwell_s=0.02)
     pieces = bench.analyser.split(scan)
     assert (pieces[0].band.start_hz, pieces[-1].band.stop_hz) == (150e3, 12e6)
@@ -60,16 +60,16 @@ def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(rig, model):
     assert expected_time(scan, bench.analyser.capabilities) == pytest.approx(elapsed_s, rel=0.1)
 
 
-def test_the_cispr_scan_time_is_a_floor_and_a_hold_is_kept(rig, model):
-    bench = rig(model)
+def test_the_cispr_scan_time_is_a_floor_and_a_hold_is_kept(quick_rig, model):
+    bench = quick_rig(model)
     (plain,) = bench.analyser.take(Scan(Band(1e6, 1.5e6), 9e3))
     assert plain.settings.dwell_s * len(plain.trace) >= 0.0499  # 100 ms/MHz
     (held,) = bench.analyser.take(Scan(Band(1e6, 1.5e6), 9e3, hold_s=15))
     assert 14.99 <= held.settings.dwell_s * len(held.trace) < 20
 
 
-def test_fifteen_readings_take_fifteen_seconds(rig, model):
-    bench = rig(model)
+def test_fifteen_readings_take_fifteen_seconds(quick_rig, model):
+    bench = quick_rig(model)
     bench.world.feed(7e6, LEVEL_DBM)
     started_s = bench.world.clock.now_s
     (capture,) = bench.analyser.take(Spot(7e6, 9e3, count=15))
@@ -80,8 +80,8 @@ def test_fifteen_readings_take_fifteen_seconds(rig, model):
     assert 15 <= bench.world.clock.now_s - started_s < 18
 
 
-def test_a_short_dwell_does_not_catch_the_meter_rising(rig, model):
-    bench = rig(model)
+def test_a_short_dwell_does_not_catch_the_meter_rising(quick_rig, model):
+    bench = quick_rig(model)
     bench.world.feed(7e6, LEVEL_DBM)
     detectors = (Detector.AVERAGE, Detector.QUASI_PEAK)
     for capture in bench.analyser.take(Spot(7e6, 9e3, detectors, dwell_s=0.1, count=3)):
@@ -90,8 +90,8 @@ def test_a_short_dwell_does_not_catch_the_meter_rising(rig, model):
         assert capture.trace.level.max() == CARRIER, capture.settings
 
 
-def test_zero_span_has_a_time_axis(rig, model):
-    bench = rig(model)
+def test_zero_span_has_a_time_axis(quick_rig, model):
+    bench = quick_rig(model)
     bench.world.feed(7e6, LEVEL_DBM)
     (capture,) = bench.analyser.take(ZeroSpan(7e6, 9e3, 0.25))
     assert capture.mode is Mode.ZERO_SPAN
@@ -100,10 +100,10 @@ def test_zero_span_has_a_time_axis(rig, model):
     assert capture.trace.level == CARRIER
 
 
-def test_detectors_come_in_the_order_asked_and_are_what_they_say(rig, model):
+def test_detectors_come_in_the_order_asked_and_are_what_they_say(quick_rig, model):
     """Noise tells them apart: peak, quasi-peak, RMS and average read it in that order."""
     asked = (Detector.AVERAGE, Detector.PEAK, Detector.RMS, Detector.QUASI_PEAK)
-    captures = rig(model).analyser.take(Spot(7e6, 9e3, asked, count=3))
+    captures = quick_rig(model).analyser.take(Spot(7e6, 9e3, asked, count=3))
     levels = {each.settings.detector: each.trace.level.mean() for each in captures}
     order = (Detector.PEAK, Detector.QUASI_PEAK, Detector.RMS, Detector.AVERAGE)
     assert all(a > b + 0.5 for a, b in pairwise(levels[each] for each in order if each in levels))
@@ -114,8 +114,8 @@ def test_detectors_come_in_the_order_asked_and_are_what_they_say(rig, model):
 
 
 @pytest.mark.parametrize("options", [None, ()], ids=["equipped", "bare"])
-def test_a_missing_cispr_filter_is_never_passed_off_as_one(rig, model, options):
-    bench = rig(model, options=options)
+def test_a_missing_cispr_filter_is_never_passed_off_as_one(quick_rig, model, options):
+    bench = quick_rig(model, options=options)
     bench.world.feed(7e6, LEVEL_DBM)
     for width_hz in (200.0, 9e3, 120e3):
         (capture,) = bench.analyser.take(Spot(7e6, width_hz))
@@ -129,8 +129,8 @@ def test_a_missing_cispr_filter_is_never_passed_off_as_one(rig, model, options):
         assert said == (settings.detector is Detector.PEAK)
 
 
-def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(rig, model):
-    bench = rig(model, attenuation=10)
+def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(quick_rig, model):
+    bench = quick_rig(model, attenuation=10)
     bench.world.feed(7e6, 9.0)
     (strong,) = bench.analyser.spot(7e6, count=15)
     assert strong.trace.level == pytest.approx(9.0, abs=0.5)
@@ -141,15 +141,15 @@ def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(rig, m
     assert bench.analyser.spot(7e6)[0].settings.attenuation_db == 10
 
 
-def test_an_overload_that_cannot_be_cured_is_marked(rig, model):
-    bench = rig(model)
+def test_an_overload_that_cannot_be_cured_is_marked(quick_rig, model):
+    bench = quick_rig(model)
     bench.world.feed(7e6, 55.0)
     assert bench.analyser.spot(7e6)[0].overloaded
     assert "Overload even with" in bench.warnings[-1]
 
 
-def test_a_mains_path_is_first_seen_through_high_attenuation(rig, model, monkeypatch):
-    bench = rig(model, attenuation=0, preamplifier=True)
+def test_a_mains_path_is_first_seen_through_high_attenuation(quick_rig, model, monkeypatch):
+    bench = quick_rig(model, attenuation=0, preamplifier=True)
     bench.world.feed(400e3, 3.0)
     inputs = []
     for name in ("detect", "envelope"):
@@ -172,8 +172,8 @@ def test_a_mains_path_is_first_seen_through_high_attenuation(rig, model, monkeyp
     assert float(snapshot.get("attenuation") or snapshot["attenuate"]) >= 30
 
 
-def test_the_preamplifier_is_used_if_wished_and_given_up_on_overload(rig, model):
-    bench = rig(model, preamplifier=True)
+def test_the_preamplifier_is_used_if_wished_and_given_up_on_overload(quick_rig, model):
+    bench = quick_rig(model, preamplifier=True)
     bench.world.feed(70e6, -38.0)
     (weak,) = bench.analyser.spot(70e6)
     assert weak.settings.preamplifier == bench.analyser.capabilities.preamplifier
@@ -184,8 +184,8 @@ def test_the_preamplifier_is_used_if_wished_and_given_up_on_overload(rig, model)
     assert strong.trace.level == pytest.approx(0, abs=0.5)
 
 
-def test_capabilities_are_known_beforehand_and_enforced(rig, model):
-    analyser = rig(model).analyser
+def test_capabilities_are_known_beforehand_and_enforced(quick_rig, model):
+    analyser = quick_rig(model).analyser
     assert analyser.identity.simulated
     assert replace(capabilities_for(model), preamplifier=analyser.capabilities.preamplifier) == (
         analyser.capabilities

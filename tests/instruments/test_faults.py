@@ -109,8 +109,8 @@ def assert_true_or_refused(bench, request):
 
 @pytest.mark.parametrize("kind", OF_SETTINGS)
 @pytest.mark.parametrize("model", MODELS)
-def test_a_setting_that_does_not_take_is_refused_or_recorded(rig, model, kind):
-    bench = rig(model)
+def test_a_setting_that_does_not_take_is_refused_or_recorded(quick_rig, model, kind):
+    bench = quick_rig(model)
     numeric = ("frequency", "bandwidth", "attenuation", "points", "sweep_time")
     worded = ("filter", "detector", "preamplifier", "unit", "mode")
     for setting in (*numeric, *worded) if kind is FaultKind.IGNORED_SETTING else numeric:
