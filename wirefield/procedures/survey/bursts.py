@@ -1,7 +1,8 @@
 """How often the network transmits, and what that means for a peak reading."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from wirefield.core.readings import Capture
 BEACON_PERIOD_S = 0.04
 """Two mains cycles at 50 Hz: even an idle HomePlug or G.hn modem transmits this often."""
 
-_BURSTY_DB = 14.0
+BURSTY_DB = 14.0
+"""How far a burst stands over the pause after it."""
+
+WATCHES_S = (0.25, 2.5)
+"""In zero span. The second is taken if the first does not show the period."""
+
+_METER_S = 1.0
 _ABOVE_FLOOR_DB = 9.0
 _BELOW_TOP_DB = 22.0
 _GAP_DB = 4.0
@@ -31,6 +38,22 @@ class Bursts:
     duty: float = 1.0
     rate_hz: float = math.inf
     """Bursts per second; infinite where no pause between them is long enough to be counted."""
+    too_rare: bool = False
+    """Some came too seldom to be timed, so the true period is longer."""
+
+    @property
+    def final_dwell_s(self) -> float:
+        """Long enough to hold a burst, and for the meter to swing after it."""
+        return _METER_S if self.period_s <= _METER_S / 2 else self.period_s + _METER_S
+
+
+def slowest(watched: Collection[Bursts | None]) -> Bursts:
+    """A modem's beacons stand in where nothing was watched, or too few bursts were seen."""
+    seen = [each or Bursts(BEACON_PERIOD_S) for each in watched or [None]]
+    found = max(seen, key=lambda each: each.period_s)
+    # So slow a signal is counted in one watch, and falls a burst short in the next.
+    explains_the_rest = found.period_s * _FEWEST_BURSTS > WATCHES_S[-1]
+    return replace(found, too_rare=None in watched and not explains_the_rest)
 
 
 def find_bursts(zero_span: Capture) -> Bursts | None:
@@ -40,7 +63,7 @@ def find_bursts(zero_span: Capture) -> Bursts | None:
         return None
     tick_s = float(time_s[1] - time_s[0])
     floor, top = float(np.nanmedian(level)), float(np.nanmax(level))
-    if top - floor < _BURSTY_DB:
+    if top - floor < BURSTY_DB:
         sending = np.flatnonzero(level >= floor - _GAP_DB)
         waits = np.diff(sending, prepend=-1, append=len(level))
         period_s = float(waits.max()) * tick_s

@@ -16,13 +16,17 @@ _MOST_SCALLOPING_DB = 1.5
 def scalloping_db(level: Array) -> Array:
     """At each sharp maximum, how much higher its true top is.
 
-    A Gaussian filter draws a parabola in decibels, and three points fix it.
+    A Gaussian filter draws a parabola in decibels, and three points fix it: at either end of
+    the scan, the last three.
     """
     lost_db = np.zeros_like(level)
-    left, right = level[1:-1] - level[:-2], level[1:-1] - level[2:]
+    if len(level) < 3:
+        return lost_db
+    before, after = (3 * end[0] - 3 * end[1] + end[2] for end in (level, level[::-1]))
+    left, right = level - np.append(before, level[:-1]), level - np.append(level[1:], after)
     sharp = np.flatnonzero((left >= 0) & (right >= 0) & (left + right > _LEAST_CURVATURE_DB))
     tilt, curvature = left[sharp] - right[sharp], left[sharp] + right[sharp]
-    lost_db[sharp + 1] = np.minimum(tilt**2 / (8 * curvature), _MOST_SCALLOPING_DB)
+    lost_db[sharp] = np.minimum(tilt**2 / (8 * curvature), _MOST_SCALLOPING_DB)
     return lost_db
 
 

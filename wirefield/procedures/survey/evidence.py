@@ -15,7 +15,7 @@ from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.bursts import BEACON_PERIOD_S, Bursts, find_bursts
+from wirefield.procedures.survey.bursts import Bursts, find_bursts, slowest
 from wirefield.procedures.survey.carriers import scalloping_db, summits
 from wirefield.procedures.survey.coverage import STATUSES
 from wirefield.procedures.survey.estimate import Estimator
@@ -107,18 +107,14 @@ class Evidence:
         band = self.station.band
         edge_hz = min(self.station.bandwidth_hz / 10, band.width_hz / 4)
         inside_hz = np.clip(frequency_hz, band.start_hz + edge_hz, band.stop_hz - edge_hz)
-        final = Final(self.spectrum, float(round(inside_hz)))
+        final = Final(self.spectrum, float(round(self.spectrum.on_the_strict_side(inside_hz))))
         return self.finals.setdefault(final.index, final)
 
     @property
     def bursts(self) -> Bursts:
-        """The slowest that were seen; a modem's beacons, where none were or they were too few."""
         if self._plan.burst_period is not None:
             return Bursts(self._plan.burst_period)
-        if self.station.bursts:
-            return self.station.bursts
-        seen = [each or Bursts(BEACON_PERIOD_S) for each in self._bursts.values()]
-        return max(seen, key=lambda each: each.period_s, default=Bursts(BEACON_PERIOD_S))
+        return self.station.bursts or slowest(self._bursts.values())
 
     @property
     def burst_rates_hz(self) -> list[float]:
@@ -172,7 +168,7 @@ class Evidence:
             index: final.finding.reference_db
             for index, final in self.finals.items()
             if final.finding.emission
-            and final.finding.status is not Status.OVERLOADED
+            and final.finding.status not in (Status.OVERLOADED, Status.UNSUITABLE)
             and not spectrum.occupied[index]
         }
         if not references:
@@ -226,6 +222,7 @@ class Evidence:
             same = spectrum.occupied[near] & alike
         else:
             near, same = self._slopes_of(final)
+            same &= ~spectrum.stricter(near, than=index)
             for excess in (picture.likely_excess, picture.most_excess):
                 np.minimum(excess[near], final.finding.excess_db, out=excess[near], where=same)
         if status in (Status.PASS, Status.MASKED):

@@ -55,6 +55,7 @@ class Final:
     def __init__(self, spectrum: Spectrum, frequency_hz: float) -> None:
         self.index = index = spectrum.index_of(frequency_hz)
         self.frequency_hz = frequency_hz
+        self.dwell_s = spectrum.bursts.final_dwell_s
         self._spectrum = spectrum
         self._station = spectrum.station
         self.poses = self._station.final_poses(self.frequency_hz, spectrum.strongest_pose(index))
@@ -79,14 +80,14 @@ class Final:
             self._finding = self._judge()
         return self._finding
 
-    @property
-    def progress(self) -> int:
-        """How many complete rounds it has."""
-        return sum(len(self._rounds(label)) for label in _PAIR)
+    def rounds_of(self, label: str) -> int:
+        return len(self._rounds(label))
 
     def _rounds(self, label: str) -> list[Round]:
+        """Those that have a level in every pose."""
         by_pose = [self._samples[label, _unaimed(setup)] for setup in self.setups(label)]
-        return [Round(samples) for samples in zip(*by_pose, strict=False)]
+        whole = zip(*by_pose, strict=False)
+        return [Round(each) for each in whole if all(math.isfinite(e.level) for e in each)]
 
     def _judge(self) -> Finding:
         station = self._station
@@ -98,9 +99,6 @@ class Final:
             return Finding(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
         # The middle one, so that a click in one reading decides nothing.
         middle = sorted(on, key=lambda each: each.level)[len(on) // 2]
-        if not math.isfinite(middle.level):
-            return Finding(Status.UNCALIBRATED)
-
         ambient = max(off, key=lambda each: each.level, default=None)
         rise_db = min(each.level for each in on) - ambient.level if ambient else None
         emission, reference_db = self._emission(middle, ambient, rise_db)
@@ -275,11 +273,11 @@ class Final:
         return self._on_a_transmitter or any(each.level > floor + QUIET_DB for each in off)
 
     def _may_fade(self, emission: Emission, off: list[Round], rise_db: float) -> bool:
-        if self._is_occupied(off):
+        # No transmitter stands out of a crowded band, or of a narrow one that it fills.
+        ambient_excess_db = (emission.ambient or 0.0) - (emission.limit or 0.0)
+        if self._is_occupied(off) or ambient_excess_db > 0:
             return rise_db < _BEYOND_FADING_DB
-        # In a crowded band no single transmitter stands out.
-        near_limit = (emission.ambient or 0.0) > (emission.limit or 0.0) - QUIET_DB
-        return near_limit and rise_db < UNLIKE_FADING_DB
+        return ambient_excess_db > -QUIET_DB and rise_db < UNLIKE_FADING_DB
 
     def _bandwidth_class(self) -> str:
         """A narrowband level stays at a narrower bandwidth (SM.2157 Annex 3, Appendix 4)."""

@@ -13,7 +13,7 @@ from wirefield.core.trace import Trace
 from wirefield.instruments.requests import Request, Scan, ZeroSpan
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.bursts import find_bursts
+from wirefield.procedures.survey.bursts import BURSTY_DB, WATCHES_S, find_bursts
 from wirefield.procedures.survey.carriers import summits
 from wirefield.procedures.survey.evidence import Evidence
 from wirefield.procedures.survey.station import Station
@@ -22,7 +22,6 @@ _LEAST_DWELL_S = 3e-3
 _LEAST_SAMPLES = 10
 _QUICK_LOOK_S = 1.0
 _WATCHED_PARTS = 6
-_WATCHES_S = (0.25, 2.5)
 _WORTH_WATCHING_DB = 6.0
 _ZOOM_BANDWIDTHS = 5
 _ZOOM_STEPS_PER_BANDWIDTH = 16
@@ -99,9 +98,10 @@ class Visit:
         found = summits(Trace.joined([each.trace for each in readings]), width_hz)
         return next((at for at in found if spectrum.shows_network[spectrum.index_of(at)]), None)
 
-    def scan_exhaustively(self, station: Station) -> None:
+    def scan_exhaustively(self, evidence: Evidence) -> None:
+        scan = _scan(evidence.station, evidence.bursts.final_dwell_s, evidence.station.detector)
         for pose in self.nearest_first(self.poses):
-            self.take(labels.EXHAUSTIVE, pose, _scan(station, 1.0, station.detector))
+            self.take(labels.EXHAUSTIVE, pose, scan)
 
     def _watch_bursts(self, evidence: Evidence, pose: Setup) -> None:
         """In zero span, at the strongest signal of each part of the band: modems may differ."""
@@ -119,11 +119,17 @@ class Visit:
         stands_out[[0, -1]] = False
         for part in np.array_split(np.arange(len(level)), _WATCHED_PARTS):
             if len(candidates := part[stands_out[part]]):
-                at_hz = float(round(frequency_hz[candidates[np.argmax(level[candidates])]]))
-                for watch_s in _WATCHES_S:
-                    watch = ZeroSpan(at_hz, station.bandwidth_hz, watch_s)
-                    if all(map(find_bursts, self.take(labels.BURSTS, pose, watch))):
-                        break
+                top = candidates[np.argmax(level[candidates])]
+                self._time(station, pose, float(round(frequency_hz[top])), float(level[top]))
+
+    def _time(self, station: Station, pose: Setup, at_hz: float, seen: float) -> None:
+        """A watch that fell between two bursts looks steady, but lacks the level `seen`."""
+        for watch_s in WATCHES_S:
+            watches = self.take(labels.BURSTS, pose, ZeroSpan(at_hz, station.bandwidth_hz, watch_s))
+            levels = (self.run.corrected(each).to(station.limit.unit).level for each in watches)
+            caught = all((each > seen - BURSTY_DB).any() for each in levels)
+            if caught and all(map(find_bursts, watches)):
+                return
 
 
 def _scan(station: Station, period_s: float, *detectors: Detector) -> Scan:

@@ -86,7 +86,7 @@ class _Search:
 
     def run(self) -> list[Contender]:
         if self._plan.final == "exhaustive":
-            self._visit.scan_exhaustively(self._station)
+            self._visit.scan_exhaustively(self._evidence)
         elif self._plan.final == "margin":
             self._read_every_peak_near_the_limit()
         budget = self._plan.most_finals
@@ -186,7 +186,7 @@ class _Search:
             top_hz = self._visit.zoom(self._evidence, index) or frequency_hz
             top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
             self._unzoomed[max(top - reach, 0) : top + reach + 1] = self._unzoomed[index] = False
-            if self._untried[top]:
+            if self._untried[top] and not spectrum.stricter(index, than=top):
                 index, frequency_hz = top, top_hz
         final = self._evidence.final_at(frequency_hz)
         self._untried[[index, final.index]] = False

@@ -18,13 +18,13 @@ def settle(visit: Visit, station: Station, finals: Sequence[Final]) -> None:
     for batch in [[each] for each in finals] if station.aimed else [finals]:
         pending = [each for each in batch if each.finding.needs]
         while pending:
-            before = [each.progress for each in pending]
+            before = [{label: e.rounds_of(label) for label in e.finding.needs} for e in pending]
             _one_round(visit, station, pending)
-            # A final that got no further had a step skipped.
+            # A reading that was skipped, or had no level, would be asked for without end.
             pending = [
                 each
                 for each, earlier in zip(pending, before, strict=True)
-                if each.finding.needs and each.progress > earlier
+                if each.finding.needs and all(each.rounds_of(e) > n for e, n in earlier.items())
             ]
         if station.narrowband_test:
             _test_bandwidth(visit, station, batch)
@@ -53,7 +53,8 @@ def _one_round(visit: Visit, station: Station, finals: Sequence[Final]) -> None:
 
 
 def _spot(station: Station, final: Final) -> Spot:
-    return Spot(final.frequency_hz, station.bandwidth_hz, (station.detector,), 1.0, station.seconds)
+    detectors = (station.detector,)
+    return Spot(final.frequency_hz, station.bandwidth_hz, detectors, final.dwell_s, station.seconds)
 
 
 def _test_bandwidth(visit: Visit, station: Station, finals: Sequence[Final]) -> None:

@@ -25,6 +25,8 @@ UNLIKE_FADING_DB = 10.0
 
 _STANDS_OUT_DB = 7.0
 _FLOOR_BLOCK = 96
+_STEP_DB = 0.1
+_BESIDE_A_STEP_BANDWIDTHS = 0.01
 
 
 class Spectrum:
@@ -43,9 +45,9 @@ class Spectrum:
         self.frequency_hz = grid_of(station, prescans)
         self.peak = layer_of(station, apparatus, self.frequency_hz, prescans)
         self.ambient = layer_of(station, apparatus, self.frequency_hz, ambients)
-        self.limit = station.limit_at(self.frequency_hz)
-        corrections = station.corrections(station.inside(self.frequency_hz), station.detector, None)
-        self.corrections_db = sum((db for _, db in corrections), np.zeros_like(self.limit))
+        self._strictest_hz = self._strictest_frequencies()
+        self.limit = station.limit_at(self._strictest_hz)
+        self.corrections_db = self._corrections_at(self._strictest_hz)
         self.to_excess_db = self.corrections_db - self.limit
 
     @cached_property
@@ -66,7 +68,8 @@ class Spectrum:
         """Whether the prescan can show a pass: its settings suit, and it saw a whole burst."""
         wanted = (self.station.detector, self.station.bandwidth_hz)
         suits = all(suitability(each, *wanted).can_pass for each in self.peak.settings)
-        return suits and self.peak.dwell_s >= 0.95 * self.bursts.period_s
+        watched = self.peak.dwell_s >= 0.95 * self.bursts.period_s
+        return suits and watched and not self.bursts.too_rare
 
     @cached_property
     def usable(self) -> Mask:
@@ -131,6 +134,49 @@ class Spectrum:
     def strongest_pose(self, index: int) -> Setup:
         return self.station.poses[int(self.peak.strongest[index])]
 
+    def on_the_strict_side(self, frequency_hz: float) -> float:
+        """That frequency, or else the strict side of a step in the limit that is as near."""
+        index = self.index_of(frequency_hz)
+        there_db = self._to_excess_at(np.array([frequency_hz]))[0]
+        if _is_stricter(self.to_excess_db[index], there_db):
+            return float(self._strictest_hz[index])
+        return frequency_hz
+
+    def stricter(self, points: slice | int, than: int) -> Mask:
+        """Whether the limit steps down from one point to the others."""
+        return _is_stricter(self.to_excess_db[points], self.to_excess_db[than])
+
+    def _strictest_frequencies(self) -> Array:
+        """Each point's own, or the strict side of a step in the limit that it is the nearest to.
+
+        A carrier just inside a protected band may show best at a point just outside.
+        """
+        station, chosen = self.station, self.frequency_hz.copy()
+        ends = [(each.band.start_hz, each.band.stop_hz) for each in station.limit.segments]
+        beside_hz = _BESIDE_A_STEP_BANDWIDTHS * station.bandwidth_hz
+        sides = (np.array(ends) + np.array([beside_hz, -beside_hz])).ravel()
+        sides = sides[station.band.holds(sides)]
+        if len(sides):
+            points = np.searchsorted(self._midpoints_hz, sides)
+            sides_db = self._to_excess_at(sides)
+            steps = np.flatnonzero(_is_stricter(sides_db, self._to_excess_at(chosen[points])))
+            for step in steps[np.argsort(sides_db[steps])]:
+                chosen[points[step]] = sides[step]
+        return chosen
+
+    def _corrections_at(self, frequency_hz: Array) -> Array:
+        station = self.station
+        corrections = station.corrections(station.inside(frequency_hz), station.detector, None)
+        return np.zeros_like(frequency_hz) + sum(db for _, db in corrections)
+
+    def _to_excess_at(self, frequency_hz: Array) -> Array:
+        return self._corrections_at(frequency_hz) - self.station.limit_at(frequency_hz)
+
     @cached_property
     def _midpoints_hz(self) -> Array:
         return (self.frequency_hz[1:] + self.frequency_hz[:-1]) / 2
+
+
+def _is_stricter(to_excess_db: Array, other_db: Array) -> Mask:
+    """Any limit is stricter than none."""
+    return np.isfinite(to_excess_db) & ~(to_excess_db <= other_db + _STEP_DB)

@@ -11,6 +11,7 @@ import numpy as np
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_frequency
 from wirefield.core.setups import AXES, Aim, Network, Orientation, Position, Setup
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit
@@ -157,9 +158,18 @@ class Station:
 
 
 def check_station(station: Station, apparatus: Apparatus) -> None:
-    """Refuses a limit for another quantity, or one that says nothing about this band."""
+    """Refuses a limit for another quantity or bandwidth, or one that says nothing of this band."""
     unit = apparatus.paths[station.path].unit if station.path else None
     station.limit.require(unit=unit, band=station.band, detector=station.limit_detector)
+    for each in station.limit.segments:
+        where = each.detector is station.limit_detector and each.band.overlap(station.band)
+        if where and each.bandwidth_hz != station.bandwidth_hz:
+            raise InputError(
+                f"the limit {station.limit.name} holds in {format_frequency(each.bandwidth_hz)} "
+                f"over {where}, but this method measures in "
+                f"{format_frequency(station.bandwidth_hz)} there. Choose another limit, or use "
+                "`wirefield sweep` with that bandwidth."
+            )
 
 
 def limit_distance(limit: Limit, band: Band) -> float:

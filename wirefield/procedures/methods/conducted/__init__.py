@@ -12,7 +12,7 @@ from wirefield.procedures.methods.conducted import ambient, reporting
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.methods.conducted.ports import port_tests
 from wirefield.procedures.survey import Outcome, Station, Survey, judge, settling
-from wirefield.procedures.survey.outcome import summarise
+from wirefield.procedures.survey.station_outcome import summarise
 
 
 def acquire(plan: ConductedPlan, run: Run) -> None:

@@ -18,9 +18,9 @@ from wirefield.procedures.methods.fcc.stations import FccStation, Walk, stations
 from wirefield.procedures.survey import Outcome, StationOutcome, Survey, labels
 from wirefield.procedures.survey.evidence import Evidence
 from wirefield.procedures.survey.finals import Finding
-from wirefield.procedures.survey.outcome import gather, summarise
 from wirefield.procedures.survey.prescan import Visit
 from wirefield.procedures.survey.spectrum import QUIET_DB
+from wirefield.procedures.survey.station_outcome import gather, summarise
 
 _DIRECTIONAL_DB = 3.0
 

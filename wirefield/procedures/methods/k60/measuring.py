@@ -6,7 +6,7 @@ from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.k60.stations import K60Station
 from wirefield.procedures.survey import StationOutcome, Survey
-from wirefield.procedures.survey.outcome import gather, summarise
+from wirefield.procedures.survey.station_outcome import gather, summarise
 
 _MOST_CHANNELS_READ_ONE_BY_ONE = 100
 

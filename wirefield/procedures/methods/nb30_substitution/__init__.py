@@ -10,7 +10,7 @@ from wirefield.procedures.methods.nb30_substitution.plan import METHOD_BAND, Sub
 from wirefield.procedures.methods.nb30_substitution.stations import receiving, stations
 from wirefield.procedures.methods.nb30_substitution.verdict import Judgement
 from wirefield.procedures.survey import Outcome, Survey
-from wirefield.procedures.survey.outcome import summarise
+from wirefield.procedures.survey.station_outcome import summarise
 
 
 def acquire(plan: SubstitutionPlan, run: Run) -> None:
