@@ -161,3 +161,48 @@ def test_a_doubt_about_a_table_names_the_way_to_settle_it_here(exported, tmp_pat
     assert '";column=..." after' in exported(PEAK, "--cable", tmp_path / "cable.txt").stderr
     result = exported(PEAK, "--cable", f"{tmp_path / 'cable.txt'};column=B")
     assert result["emissions"][0]["level"] == pytest.approx(12)
+
+
+@pytest.fixture
+def traces(cli, tmp_path, out):
+    """Judges one export of several traces, each a detector and its level at 1 MHz."""
+    write_table(tmp_path / "amn.csv", [150e3, 30e6], [0, 0], "dB")
+
+    def run(*levels):
+        text = "Type;ESR;\nRBW;9000;Hz\nx-Unit;Hz;\ny-Unit;dBuV;\n"
+        for number, (detector, level) in enumerate(levels, start=1):
+            text += f"Trace {number}:;;\nDetector;{detector};\nValues;5;\n"
+            text += "".join(f"{1e6 + 4e3 * n:.0f};{0 if n else level};\n" for n in range(-2, 3))
+        (tmp_path / "x.dat").write_text(text, encoding="utf-8")
+        options = ("--amn", tmp_path / "amn.csv", "--limit", "cispr32-b-mains", "--out", out)
+        return json.loads(cli("evaluate", tmp_path / "x.dat", *options, "--json").stdout)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("levels", "verdict", "margin_db"),
+    [
+        ((("MAX PEAK", 70), ("MAX PEAK", 40)), "inconclusive", -24),
+        ((("MAX PEAK", 40), ("MAX PEAK", 70)), "inconclusive", -24),
+        ((("MAX PEAK", 70), ("QUASI PEAK", 44)), "pass", 2),
+        ((("MAX PEAK", 70), ("QUASI PEAK", 50)), "inconclusive", -24),
+        ((("MAX PEAK", 70), ("QUASI PEAK", 55), ("AVERAGE", 43)), "pass", 1),
+        ((("QUASI PEAK", 55), ("AVERAGE", 47)), "fail", -1),
+    ],
+)
+def test_several_traces_against_56_dbuv_quasi_peak_and_46_average(
+    traces, levels, verdict, margin_db
+):
+    result = traces(*levels)
+    assert (result["verdict"], result["worst_margin_db"]) == (verdict, pytest.approx(margin_db))
+
+
+def test_a_protected_band_between_two_points_of_a_coarse_sweep_is_not_passed(cli, tmp_path, out):
+    """The SchuTSEV protects 30.35–30.75 MHz. A peak detector shows its level at 30.3 MHz."""
+    frequency_hz = np.arange(30.3e6, 50e6, 1e6)
+    write_table(tmp_path / "x.csv", frequency_hz, np.where(frequency_hz < 31e6, 60, 0), "dBµV/m")
+    options = ("--limit", "schutsev", "--detector", "peak", "--rbw", "120kHz", "--out", out)
+    result = json.loads(cli("evaluate", tmp_path / "x.csv", *options, "--json").stdout)
+    assert result["verdict"] == "inconclusive"
+    assert any("nearest its edge" in each for each in result["deviations"])

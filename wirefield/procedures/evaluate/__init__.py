@@ -22,6 +22,10 @@ from wirefield.procedures.evaluate.judging import Geometry
 
 _MIN_COVERAGE = 0.8
 _MOST_BANDS_LISTED = 4
+_CONVENTIONS = (
+    "Each file is judged by itself. A trace is taken to have watched every frequency long enough: "
+    "a sweep that falls between a modem's bursts reads low.",
+)
 
 
 class EvaluatePlan(Plan):
@@ -72,6 +76,7 @@ def evaluate_readings(
         gaps=tuple(comparison.gaps),
         figures=comparison.figures(),
         deviations=tuple(comparison.deviations),
+        conventions=_CONVENTIONS if limit else (),
     )
 
 

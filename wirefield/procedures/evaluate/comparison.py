@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
@@ -24,7 +25,7 @@ from wirefield.procedures.survey.ranking import Contender, distinct
 _HIGHEST = 6
 _MOST_LINES = 6
 _MOST_GRIDS = 16
-_PASS, _FAIL = STATUSES.index(Status.PASS), STATUSES.index(Status.FAIL)
+_PASS, _FAIL, _UNSETTLED = map(STATUSES.index, (Status.PASS, Status.FAIL, Status.UNSETTLED))
 
 
 class Comparison:
@@ -85,7 +86,7 @@ class Comparison:
         return judged
 
     def _sum_up(self, together: Sequence[Judged], detector: Detector) -> None:
-        """A point fails if any trace fails it, and else passes if any passes it."""
+        """Traces with the limit's own detector decide, if there are any."""
         own = [each for each in together if each.reading.settings.detector is detector]
         bounds = [each for each in together if each.reading.settings.detector is Detector.PEAK]
         chief = (own or bounds or together)[0]
@@ -93,12 +94,7 @@ class Comparison:
         if not limited.any():
             return
         deciding = own or together
-        status = chief.status.copy()
-        for code in (_PASS, _FAIL):
-            for each in deciding:
-                status[each.status == code] = code
-        for each in own[1:]:
-            status[(each.status != _PASS) & (status == _PASS)] = STATUSES.index(Status.UNSETTLED)
+        status = _agreed(chief, deciding)
         weights = np.maximum(channels(chief.frequency_hz, chief.bandwidth_hz), 1e-9) * limited
         self.channels += float(weights.sum())
         self._judged_channels += float(weights[(status == _PASS) | (status == _FAIL)].sum())
@@ -106,15 +102,16 @@ class Comparison:
         self.gaps += gaps(chief.frequency_hz, status, limited, chief.reading.label)
         for each in deciding:
             self.deviations |= dict.fromkeys(each.deviations)
-            self._rank(each, detector)
+            self._rank(each, detector, status)
         for each in together:
             self._draw(each)
         if chief.limit is not None:
             line = Series(f"Limit, {detector}", chief.frequency_hz, chief.limit, Role.LIMIT)
             self._limit_lines.setdefault((detector, chief.reading.trace.band), line)
 
-    def _rank(self, judged: Judged, detector: Detector) -> None:
-        profile = np.where(np.isnan(judged.excess), -np.inf, judged.excess)
+    def _rank(self, judged: Judged, detector: Detector, agreed: NDArray[np.int8]) -> None:
+        cleared = (agreed == _PASS) & (judged.status != _PASS)
+        profile = np.where(np.isnan(judged.excess) | cleared, -np.inf, judged.excess)
         failing = judged.status == _FAIL
         indices = [int(np.argmax(np.where(failing, profile, -np.inf)))] if failing.any() else []
         full = len(self._highest) == _HIGHEST
@@ -147,6 +144,27 @@ class Comparison:
         grids.append(Trace(judged.frequency_hz, judged.level, judged.unit))
         if len(grids) > _MOST_GRIDS:
             grids[:] = [_highest_of(grids)]
+
+
+def _agreed(chief: Judged, traces: Sequence[Judged]) -> NDArray[np.int8]:
+    """A point fails if any trace fails it, and else passes if one passes it and none objects.
+
+    A quasi-peak trace overrules a peak trace, but a clear-write trace does not overrule a max hold.
+    """
+    status = chief.status.copy()
+    if len(traces) == 1:
+        return status
+    for each in traces:
+        status[each.status == _UNSETTLED] = _UNSETTLED
+    for each in traces:
+        passes = each.status == _PASS
+        for other in traces:
+            if not each.overrules(other):
+                passes &= other.status != _UNSETTLED
+        status[passes] = _PASS
+    for each in traces:
+        status[each.status == _FAIL] = _FAIL
+    return status
 
 
 def _highest_of(traces: Sequence[Trace]) -> Trace:

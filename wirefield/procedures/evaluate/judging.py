@@ -1,6 +1,7 @@
 """One trace against one detector's limit."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -33,6 +34,12 @@ class Geometry:
         steep = limit.name.startswith("fcc") and segment.band.stop_hz <= _FCC_STEEP_BELOW_HZ
         return self.slope_db or (40.0 if steep else 20.0)
 
+    def correction_db(self, limit: Limit, segment: Segment) -> float:
+        """From where the antenna stood to the segment's distance."""
+        if self.distance_m is None or segment.distance_m is None:
+            return 0.0
+        return self.slope_for(limit, segment) * math.log10(self.distance_m / segment.distance_m)
+
 
 class Yardstick:
     """One detector's limit, laid along the frequency axes that traces come on again and again."""
@@ -45,6 +52,16 @@ class Yardstick:
     def along(self, frequency_hz: Array) -> tuple[Array, list[tuple[Segment, slice]]]:
         """Its level at each point, and the points that each of its segments holds at."""
         return self._laid(frequency_hz.tobytes())
+
+    def edges(self, frequency_hz: Array) -> Iterator[tuple[Segment, int, float]]:
+        """Each segment's ends within the axis: the nearest point, and the level at that end."""
+        for segment in (each for each in self.limit.segments if each.detector is self.detector):
+            for end_hz in (segment.band.start_hz, segment.band.stop_hz):
+                if frequency_hz[0] < end_hz < frequency_hz[-1]:
+                    above = int(np.searchsorted(frequency_hz, end_hz))
+                    index = above - int(frequency_hz[above - 1 : above + 1].mean() > end_hz)
+                    if frequency_hz[index] not in segment.band:
+                        yield segment, index, segment.level_at(end_hz)
 
     def _lay(self, axis: bytes) -> tuple[Array, list[tuple[Segment, slice]]]:
         frequency_hz, stretches = np.frombuffer(axis), []
@@ -86,8 +103,14 @@ class Judged:
         for segment, inside in stretches:
             self._normalise(limit, segment, inside, geometry)
             self._compare_within(segment, inside)
+        self._doubt_at_steps(yardstick, geometry)
         self.level = self.level + self._distance_db
         self._mark_unusable()
+
+    def overrules(self, other: "Judged") -> bool:
+        """Whether the other's detector is one that may well read higher."""
+        own, others = self.reading.settings.detector, other.reading.settings.detector
+        return own is not None and others is not None and not own.bounds(others)
 
     def terms(self, index: int) -> tuple[Term, ...]:
         path, read_in = self.reading.setup.path, self.reading.trace.unit
@@ -125,9 +148,8 @@ class Judged:
             )
         elif geometry.distance_m != segment.distance_m:
             slope_db = geometry.slope_for(limit, segment)
-            decades = math.log10(geometry.distance_m / segment.distance_m)
-            self._distance_db[inside] = slope_db * decades
-            self.excess[inside] += slope_db * decades
+            self._distance_db[inside] = geometry.correction_db(limit, segment)
+            self.excess[inside] += self._distance_db[inside]
             self._note(
                 inside,
                 f"is brought from {geometry.distance_m:g} m to {segment.distance_m:g} m at an "
@@ -149,6 +171,8 @@ class Judged:
                 f"limit has {format_frequency(width_hz)} and {segment.detector}: it "
                 f"{_PROVES[can_pass, can_fail]}",
             )
+        if len(frequency_hz) == 1:
+            frequency_hz = self.frequency_hz[max(inside.start - 1, 0) : inside.stop + 1]
         step_hz = float(np.diff(frequency_hz).max(initial=0.0))
         if coarse := step_hz > 0.55 * (settings.bandwidth_hz or width_hz):
             # A swept peak detector keeps the highest level between its points; others lose it.
@@ -162,6 +186,24 @@ class Judged:
             status[holes[inside]] = STATUSES.index(Status.UNSUITABLE)
         status[excess > 0] = STATUSES.index(Status.UNSETTLED)
         status[excess > suits.fails_from_db] = STATUSES.index(Status.FAIL)
+
+    def _doubt_at_steps(self, yardstick: Yardstick, geometry: Geometry) -> None:
+        """A point may hold a level from half a step away, where a stricter limit begins."""
+        limit = self.limit
+        for segment, index, edge_level in yardstick.edges(self.frequency_hz):
+            distance_db = geometry.correction_db(yardstick.limit, segment)
+            excess_db = self.level[index] + distance_db - edge_level
+            if limit is not None and excess_db > 0 and not self.excess[index] > 0:
+                self.limit = limit = limit.copy()
+                limit[index], self.excess[index] = edge_level, excess_db
+                self._distance_db[index] = distance_db
+                self.bandwidth_hz[index] = segment.bandwidth_hz
+                self.status[index] = STATUSES.index(Status.UNSETTLED)
+                at = format_frequency(self.frequency_hz[index])
+                self.deviations.append(
+                    f"{self.reading.label} is over the limit for {segment.band} at {at}, the point "
+                    "nearest its edge. Read the edge itself."
+                )
 
     def _mark_unusable(self) -> None:
         if self._overloaded:
