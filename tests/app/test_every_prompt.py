@@ -28,10 +28,10 @@ def job(request, tmp_path_factory):
     return load_plan(write_plan(tmp_path_factory.mktemp("job")), PURPOSES[request.param])
 
 
-class Session:
+class Sitting:
     """Carries a run to its end, resuming it after each stop, and checks what it leaves.
 
-    `reply(session, prompt)` gives a reply, or `None` for the simulated operator's.
+    `reply(sitting, prompt)` gives a reply, or `None` for the simulated operator's.
     """
 
     def __init__(self, job, out, reply):
@@ -97,7 +97,7 @@ class Session:
 
 
 def by_number(replies):
-    return lambda session, _: replies.get(len(session.prompts))
+    return lambda sitting, _: replies.get(len(sitting.prompts))
 
 
 def subject(prompt):
@@ -106,51 +106,51 @@ def subject(prompt):
 
 @pytest.fixture(scope="module")
 def undisturbed(job, tmp_path_factory):
-    return Session(job, tmp_path_factory.mktemp("run") / "run.h5", by_number({}))
+    return Sitting(job, tmp_path_factory.mktemp("run") / "run.h5", by_number({}))
 
 
 @pytest.mark.parametrize("interruption", [Stop(), Repeat()], ids=["stop", "repeat"])
 def test_an_interruption_at_every_prompt(job, undisturbed, out, interruption):
     reached = set()
 
-    def reply(session, prompt):
-        where = (len(session.recorder.dataset().readings), subject(prompt))
+    def reply(sitting, prompt):
+        where = (len(sitting.recorder.dataset().readings), subject(prompt))
         if where not in reached:
             reached.add(where)
             return interruption
         return None
 
-    session = Session(job, out, reply)
-    setups = [each.setup for each in session.dataset.readings.outlines()]
-    assert session.replies.count(interruption) > len(list(groupby(setups)))
-    assert session.result.verdict is undisturbed.result.verdict
-    assert set(session.steps) == set(undisturbed.steps)
-    assert bool(session.dataset.withdrawn) == (interruption == Repeat())
+    sitting = Sitting(job, out, reply)
+    setups = [each.setup for each in sitting.dataset.readings.outlines()]
+    assert sitting.replies.count(interruption) > len(list(groupby(setups)))
+    assert sitting.result.verdict is undisturbed.result.verdict
+    assert set(sitting.steps) == set(undisturbed.steps)
+    assert bool(sitting.dataset.withdrawn) == (interruption == Repeat())
 
 
 def test_a_skip_at_any_prompt_holds_on_resuming(job, undisturbed, tmp_path):
     for at in range(len(undisturbed.prompts)):
         replies = {at: SKIP, at + 1: Stop(), at + 3: Repeat()}
-        session = Session(job, tmp_path / f"{at}.h5", by_number(replies))
-        skipped, *later = map(subject, session.prompts[at:])
-        assert [each.text for each in session.events(EventKind.SKIP)] == [SKIP.reason], at
+        sitting = Sitting(job, tmp_path / f"{at}.h5", by_number(replies))
+        skipped, *later = map(subject, sitting.prompts[at:])
+        assert [each.text for each in sitting.events(EventKind.SKIP)] == [SKIP.reason], at
         assert skipped not in later, at
-        assert session.result.verdict != "pass", at
+        assert sitting.result.verdict != "pass", at
 
 
 @pytest.mark.parametrize("between", [(), (Stop(),)], ids=["at once", "after resuming"])
 def test_repeat_takes_back_a_skip(job, undisturbed, out, between):
     replies = dict(zip(count(2), (SKIP, *between, Repeat())))
-    session = Session(job, out, by_number(replies))
-    assert subject(session.prompts[max(replies) + 1]) == subject(session.prompts[2])
-    assert (session.events(EventKind.SKIP), len(session.dataset.withdrawn)) == ([], 0)
-    assert Counter(session.steps) == Counter(undisturbed.steps)
+    sitting = Sitting(job, out, by_number(replies))
+    assert subject(sitting.prompts[max(replies) + 1]) == subject(sitting.prompts[2])
+    assert (sitting.events(EventKind.SKIP), len(sitting.dataset.withdrawn)) == ([], 0)
+    assert Counter(sitting.steps) == Counter(undisturbed.steps)
 
 
 def test_two_skips_in_a_row_do_not_give_up_the_place(job, out):
-    session = Session(job, out, by_number({2: SKIP, 3: SKIP}))
-    assert [each.setup.orientation for each in session.dataset.select("ambient")] == ["x"]
-    assert len(session.dataset.select("prescan")) == 3
+    sitting = Sitting(job, out, by_number({2: SKIP, 3: SKIP}))
+    assert [each.setup.orientation for each in sitting.dataset.select("ambient")] == ["x"]
+    assert len(sitting.dataset.select("prescan")) == 3
 
 
 def test_a_repeat_that_is_cut_short_leaves_no_hole_before_a_stored_reading(out, monkeypatch):
@@ -161,8 +161,8 @@ def test_a_repeat_that_is_cut_short_leaves_no_hole_before_a_stored_reading(out, 
             raise StorageError("the disk is full")
         log(recorder, event)
 
-    def reply(session, _):
-        so_far = session.recorder.dataset()
+    def reply(sitting, _):
+        so_far = sitting.recorder.dataset()
         latest = [each.setup for each in so_far.readings.outlines()[-2:]]
         if len(latest) == 2 and latest[0] == latest[1] and not so_far.withdrawn:
             return Repeat()
@@ -170,6 +170,6 @@ def test_a_repeat_that_is_cut_short_leaves_no_hole_before_a_stored_reading(out, 
 
     monkeypatch.setattr(Recorder, "log", failing)
     job = load_plan(write_plan(out.parent), {"stop": 24.2e6, "most_finals": 1})
-    dataset = Session(job, out, reply).dataset
+    dataset = Sitting(job, out, reply).dataset
     (withdrawn,) = dataset.withdrawn.numbers
     assert dataset.readings[withdrawn].key == dataset.withdrawn[0].key
