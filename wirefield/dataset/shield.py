@@ -19,10 +19,10 @@ class ShieldedFile:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._failure: OSError | None = None
+        self._unwritten: list[tuple[int, bytes]] = []
         self._held_back: list[int] = []
         self._handlers = _python_handlers()
         self.read, self.seek, self.tell, self.flush = file.read, file.seek, file.tell, file.flush
-        self.readinto = file.readinto  # type: ignore[attr-defined]
 
     def __enter__(self) -> Self:
         for number in self._handlers:
@@ -34,12 +34,26 @@ class ShieldedFile:
             signal.signal(number, handler)
         self.checkpoint()
 
+    def readinto(self, buffer: memoryview) -> int:
+        """What HDF5 believes that it wrote, and zeros elsewhere: on anything else it may crash."""
+        start, size = self.tell(), len(buffer)
+        data = bytearray(self.read(size).ljust(size, b"\0"))
+        for at, piece in self._unwritten:
+            first, end = max(start, at), min(start + size, at + len(piece))
+            if first < end:
+                data[first - start : end - start] = piece[first - at : end - at]
+        memoryview(buffer).cast("B")[:] = data
+        return size
+
     def write(self, data: memoryview) -> None:
+        at = self.tell()
         try:
             write_all(self._file, data)
         except OSError as error:
             # Its traceback would keep a view of a buffer that HDF5 is about to free.
             self._failure = error.with_traceback(None)
+        if self._failure:
+            self._unwritten.append((at, bytes(data)))
 
     def truncate(self, size: int) -> None:
         try:
