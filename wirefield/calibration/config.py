@@ -159,7 +159,14 @@ def _flat_keys(kind: PartKind) -> tuple[str, ...]:
 
 def build_path(name: str, configs: Sequence[PartConfig]) -> SignalPath:
     """Reads the parts' tables, and refuses a path that makes no sense."""
-    return SignalPath(name, tuple(_build_part(config) for config in configs))
+    parts = []
+    for number, config in enumerate(configs, start=1):
+        try:
+            parts.append(_build_part(config))
+        except InputError as error:
+            where = f"part {number} ({config.kind}) of the signal path '{name}'"
+            raise type(error)(f"{where}: {error}") from error
+    return SignalPath(name, tuple(parts))
 
 
 def _build_part(config: PartConfig) -> AnyPart:
