@@ -165,11 +165,13 @@ def test_practising_leaves_the_real_instrument_alone(tab, analyser):
 def test_link_trouble_is_shown_while_the_run_goes_on(tab, analyser):
     tab.post("start", plan="short.toml")
     tab.prompt()
+    (served,) = tab.parts()["log"]
+    assert "simulated" in served["text"]
     analyser.inject(Fault(FaultKind.DROPPED_CONNECTION))
     tab.reply()
     tab.prompt()
     assert analyser.struck
-    assert [each["kind"] for each in tab.parts()["log"]] == ["warning"]
+    assert [each["kind"] for each in tab.parts()["log"][1:]] == ["warning"]
 
 
 def test_checking_the_bench(tab):
