@@ -13,9 +13,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.costs import Row, command_cost
-from wirefield.app.job import load_plan
-from wirefield.app.measuring import run
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.costs import Row
 from wirefield.app.console.server import open_console
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.dataset import open_dataset
 
 TRACES = 20

@@ -24,7 +24,7 @@ from unittest.mock import patch
 
 from benchmarks.costs import Row
 from wirefield.app import cli
-from wirefield.app.scaffold import SITE, write_example
+from wirefield.app.jobs.scaffold import SITE, write_example
 from wirefield.core.readings import Reading
 from wirefield.dataset import Recorder, dataset_exists, open_dataset
 from wirefield.sim import PRESETS
@@ -97,7 +97,7 @@ class ForkedRun:
 
 
 def _be_the_run(pipe: int, arguments: tuple[object, ...], prepare: Callable[[], object]) -> None:
-    from wirefield.app import measuring
+    from wirefield.app.jobs import measuring
 
     def tell(*lines: str) -> None:
         os.write(pipe, "".join(f"{each}\n" for each in lines).encode())

@@ -11,11 +11,11 @@ from statistics import median
 
 from benchmarks.costs import Row
 from benchmarks.sites import BAND, FULL_TRANSFER, LIMIT, POSE, SPARSE, Trial, trial
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.calibration import Cable, CalibrationTable, Loop, SignalPath
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result, Verdict
 from wirefield.instruments import open_analyser
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Station, Survey, SurveyPlan, judge
 from wirefield.sim import KIT_PATHS, SimulatedOperator, World, certificate

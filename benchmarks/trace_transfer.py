@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks.costs import Row, times_s
 from wirefield.core.bands import Band
 from wirefield.instruments import AnalyserConfig, Scan, Spot, open_analyser
+from wirefield.instruments.analysers.planning import passes
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
-from wirefield.instruments.link import LiveLink
-from wirefield.instruments.planning import passes
+from wirefield.instruments.link.session import LiveLink
 from wirefield.sim import World, site_preset
 from wirefield.sim.instruments import Transport, serve
 

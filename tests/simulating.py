@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from wirefield.app.job import Job, load_plan
-from wirefield.app.measuring import run
-from wirefield.app.plan_keys import toml_value
-from wirefield.app.scaffold import SITE, write_example
-from wirefield.app.simulation import make_world
+from wirefield.app.bench.simulation import make_world
+from wirefield.app.jobs.job import Job, load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.plan_keys import toml_value
+from wirefield.app.jobs.scaffold import SITE, write_example
 from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.results import Result
 from wirefield.dataset import Dataset, open_dataset

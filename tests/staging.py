@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from wirefield.app.job import Job, load_plan
-from wirefield.app.measuring import run
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.job import Job, load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.prompts import Done, Question
 from wirefield.core.setups import Carrier
 from wirefield.dataset import open_dataset

@@ -1,10 +1,10 @@
 """The public API: what `import wirefield` offers, and what later releases keep working."""
 
-from wirefield.app.assessing import assess, write_report
-from wirefield.app.bench import load_bench
-from wirefield.app.job import load_plan
-from wirefield.app.measuring import run
-from wirefield.app.scaffold import write_example
+from wirefield.app.bench.config import load_bench
+from wirefield.app.jobs.assessing import assess, write_report
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Distance, Duration, Frequency
 from wirefield.core.detectors import Detector

@@ -6,9 +6,9 @@ from itertools import count, groupby
 import pytest
 
 from tests.app.conftest import write_plan
-from wirefield.app.job import load_plan
-from wirefield.app.summary import result_json
-from wirefield.app.wiring import open_bench
+from wirefield.app.bench.wiring import open_bench
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.terminal.summary import result_json
 from wirefield.core.errors import StoppedError, StorageError
 from wirefield.core.prompts import Instruction, Repeat, Skip, Stop
 from wirefield.dataset import EventKind, Header, Recorder, open_dataset

@@ -12,10 +12,11 @@ import pytest
 from benchmarks.kills import ASSESSING, SAVING, ForkedRun, Undisturbed, command, fingerprint
 from tests.app.conftest import write_plan
 from wirefield import open_dataset
-from wirefield.app import measuring, simulation
+from wirefield.app.bench import simulation
+from wirefield.app.jobs import measuring
 from wirefield.dataset import Recorder
 from wirefield.dataset.shield import ShieldedFile
-from wirefield.instruments.remote import RemoteAnalyser
+from wirefield.instruments.analysers.remote import RemoteAnalyser
 from wirefield.sim import World, site_preset
 from wirefield.sim.instruments import Fault, serve
 

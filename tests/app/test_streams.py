@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from wirefield import open_dataset
-from wirefield.app.output import print_table, say
-from wirefield.app.streams import tolerant_streams
-from wirefield.app.terminal import Terminal
+from wirefield.app.terminal.operator import Terminal
+from wirefield.app.terminal.output import print_table, say
+from wirefield.app.terminal.streams import tolerant_streams
 from wirefield.core.prompts import Note, Question, Stop
 
 LINE = "3–30 MHz: −3 dBµV/m, 50 Ω, 45°, ±2 dB, Köln"

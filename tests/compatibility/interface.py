@@ -9,9 +9,9 @@ from pathlib import Path
 from pydantic import BaseModel
 from typer.main import get_command
 
-from wirefield.app.bench import BenchConfig
+from wirefield.app.bench.config import BenchConfig
 from wirefield.app.cli import app
-from wirefield.app.plan_keys import keys_of
+from wirefield.app.jobs.plan_keys import keys_of
 from wirefield.limits import limit_names, mask_names
 from wirefield.procedures import catalogue
 from wirefield.sim import Site

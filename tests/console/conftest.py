@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 import pytest
 
 from wirefield.app.console.server import open_console
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.scaffold import write_example
 
 SHORT_RUN = """
 from wirefield.core.bands import Band

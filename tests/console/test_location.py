@@ -11,13 +11,13 @@ from operator import xor
 
 import pytest
 
-from wirefield.app.job import load_plan
-from wirefield.app.location import LocationConfig
-from wirefield.app.location.protocols import NmeaReader, read_gpsd
-from wirefield.app.location.receiver import Receiver
-from wirefield.app.location.typed import parse_coordinates
-from wirefield.app.measuring import run
-from wirefield.app.scaffold import write_example
+from wirefield.app.bench.location import LocationConfig
+from wirefield.app.bench.location.protocols import NmeaReader, read_gpsd
+from wirefield.app.bench.location.receiver import Receiver
+from wirefield.app.bench.location.typed import parse_coordinates
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.errors import InputError, StoppedError
 from wirefield.dataset import open_dataset
 

@@ -4,7 +4,7 @@ from typing import Literal
 import pytest
 
 from wirefield.app.console.forms import form_for, into_form, out_of_form
-from wirefield.app.scaffold import example_keys
+from wirefield.app.jobs.scaffold import example_keys
 from wirefield.core.config import Distance, Section, as_written
 from wirefield.core.errors import InputError
 from wirefield.procedures import catalogue

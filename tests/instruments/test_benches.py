@@ -8,9 +8,10 @@ import pytest
 
 import wirefield as wf
 from tests.simulating import simulate, write_site
-from wirefield.app.simulation import make_world
+from wirefield.app.bench.simulation import make_world
 from wirefield.core.prompts import Done
-from wirefield.instruments import Spot, manual
+from wirefield.instruments import Spot
+from wirefield.instruments.analysers import manual
 from wirefield.instruments.generator import Generator
 from wirefield.sim import MODELS, Fault, SimulatedOperator, World, serve
 

@@ -12,8 +12,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.readings import Mode
 from wirefield.core.units import Unit
 from wirefield.instruments import Scan, Spot, ZeroSpan
-from wirefield.instruments.planning import expected_time
-from wirefield.instruments.registry import capabilities_for
+from wirefield.instruments.analysers.planning import expected_time
+from wirefield.instruments.drivers.registry import capabilities_for
 from wirefield.sim.instruments import MODELS
 
 pytestmark = pytest.mark.parametrize("model", MODELS)

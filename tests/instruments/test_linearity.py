@@ -6,8 +6,8 @@ import pytest
 from wirefield.core.bands import Band
 from wirefield.core.setups import Network, Setup
 from wirefield.instruments import Gain, Outcome
-from wirefield.instruments.linearity import Signal, compression_db
-from wirefield.instruments.registry import capabilities_for
+from wirefield.instruments.analysers.linearity import Signal, compression_db
+from wirefield.instruments.drivers.registry import capabilities_for
 from wirefield.sim import World, site_preset
 
 LOW, HIGH = Gain(10.0), Gain(20.0)

@@ -10,12 +10,13 @@ import pyvisa
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity
-from wirefield.instruments import AnalyserConfig, open_analyser, registry
+from wirefield.instruments import AnalyserConfig, open_analyser
 from wirefield.instruments.config import GeneratorConfig
+from wirefield.instruments.drivers import registry
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
 from wirefield.instruments.generator import open_generator
-from wirefield.instruments.ports import serial_address
-from wirefield.instruments.scpi import parse_identity, same
+from wirefield.instruments.link.ports import serial_address
+from wirefield.instruments.link.scpi import parse_identity, same
 from wirefield.sim.instruments import serve
 
 

@@ -8,9 +8,9 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError
 from wirefield.instruments import Scan, Spot, ZeroSpan
-from wirefield.instruments.capabilities import departures
-from wirefield.instruments.planning import check, expected_time, passes, split
-from wirefield.instruments.registry import capabilities_for
+from wirefield.instruments.analysers.capabilities import departures
+from wirefield.instruments.analysers.planning import check, expected_time, passes, split
+from wirefield.instruments.drivers.registry import capabilities_for
 
 
 @pytest.mark.parametrize(

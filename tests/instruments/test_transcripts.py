@@ -17,8 +17,8 @@ from wirefield.instruments import (
 from wirefield.instruments.config import GeneratorConfig
 from wirefield.instruments.drivers.tinysa import TinySA
 from wirefield.instruments.generator import open_generator
-from wirefield.instruments.link import LiveLink
-from wirefield.instruments.transcripts import tapped
+from wirefield.instruments.link.session import LiveLink
+from wirefield.instruments.link.transcripts import tapped
 from wirefield.sim.instruments import Fault, FaultKind, serve
 
 TRANSCRIPTS = Path(__file__).parent / "transcripts"

@@ -1,9 +1,9 @@
 """Runs on the simulator with an operator who does not always do as asked."""
 
 from tests.simulating import Simulated, write_site
-from wirefield.app.job import load_plan
-from wirefield.app.measuring import run
-from wirefield.app.scaffold import BENCH, write_example
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import BENCH, write_example
 from wirefield.core.prompts import Done, Expect, Instruction
 from wirefield.dataset import open_dataset
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from tests.simulating import simulate
-from wirefield.app.assessing import write_report
-from wirefield.app.job import load_plan
-from wirefield.app.measuring import run as run_plan
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.assessing import write_report
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run as run_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.setups import Network

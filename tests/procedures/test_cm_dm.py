@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tests.simulating import simulate
-from wirefield.app.assessing import assess
-from wirefield.app.bench import load_bench
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
-from wirefield.app.simulation import make_world
+from wirefield.app.bench.config import load_bench
+from wirefield.app.bench.simulation import make_world
+from wirefield.app.jobs.assessing import assess
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.calibration import SignalPath
 from wirefield.calibration.antennas import Loop
 from wirefield.calibration.inline import Pad

@@ -6,9 +6,9 @@ import pytest
 from tests.procedures.isn import write_isn1
 from tests.simulating import simulate, write_site
 from tests.staging import attend
-from wirefield.app.job import load_plan
-from wirefield.app.measuring import run
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core import wording
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError

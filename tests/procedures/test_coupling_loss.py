@@ -5,17 +5,17 @@ import pytest
 
 from tests.simulating import simulate
 from tests.staging import attend
-from wirefield.app.assessing import assess
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
-from wirefield.app.simulation import make_world
+from wirefield.analysis.dipole import dipole_power_dbm, gain_dbd
+from wirefield.app.bench.simulation import make_world
+from wirefield.app.jobs.assessing import assess
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Done, Instruction, Skip
 from wirefield.core.results import Status
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
-from wirefield.procedures.common.dipole import dipole_power_dbm, gain_dbd
 
 NAME = "coupling-loss"
 ROOM = {"name": "room", "distance": "2 m", "places": 2}

@@ -6,10 +6,10 @@ from PIL import Image
 
 from tests.simulating import simulate, write_site
 from tests.staging import attend
-from wirefield.app.assessing import write_report
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
-from wirefield.app.simulation import make_world
+from wirefield.app.bench.simulation import make_world
+from wirefield.app.jobs.assessing import write_report
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip

@@ -2,12 +2,12 @@
 
 import pytest
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.calibration import PartConfig, build_path
 from wirefield.core.bands import Band
 from wirefield.core.config import validate
 from wirefield.core.errors import InputError
 from wirefield.procedures.common.decision import DecisionPlan
-from wirefield.procedures.engine.apparatus import Apparatus
 
 BAND = Band(150e3, 30e6)
 KINDS = {"amn": ("amn", "10 dB"), "probe": ("current-probe", "5 Ω"), "loop": ("loop", "20 dB/m")}

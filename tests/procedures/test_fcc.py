@@ -7,9 +7,10 @@ import pytest
 
 from tests.procedures.scripted import errors_from_truth, own_limit, run_scripted
 from tests.simulating import simulate as simulate_in
-from wirefield.app.assessing import assess
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
+from wirefield.analysis.distance import slant_range
+from wirefield.app.jobs.assessing import assess
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, StoppedError
@@ -17,7 +18,7 @@ from wirefield.core.figures import Role, Scale
 from wirefield.core.prompts import Done, Instruction, Question, Skip, Stop
 from wirefield.core.results import Status, Verdict
 from wirefield.core.setups import Aim, Network, Orientation, Origin, Setup
-from wirefield.procedures.common.lines import points_down_the_line, slant_range
+from wirefield.procedures.common.lines import points_down_the_line
 from wirefield.procedures.methods.fcc.rules import extrapolation
 
 NARROW = {"start": "12 MHz", "stop": "12.02 MHz", "highest": 1, "most_finals": 1}

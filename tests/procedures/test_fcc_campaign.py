@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 from tests.simulating import simulate
-from wirefield.app.assessing import write_report
+from wirefield.app.jobs.assessing import write_report
 from wirefield.core.errors import InputError
 from wirefield.core.results import Verdict
 from wirefield.procedures import catalogue

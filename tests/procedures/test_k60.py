@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from tests.procedures.scripted import errors_from_truth, own_limit, run_scripted
-from wirefield.app.assessing import assess
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
+from wirefield.analysis.distance import DistanceSeries
+from wirefield.app.jobs.assessing import assess
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.figures import Scale
 from wirefield.core.prompts import Done, Expect, Question
 from wirefield.core.results import Status, Verdict
 from wirefield.core.setups import Network, Orientation, Origin
-from wirefield.procedures.survey import DistanceSeries
 
 FEW = {"quiet_frequencies": 1, "highest": 1, "most_finals": 1, "burst_period": "3.1 ms"}
 VICTIM = {**FEW, "victim": "13.5 MHz", "victim_span": "50 kHz"}

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from wirefield.analysis.decibels import power_sum
+from wirefield.analysis.distance import DistanceSeries
+from wirefield.analysis.uncertainty import expanded_uncertainty
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Orientation
-from wirefield.procedures.common.uncertainty import expanded_uncertainty
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     Signal,
@@ -13,8 +15,6 @@ from wirefield.procedures.methods.nb30.corrections import (
     free_field,
     to_3_m,
 )
-from wirefield.procedures.survey import DistanceSeries
-from wirefield.procedures.survey.layers import power_sum
 from wirefield.procedures.survey.samples import steady_level
 
 

@@ -4,10 +4,10 @@ import pytest
 
 from tests.simulating import simulate, write_site
 from tests.staging import attend
-from wirefield.app.assessing import assess
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
-from wirefield.app.simulation import make_world
+from wirefield.app.bench.simulation import make_world
+from wirefield.app.jobs.assessing import assess
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.calibration import SignalPath
 from wirefield.calibration.antennas import Dipole
 from wirefield.calibration.inline import Cable, Pad
@@ -18,7 +18,7 @@ from wirefield.core.results import Basis, Status, Verdict
 from wirefield.core.setups import Carrier, Network
 from wirefield.core.units import Unit
 from wirefield.core.wording import instructions
-from wirefield.instruments.remote import RemoteAnalyser
+from wirefield.instruments.analysers.remote import RemoteAnalyser
 from wirefield.procedures.methods.nb30_substitution.antennas import power_terms
 from wirefield.sim.feeds import Feeds
 

@@ -3,8 +3,8 @@ import pytest
 
 from tests.simulating import simulate
 from tests.staging import attend
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip

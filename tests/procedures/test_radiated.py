@@ -7,10 +7,10 @@ import pytest
 
 from tests.simulating import simulate, write_site
 from tests.staging import attend
-from wirefield.app.assessing import assess
-from wirefield.app.job import load_plan
-from wirefield.app.scaffold import write_example
-from wirefield.app.simulation import make_world
+from wirefield.app.bench.simulation import make_world
+from wirefield.app.jobs.assessing import assess
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core import wording
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, InstrumentError
@@ -90,7 +90,7 @@ def test_the_maximum_is_found_and_its_place_recorded(tmp_path, monkeypatch, true
 def test_with_no_live_level_the_search_is_left_to_the_person(tmp_path, monkeypatch, true_maximum):
     """As with an analyser that is read by hand."""
     blind = lambda *given, **keys: Run(*given, **keys | {"live_level": False})  # noqa: E731
-    monkeypatch.setattr("wirefield.app.measuring.Run", blind)
+    monkeypatch.setattr("wirefield.app.jobs.measuring.Run", blind)
     job = job_with(tmp_path, NEAR_300_MHZ | {"heights": [1, 4], "angles": [0, 180]}, clock(20))
     attended = attend(tmp_path, monkeypatch, job)
     assert any(each.aim and each.aim.heights_m == (1, 4) for each in instructions(attended))

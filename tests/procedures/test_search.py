@@ -5,9 +5,9 @@ import pytest
 
 from benchmarks.search import score, survey
 from benchmarks.sites import KINDS, trial
+from wirefield.analysis.peaks import search_peaks
+from wirefield.analysis.smoothing import smooth
 from wirefield.core.results import Verdict
-from wirefield.procedures.survey.hills import tops
-from wirefield.procedures.survey.smoothing import smooth
 
 CARRIER_BESIDE_A_BROADCASTER, CARRIER_UNDER_SPARSE_BURSTS = 75, 110
 
@@ -60,4 +60,4 @@ def test_one_hill_is_one_emission():
     points = np.arange(3000)
     profile = np.maximum(10 - np.abs(points - 800) / 20, 8 - np.abs(points - 980) / 20)
     profile[profile < 4] = -np.inf
-    assert list(tops(profile)) == [800, 980]
+    assert list(search_peaks(profile)) == [800, 980]

@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band
 from wirefield.core.readings import Mode, Reading, Settings
 from wirefield.core.results import Gap, Status
@@ -10,7 +11,6 @@ from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.procedures.common.state_scans import StateScan
-from wirefield.procedures.engine.apparatus import Apparatus
 
 _ANY = {"mode": Mode.SCAN, "settings": Settings(), "setup": Setup(), "key": "", "label": ""}
 _ANY["taken_at"] = datetime(2026, 1, 1, tzinfo=UTC)

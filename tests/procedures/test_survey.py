@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.search import STATION, Memory
 from benchmarks.sites import LIMIT, POSE
+from wirefield.analysis.peaks import scalloping_db
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
@@ -16,7 +17,6 @@ from wirefield.core.setups import Network
 from wirefield.instruments import open_analyser
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Survey, SurveyPlan, judge
-from wirefield.procedures.survey.carriers import scalloping_db
 from wirefield.sim import SimulatedOperator, World, site_preset
 from wirefield.sim.instruments import serve
 

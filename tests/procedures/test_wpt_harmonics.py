@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests.simulating import simulate, write_site
-from wirefield.app.job import load_plan
-from wirefield.app.measuring import run as run_plan
-from wirefield.app.scaffold import write_example
+from wirefield.app.jobs.job import load_plan
+from wirefield.app.jobs.measuring import run as run_plan
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.parts import PartKind

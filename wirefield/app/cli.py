@@ -18,8 +18,8 @@ from wirefield.app.commands.sim import sim
 from wirefield.app.commands.study import study
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
-from wirefield.app.output import say
-from wirefield.app.streams import tolerant_streams
+from wirefield.app.terminal.output import say
+from wirefield.app.terminal.streams import tolerant_streams
 from wirefield.core.errors import WirefieldError
 from wirefield.core.version import VERSION
 

@@ -49,11 +49,16 @@ class Band:
         return f"{format_frequency(self.start_hz)} – {format_frequency(self.stop_hz)}"
 
 
+TOP_OF_HF_HZ = 30e6
+"""Where CISPR band B ends: loops give way to electric antennas, and distance laws change."""
+TOP_OF_QUASI_PEAK_HZ = 1e9
+"""CISPR 16-1-1 defines no quasi-peak detector above this."""
+
 CISPR_BANDWIDTHS_HZ = {
     Band(0.0, 150e3): 200.0,
-    Band(150e3, 30e6): 9e3,
-    Band(30e6, 1e9): 120e3,
-    Band(1e9, math.inf): 1e6,
+    Band(150e3, TOP_OF_HF_HZ): 9e3,
+    Band(TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ): 120e3,
+    Band(TOP_OF_QUASI_PEAK_HZ, math.inf): 1e6,
 }
 
 

@@ -10,6 +10,9 @@ from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array
 
+_USUAL_PREAMPLIFIER_DB = 20.0
+"""A round figure for a built-in preamplifier, whose gain no analyser reports."""
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -50,9 +53,9 @@ class Settings:
     others: Mapping[str, str] = field(default_factory=dict)
 
     @property
-    def deafness_db(self) -> float:
-        """The analyser's own noise follows this: attenuation, less a usual preamplifier's gain."""
-        return (self.attenuation_db or 0.0) - 20.0 * bool(self.preamplifier)
+    def net_attenuation_db(self) -> float:
+        """The attenuation less the preamplifier's gain. The analyser's own noise follows it."""
+        return (self.attenuation_db or 0.0) - _USUAL_PREAMPLIFIER_DB * bool(self.preamplifier)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -133,7 +133,8 @@ def _settled(raw: RawColumn, options: ReadOptions, kind: Kind | None, notes: lis
     shared = {field.name: getattr(raw, field.name) for field in fields(Values)}
     if len(raw.ranges) == 1:
         shared |= {"settings": raw.ranges[0][1], "ranges": ()}
-    return Column(**shared | {"values": values}, frequency_hz=frequency_hz)
+    shared["values"] = values
+    return Column(**shared, frequency_hz=frequency_hz)
 
 
 def _frequency_unit(

@@ -5,16 +5,16 @@
 
 from wirefield.core.detectors import Filter
 from wirefield.core.readings import Capture, Identity, Mode
-from wirefield.instruments.analyser import Analyser
-from wirefield.instruments.capabilities import Capabilities, series
+from wirefield.instruments.analysers.analyser import Analyser
+from wirefield.instruments.analysers.capabilities import Capabilities, series
+from wirefield.instruments.analysers.opening import open_analyser
+from wirefield.instruments.analysers.requests import Scan, Spot, ZeroSpan
 from wirefield.instruments.config import AnalyserConfig
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep
-from wirefield.instruments.link import Link
-from wirefield.instruments.opening import open_analyser
-from wirefield.instruments.requests import Scan, Spot, ZeroSpan
-from wirefield.instruments.swept import SweptDriver
-from wirefield.instruments.transcripts import record, replay
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.drivers.swept import SweptDriver
+from wirefield.instruments.link.session import Link
+from wirefield.instruments.link.transcripts import record, replay
 
 __all__ = [  # noqa: RUF022 - grouped by use
     # Describing an instrument

@@ -8,7 +8,7 @@ from wirefield.core.config import Frequency, TypedDetector
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result
 from wirefield.core.setups import Setup
-from wirefield.instruments.requests import Scan
+from wirefield.instruments.analysers.requests import Scan
 from wirefield.procedures import evaluate
 from wirefield.procedures.engine.plan import BandPlan
 from wirefield.procedures.engine.procedure import Procedure

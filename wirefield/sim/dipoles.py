@@ -76,4 +76,4 @@ def _radiate(k: Array, moments: Phasors, directions: Array, rays: Array, magneti
         radial = outward * (outward * directions).sum(axis=1, keepdims=True)
         far = (wave * (1j * k)) @ (radial - directions)
         field = far + (wave * (1 / r - 1j / (k * r**2))) @ (3 * radial - directions)
-    return field
+    return np.asarray(field)

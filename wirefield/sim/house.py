@@ -48,7 +48,7 @@ class Wiring:
 
         def gain(frequency_hz: Array) -> Array:
             field = self._runs.field(frequency_hz, self._moments(frequency_hz), at_m, magnetic)
-            return np.abs(field @ axes) ** 2 * ratio(-self._house.wall_loss)
+            return np.asarray(np.abs(field @ axes) ** 2 * ratio(-self._house.wall_loss))
 
         return on_knots(gain)
 
@@ -153,7 +153,8 @@ def _in_open_lead(frequency_hz: Array, length_m: float) -> Array:
 
     The stub is fed from a source of its own impedance, so it holds one full reflection.
     """
-    return 4 * np.sin(wavenumber(frequency_hz)[:, 0] / VELOCITY_FACTOR * length_m / 2) ** 2
+    phase = wavenumber(frequency_hz)[:, 0] / VELOCITY_FACTOR * length_m / 2
+    return np.asarray(4 * np.sin(phase) ** 2)
 
 
 def _encloses_all(pickup: Pickup) -> bool:

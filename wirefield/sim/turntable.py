@@ -63,7 +63,7 @@ class _Cables:
             radiating_m = lengths_m / np.hypot(1, k * lengths_m / 2)
             moments = np.tile(shares * radiating_m * np.exp(-1j * k * delays_m), 2)
             field = with_images.field(frequency_hz, moments, at_m, magnetic)
-            return current_ua2 * np.abs(field @ pickup.axes.T) ** 2
+            return np.asarray(current_ua2 * np.abs(field @ pickup.axes.T) ** 2)
 
         return on_knots(gain)
 

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from wirefield.app.commands.options import LimitOption, OverwriteFlag, StrictFlag
-from wirefield.app.output import JsonFlag, print_json
-from wirefield.app.summary import conclude, exit_unless_pass, result_json
+from wirefield.app.terminal.output import JsonFlag, print_json
+from wirefield.app.terminal.summary import conclude, exit_unless_pass, result_json
 
 _BenchOption = Annotated[
     Path | None, typer.Option(help="Take the calibration from this bench file instead.")
@@ -30,7 +30,7 @@ def assess(
     as_json: JsonFlag = False,
 ) -> None:
     """Judge stored readings again, with another calibration or limit if you like."""
-    from wirefield.app.assessing import reassess
+    from wirefield.app.jobs.assessing import reassess
     from wirefield.dataset import open_dataset
 
     assessed = reassess(open_dataset(dataset), bench, limit, procedure)
@@ -58,7 +58,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the report of a run, or of a campaign of several."""
-    from wirefield.app import assessing
+    from wirefield.app.jobs import assessing
 
     written = assessing.write_report(datasets, out, bench=bench, limit=limit, procedure=procedure)
     result = written.result

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wirefield.app.commands.options import RecordOption, ReplayOption, transcribing
-from wirefield.app.output import JsonFlag, print_json, print_table
+from wirefield.app.terminal.output import JsonFlag, print_json, print_table
 
 
 def check(
@@ -26,9 +26,9 @@ def check(
 
     Without --connect, a path's noise floor is that of whatever is connected to the analyser now.
     """
-    from wirefield.app.bench import load_bench
-    from wirefield.app.checking import check_bench
-    from wirefield.app.terminal import Terminal
+    from wirefield.app.bench.checking import check_bench
+    from wirefield.app.bench.config import load_bench
+    from wirefield.app.terminal.operator import Terminal
     from wirefield.limits import load_limit
 
     loaded, against = load_bench(bench), load_limit(limit)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wirefield.app.output import say
+from wirefield.app.terminal.output import say
 from wirefield.core.errors import InputError
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from wirefield.app.commands.options import (
     StrictFlag,
     transcribing,
 )
-from wirefield.app.output import JsonFlag, quoted
-from wirefield.app.summary import conclude
+from wirefield.app.terminal.output import JsonFlag, quoted
+from wirefield.app.terminal.summary import conclude
 
 _PROCEDURE_HELP = "The method, such as nb30, k60, fcc-overhead or conducted."
 
@@ -32,9 +32,9 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Run a method on the simulator, and leave a dataset and a report."""
-    from wirefield.app.assessing import write_report
-    from wirefield.app.measuring import refuse_to_overwrite, run
-    from wirefield.app.scaffold import write_example
+    from wirefield.app.jobs.assessing import write_report
+    from wirefield.app.jobs.measuring import refuse_to_overwrite, run
+    from wirefield.app.jobs.scaffold import write_example
 
     folder = out or _new_folder()
     dataset, page = folder / f"{procedure}.h5", folder / f"{procedure}.html"
@@ -53,7 +53,7 @@ def init(
     overwrite: OverwriteFlag = False,
 ) -> None:
     """Write a commented plan and bench, which run as they are on the simulator."""
-    from wirefield.app.scaffold import BENCH, write_example
+    from wirefield.app.jobs.scaffold import BENCH, write_example
 
     plan = write_example(procedure, folder, model=model, overwrite=overwrite)
     print(f"Wrote {plan}, its bench and example tables.")

@@ -13,8 +13,8 @@ from wirefield.app.commands.table import (
     FrequencyUnitOption,
     UnitOption,
 )
-from wirefield.app.output import JsonFlag
-from wirefield.app.summary import conclude
+from wirefield.app.terminal.output import JsonFlag
+from wirefield.app.terminal.summary import conclude
 from wirefield.core.quantities import parse_frequency
 
 
@@ -55,7 +55,7 @@ def evaluate(
     --unit, --frequency-unit, --column, --decimal and --duplicates are for the traces. A table
     takes the same after its name, as bench keys: --antenna "loop.csv;unit=dB(S/m)".
     """
-    from wirefield.app.importing import import_traces
+    from wirefield.app.jobs.importing import import_traces
     from wirefield.core.detectors import Detector
     from wirefield.core.readings import Settings
     from wirefield.formats import ReadOptions

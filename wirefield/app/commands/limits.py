@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wirefield.app.output import JsonFlag, print_json, print_table
+from wirefield.app.terminal.output import JsonFlag, print_json, print_table
 from wirefield.core.quantities import format_frequency, parse_frequency
 
 if TYPE_CHECKING:

@@ -12,8 +12,8 @@ from wirefield.app.commands.options import (
     StrictFlag,
     transcribing,
 )
-from wirefield.app.output import JsonFlag, print_json, print_table
-from wirefield.app.summary import conclude
+from wirefield.app.terminal.output import JsonFlag, print_json, print_table
+from wirefield.app.terminal.summary import conclude
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 
@@ -38,8 +38,8 @@ def run(
     as_json: JsonFlag = False,
 ) -> None:
     """Measure by a plan."""
-    from wirefield.app import measuring
-    from wirefield.app.job import load_plan, parse_overrides
+    from wirefield.app.jobs import measuring
+    from wirefield.app.jobs.job import load_plan, parse_overrides
 
     if resume and overwrite:
         raise InputError("--resume and --overwrite contradict each other; give one")

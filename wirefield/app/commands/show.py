@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wirefield.app.output import JsonFlag, print_json, print_table
-from wirefield.app.summary import print_result, result_json
+from wirefield.app.terminal.output import JsonFlag, print_json, print_table
+from wirefield.app.terminal.summary import print_result, result_json
 from wirefield.core.quantities import format_duration
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from wirefield.app.output import print_table, say
+from wirefield.app.terminal.output import print_table, say
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import format_frequency
 

@@ -12,8 +12,8 @@ from wirefield.app.commands.options import (
     ReplayOption,
     transcribing,
 )
-from wirefield.app.output import JsonFlag
-from wirefield.app.summary import conclude
+from wirefield.app.terminal.output import JsonFlag
+from wirefield.app.terminal.summary import conclude
 
 
 def sweep(
@@ -30,9 +30,9 @@ def sweep(
     as_json: JsonFlag = False,
 ) -> None:
     """Take one scan, with no corrections."""
-    from wirefield.app.bench import make_bench
-    from wirefield.app.job import make_job
-    from wirefield.app.measuring import run
+    from wirefield.app.bench.config import make_bench
+    from wirefield.app.jobs.job import make_job
+    from wirefield.app.jobs.measuring import run
 
     bench = make_bench({"analyser": {"resource": resource, "attenuation": attenuation}}, "sweep")
     keys = {"procedure": "sweep", "start": start, "stop": stop, "rbw": rbw, "detector": detector}

@@ -13,8 +13,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator
 
-from wirefield.app.job import parse_overrides
-from wirefield.app.plan_keys import Key, keys_of, toml_value
+from wirefield.app.jobs.job import parse_overrides
+from wirefield.app.jobs.plan_keys import Key, keys_of, toml_value
 from wirefield.core import quantities
 from wirefield.core.errors import InputError
 

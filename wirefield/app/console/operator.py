@@ -9,9 +9,9 @@ from datetime import UTC, datetime
 from itertools import count
 from typing import Any
 
+from wirefield.app.bench.location import describe_location
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.spectrum import Spectrum
-from wirefield.app.location import describe_location
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.core.prompts import Instruction, Note, Progress, Prompt, Reply, Stop
 from wirefield.core.quantities import format_duration

@@ -11,13 +11,13 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Array, InlineTable
 
-from wirefield.app.bench import SIMULATOR
+from wirefield.app.bench.config import SIMULATOR
 from wirefield.app.console.folder import RefusedError, new_name
 from wirefield.app.console.forms import Control, form_for, into_form, out_of_form
 from wirefield.app.console.vetting import Vetting
-from wirefield.app.job import Job
-from wirefield.app.plan_keys import commented_toml, toml_value
-from wirefield.app.scaffold import BENCH, PLAN, example_keys, write_example
+from wirefield.app.jobs.job import Job
+from wirefield.app.jobs.plan_keys import commented_toml, toml_value
+from wirefield.app.jobs.scaffold import BENCH, PLAN, example_keys, write_example
 from wirefield.core.config import parse_toml
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration

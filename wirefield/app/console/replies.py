@@ -4,11 +4,11 @@ import io
 import re
 from typing import Literal
 
+from wirefield.app.bench.location import location_note
 from wirefield.app.console.folder import Folder
-from wirefield.app.location import location_note
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Done, Instruction, Note, Prompt, Repeat, Reply, Skip
-from wirefield.instruments import manual
+from wirefield.instruments.analysers import manual
 
 ReplyKind = Literal["done", "repeat", "skip", "note", "location"]
 

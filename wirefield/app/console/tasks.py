@@ -9,16 +9,16 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from wirefield.app import measuring
-from wirefield.app.bench import SIMULATOR
-from wirefield.app.checking import check_bench
+from wirefield.app.bench.checking import check_bench
+from wirefield.app.bench.config import SIMULATOR
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.folder import Folder, new_name
 from wirefield.app.console.operator import BrowserOperator, ConflictError
 from wirefield.app.console.plans import Json, Plans
 from wirefield.app.console.spectrum import Spectrum
-from wirefield.app.job import Job
-from wirefield.app.resuming import check_same_job
+from wirefield.app.jobs import measuring
+from wirefield.app.jobs.job import Job
+from wirefield.app.jobs.resuming import check_same_job
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.dataset import Dataset, dataset_exists, open_dataset
 from wirefield.limits import load_limit

@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from wirefield.app.bench import SIMULATOR, Bench, BenchConfig, make_bench
+from wirefield.app.bench.config import SIMULATOR, Bench, BenchConfig, make_bench
 from wirefield.app.console.folder import Folder, RefusedError
-from wirefield.app.job import Job, make_job
+from wirefield.app.jobs.job import Job, make_job
 from wirefield.core.config import parse_toml, read_toml, validate
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode, read_bytes

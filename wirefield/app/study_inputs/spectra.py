@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.decibels import power_sum
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Mode, Reading, Settings
 from wirefield.core.setups import AXES, Network, Orientation, Position, Setup
 from wirefield.core.units import Array, Unit
 from wirefield.dataset import Dataset
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.layers import power_sum
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.app.study_inputs.spectra import Spectrum
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Mode, Settings
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.survey.layers import own_share_db
 from wirefield.studies.signals import Crest, Receiver, Signal
 
 _POINTS = 15
@@ -41,7 +41,7 @@ class Stretch:
         """What taking out the ambient's power does to the level."""
         if self.rise_db is None or not self.stands_out:
             return 0.0
-        return float(own_share_db(np.array(self.rise_db)))
+        return float(subtract_ambient_db(np.array(self.rise_db)))
 
     @property
     def level(self) -> float:

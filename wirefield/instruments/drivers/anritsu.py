@@ -3,10 +3,10 @@
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Identity
-from wirefield.instruments.capabilities import Capabilities, series
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Sweep
-from wirefield.instruments.swept import SweptDriver
+from wirefield.instruments.analysers.capabilities import Capabilities, series
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.driver import Sweep
+from wirefield.instruments.drivers.swept import SweptDriver
 
 _SWEEP_COMPLETE = 1 << 8
 

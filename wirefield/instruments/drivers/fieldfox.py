@@ -5,10 +5,10 @@ import math
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Identity, Mode
-from wirefield.instruments.capabilities import Capabilities, series
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Sweep, unconfirmed_correction
-from wirefield.instruments.swept import SweptDriver
+from wirefield.instruments.analysers.capabilities import Capabilities, series
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.driver import Sweep, unconfirmed_correction
+from wirefield.instruments.drivers.swept import SweptDriver
 
 _SLOWEST_ACQUISITION = 5000
 _TOP_GHZ = {"14": 6.5, "15": 9.0, "16": 14.0, "17": 18.0, "18": 26.5}

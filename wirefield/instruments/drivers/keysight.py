@@ -5,9 +5,9 @@ import re
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity
-from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, series
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.swept import SweptDriver
+from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.swept import SweptDriver
 
 _E24 = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3, 3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6)
 _BANDWIDTHS_HZ = (*series((*_E24, 6.2, 6.8, 7.5, 8.2, 9.1), 10, 3e6), 4e6, 5e6, 6e6, 8e6)

@@ -3,9 +3,9 @@
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity
-from wirefield.instruments.capabilities import Capabilities, series
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.swept import SweptDriver
+from wirefield.instruments.analysers.capabilities import Capabilities, series
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.swept import SweptDriver
 
 _POINTS = 601
 _TOP_HZ = {"DSA832": 3.2e9, "DSA875": 7.5e9}

@@ -5,10 +5,10 @@ import re
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity
-from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, series
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Outcome, Sweep, unconfirmed_correction
-from wirefield.instruments.swept import SweptDriver
+from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.driver import Outcome, Sweep, unconfirmed_correction
+from wirefield.instruments.drivers.swept import SweptDriver
 
 _ACTIVE_TRANSDUCERS = "CORR:TRAN:ACT?"
 _ALL_TRANSDUCERS = "CORR:TRAN:CAT?"

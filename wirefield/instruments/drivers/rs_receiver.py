@@ -12,11 +12,11 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity, Mode
 from wirefield.core.units import DBM_TO_DBUV, Array
-from wirefield.instruments.capabilities import Capabilities, series
-from wirefield.instruments.driver import Gain, Outcome, Sweep
+from wirefield.instruments.analysers.capabilities import Capabilities, series
+from wirefield.instruments.analysers.timing import rounded_up
+from wirefield.instruments.drivers.driver import Gain, Outcome, Sweep
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
-from wirefield.instruments.scpi import same
-from wirefield.instruments.timing import rounded_up
+from wirefield.instruments.link.scpi import same
 
 _TRACES = 3
 _SHORTEST_DWELL_S = 1e-4

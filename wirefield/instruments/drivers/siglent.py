@@ -6,10 +6,10 @@ import time
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity
-from wirefield.instruments.capabilities import CISPR_FILTERS_HZ, Capabilities, series
-from wirefield.instruments.dialect import Dialect
-from wirefield.instruments.driver import Sweep
-from wirefield.instruments.swept import SweptDriver
+from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
+from wirefield.instruments.drivers.dialect import Dialect
+from wirefield.instruments.drivers.driver import Sweep
+from wirefield.instruments.drivers.swept import SweptDriver
 
 
 class Siglent(SweptDriver):

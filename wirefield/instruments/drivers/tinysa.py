@@ -9,9 +9,15 @@ from wirefield.core.bands import Band
 from wirefield.core.errors import InstrumentError
 from wirefield.core.readings import Identity
 from wirefield.core.units import Array
-from wirefield.instruments.capabilities import Capabilities
-from wirefield.instruments.driver import Driver, Gain, Outcome, Sweep, unconfirmed_correction
-from wirefield.instruments.link import Link
+from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.drivers.driver import (
+    Driver,
+    Gain,
+    Outcome,
+    Sweep,
+    unconfirmed_correction,
+)
+from wirefield.instruments.link.session import Link
 
 _PROMPT = "ch> "
 _ULTRA = "tinySA Ultra"

@@ -11,6 +11,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
+from wirefield.analysis.uncertainty import Contribution, budget_table, expanded_uncertainty
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Section
 from wirefield.core.detectors import Detector
@@ -18,8 +20,6 @@ from wirefield.core.errors import InputError, suggestion
 from wirefield.core.parts import PartKind
 from wirefield.core.results import Table
 from wirefield.core.units import Array
-from wirefield.procedures.common.uncertainty import Contribution, budget_table, expanded_uncertainty
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.survey.station import Correction, Station
 
 _U_CISPR_DB = (

@@ -2,26 +2,15 @@
 
 import numpy as np
 
+from wirefield.analysis.smoothing import block_quantile
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Settings
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.common.state_scans import StateScan
-from wirefield.procedures.survey.smoothing import block_quantile
-
-DB_PER_UNIT = 10 / np.log(10)
-"""A small relative change of power, times this, is that change in decibels."""
 
 _STANDS_OUT_DB = 4.0
 _FLOOR_POINTS = 64
 _SKIRT_POINTS = 2
-
-
-def to_power(level: Array) -> Array:
-    return 10 ** (level / 10)
-
-
-def mean_power_db(levels: Array) -> float:
-    return float(10 * np.log10(np.mean(to_power(levels))))
 
 
 def noise_bandwidth(settings: Settings) -> float:

@@ -10,6 +10,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from wirefield.analysis.apparatus import Apparatus, path_terms
+from wirefield.analysis.coverage import STATUSES, gaps, runs
+from wirefield.analysis.smoothing import block_quantile
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
@@ -17,11 +20,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Level, Mask, Term, Unit
-from wirefield.instruments.requests import Scan
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.coverage import STATUSES, gaps, runs
-from wirefield.procedures.survey.samples import path_terms
-from wirefield.procedures.survey.smoothing import block_quantile
+from wirefield.instruments.analysers.requests import Scan
 
 STEP_HZ = 50e3
 HF_BAND = Band(0.0, 30e6)
@@ -115,7 +114,9 @@ class Held:
 
     def background(self, ambient: "Held") -> Array:
         """The ambient, or the analyser's noise where a strong signal made it less sensitive."""
-        own, other = ([e.settings.deafness_db for e in each.readings] for each in (self, ambient))
+        own, other = (
+            [e.settings.net_attenuation_db for e in each.readings] for each in (self, ambient)
+        )
         deafer_db = max(own, default=0.0) - min(other, default=0.0)
         if deafer_db <= 0:
             return ambient.level

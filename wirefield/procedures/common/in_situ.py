@@ -7,7 +7,7 @@ from typing import Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from wirefield.core.bands import Band, cispr_bandwidth
+from wirefield.core.bands import TOP_OF_HF_HZ, Band, cispr_bandwidth
 from wirefield.core.config import Distance, Frequency
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Status
@@ -17,7 +17,6 @@ from wirefield.procedures.common.lines import require_ascending
 from wirefield.procedures.survey import Outcome, Station, SurveyPlan
 from wirefield.procedures.survey.poses import (
     HEIGHT_SCAN_M,
-    TOP_OF_LOOP_HZ,
     height_scan,
     in_both_polarisations,
     quiet_spread,
@@ -52,7 +51,7 @@ class InSituPlan(SurveyPlan):
 
     @property
     def by_loop_alone(self) -> bool:
-        return self.band.stop_hz <= TOP_OF_LOOP_HZ
+        return self.band.stop_hz <= TOP_OF_HF_HZ
 
     def check_series(self, distances_m: Sequence[float]) -> None:
         """Refuses points that cannot make a line against log distance."""

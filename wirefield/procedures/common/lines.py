@@ -6,13 +6,13 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.bands import Band
 from wirefield.core.config import Distance, Frequency, Section
 from wirefield.core.errors import InputError
 from wirefield.core.setups import Origin, Position
 from wirefield.core.units import SPEED_OF_LIGHT
 
-ANTENNA_HEIGHT_M = 1.0
 NEAREST_M, FURTHEST_M = 1.0, 1000.0
 
 _QUARTERS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -69,13 +69,6 @@ def require_ascending(distances_m: Sequence[float]) -> None:
     """A plan's distance, and then its further distances."""
     if sorted(set(distances_m)) != list(distances_m):
         raise ValueError(f"further_distances must ascend from beyond {distances_m[0]:g} m")
-
-
-def slant_range(horizontal_m: float, wire_height_m: float | None) -> float:
-    """From the antenna to the nearest point of the wire, 47 CFR 15.3(hh); with no wire, level."""
-    if wire_height_m is None:
-        return horizontal_m
-    return math.hypot(horizontal_m, wire_height_m - ANTENNA_HEIGHT_M)
 
 
 def mid_band_wavelength(signal: Band) -> float:

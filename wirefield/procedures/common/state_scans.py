@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus, path_terms
+from wirefield.analysis.coverage import runs
 from wirefield.core.bands import Band
 from wirefield.core.figures import Role, Series
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Level, Mask, Unit
 from wirefield.procedures.common.held_scans import CLEAR_DB
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.coverage import runs
-from wirefield.procedures.survey.samples import path_terms
 
 CLEAR_OF_AMBIENT = (
     f"A level is the equipment's where it stands {CLEAR_DB:g} dB over the ambient. Where the "
@@ -50,8 +49,8 @@ class StateScan:
         return cls(where, band, unit, pieces, frequency_hz, level, piece, overloaded)
 
     @property
-    def deafness_db(self) -> Array:
-        return self.per_point(each.settings.deafness_db for each in self.readings)
+    def net_attenuation_db(self) -> Array:
+        return self.per_point(each.settings.net_attenuation_db for each in self.readings)
 
     @property
     def width_hz(self) -> Array:
@@ -102,7 +101,9 @@ class StateScan:
 
     def rise_db(self, ambient: "StateScan") -> Array:
         """Over the ambient, whose floor may be the analyser's own and rise with its attenuator."""
-        more_db = self.deafness_db - ambient.at(self.frequency_hz, ambient.deafness_db)
+        more_db = self.net_attenuation_db - ambient.at(
+            self.frequency_hz, ambient.net_attenuation_db
+        )
         return self.level - ambient.at(self.frequency_hz) - np.maximum(more_db, 0.0)
 
     def clear_of(self, ambient: "StateScan") -> Mask:

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import fields, is_dataclass
 
 from wirefield.core.setups import Setup
-from wirefield.instruments.requests import Request
+from wirefield.instruments.analysers.requests import Request
 
 
 class Keys:

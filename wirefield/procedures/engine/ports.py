@@ -7,7 +7,7 @@ from typing import Protocol
 from wirefield.core.readings import Capture, Reading
 from wirefield.core.units import Level
 from wirefield.dataset import Attachment, Event
-from wirefield.instruments.requests import Request, Scan
+from wirefield.instruments.analysers.requests import Request, Scan
 
 
 class Receiver(Protocol):

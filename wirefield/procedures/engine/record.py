@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.calibration import SignalPath
 from wirefield.core.readings import Reading
 from wirefield.dataset import Dataset, EventKind
-from wirefield.procedures.engine.apparatus import Apparatus
 
 
 class Record(Apparatus):

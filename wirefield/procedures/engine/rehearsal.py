@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.detectors import Filter
 from wirefield.core.prompts import Done, Expect, Instruction, Progress, Prompt, Reply
 from wirefield.core.readings import Capture, Mode, Reading, Settings
@@ -18,10 +19,9 @@ from wirefield.core.setups import Network, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
 from wirefield.dataset import Attachment, Event
-from wirefield.instruments.capabilities import Capabilities
-from wirefield.instruments.planning import expected_time
-from wirefield.instruments.requests import Request, Scan, Spot, ZeroSpan
-from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.analysers.planning import expected_time
+from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
 from wirefield.procedures.engine.run import Run
 
 # A steady network well above its ambient and well under any limit, so that a procedure takes the

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
@@ -16,10 +17,9 @@ from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
 from wirefield.dataset import Event, EventKind
-from wirefield.instruments.capabilities import Capabilities
-from wirefield.instruments.planning import expected_time
-from wirefield.instruments.requests import Request, Scan, Spot
-from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.analysers.planning import expected_time
+from wirefield.instruments.analysers.requests import Request, Scan, Spot
 from wirefield.procedures.engine.dialogue import Dialogue, RepeatAsked
 from wirefield.procedures.engine.keys import Keys
 from wirefield.procedures.engine.ports import Receiver, Store, Transmitter

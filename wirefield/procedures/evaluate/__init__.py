@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pydantic import Field
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band
 from wirefield.core.config import Distance, RelativePath
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result, Status, Verdict
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import Procedure
 from wirefield.procedures.engine.record import Record

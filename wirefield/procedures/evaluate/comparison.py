@@ -7,6 +7,9 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.coverage import STATUSES, channels, gaps
+from wirefield.analysis.peaks import peak_extent, search_peaks
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Series
@@ -15,12 +18,9 @@ from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.limits import Limit
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.evaluate.judging import Geometry, Judged, Yardstick
-from wirefield.procedures.survey.coverage import STATUSES, channels, gaps
 from wirefield.procedures.survey.figures import gap_shades
-from wirefield.procedures.survey.hills import hill, tops
-from wirefield.procedures.survey.ranking import Contender, distinct
+from wirefield.procedures.survey.ranking import Suspect, distinct
 
 _HIGHEST = 6
 _MOST_LINES = 6
@@ -40,7 +40,7 @@ class Comparison:
         self._geometry = geometry
         self._yardsticks = [Yardstick(limit, each) for each in limit.detectors] if limit else []
         self._judged_channels = 0.0
-        self._highest: list[Contender] = []
+        self._highest: list[Suspect] = []
         self._lines: dict[str, list[Trace]] = {}
         """For each line, the highest levels on each grid that it is made of."""
         self._limit_lines: dict[tuple[Detector, Band], Series] = {}
@@ -116,15 +116,15 @@ class Comparison:
         indices = [int(np.argmax(np.where(failing, profile, -np.inf)))] if failing.any() else []
         full = len(self._highest) == _HIGHEST
         lowest_db = self._highest[-1].excess_db if full else -np.inf
-        for index in islice(tops(profile), _HIGHEST):
+        for index in islice(search_peaks(profile), _HIGHEST):
             if profile[index] <= lowest_db:
                 break
             indices.append(index)
         new = {}
         for index in dict.fromkeys(indices):
-            extent = Band(*map(float, judged.frequency_hz[hill(profile, index)][[0, -1]]))
+            extent = Band(*map(float, judged.frequency_hz[peak_extent(profile, index)][[0, -1]]))
             excess_db = float(profile[index])
-            new[index] = Contender(judged.emission(index), excess_db, extent, detector)
+            new[index] = Suspect(judged.emission(index), excess_db, extent, detector)
         self._highest = distinct([*self._highest, *new.values()], _HIGHEST)
         for place, each in enumerate(self._highest):
             for index in (index for index, own in new.items() if own is each):

@@ -7,6 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus, path_terms
+from wirefield.analysis.coverage import STATUSES
+from wirefield.analysis.verdict import suitability
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
@@ -14,10 +17,6 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Array, Level, Mask, Term, Unit
 from wirefield.limits import Limit, Segment
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.coverage import STATUSES
-from wirefield.procedures.survey.samples import path_terms
-from wirefield.procedures.survey.suitability import suitability
 
 _FCC_STEEP_BELOW_HZ = 30e6
 _RECENT_AXES = 8

@@ -7,12 +7,11 @@ from the stored readings.
 from wirefield.procedures.survey.outcome import Outcome, judge
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.search import Survey
-from wirefield.procedures.survey.station import Ambient, DistanceSeries, Station
+from wirefield.procedures.survey.station import Ambient, Station
 from wirefield.procedures.survey.station_outcome import StationOutcome
 
 __all__ = [
     "Ambient",
-    "DistanceSeries",
     "Outcome",
     "Station",
     "StationOutcome",

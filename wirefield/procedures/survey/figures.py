@@ -6,15 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wirefield.core.bands import Band
+from wirefield.analysis.coverage import runs
+from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.figures import Figure, Role, Series, Shade
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.survey.coverage import runs
 from wirefield.procedures.survey.spectrum import Spectrum
 from wirefield.procedures.survey.station import Station
 
-_TOP_OF_HF_HZ = 30e6
 _MOST_POINTS_KEPT = 4000
 
 
@@ -57,7 +56,7 @@ def spectrum_figures(curves: Sequence[Curves], title: str = "Spectrum") -> list[
     """One plot below 30 MHz and one above, each showing the highest level of all its stations."""
     sides: defaultdict[bool, list[Curves]] = defaultdict(list)
     for each in curves:
-        sides[each.station.band.centre_hz > _TOP_OF_HF_HZ].append(each)
+        sides[each.station.band.centre_hz > TOP_OF_HF_HZ].append(each)
     titles = {False: f"{title} up to 30 MHz", True: f"{title} above 30 MHz"}
     return [
         _figure(sides[side], titles[side] if len(sides) > 1 else title) for side in sorted(sides)

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wirefield.analysis.decibels import subtract_ambient_db
+from wirefield.analysis.thresholds import QUIET_DB, RISE_DB, UNLIKE_FADING_DB
+from wirefield.analysis.verdict import Suitability, suitability
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.setups import Setup
 from wirefield.core.units import Term
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.layers import own_share_db
 from wirefield.procedures.survey.samples import FEWEST_TO_DROP_FROM, Round, Sample
-from wirefield.procedures.survey.spectrum import QUIET_DB, RISE_DB, UNLIKE_FADING_DB, Spectrum
+from wirefield.procedures.survey.spectrum import Spectrum
 from wirefield.procedures.survey.station import Ambient
-from wirefield.procedures.survey.suitability import Suitability, suitability
 
 _PAIRS_AGAINST_FADING = 4
 _STEADY_DB = 1.5
@@ -38,7 +39,7 @@ class _Ruling(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Finding:
+class FinalResult:
     status: Status
     needs: tuple[str, ...] = ()
     """The labels of the readings that would settle it."""
@@ -60,7 +61,7 @@ class Final:
         self._station = spectrum.station
         self.poses = self._station.final_poses(self.frequency_hz, spectrum.strongest_pose(index))
         self._samples: defaultdict[tuple[str, Setup], list[Sample]] = defaultdict(list)
-        self._finding: Finding | None = None
+        self._finding: FinalResult | None = None
 
     def setups(self, label: str) -> list[Setup]:
         """Where the readings with that label are taken, pose by pose."""
@@ -75,7 +76,7 @@ class Final:
         self._finding = None
 
     @property
-    def finding(self) -> Finding:
+    def finding(self) -> FinalResult:
         if self._finding is None:
             self._finding = self._judge()
         return self._finding
@@ -89,14 +90,14 @@ class Final:
         whole = zip(*by_pose, strict=False)
         return [Round(each) for each in whole if all(math.isfinite(e.level) for e in each)]
 
-    def _judge(self) -> Finding:
+    def _judge(self) -> FinalResult:
         station = self._station
         on, off = self._rounds(labels.FINAL), self._rounds(labels.FINAL_AMBIENT)
         doubtful = self._on_a_transmitter or not self._spectrum.shows_network[self.index]
         wants_ambient = station.always_pair or station.series or doubtful
         paired = wants_ambient and station.ambient is not Ambient.NONE
         if not on:
-            return Finding(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
+            return FinalResult(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
         # The middle one, so that a click in one reading decides nothing.
         middle = sorted(on, key=lambda each: each.level)[len(on) // 2]
         ambient = max(off, key=lambda each: each.level, default=None)
@@ -104,7 +105,7 @@ class Final:
         emission, reference_db = self._emission(middle, ambient, rise_db)
         if not math.isfinite(emission.margin_db or 0.0):
             # Assessed against another limit, which has a hole here.
-            return Finding(Status.SKIPPED)
+            return FinalResult(Status.SKIPPED)
         lowest_db = min(each.level for each in on) - middle.level
         status, needs, remark = self._status(emission, on, off, rise_db, lowest_db)
         if paired and not off:
@@ -117,7 +118,7 @@ class Final:
         elif status is Status.PASS and self._over_the_analyser_db(on, off) < RISE_DB:
             remark = ANALYSER_NOISE
         remarks = (emission.remark, remark, middle.remark, self._bandwidth_class())
-        return Finding(
+        return FinalResult(
             status,
             needs,
             replace(emission, status=status, remark=" ".join(filter(None, remarks))),
@@ -199,7 +200,7 @@ class Final:
         if excess_db <= 0:
             return _Ruling(Status.PASS if suits.can_pass else Status.UNSUITABLE)
         over_db = self._over_the_analyser_db(on, off)
-        in_its_noise = over_db < RISE_DB or excess_db + own_share_db(np.array(over_db)) <= 0
+        in_its_noise = over_db < RISE_DB or excess_db + subtract_ambient_db(np.array(over_db)) <= 0
         if self._station.ambient is not Ambient.NONE:
             if rise_db is None:
                 return _Ruling(Status.UNSETTLED, (labels.FINAL_AMBIENT,), "No ambient was read.")
@@ -207,7 +208,7 @@ class Final:
             if len(on) == 2 and excess_db + lowest_db <= 0 and not may_fade:
                 return _Ruling(Status.UNSETTLED, (labels.FINAL,), "The excess did not repeat.")
             corrected_db = self._ambient_correction(emission.detector or Detector.PEAK, rise_db)
-            excess_db += min(float(own_share_db(np.array(rise_db))) - corrected_db, 0.0)
+            excess_db += min(float(subtract_ambient_db(np.array(rise_db))) - corrected_db, 0.0)
             excess_db += lowest_db if may_fade else 0.0
             if doubt := self._doubt(rise_db, excess_db):
                 return doubt
@@ -224,14 +225,14 @@ class Final:
 
         Infinite if the network's signal called for no more attenuation than the ambient did.
         """
-        ambients = [(each.level, each.strongest.settings.deafness_db) for each in off]
+        ambients = [(each.level, each.strongest.settings.net_attenuation_db) for each in off]
         if earlier := self._station.earlier_ambient(self.frequency_hz):
             ambients.append(earlier)
         read = max(on, key=lambda each: each.level)
-        deafness_db = read.strongest.settings.deafness_db
-        if not ambients or any(then_db >= deafness_db for _, then_db in ambients):
+        net_attenuation_db = read.strongest.settings.net_attenuation_db
+        if not ambients or any(then_db >= net_attenuation_db for _, then_db in ambients):
             return math.inf
-        return read.level - min(level + deafness_db - then_db for level, then_db in ambients)
+        return read.level - min(level + net_attenuation_db - then_db for level, then_db in ambients)
 
     def _doubt(self, rise_db: float, own_excess_db: float) -> _Ruling | None:
         """Why a level over the limit cannot be laid to the network."""

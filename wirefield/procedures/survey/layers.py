@@ -8,15 +8,15 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.decibels import power_sum
 from wirefield.core.readings import Reading, Settings
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.survey.station import Station
 
 _TOO_FINE = 1.5
 _RECENT_AXES = 8
-_DB_TO_NEPER = np.log(10) / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,17 +71,6 @@ def layer_of(
     return Layer(
         combined, np.logical_and.reduce(scanned), overloaded, levels.argmax(axis=0), settings
     )
-
-
-def power_sum(levels: Array) -> Array:
-    """√(Ex² + Ey² + Ez²) in decibels, over the first axis (SM.2157 eq. A3-1)."""
-    total: Array = np.log(np.exp(levels * _DB_TO_NEPER).sum(axis=0)) / _DB_TO_NEPER
-    return total
-
-
-def own_share_db(rise_db: Array) -> Array:
-    """What is left of a level, in decibels, once an ambient `rise_db` below it is taken out."""
-    return 10 * np.log10(1 - 10 ** (-np.maximum(rise_db, 1e-6) / 10))
 
 
 def _place(

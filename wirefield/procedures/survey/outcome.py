@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from wirefield.analysis.bursts import BEACON_PERIOD_S
 from wirefield.core.bands import CISPR_BANDWIDTHS_HZ
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_duration, format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.survey.bursts import BEACON_PERIOD_S
 from wirefield.procedures.survey.figures import spectrum_figures
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.ranking import distinct
@@ -37,7 +37,7 @@ class Outcome:
 
     @property
     def emissions(self) -> tuple[Emission, ...]:
-        everyone = (each for station in self.stations for each in station.contenders)
+        everyone = (each for station in self.stations for each in station.suspects)
         return tuple(each.emission for each in distinct(everyone, self.plan.highest))
 
     @property
@@ -121,7 +121,7 @@ class Outcome:
     def _unseen(self) -> Iterable[str]:
         """What a network that was never really switched looks like."""
         measured = any(each.finals for each in self.stations)
-        if measured and not any(e.is_network for each in self.stations for e in each.contenders):
+        if measured and not any(e.is_network for each in self.stations for e in each.suspects):
             yield (
                 "The network's signal rose above the ambient nowhere. Make sure that it was "
                 "running when asked, and off when asked."

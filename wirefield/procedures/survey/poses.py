@@ -6,14 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from wirefield.core.bands import Band, cispr_parts
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
+from wirefield.core.bands import TOP_OF_HF_HZ, Band, cispr_parts
 from wirefield.core.setups import POLARISATIONS, Aim, Setup
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.procedures.survey.station import Station
 
-TOP_OF_LOOP_HZ = 30e6
-TOP_OF_QUASI_PEAK_HZ = 1e9
 HEIGHT_SCAN_M = (1.0, 4.0)
 BETWEEN_HEIGHTS_DB = 6.0
 """The most that a reflection adds to the direct wave."""
@@ -27,7 +25,7 @@ S = TypeVar("S", bound=Station)
 def antenna_bands(apparatus: Apparatus, band: Band) -> Iterator[tuple[Band, str]]:
     """`band` cut at the CISPR edges and between signal paths: a loop, then electric antennas."""
     for part, _ in cispr_parts(band):
-        kinds = LOOPS if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
+        kinds = LOOPS if part.stop_hz <= TOP_OF_HF_HZ else ELECTRIC_ANTENNAS
         yield from apparatus.route(part, kinds)
 
 

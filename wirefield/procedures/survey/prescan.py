@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from wirefield.analysis.bursts import BURSTY_DB, WATCHES_S, find_bursts
+from wirefield.analysis.peaks import zoomed_peaks
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
-from wirefield.instruments.requests import Request, Scan, ZeroSpan
+from wirefield.instruments.analysers.requests import Request, Scan, ZeroSpan
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.bursts import BURSTY_DB, WATCHES_S, find_bursts
-from wirefield.procedures.survey.carriers import summits
-from wirefield.procedures.survey.evidence import Evidence
 from wirefield.procedures.survey.station import Station
+from wirefield.procedures.survey.station_data import StationData
 
 _LEAST_DWELL_S = 3e-3
 _LEAST_SAMPLES = 10
@@ -27,10 +27,10 @@ _ZOOM_BANDWIDTHS = 5
 _ZOOM_STEPS_PER_BANDWIDTH = 16
 
 
-class Visit:
+class PrescanSession:
     """Stations that share their poses, so that the operator sets each pose once for them all."""
 
-    def __init__(self, run: Run, evidence: Sequence[Evidence]) -> None:
+    def __init__(self, run: Run, evidence: Sequence[StationData]) -> None:
         self.run = run
         self.evidence = evidence
         self.poses = evidence[0].station.poses
@@ -73,7 +73,7 @@ class Visit:
                 scan = _scan(each.station, each.bursts.period_s, *detectors)
                 self.take(labels.PRESCAN, pose, scan)
 
-    def scan_rms(self, evidence: Evidence, bands: Sequence[Band]) -> None:
+    def scan_rms(self, evidence: StationData, bands: Sequence[Band]) -> None:
         """On the prescan's own points, where the analyser allows it."""
         scan = _scan(evidence.station, evidence.bursts.period_s, Detector.RMS)
         own_step_hz = float(np.median(np.diff(evidence.spectrum.frequency_hz))) * (1 + 1e-5)
@@ -82,7 +82,7 @@ class Visit:
             for band in bands:
                 self.take(labels.RMS_SCAN, pose, replace(scan, band=band, step_hz=step_hz))
 
-    def zoom(self, evidence: Evidence, index: int) -> float | None:
+    def zoom(self, evidence: StationData, index: int) -> float | None:
         """The frequency at the very top of a narrow peak. Its RMS shows even under bursts."""
         station, spectrum = evidence.station, evidence.spectrum
         width_hz = station.bandwidth_hz
@@ -95,15 +95,15 @@ class Visit:
         readings = self.take(labels.ZOOM, spectrum.strongest_pose(index), scan)
         if not readings:
             return None
-        found = summits(Trace.joined([each.trace for each in readings]), width_hz)
+        found = zoomed_peaks(Trace.joined([each.trace for each in readings]), width_hz)
         return next((at for at in found if spectrum.shows_network[spectrum.index_of(at)]), None)
 
-    def scan_exhaustively(self, evidence: Evidence) -> None:
+    def scan_exhaustively(self, evidence: StationData) -> None:
         scan = _scan(evidence.station, evidence.bursts.final_dwell_s, evidence.station.detector)
         for pose in self.nearest_first(self.poses):
             self.take(labels.EXHAUSTIVE, pose, scan)
 
-    def _watch_bursts(self, evidence: Evidence, pose: Setup) -> None:
+    def _watch_bursts(self, evidence: StationData, pose: Setup) -> None:
         """In zero span, at the strongest signal of each part of the band: modems may differ."""
         station = evidence.station
         # Held, or the sweep of a narrow band could fall between two bursts.

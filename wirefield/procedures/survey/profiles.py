@@ -96,7 +96,7 @@ def _profile(
     stations: Sequence[StationOutcome],
 ) -> Iterator[Figure]:
     """Where several stations share a place, as polarisations and modes do, the highest counts."""
-    highest = distinct((each for station in stations for each in station.contenders), 1)
+    highest = distinct((each for station in stations for each in station.suspects), 1)
     if not highest:
         return
     worst = highest[0].emission
@@ -129,7 +129,7 @@ def _levels(station: StationOutcome, worst: Emission) -> tuple[float, float, flo
     """The network's highest final under the same limit as `worst`, and the scans at `worst`."""
     finals = (
         each.emission.level
-        for each in station.contenders
+        for each in station.suspects
         if each.is_network
         and math.isclose(each.emission.limit or 0.0, worst.limit or 0.0, abs_tol=_SAME_LIMIT_DB)
     )

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus, path_terms
+from wirefield.analysis.decibels import power_sum
 from wirefield.core.readings import Reading, Settings
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Level, Term, Unit
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.layers import power_sum
 
 FEWEST_TO_DROP_FROM = 15
 _ISOLATED_DB = 6.0
@@ -24,22 +24,6 @@ def steady_level(levels: Array) -> tuple[float, Array]:
         return float(levels.max()), levels[:0]
     isolated = levels > np.sort(levels)[-3] + _ISOLATED_DB
     return float(levels[~isolated].max()), levels[isolated]
-
-
-def path_terms(
-    apparatus: Apparatus, path: str | None, frequency_hz: float, read_in: Unit, unit: Unit
-) -> tuple[Term, ...]:
-    """From a raw reading to a level in `unit`."""
-    terms: tuple[Term, ...] = ()
-    if path is not None:
-        terms = apparatus.paths[path].terms(frequency_hz, read_in)
-        read_in = apparatus.paths[path].unit_for(read_in)
-    if read_in is unit:
-        return terms
-    label = f"{read_in} to {unit}"
-    if read_in.is_field:
-        label = f"{read_in} to equivalent {unit} (377 Ω)"
-    return (*terms, Term(label, read_in.offset_to(unit)))
 
 
 @dataclass(frozen=True, eq=False)

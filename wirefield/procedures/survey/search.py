@@ -9,20 +9,19 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from wirefield.analysis.peaks import is_narrow, peak_extent, search_peaks
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels, settling
-from wirefield.procedures.survey.carriers import is_narrow
-from wirefield.procedures.survey.evidence import Evidence, Picture
 from wirefield.procedures.survey.finals import Final
-from wirefield.procedures.survey.hills import hill, tops
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.prescan import Visit
-from wirefield.procedures.survey.ranking import Contender, contenders, distinct, network_profile
+from wirefield.procedures.survey.prescan import PrescanSession
+from wirefield.procedures.survey.ranking import Suspect, distinct, network_profile, suspects
 from wirefield.procedures.survey.station import Station, check_station
+from wirefield.procedures.survey.station_data import PointStatus, StationData
 
 _WORST_MARGIN_TOLERANCE_DB = 0.75
 _RULE_OF_THUMB_DB = 6.0
@@ -40,31 +39,31 @@ class Survey:
     def __init__(self, run: Run, plan: SurveyPlan) -> None:
         self._run = run
         self._plan = plan
-        self._earlier: list[Contender] = []
+        self._earlier: list[Suspect] = []
 
     def measure(self, stations: Iterable[Station]) -> None:
         for _, group in groupby(stations, key=lambda station: station.poses):
             self.finish(self.prescan(list(group)))
 
-    def prescan(self, stations: Sequence[Station]) -> Visit:
+    def prescan(self, stations: Sequence[Station]) -> PrescanSession:
         """Stations that share their poses. Their `spectrum` can be looked at before `finish`."""
         run, plan = self._run, self._plan
         for station in stations:
             check_station(station, run)
-        visit = Visit(run, [Evidence(station, run, plan) for station in stations])
+        visit = PrescanSession(run, [StationData(station, run, plan) for station in stations])
         with_rms = plan.final == "search" and run.detects_together
         visit.prescan(find_period=plan.burst_period is None, with_rms=with_rms)
         return visit
 
-    def watch(self, station: Station) -> Evidence:
+    def watch(self, station: Station) -> StationData:
         """Only what shows the network's timing, for a method that needs to know it beforehand."""
-        evidence = Evidence(
+        evidence = StationData(
             station, self._run, self._plan.model_copy(update={"burst_period": None})
         )
-        Visit(self._run, [evidence]).watch()
+        PrescanSession(self._run, [evidence]).watch()
         return evidence
 
-    def finish(self, visit: Visit, only: Sequence[Evidence] = ()) -> None:
+    def finish(self, visit: PrescanSession, only: Sequence[StationData] = ()) -> None:
         """Takes the finals of all the visit's stations, or `only` of those that were chosen."""
         for evidence in only or visit.evidence:
             self._earlier += _Search(visit, evidence, self._plan, self._earlier).run()
@@ -72,7 +71,11 @@ class Survey:
 
 class _Search:
     def __init__(
-        self, visit: Visit, evidence: Evidence, plan: SurveyPlan, earlier: Sequence[Contender]
+        self,
+        visit: PrescanSession,
+        evidence: StationData,
+        plan: SurveyPlan,
+        earlier: Sequence[Suspect],
     ) -> None:
         self._visit = visit
         self._evidence = evidence
@@ -84,7 +87,7 @@ class _Search:
         self._unzoomed = self._spectrum.usable.copy()
         self._rms_untried = self._spectrum.usable & (plan.final == "search")
 
-    def run(self) -> list[Contender]:
+    def run(self) -> list[Suspect]:
         if self._plan.final == "exhaustive":
             self._visit.scan_exhaustively(self._evidence)
         elif self._plan.final == "margin":
@@ -95,7 +98,7 @@ class _Search:
             budget -= len(picks)
             picks = self._next()[:budget]
         picture = self._evidence.picture()
-        return contenders(self._evidence, network_profile(self._evidence, picture))
+        return suspects(self._evidence, network_profile(self._evidence, picture))
 
     def _opening(self) -> list[int]:
         """What the method requires, and the highest hills; failing those, the highest point."""
@@ -109,12 +112,12 @@ class _Search:
         picks += self._highest_hills(profile, [], picks)
         fallback = np.where(spectrum.usable & ~spectrum.occupied, picture.likely_excess, -np.inf)
         best = profile if np.isfinite(profile).any() else fallback
-        return list(dict.fromkeys([*picks, *islice(tops(best), 1)]))
+        return list(dict.fromkeys([*picks, *islice(search_peaks(best), 1)]))
 
     def _next(self) -> list[int]:
         picture = self._evidence.picture()
         profile = network_profile(self._evidence, picture)
-        own = contenders(self._evidence, profile)
+        own = suspects(self._evidence, profile)
         still_open = self._open(picture, own)
         worth_unmasking = self._worth_unmasking(picture, own)
         if self._scan_rms(still_open | worth_unmasking):
@@ -129,11 +132,12 @@ class _Search:
         promise = (picture.likely_excess + picture.most_excess) / 2
         return list(islice(_spread(promise, still_open), 1 if self._station.aimed else _BATCH))
 
-    def _open(self, picture: Picture, own: Sequence[Contender]) -> Mask:
+    def _open(self, picture: PointStatus, own: Sequence[Suspect]) -> Mask:
         """The points that could still change the verdict or the worst margin."""
         everyone = [*self._earlier, *own]
         worst_db = max(
-            (e.excess_db + e.relief_db for e in everyone if e.is_network), default=-np.inf
+            (e.excess_db + e.ambient_correction_db for e in everyone if e.is_network),
+            default=-np.inf,
         )
         rivals = picture.most_excess > worst_db + _WORST_MARGIN_TOLERANCE_DB
         still_open = rivals & self._spectrum.shows_network & ~picture.has(Status.MASKED)
@@ -141,7 +145,7 @@ class _Search:
             still_open |= picture.has(Status.UNSETTLED)
         return still_open & self._untried
 
-    def _worth_unmasking(self, picture: Picture, own: Sequence[Contender]) -> Mask:
+    def _worth_unmasking(self, picture: PointStatus, own: Sequence[Suspect]) -> Mask:
         """Noise whose peak is over the limit may yet pass, which matters if coverage is short."""
         spectrum = self._spectrum
         judged = picture.has(Status.PASS, Status.UNSETTLED)[np.isfinite(spectrum.limit)]
@@ -151,19 +155,21 @@ class _Search:
         return picture.has(Status.MASKED) & ~spectrum.occupied & within_reach & self._untried
 
     def _highest_hills(
-        self, profile: Array, own: Sequence[Contender], taken: Iterable[int]
+        self, profile: Array, own: Sequence[Suspect], taken: Iterable[int]
     ) -> list[int]:
-        """The tops of the hills, not yet measured, that are likely to make the list."""
+        """The search_peaks of the hills, not yet measured, that are likely to make the list."""
         count = self._plan.highest
         listed = distinct([*self._earlier, *own], count)
         # Aiming the antenna again, at place after place, is not worth a fraction of a decibel.
         slack_db = _WORST_MARGIN_TOLERANCE_DB if self._station.aimed and self._earlier else 0.0
-        excesses = [e.excess_db + e.relief_db + slack_db for e in listed if e.is_network]
+        excesses = [
+            e.excess_db + e.ambient_correction_db + slack_db for e in listed if e.is_network
+        ]
         free = np.where(self._untried, profile, -np.inf)
         for index in taken:
-            free[hill(profile, index)] = -np.inf
+            free[peak_extent(profile, index)] = -np.inf
         picks = []
-        for top in tops(profile, free):
+        for top in search_peaks(profile, free):
             if sum(excess > profile[top] for excess in excesses) >= count:
                 break
             picks.append(top)
@@ -217,13 +223,13 @@ class _Search:
             settling.read(self._visit, self._station, labels.FINAL, batch)
 
 
-def _failed(everyone: Iterable[Contender]) -> bool:
+def _failed(everyone: Iterable[Suspect]) -> bool:
     return any(each.emission.status is Status.FAIL for each in everyone)
 
 
 def _spread(level: Array, among: Mask) -> Iterable[int]:
-    """The highest of those points, each on a hill of its own."""
-    return tops(np.nan_to_num(level, nan=-np.inf), np.where(among, level, -np.inf))
+    """The highest of those points, each on a peak_extent of its own."""
+    return search_peaks(np.nan_to_num(level, nan=-np.inf), np.where(among, level, -np.inf))
 
 
 def _stretches(wanted: Mask) -> list[slice]:

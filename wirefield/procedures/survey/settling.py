@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
-from wirefield.instruments.requests import Spot
+from wirefield.instruments.analysers.requests import Spot
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.finals import Final
-from wirefield.procedures.survey.prescan import Visit
+from wirefield.procedures.survey.prescan import PrescanSession
 from wirefield.procedures.survey.station import Station
 
 _NARROWER_HZ = {200.0: 30.0, 9e3: 1e3, 120e3: 10e3, 1e6: 100e3}
 
 
-def settle(visit: Visit, station: Station, finals: Sequence[Final]) -> None:
+def settle(visit: PrescanSession, station: Station, finals: Sequence[Final]) -> None:
     """An aimed antenna must stay put from off to on, so its frequencies go one at a time."""
     for batch in [[each] for each in finals] if station.aimed else [finals]:
         pending = [each for each in batch if each.finding.needs]
@@ -30,7 +30,7 @@ def settle(visit: Visit, station: Station, finals: Sequence[Final]) -> None:
             _test_bandwidth(visit, station, batch)
 
 
-def read(visit: Visit, station: Station, label: str, finals: Sequence[Final]) -> None:
+def read(visit: PrescanSession, station: Station, label: str, finals: Sequence[Final]) -> None:
     """Every final in one pose, then every final in the next."""
     setups = list(dict.fromkeys(setup for each in finals for setup in each.setups(label)))
     for setup in visit.nearest_first(setups) if setups else ():
@@ -39,7 +39,7 @@ def read(visit: Visit, station: Station, label: str, finals: Sequence[Final]) ->
                 visit.take(label, setup, _spot(station, each))
 
 
-def _one_round(visit: Visit, station: Station, finals: Sequence[Final]) -> None:
+def _one_round(visit: PrescanSession, station: Station, finals: Sequence[Final]) -> None:
     needs = [each.finding.needs for each in finals]
     if station.aimed:
         by_label = [[(label, setup) for setup in finals[0].setups(label)] for label in needs[0]]
@@ -57,7 +57,7 @@ def _spot(station: Station, final: Final) -> Spot:
     return Spot(final.frequency_hz, station.bandwidth_hz, detectors, final.dwell_s, station.seconds)
 
 
-def _test_bandwidth(visit: Visit, station: Station, finals: Sequence[Final]) -> None:
+def _test_bandwidth(visit: PrescanSession, station: Station, finals: Sequence[Final]) -> None:
     label = labels.NARROWBAND_TEST
     failing = [each for each in finals if each.finding.status is Status.FAIL]
     for each in sorted(failing, key=lambda each: str(each.setups(label)[0].orientation)):

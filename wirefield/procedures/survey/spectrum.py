@@ -5,23 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.bursts import Bursts, noise_peak_db, short_look_allowances
+from wirefield.analysis.peaks import scalloping_db, skirts
+from wirefield.analysis.smoothing import block_quantile, smooth
+from wirefield.analysis.thresholds import QUIET_DB, RISE_DB, UNLIKE_FADING_DB
+from wirefield.analysis.verdict import suitability
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.bursts import Bursts, noise_peak_db, short_look_allowances
-from wirefield.procedures.survey.carriers import scalloping_db, skirts
 from wirefield.procedures.survey.layers import grid_of, layer_of
-from wirefield.procedures.survey.smoothing import block_quantile, smooth
 from wirefield.procedures.survey.station import Station
-from wirefield.procedures.survey.suitability import suitability
-
-RISE_DB = 2.0
-"""The least rise over the ambient that counts as the network's signal."""
-QUIET_DB = 6.0
-"""How far under the limit the ambient is at a quiet frequency."""
-UNLIKE_FADING_DB = 10.0
-"""A rise that a fading transmitter seldom makes."""
 
 _STANDS_OUT_DB = 7.0
 _FLOOR_BLOCK = 96

@@ -1,6 +1,5 @@
 """One band at one place: how to look at it, and what to compare it with."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -8,20 +7,20 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.bursts import Bursts
+from wirefield.analysis.distance import DistanceSeries
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
-from wirefield.core.setups import AXES, Aim, Network, Orientation, Position, Setup
+from wirefield.core.setups import AXES, Aim, Network, Orientation, Setup
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit
-from wirefield.procedures.engine.apparatus import Apparatus
-from wirefield.procedures.survey.bursts import Bursts
 
 Correction: TypeAlias = tuple[str, Array | float]
 
 _MOVE_AWAY_FACTOR = 3
-_STEEPEST_SLOPE_DB = 60.0
 
 
 class Ambient(StrEnum):
@@ -34,26 +33,6 @@ class Ambient(StrEnum):
     """The network stays on; the loop is nulled on it."""
     NONE = "none"
     """A screened room or a bench: whatever is read comes from the equipment."""
-
-
-@dataclass(frozen=True)
-class DistanceSeries:
-    """Finals are repeated further out, and a line against log distance is read at `target_m`."""
-
-    further: tuple[Position, ...]
-    ranges_m: tuple[float, ...]
-    """To the source, from the station's own position and then from each of `further`."""
-    target_m: float
-
-    @property
-    def headroom_db(self) -> float:
-        """The most that going to the target distance may add to the nearest level."""
-        return max(_STEEPEST_SLOPE_DB * math.log10(self.ranges_m[0] / self.target_m), 0.0)
-
-    def line(self, levels: Sequence[float]) -> tuple[float, float]:
-        """The least-squares slope in dB per decade, and the level at the target distance."""
-        slope, at_target = np.polyfit(np.log10(np.array(self.ranges_m) / self.target_m), levels, 1)
-        return float(slope), float(at_target)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -141,7 +120,7 @@ class Station:
         return 0.0
 
     def earlier_ambient(self, frequency_hz: float) -> tuple[float, float] | None:
-        """Where the method checked the ambient itself: its level, and `Settings.deafness_db`."""
+        """Where the method checked the ambient itself: its level, and the net attenuation."""
         return None
 
     def uncertainty(

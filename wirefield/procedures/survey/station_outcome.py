@@ -6,18 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.coverage import channels, gaps
+from wirefield.analysis.thresholds import RISE_DB
 from wirefield.core.results import Basis, Emission, Gap, Status
 from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.coverage import channels, gaps
-from wirefield.procedures.survey.evidence import BASES, Evidence, Picture
 from wirefield.procedures.survey.figures import Curves
 from wirefield.procedures.survey.finals import ANALYSER_NOISE
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.ranking import Contender, contenders, distinct, network_profile
-from wirefield.procedures.survey.spectrum import RISE_DB
+from wirefield.procedures.survey.ranking import Suspect, distinct, network_profile, suspects
 from wirefield.procedures.survey.station import Ambient, Station, check_station
+from wirefield.procedures.survey.station_data import BASES, PointStatus, StationData
 
 _AMBIENT_DEVIATIONS = {
     Ambient.MOVE_AWAY: "The network stayed on: its ambient was read at three times the distance.",
@@ -33,7 +33,7 @@ class StationOutcome:
     """Every final reading, by frequency."""
     by_distance: Mapping[float, tuple[float, ...]]
     """For each final's frequency, the levels that a distance series' line was fitted to."""
-    contenders: tuple[Contender, ...]
+    suspects: tuple[Suspect, ...]
     channels: float
     judged: Counter[Basis]
     """Channels, by what their verdict rests on."""
@@ -53,12 +53,12 @@ class StationOutcome:
 
     @property
     def worst(self) -> Emission | None:
-        return next((each.emission for each in distinct(self.contenders, 1)), None)
+        return next((each.emission for each in distinct(self.suspects, 1)), None)
 
 
-def gather(record: Record, plan: SurveyPlan, station: Station) -> Evidence:
+def gather(record: Record, plan: SurveyPlan, station: Station) -> StationData:
     check_station(station, record)
-    evidence = Evidence(station, record, plan)
+    evidence = StationData(station, record, plan)
     near = station.poses[0]
     further = station.series.further if station.series else ()
     away = station.ambient_pose(near) or near
@@ -69,7 +69,7 @@ def gather(record: Record, plan: SurveyPlan, station: Station) -> Evidence:
     return evidence
 
 
-def summarise(evidence: Evidence) -> StationOutcome:
+def summarise(evidence: StationData) -> StationOutcome:
     station, spectrum, picture = evidence.station, evidence.spectrum, evidence.picture()
     limited = np.isfinite(spectrum.limit)
     weights = channels(spectrum.frequency_hz, station.bandwidth_hz) * limited
@@ -92,9 +92,7 @@ def summarise(evidence: Evidence) -> StationOutcome:
             for each in evidence.finals.values()
             if station.series and each.finding.emission
         },
-        contenders=tuple(
-            contenders(evidence, network_profile(evidence, picture)) if finals else ()
-        ),
+        suspects=tuple(suspects(evidence, network_profile(evidence, picture)) if finals else ()),
         channels=float(weights.sum()),
         judged=Counter(dict(zip(BASES, by_basis.tolist(), strict=True))),
         doubts=_doubts(evidence, picture, limited),
@@ -104,7 +102,7 @@ def summarise(evidence: Evidence) -> StationOutcome:
     )
 
 
-def _doubts(evidence: Evidence, picture: Picture, limited: Mask) -> Counter[Status]:
+def _doubts(evidence: StationData, picture: PointStatus, limited: Mask) -> Counter[Status]:
     doubts = Counter(
         {
             status: int(np.count_nonzero(picture.has(status) & limited))
@@ -117,7 +115,7 @@ def _doubts(evidence: Evidence, picture: Picture, limited: Mask) -> Counter[Stat
     return doubts
 
 
-def _deviations(evidence: Evidence) -> Iterable[str]:
+def _deviations(evidence: StationData) -> Iterable[str]:
     station, spectrum = evidence.station, evidence.spectrum
     if station.ambient in _AMBIENT_DEVIATIONS:
         yield _AMBIENT_DEVIATIONS[station.ambient]

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wirefield.app.commands.study.printing import Worked
-from wirefield.app.output import JsonFlag, print_json, say
+from wirefield.app.terminal.output import JsonFlag, print_json, say
 from wirefield.studies.worksheets import STUDIES
 from wirefield.studies.worksheets.study import Input, Study, option
 

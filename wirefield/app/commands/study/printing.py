@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from wirefield.app.output import print_table
+from wirefield.app.terminal.output import print_table
 from wirefield.core.figures import Figure
 from wirefield.core.results import Cell
 from wirefield.studies.worksheets.sheet import Entry, show

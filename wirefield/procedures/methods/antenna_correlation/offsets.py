@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wirefield.analysis import decibels
 from wirefield.core.bands import Band
 from wirefield.core.setups import Network, Position, Setup
 from wirefield.core.units import Array, Unit
@@ -62,10 +63,10 @@ def _own(frequency_hz: Array, pairs: Iterable[tuple[StateScan, StateScan]]) -> A
     """The axes' powers added, and the ambient's taken out."""
     total, ambient, floor = np.zeros((3, len(frequency_hz)))
     for off, on in pairs:
-        power = densities.to_power(on.at(frequency_hz))
+        power = decibels.to_power(on.at(frequency_hz))
         occupied = off.at(frequency_hz, densities.transmitters(off.level).astype(np.float64)) > 0
         total += np.where(occupied, np.nan, power)
-        ambient += densities.to_power(off.at(frequency_hz))
-        floor += power / densities.to_power(on.at(frequency_hz, on.rise_db(off)))
+        ambient += decibels.to_power(off.at(frequency_hz))
+        floor += power / decibels.to_power(on.at(frequency_hz, on.rise_db(off)))
     clear = total >= floor * 10 ** (CLEAR_DB / 10)
     return np.asarray(10 * np.log10(np.where(clear, total - ambient, np.nan)))

@@ -6,12 +6,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from wirefield.analysis.apparatus import ANTENNAS, LOOPS, Apparatus
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.config import Distance, Duration, Frequency
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.setups import AXES, Orientation, Origin, Position, Setup
 from wirefield.core.units import Array
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M, Reach
-from wirefield.procedures.engine.apparatus import ANTENNAS, LOOPS, Apparatus
+from wirefield.procedures.common.lines import Reach
 from wirefield.procedures.engine.plan import BandPlan
 
 _MOST_SLICES = 1000

@@ -2,6 +2,7 @@
 
 from itertools import cycle
 
+from wirefield.analysis.apparatus import LOOPS, Apparatus
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
@@ -10,7 +11,6 @@ from wirefield.core.results import Result
 from wirefield.core.setups import Conductor, Network, Setup
 from wirefield.core.units import Unit
 from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, held_scan
-from wirefield.procedures.engine.apparatus import LOOPS, Apparatus
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

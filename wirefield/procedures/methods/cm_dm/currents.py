@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.core.setups import Conductor
 from wirefield.core.units import Array, Mask, Unit
 from wirefield.procedures.common.held_scans import HF_BAND, Held
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.cm_dm.plan import Outlet
-from wirefield.procedures.survey.layers import own_share_db
 
 AMBIENT, CURRENT = "ambient", "current"
 MODES = {Conductor.ALL: "common mode", Conductor.LIVE: "differential mode"}
@@ -28,7 +28,9 @@ class Current:
     @property
     def own(self) -> Array:
         """The modems' share. NaN where it is not clear of the ambient."""
-        share_db = own_share_db(np.nan_to_num(self.on.level - self.on.background(self.ambient)))
+        share_db = subtract_ambient_db(
+            np.nan_to_num(self.on.level - self.on.background(self.ambient))
+        )
         return np.where(self.on.clear_of(self.ambient), self.on.level + share_db, np.nan)
 
 

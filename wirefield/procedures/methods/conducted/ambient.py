@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wirefield.analysis.bursts import noise_peak_db
+from wirefield.analysis.thresholds import QUIET_DB
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
@@ -17,8 +19,6 @@ from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Ambient, Station, labels
-from wirefield.procedures.survey.bursts import noise_peak_db
-from wirefield.procedures.survey.spectrum import QUIET_DB
 
 _LABEL = "ambient check"
 _DWELL_S = 3e-3
@@ -37,7 +37,7 @@ class PortStation(DecidedStation):
         if self.detector is Detector.AVERAGE:
             # It stands for the analyser's noise, whose mean lies so far under its peaks.
             level -= noise_peak_db(_DWELL_S, self.bandwidth_hz)
-        return level, used.deafness_db
+        return level, used.net_attenuation_db
 
 
 def check(run: Run, stations: Sequence[PortStation]) -> Sequence[Station]:

@@ -7,7 +7,7 @@ import numpy as np
 from wirefield.core.detectors import Detector
 from wirefield.core.quantities import format_duration
 from wirefield.core.results import Status
-from wirefield.instruments.captures import PLAIN_AVERAGE
+from wirefield.instruments.analysers.captures import PLAIN_AVERAGE
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.survey import Outcome, StationOutcome
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, UnitError
@@ -10,7 +11,6 @@ from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Setup
 from wirefield.core.units import Unit
 from wirefield.limits import Limit
 from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.conducted.ambient import PortStation
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.survey import Ambient

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
+from wirefield.analysis.verdict import worst_of
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role
@@ -11,7 +12,6 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Status, Table, Verdict
 from wirefield.core.setups import ArtificialNetwork
 from wirefield.procedures.common.decision import statement
-from wirefield.procedures.common.verdicts import together
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.conducted import ambient, plain_average
@@ -47,7 +47,7 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
         parts.append((test, _with_isn1(found, verification) if on_isn1 else found))
     counted = [each for test, each in parts if test.enforced]
     everything = [each for _, each in parts]
-    verdict = together(each.verdict for each in counted if each.verdict)
+    verdict = worst_of(each.verdict for each in counted if each.verdict)
     said = statement(plan, (s for test, _ in judged for line in test.by_conductor for s in line))
     deciding_first = sorted(
         parts, key=lambda part: not part[0].enforced or part[1].verdict != verdict

@@ -2,6 +2,8 @@
 
 import math
 
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS
+from wirefield.analysis.decibels import mean_power_db
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
@@ -9,9 +11,7 @@ from wirefield.core.prompts import Question
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.setups import Carrier, Network, Orientation, Setup
-from wirefield.instruments.requests import Scan, Spot
-from wirefield.procedures.common.densities import mean_power_db
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS
+from wirefield.instruments.analysers.requests import Scan, Spot
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

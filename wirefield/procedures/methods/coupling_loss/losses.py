@@ -9,16 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.decibels import mean_power_db
+from wirefield.analysis.dipole import dipole_power_dbm
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.results import Status
 from wirefield.core.setups import Position
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
-from wirefield.procedures.common.densities import mean_power_db
-from wirefield.procedures.common.dipole import dipole_power_dbm
 from wirefield.procedures.common.held_scans import CLEAR_DB
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
 

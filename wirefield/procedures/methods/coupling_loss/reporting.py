@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis.decibels import mean_power_db
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Gap, Result, Status, Table
-from wirefield.procedures.common.densities import mean_power_db
 from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.methods.coupling_loss.losses import (
     CHECK_TOLERANCE_DB,

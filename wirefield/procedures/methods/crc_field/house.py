@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.decibels import power_sum
 from wirefield.core.bands import Band
 from wirefield.core.readings import Reading
 from wirefield.core.setups import AXES, Network, Origin, Position
 from wirefield.core.units import Unit
 from wirefield.procedures.common.held_scans import CLEAR_DB, STEP_HZ, Held
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.crc_field.plan import CrcFieldPlan, Range
-from wirefield.procedures.survey.layers import power_sum
 
 AMBIENT, FIELD = "ambient", "field"
 NEIGHBOUR_TOPIC, NEIGHBOUR, NOT_MODEMS = "neighbour", "a neighbour's modems", "something else"

@@ -6,12 +6,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS
 from wirefield.core.bands import Band
 from wirefield.core.config import Distance
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import Network, Orientation, Origin, Position
 from wirefield.procedures.common.held_scans import HF_BAND
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS
 from wirefield.procedures.engine.plan import Plan
 
 HEIGHT_M = 2.0

@@ -9,7 +9,7 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result
 from wirefield.core.setups import Network, Setup
-from wirefield.instruments.requests import Scan, Spot
+from wirefield.instruments.analysers.requests import Scan, Spot
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.decibels import mean_power_db, to_power
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.setups import Network
 from wirefield.core.units import Array, Unit
-from wirefield.procedures.common.densities import mean_power_db, per_hertz, to_power
+from wirefield.procedures.common.densities import per_hertz
 from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.crc_lab.plan import COUPLER_CORNER_HZ, CrcLabPlan

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Duration, Frequency
 from wirefield.core.errors import InputError
@@ -13,7 +14,6 @@ from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.plan import BandPlan
 
 COUPLER_CORNER_HZ = 1e6

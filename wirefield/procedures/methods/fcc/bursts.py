@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
+from wirefield.analysis.bursts import Bursts
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Orientation
 from wirefield.procedures.methods.fcc.stations import FccStation
-from wirefield.procedures.survey.bursts import Bursts
-from wirefield.procedures.survey.evidence import Evidence
+from wirefield.procedures.survey.station_data import StationData
 
 _SLOWEST_FOR_QUASI_PEAK_HZ = 20.0
 _COUNTING_TOLERANCE = 0.02
@@ -46,7 +46,7 @@ class Timing:
         return None if self.measured_hz is None else _detector_for(self.measured_hz)
 
 
-def find_timing(station: FccStation, watch: Callable[[FccStation], Evidence]) -> Timing:
+def find_timing(station: FccStation, watch: Callable[[FccStation], StationData]) -> Timing:
     """In zero span at the station's place, or 1 m from the source if too little shows there."""
     plan = station.plan
     timing, band = Timing(plan.declared_rate_hz), station.band.overlap(plan.signal)
@@ -84,7 +84,9 @@ def _agreed(rates_hz: Sequence[float]) -> float:
 class Timings(dict[str | None, Timing]):
     """By component and mode. One that does not show to one antenna is looked for with the next."""
 
-    def find(self, stations: Sequence[FccStation], watch: Callable[[FccStation], Evidence]) -> None:
+    def find(
+        self, stations: Sequence[FccStation], watch: Callable[[FccStation], StationData]
+    ) -> None:
         for equipment, station in {each.equipment: each for each in stations}.items():
             if equipment not in self or self[equipment].measured_hz is None:
                 self[equipment] = find_timing(station, watch)

@@ -7,8 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.thresholds import QUIET_DB
 from wirefield.core.setups import Position
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.fcc.bursts import Timings
@@ -16,10 +17,9 @@ from wirefield.procedures.methods.fcc.plan import FccPlan, Place, radial
 from wirefield.procedures.methods.fcc.rules import CLOSE_DISTANCE_M
 from wirefield.procedures.methods.fcc.stations import FccStation, Walk, stations_at, walks
 from wirefield.procedures.survey import Outcome, StationOutcome, Survey, labels
-from wirefield.procedures.survey.evidence import Evidence
-from wirefield.procedures.survey.finals import Finding
-from wirefield.procedures.survey.prescan import Visit
-from wirefield.procedures.survey.spectrum import QUIET_DB
+from wirefield.procedures.survey.finals import FinalResult
+from wirefield.procedures.survey.prescan import PrescanSession
+from wirefield.procedures.survey.station_data import StationData
 from wirefield.procedures.survey.station_outcome import gather, summarise
 
 _DIRECTIONAL_DB = 3.0
@@ -65,7 +65,7 @@ class _Walker:
 
     def measure(self, place: Place) -> float:
         """Gives how far the network's highest emission there is over the limit."""
-        findings: list[Finding] = []
+        findings: list[FinalResult] = []
         for normal, closer in _far_and_near(self.plan, self.run, self.walk, place):
             visit = self._prescan(closer if self.moved_in else normal)
             if not self.moved_in and self._ambient_forces_a_move(visit.evidence[0]):
@@ -76,10 +76,10 @@ class _Walker:
             findings += (each.finding for each in visit.evidence[0].finals.values())
         return max((each.excess_db for each in findings if each.is_network), default=-math.inf)
 
-    def _prescan(self, station: FccStation) -> Visit:
+    def _prescan(self, station: FccStation) -> PrescanSession:
         return self.survey.prescan([self.timings.applied_to(station)])
 
-    def _ambient_forces_a_move(self, evidence: Evidence) -> bool:
+    def _ambient_forces_a_move(self, evidence: StationData) -> bool:
         share = _quiet_share(evidence)
         noisy = share is not None and share < self.plan.min_coverage
         return noisy and _may_move(self.plan, self.walk)
@@ -129,11 +129,11 @@ def _positions_asked_for(record: Record) -> set[tuple[str | None, Position | Non
     return {(each.path, each.position) for each in setups}
 
 
-def _scanned(evidence: Evidence) -> bool:
+def _scanned(evidence: StationData) -> bool:
     return bool(evidence.spectrum.peak.scanned.any())
 
 
-def _quiet_share(evidence: Evidence) -> float | None:
+def _quiet_share(evidence: StationData) -> float | None:
     spectrum = evidence.spectrum
     excess_db = spectrum.ambient.level + spectrum.to_excess_db
     known = np.isfinite(excess_db)

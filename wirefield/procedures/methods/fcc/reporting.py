@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M
+from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Cell, Result, Table, Verdict
 from wirefield.core.setups import Origin
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
 from wirefield.procedures.common.decision import statement
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.fcc import rules
 from wirefield.procedures.methods.fcc.bursts import Timing
@@ -20,7 +21,7 @@ from wirefield.procedures.methods.fcc.plan import FccPlan
 from wirefield.procedures.methods.fcc.stations import FccStation
 from wirefield.procedures.methods.fcc.verdict import obstacles_to_a_failure, obstacles_to_a_pass
 from wirefield.procedures.survey import StationOutcome, profiles
-from wirefield.procedures.survey.poses import HEIGHT_SCAN_M, TOP_OF_LOOP_HZ
+from wirefield.procedures.survey.poses import HEIGHT_SCAN_M
 
 METHOD = "FCC measurement guidelines for BPL, Report ITU-R SM.2157 Annex 2"
 
@@ -91,10 +92,10 @@ def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple
         name = f"Burst rate, {equipment}" if equipment else "Burst rate"
         yield name, f"{_rate_in_words(rate)}: {rate.detector} detector"
     yield "Horizontal distance", ", ".join(f"{m:g} m" for m in _distances(plan, found))
-    if plan.start < TOP_OF_LOOP_HZ:
+    if plan.start < TOP_OF_HF_HZ:
         own = "the site's own slope, at each final's frequency"
         yield "Extrapolation below 30 MHz", own if plan.further_distances else "40 dB per decade"
-    if plan.stop > TOP_OF_LOOP_HZ:
+    if plan.stop > TOP_OF_HF_HZ:
         yield "Extrapolation from 30 MHz", "20 dB per decade"
         yield "Height from 30 MHz", "1–4 m" if plan.scans_height else "1 m, with 5 dB added"
     if plan.notched:
@@ -225,7 +226,7 @@ def _conventions(plan: FccPlan, found: Installation) -> Iterator[str]:
         "The antenna moves in to 3 m when the peak ambient is 6 dB under the limit in less of the "
         "band than a pass needs."
     )
-    if plan.start < TOP_OF_LOOP_HZ:
+    if plan.start < TOP_OF_HF_HZ:
         yield (
             "The loop is prescanned in two level axes, whose root sum of squares bounds any "
             "bearing, and turned for the maximum at each final."

@@ -5,8 +5,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.units import Array
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 
 Rules: TypeAlias = Literal["current", "2004"]
 
@@ -23,11 +23,11 @@ _NOTCH_ABOVE_30_MHZ_DB = 10.0
 
 def extrapolation(frequency_hz: Array, range_m: float, limit_distance_m: float) -> Array:
     """What brings a level from `range_m` to the limit's distance: 15.31(f)."""
-    db_per_decade = np.where(frequency_hz < TOP_OF_LOOP_HZ, 40.0, 20.0)
+    db_per_decade = np.where(frequency_hz < TOP_OF_HF_HZ, 40.0, 20.0)
     return db_per_decade * math.log10(range_m / limit_distance_m)
 
 
 def notch_depth(frequency_hz: Array, rules: Rules) -> Array:
     """How far under the limit a notched band must lie: 15.611(c)."""
     below_db = _NOTCH_BELOW_30_MHZ_DB[rules]
-    return np.where(frequency_hz < TOP_OF_LOOP_HZ, below_db, _NOTCH_ABOVE_30_MHZ_DB)
+    return np.where(frequency_hz < TOP_OF_HF_HZ, below_db, _NOTCH_ABOVE_30_MHZ_DB)

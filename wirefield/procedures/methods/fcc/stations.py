@@ -5,23 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirefield.core.bands import Band
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M, DistanceSeries, slant_range
+from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Network, Orientation, Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.decision import DecidedStation
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M, slant_range
 from wirefield.procedures.common.whole_limit import require_throughout
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.fcc import rules
 from wirefield.procedures.methods.fcc.plan import FccPlan, Place
-from wirefield.procedures.survey import DistanceSeries
-from wirefield.procedures.survey.poses import (
-    TOP_OF_LOOP_HZ,
-    antenna_bands,
-    height_scan,
-    in_both_polarisations,
-)
+from wirefield.procedures.survey.poses import antenna_bands, height_scan, in_both_polarisations
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _LEVEL_AXES = (Orientation.X, Orientation.Y)
@@ -38,7 +32,7 @@ class Walk:
 
     @property
     def by_loop(self) -> bool:
-        return self.band.stop_hz <= TOP_OF_LOOP_HZ
+        return self.band.stop_hz <= TOP_OF_HF_HZ
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from wirefield.core.bands import Band
+from wirefield.analysis.thresholds import QUIET_DB
+from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
@@ -14,8 +15,6 @@ from wirefield.procedures.common.in_situ import nearest_the_victim
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.k60.plan import K60Plan
 from wirefield.procedures.survey import Outcome, StationOutcome, profiles
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
-from wirefield.procedures.survey.spectrum import QUIET_DB
 from wirefield.procedures.survey.station import limit_distance
 
 _TARGETS = "K.60's levels are targets for settling a complaint, not compliance limits."
@@ -107,7 +106,7 @@ def _conventions(plan: K60Plan) -> Iterator[str]:
             "Where the levels allow both detectors, peak counts as unusable when it confirms no "
             "failure, and the ambient masks all its finals or more of the band than a pass allows."
         )
-    if plan.band.start_hz < TOP_OF_LOOP_HZ:
+    if plan.band.start_hz < TOP_OF_HF_HZ:
         yield "The loop is prescanned in three axes and turned for the maximum at each final."
         yield EQUIVALENT_FIELD
     if plan.further_distances:

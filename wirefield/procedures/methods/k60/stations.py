@@ -4,26 +4,21 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from wirefield.core.bands import Band
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M, DistanceSeries, slant_range
+from wirefield.core.bands import TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.limits import Limit
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.in_situ import InSituStation, for_the_maximum, in_three_axes
-from wirefield.procedures.common.lines import (
-    ANTENNA_HEIGHT_M,
-    FURTHEST_M,
-    NEAREST_M,
-    beside_the_line,
-    slant_range,
-)
+from wirefield.procedures.common.lines import FURTHEST_M, NEAREST_M, beside_the_line
 from wirefield.procedures.common.whole_limit import require_throughout
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.k60.plan import K60Plan
-from wirefield.procedures.survey import Ambient, DistanceSeries, labels
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, TOP_OF_QUASI_PEAK_HZ, antenna_bands
+from wirefield.procedures.survey import Ambient, labels
+from wirefield.procedures.survey.poses import antenna_bands
 from wirefield.procedures.survey.station import limit_distance
 
 _FEWEST_POINTS = 3
@@ -105,7 +100,7 @@ def _with_one_antenna(
             position=position,
             detectors=detectors,
         )
-        if band.stop_hz <= TOP_OF_LOOP_HZ:
+        if band.stop_hz <= TOP_OF_HF_HZ:
             yield in_three_axes(station, turned=True)
         else:
             reduced = series is not None and series.ranges_m[0] < series.target_m

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.results import Result
 from wirefield.procedures.common.in_situ import for_the_maximum, in_three_axes
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

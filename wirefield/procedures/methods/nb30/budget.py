@@ -4,9 +4,9 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 
+from wirefield.analysis.uncertainty import Contribution, Distribution
 from wirefield.core.bands import Band
 from wirefield.core.units import Array
-from wirefield.procedures.common.uncertainty import Contribution, Distribution
 
 RANGES = ("below 30 MHz", "30–300 MHz", "from 300 MHz")
 _EDGES_HZ = (30e6, 300e6)

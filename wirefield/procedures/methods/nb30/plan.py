@@ -4,12 +4,12 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from wirefield.analysis.uncertainty import Contribution
+from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.config import Decibels, Section
 from wirefield.procedures.common.in_situ import InSituPlan
 from wirefield.procedures.common.lines import Reach, WireHeight
-from wirefield.procedures.common.uncertainty import Contribution
 from wirefield.procedures.methods.nb30.corrections import STANDARD_DISTANCE_M, Purpose, Signal
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 
 _HIGHEST_PLAIN_LINE_M = 10.0
 
@@ -90,7 +90,7 @@ class Nb30Plan(InSituPlan):
         high_line = (place.line_height or 0.0) > _HIGHEST_PLAIN_LINE_M
         too_far = near > STANDARD_DISTANCE_M or high_line
         far_case = "a distance over 3 m or a line over 10 m high"
-        if self.band.stop_hz > TOP_OF_LOOP_HZ:
+        if self.band.stop_hz > TOP_OF_HF_HZ:
             if too_far:
                 raise ValueError(
                     f"above 30 MHz, {far_case} needs the substitution method: use "

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from wirefield.analysis.uncertainty import budget_table
+from wirefield.core.bands import TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ
 from wirefield.core.figures import Figure, Role, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result, Table
@@ -9,14 +11,12 @@ from wirefield.core.setups import Network
 from wirefield.core.trace import Trace
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD, FIFTEEN_SECONDS
 from wirefield.procedures.common.in_situ import nearest_the_victim
-from wirefield.procedures.common.uncertainty import budget_table
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.nb30 import budget, weighting
 from wirefield.procedures.methods.nb30.corrections import STANDARD_DISTANCE_M, decision_rule
 from wirefield.procedures.methods.nb30.plan import Complaint, Nb30Plan
 from wirefield.procedures.methods.nb30.weighting import FINGERPRINT, Factors
 from wirefield.procedures.survey import Outcome
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, TOP_OF_QUASI_PEAK_HZ
 from wirefield.procedures.survey.profiles import against_distance, on_against_off
 
 
@@ -113,7 +113,7 @@ def _uncertainty(plan: Nb30Plan) -> Iterator[Table]:
 
 def _conventions(plan: Nb30Plan) -> Iterator[str]:
     yield FIFTEEN_SECONDS
-    if plan.antenna == "loop" and plan.band.start_hz < TOP_OF_LOOP_HZ:
+    if plan.antenna == "loop" and plan.band.start_hz < TOP_OF_HF_HZ:
         yield EQUIVALENT_FIELD
     if plan.ambient == "move-away":
         yield "(S+N)/N is not known, so the uncertainty is that of a signal clear of the ambient."
@@ -127,7 +127,7 @@ def _conventions(plan: Nb30Plan) -> Iterator[str]:
             "are not corrected for it, and carry the larger uncertainty."
         )
     reduced = any(plan.distances(place)[0] < STANDARD_DISTANCE_M for place in plan.places)
-    if reduced and plan.band.stop_hz > TOP_OF_LOOP_HZ:
+    if reduced and plan.band.stop_hz > TOP_OF_HF_HZ:
         yield "Outdoors at a reduced distance, C is taken as published for 3 m."
     if plan.band.stop_hz > TOP_OF_QUASI_PEAK_HZ and not plan.budget:
         yield "SM.2157 gives no uncertainty above 1 GHz; that for 300–1000 MHz is used."

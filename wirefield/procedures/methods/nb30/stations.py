@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirefield.core.bands import cispr_parts
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M, DistanceSeries
+from wirefield.analysis.uncertainty import expanded_uncertainty
+from wirefield.core.bands import TOP_OF_HF_HZ, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.core.units import Array, Unit
 from wirefield.procedures.common.in_situ import InSituStation
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M
-from wirefield.procedures.common.uncertainty import expanded_uncertainty
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
@@ -27,8 +27,7 @@ from wirefield.procedures.methods.nb30.corrections import (
 )
 from wirefield.procedures.methods.nb30.plan import Nb30Plan, Place
 from wirefield.procedures.methods.nb30.weighting import Factors
-from wirefield.procedures.survey import Ambient, DistanceSeries
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
+from wirefield.procedures.survey import Ambient
 from wirefield.procedures.survey.station import Correction
 
 
@@ -41,7 +40,7 @@ class Nb30Station(InSituStation):
 
     @property
     def above_30_mhz(self) -> bool:
-        return self.band.start_hz >= TOP_OF_LOOP_HZ
+        return self.band.start_hz >= TOP_OF_HF_HZ
 
     @property
     def at_a_reduced_distance(self) -> bool:
@@ -111,7 +110,7 @@ def bands_at(
     low_kinds = LOOPS if plan.antenna == "loop" else (PartKind.ACTIVE_DIPOLE,)
     for part, width_hz in cispr_parts(plan.band):
         factor = factors.get(width_hz)
-        kinds = low_kinds if part.stop_hz <= TOP_OF_LOOP_HZ else ELECTRIC_ANTENNAS
+        kinds = low_kinds if part.stop_hz <= TOP_OF_HF_HZ else ELECTRIC_ANTENNAS
         for band, path in apparatus.route(part, kinds):
             if limit.band.covers(band) and not any(map(band.overlap, limit.bands)):
                 continue

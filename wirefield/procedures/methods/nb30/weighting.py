@@ -10,7 +10,9 @@ from typing import Protocol
 
 import numpy as np
 
-from wirefield.core.bands import Band, cispr_parts
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
+from wirefield.analysis.peaks import search_peaks
+from wirefield.core.bands import TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ, Band, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
@@ -18,13 +20,10 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Table
 from wirefield.core.setups import Conductor, Network, Orientation, Position, Setup
 from wirefield.core.trace import Trace
-from wirefield.instruments.requests import Scan, Spot
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
+from wirefield.instruments.analysers.requests import Scan, Spot
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.nb30.corrections import CLEAR_OF_AMBIENT_DB, WEIGHTING
-from wirefield.procedures.survey.hills import tops
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, TOP_OF_QUASI_PEAK_HZ
 from wirefield.procedures.survey.samples import steady_level
 
 FINGERPRINT = "fingerprint"
@@ -118,7 +117,7 @@ def _pickups(plan: WeightedPlan, apparatus: Apparatus) -> Iterator[tuple[Band, f
         network=Network.TRANSFER,
     )
     for band, width_hz in _quasi_peak_parts(plan):
-        if band.stop_hz > TOP_OF_LOOP_HZ:
+        if band.stop_hz > TOP_OF_HF_HZ:
             for part, path in apparatus.route(band, ELECTRIC_ANTENNAS):
                 yield part, width_hz, close.but(path=path)
             continue
@@ -136,7 +135,7 @@ def _clear_frequencies(on: Sequence[Reading], off: Sequence[Reading], band: Band
         noise = np.interp(signal.frequency_hz, quiet.frequency_hz, quiet.level)
     clear = signal.level - noise >= CLEAR_OF_AMBIENT_DB
     clear &= (signal.frequency_hz > band.start_hz + 1) & (signal.frequency_hz < band.stop_hz - 1)
-    hills = list(tops(np.where(clear, signal.level, -np.inf)))
+    hills = list(search_peaks(np.where(clear, signal.level, -np.inf)))
     # The highest may all be carriers, whose peak − QP is nil; most of the points are the signal.
     middle = np.median(signal.level[clear]) if hills else np.nan
     typical = sorted(hills[2:], key=lambda index: abs(signal.level[index] - middle))

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
+from wirefield.analysis.dipole import gain_dbd
 from wirefield.calibration import SignalPath
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.parts import PartKind
 from wirefield.core.units import DBM_TO_DBUV, Term
-from wirefield.procedures.common.dipole import gain_dbd
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 
 WALL_DB = 4.0

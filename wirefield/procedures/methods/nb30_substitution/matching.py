@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Status
 from wirefield.core.setups import Carrier, Network, Setup
 from wirefield.core.units import Level, Term, Unit
-from wirefield.instruments.requests import Spot
-from wirefield.procedures.engine.apparatus import Apparatus
+from wirefield.instruments.analysers.requests import Spot
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.nb30.corrections import to_3_m

@@ -5,11 +5,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from wirefield.analysis.uncertainty import Contribution
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Distance, Frequency
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import SPEED_OF_LIGHT
-from wirefield.procedures.common.uncertainty import Contribution
 from wirefield.procedures.methods.nb30.corrections import Purpose
 from wirefield.procedures.survey import SurveyPlan
 

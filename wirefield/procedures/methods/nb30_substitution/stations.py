@@ -9,16 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
+from wirefield.analysis.dipole import DIPOLE_GAIN_DBI
+from wirefield.analysis.uncertainty import expanded_uncertainty
 from wirefield.core.bands import cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Emission, Status
 from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.core.units import FREE_SPACE_DB_OHM, Array, Unit
 from wirefield.limits import Limit
-from wirefield.procedures.common.dipole import DIPOLE_GAIN_DBI
-from wirefield.procedures.common.uncertainty import expanded_uncertainty
 from wirefield.procedures.common.whole_limit import require_throughout
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
+from wirefield.analysis.apparatus import ANTENNAS, Apparatus
+from wirefield.analysis.decibels import mean_power_db
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result, Verdict
 from wirefield.core.setups import Network, Orientation, Position, Setup
 from wirefield.core.units import Unit
-from wirefield.instruments.requests import Scan, Spot
-from wirefield.procedures.common.densities import mean_power_db
+from wirefield.instruments.analysers.requests import Scan, Spot
 from wirefield.procedures.common.state_scans import StateScan
-from wirefield.procedures.engine.apparatus import ANTENNAS, Apparatus
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis import decibels
 from wirefield.core.bands import Band
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
@@ -92,7 +93,7 @@ class Scans:
 
     def power(self, scan: StateScan) -> Array:
         level = scan.at(self.frequency_hz, densities.per_hertz(scan))
-        return densities.to_power(level + _MEGAHERTZ_DB)
+        return decibels.to_power(level + _MEGAHERTZ_DB)
 
     def noise(self, band: Band) -> Noise | Status:
         """Or the reason why it is not known."""
@@ -118,8 +119,8 @@ class Scans:
         in_off, in_on = (self._floor_in(state, floor) for state in (0, 1))
         added = float((on - off).mean())
         network = Estimate(added, added, float(error))
-        deafness_db = {_deafness_db(scan) for pair in self.complete for scan in pair}
-        if len(deafness_db) > 1:
+        net_attenuation_db = {_net_attenuation_db(scan) for pair in self.complete for scan in pair}
+        if len(net_attenuation_db) > 1:
             low, high = added - in_on[1] + in_off[0], added - in_on[0] + in_off[1]
             network = Estimate(low, high, float(error))
         site_error = math.hypot(off_error, least * (floor or 0.0))
@@ -132,7 +133,8 @@ class Scans:
             rounds=rounds,
             free_share=free_share,
             floor=floor,
-            one_attenuation=floor is not None and deafness_db == {_deafness_db(self.floor)},
+            one_attenuation=floor is not None
+            and net_attenuation_db == {_net_attenuation_db(self.floor)},
             antenna=antenna,
             site=site[1],
             network=network,
@@ -143,7 +145,10 @@ class Scans:
         """The analyser's noise in those scans: it follows the attenuator."""
         if floor is None:
             return UNKNOWN
-        more_db = [_deafness_db(each[state]) - _deafness_db(self.floor) for each in self.complete]
+        more_db = [
+            _net_attenuation_db(each[state]) - _net_attenuation_db(self.floor)
+            for each in self.complete
+        ]
         return floor * 10 ** (min(0, *more_db) / 10), floor * 10 ** (max(0, *more_db) / 10)
 
 
@@ -158,8 +163,8 @@ def _rise(network: Estimate, sites: Bounds, site_error: float) -> Estimate:
         site, high = sites[0], max(network.high / sites[0], -0.99)
     error = (network.error + abs(ratio) * site_error) / site / (1 + ratio)
     low_db, high_db = (10 * math.log10(1 + each) for each in (ratio, high))
-    return Estimate(low_db, max(low_db, high_db), densities.DB_PER_UNIT * error)
+    return Estimate(low_db, max(low_db, high_db), decibels.DB_PER_UNIT * error)
 
 
-def _deafness_db(scan: StateScan) -> float:
-    return float(scan.deafness_db.max())
+def _net_attenuation_db(scan: StateScan) -> float:
+    return float(scan.net_attenuation_db.max())

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from wirefield.analysis.coverage import runs
+from wirefield.analysis.verdict import worst_of
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.core.results import Cell, Gap, Result, Status, Table, Verdict
 from wirefield.core.units import Unit
-from wirefield.procedures.common.verdicts import together
 from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Noise, Scans
 from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected, Wanted
 from wirefield.procedures.methods.noise_rise.rulings import Ruling
-from wirefield.procedures.survey.coverage import runs
 
 GIVE_ANTENNA_NOISE = (
     "An active antenna's own noise dilutes the rise, and a load does not show it: give "
@@ -49,7 +49,7 @@ def result(
     return Result(
         title="Rise in noise at a victim's antenna",
         method="Recommendation ITU-R SM.1879-1, Annex 1; Report ITU-R SM.2212, §A3.4",
-        verdict=together(each.verdict for each in applied if each.verdict),
+        verdict=worst_of(each.verdict for each in applied if each.verdict),
         findings=(*map(_finding, applied), *_unseen(known)),
         facts=tuple(_facts(plan)),
         values=dict(_values(known)),

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, UnitError
 from wirefield.core.results import Result
 from wirefield.core.setups import Network, Setup
 from wirefield.core.units import Unit
-from wirefield.instruments.requests import Scan
+from wirefield.instruments.analysers.requests import Scan
 from wirefield.limits import Limit, Notch
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

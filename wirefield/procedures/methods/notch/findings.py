@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wirefield.analysis.verdict import worst_of
 from wirefield.core.bands import Band
 from wirefield.core.results import Basis, Emission, Verdict
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Notch
-from wirefield.procedures.common.verdicts import together
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.notch import shapes
 from wirefield.procedures.methods.notch.plan import NotchPlan
@@ -36,7 +36,7 @@ class Finding:
 
     @property
     def verdict(self) -> Verdict | None:
-        return together(each.verdict for each in self.judgements)
+        return worst_of(each.verdict for each in self.judgements)
 
 
 @dataclass(frozen=True, eq=False)

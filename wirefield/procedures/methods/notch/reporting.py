@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wirefield.analysis.verdict import worst_of
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.core.quantities import format_frequency
@@ -12,7 +13,6 @@ from wirefield.core.results import Basis, Cell, Result, Table, Verdict
 from wirefield.procedures.common import densities
 from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT
-from wirefield.procedures.common.verdicts import together
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.methods.notch import shapes
 from wirefield.procedures.methods.notch.findings import Finding, Grounds, margin
@@ -42,7 +42,7 @@ _CONVENTIONS = (
 def result(grounds: Grounds, findings: Sequence[Finding]) -> Result:
     scan = grounds.spectrum.scan
     judgements = [each for finding in findings for each in finding.judgements]
-    verdict = together(each.verdict for each in judgements)
+    verdict = worst_of(each.verdict for each in judgements)
     gaps = [
         replace(g, where=g.where or f.name) for f in findings for j in f.judgements for g in j.gaps
     ]

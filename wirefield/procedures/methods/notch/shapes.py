@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.coverage import STATUSES, gaps, runs
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.results import Gap, Status, Verdict
@@ -13,7 +14,6 @@ from wirefield.procedures.common.densities import noise_bandwidth
 from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.methods.notch.plan import NotchPlan, interior
 from wirefield.procedures.methods.notch.spectrum import Spectrum
-from wirefield.procedures.survey.coverage import STATUSES, gaps, runs
 
 FULL_DEPTH_DB = 3.0
 SHOULDER_HZ = 500e3

@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from wirefield.analysis import decibels
+from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.core.bands import Band
 from wirefield.core.results import Emission, Gap
 from wirefield.core.units import DBM_TO_DBUV, Array, Mask, Term, Unit
@@ -14,7 +16,6 @@ from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.notch.plan import NotchPlan
-from wirefield.procedures.survey.layers import own_share_db
 
 _SCATTERS = 4.0
 """The highest of a few thousand points lies within this many standard deviations of their mean."""
@@ -61,9 +62,11 @@ class Spectrum:
 
         on, off = stacked(ons), stacked(offs)
         ambient = np.fmax.reduce(off)
-        deafer_db = scan.deafness_db - offs[0].at(scan.frequency_hz, offs[0].deafness_db)
+        deafer_db = scan.net_attenuation_db - offs[0].at(
+            scan.frequency_hz, offs[0].net_attenuation_db
+        )
         provable = np.isfinite(on + off).all(axis=0) & all(map(densities.is_rms, ons))
-        doubt_db = _SCATTERS * densities.DB_PER_UNIT * densities.scatter(scan)
+        doubt_db = _SCATTERS * decibels.DB_PER_UNIT * densities.scatter(scan)
         return cls(
             scan=scan,
             unit=Unit.DBUV_M_MHZ if radiated else Unit.DBM_HZ,
@@ -88,7 +91,7 @@ class Spectrum:
     def own(self) -> Array:
         """The modem's share where it is clear, and elsewhere the level that bounds it."""
         return np.where(
-            self.clear, self.level + own_share_db(self.level - self.ambient), self.level
+            self.clear, self.level + subtract_ambient_db(self.level - self.ambient), self.level
         )
 
     def unscanned(self, band: Band) -> list[Gap]:

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M, slant_range
+from wirefield.core.bands import TOP_OF_HF_HZ, Band, cispr_bandwidth, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import (
@@ -19,13 +21,11 @@ from wirefield.core.setups import (
 )
 from wirefield.core.units import Array
 from wirefield.limits import Limit, Notch
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M, slant_range
 from wirefield.procedures.common.whole_limit import detectors_in
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.procedures.methods.fcc.rules import extrapolation
 from wirefield.procedures.methods.notch.plan import NotchPlan, interior
 from wirefield.procedures.survey import Station
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ, height_scan
+from wirefield.procedures.survey.poses import height_scan
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _PORTS = {"coupler": (PartKind.MAINS_COUPLER,), "amn": (PartKind.AMN,)}
@@ -48,7 +48,7 @@ class NotchStation(Station):
 def stretches(plan: NotchPlan, apparatus: Apparatus, band: Band) -> Iterator[tuple[Band, Setup]]:
     """`band` by CISPR band and signal path, each part with the pose in which depth is read."""
     for part, _ in cispr_parts(band):
-        by_loop = part.stop_hz <= TOP_OF_LOOP_HZ
+        by_loop = part.stop_hz <= TOP_OF_HF_HZ
         kinds = _PORTS.get(plan.pickup) or (LOOPS if by_loop else ELECTRIC_ANTENNAS)
         for piece, path in apparatus.route(part, kinds):
             pose = Setup(path, network=Network.TRANSFER)

@@ -1,6 +1,6 @@
 """Radiated emission on a test site (SM.1879 Annex 2), and the four states of SM.2212 Annex 3."""
 
-from wirefield.core.bands import Band
+from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.errors import InputError
 from wirefield.core.results import Result
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
@@ -10,7 +10,6 @@ from wirefield.procedures.methods.radiated import four_states, four_states_repor
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan, Variant
 from wirefield.procedures.methods.radiated.stations import stations
 from wirefield.procedures.survey import Survey, judge, labels
-from wirefield.procedures.survey.poses import TOP_OF_LOOP_HZ
 
 _ON_THE_TABLE = (
     "Stand the equipment on the turntable, 0.8 m high, with its cables laid out for the most "
@@ -24,7 +23,7 @@ def acquire(plan: RadiatedPlan, run: Run) -> None:
         four_states.acquire(plan, run)
         return
     every = stations(plan, run)
-    run.brief(_ON_THE_TABLE + _MAINS_WIRE * (plan.start < TOP_OF_LOOP_HZ))
+    run.brief(_ON_THE_TABLE + _MAINS_WIRE * (plan.start < TOP_OF_HF_HZ))
     Survey(run, plan).measure(every)
 
 

@@ -7,18 +7,18 @@ from enum import StrEnum
 
 import numpy as np
 
+from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
+from wirefield.analysis.bursts import BEACON_PERIOD_S, find_bursts
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
 from wirefield.core.readings import Reading
 from wirefield.core.setups import POLARISATIONS, Conductor, Network, Origin, Position, Setup
 from wirefield.core.units import Unit
-from wirefield.instruments.requests import Scan, ZeroSpan
+from wirefield.instruments.analysers.requests import Scan, ZeroSpan
 from wirefield.procedures.common.state_scans import StateScan
-from wirefield.procedures.engine.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan, Variant
-from wirefield.procedures.survey.bursts import BEACON_PERIOD_S, find_bursts
 
 BURSTS = "bursts"
 HEIGHT_M = 1.5

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wirefield.core.bands import Band
+from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
@@ -23,7 +23,7 @@ from wirefield.procedures.methods.radiated.stations import (
 )
 from wirefield.procedures.survey import Outcome, labels
 from wirefield.procedures.survey.figures import spectrum_figures
-from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M, TOP_OF_LOOP_HZ
+from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M
 
 _WIDEST_ANGLE_STEP_DEG = 45.0
 
@@ -158,7 +158,7 @@ def _deviations(
                 f"limit's {each.limit_distance_m:g} m by 20 dB a decade."
             )
     lowest_m, highest_m = min(plan.heights), max(plan.heights)
-    if plan.stop > TOP_OF_LOOP_HZ and (lowest_m > HEIGHT_SCAN_M[0] or highest_m < HEIGHT_SCAN_M[1]):
+    if plan.stop > TOP_OF_HF_HZ and (lowest_m > HEIGHT_SCAN_M[0] or highest_m < HEIGHT_SCAN_M[1]):
         yield f"The antenna went from {lowest_m:g} to {highest_m:g} m high, not from 1 to 4 m."
     widest_deg = max(neighbours(plan.angles, each)[1] - each for each in plan.angles)
     if not plan.angles[1:]:
@@ -180,7 +180,7 @@ def _conventions(plan: RadiatedPlan) -> Iterator[str]:
             f"{BETWEEN_HEIGHTS_DB:g} dB between its heights and {BETWEEN_ANGLES_DB:g} dB between "
             "its angles."
         )
-    if plan.start < TOP_OF_LOOP_HZ:
+    if plan.start < TOP_OF_HF_HZ:
         yield (
             "The loop stands upright, facing the equipment and then edge-on, and the higher level "
             "counts. It is the equivalent electric field for 377 Ω: inside λ/2π, a convention."

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from wirefield.core.bands import Band
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.core.bands import TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Reading
@@ -13,15 +14,9 @@ from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
-from wirefield.procedures.engine.apparatus import Apparatus
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 from wirefield.procedures.survey import Ambient
-from wirefield.procedures.survey.poses import (
-    BETWEEN_HEIGHTS_DB,
-    TOP_OF_LOOP_HZ,
-    TOP_OF_QUASI_PEAK_HZ,
-    antenna_bands,
-)
+from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, antenna_bands
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 BETWEEN_ANGLES_DB = 3.0
@@ -101,7 +96,7 @@ def _with_one_antenna(
     if band.start_hz < TOP_OF_QUASI_PEAK_HZ:
         limit.require(band=band, detector=Detector.QUASI_PEAK)
     limit_m = limit_distance(limit, band)
-    if band.stop_hz <= TOP_OF_LOOP_HZ:
+    if band.stop_hz <= TOP_OF_HF_HZ:
         distance_m, ways = limit_m, _LOOP_PLANES
         heights_m: tuple[float, ...] = (_LOOP_HEIGHT_M,)
     else:

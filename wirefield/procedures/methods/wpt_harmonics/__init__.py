@@ -10,7 +10,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.setups import Network, Setup
 from wirefield.dataset import EventKind
-from wirefield.instruments.requests import Scan
+from wirefield.instruments.analysers.requests import Scan
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run

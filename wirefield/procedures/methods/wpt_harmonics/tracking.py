@@ -10,17 +10,17 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis.apparatus import LOOPS, Apparatus
+from wirefield.analysis.decibels import power_sum
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.bands import Band
 from wirefield.core.readings import Reading
 from wirefield.core.setups import AXES, Network, Orientation, Setup
 from wirefield.core.units import Array, Mask, Unit
-from wirefield.instruments.requests import Scan
-from wirefield.instruments.timing import points_needed, widest_step
-from wirefield.procedures.common.lines import ANTENNA_HEIGHT_M
+from wirefield.instruments.analysers.requests import Scan
+from wirefield.instruments.analysers.timing import points_needed, widest_step
 from wirefield.procedures.common.state_scans import StateScan
-from wirefield.procedures.engine.apparatus import LOOPS, Apparatus
 from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
-from wirefield.procedures.survey.layers import power_sum
 
 Take: TypeAlias = Callable[[str, Setup, Scan], Sequence[Reading]]
 

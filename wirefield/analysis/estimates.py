@@ -1,0 +1,48 @@
+"""Carries a few final readings over to the points that look like them.
+
+A signal's final reading stands a fixed distance above its RMS level, and its crest (peak − RMS)
+tells one signal from another. So each final gives an offset, which holds at other points with an
+error that grows with the difference in crest and in frequency.
+"""
+
+import numpy as np
+
+from wirefield.analysis.peaks import is_narrow, scalloping_db
+from wirefield.analysis.smoothing import smooth
+from wirefield.core.units import Array
+
+_FINAL_SCATTER_DB = 0.25
+_CREST_TOLERANCE_DB = 1.0
+_DRIFT_DB = 0.4
+_DRIFT_POINTS = 600
+_MARGIN_IN_ERRORS = 2.0
+
+
+class Estimator:
+    def __init__(self, rms: Array, smooth_peak: Array) -> None:
+        self.rms, self._error = smooth(rms)
+        self._off_tune_db = np.where(rms <= self.rms, scalloping_db(rms), 0.0)
+        self._crest = smooth_peak - self.rms
+        self.points = np.flatnonzero(np.isfinite(self._crest))
+
+    def is_typical(self, index: int) -> bool:
+        """A final on a narrow peak may have been off its top, so it teaches nothing of others."""
+        return bool(np.isfinite(self._crest[index])) and not is_narrow(self.rms, index)
+
+    def estimate(self, finals: dict[int, float]) -> tuple[Array, Array]:
+        """At each of `points`, the likely final reading and the highest it might well be."""
+        at, points = np.array(list(finals)), self.points
+        offsets = np.array(list(finals.values())) - self.rms[at]
+        unlike = np.abs(self._crest[points, None] - self._crest[at]) - _CREST_TOLERANCE_DB
+        drift = _DRIFT_DB * np.minimum(np.abs(points[:, None] - at) / _DRIFT_POINTS, 1.0)
+        variances = (
+            _FINAL_SCATTER_DB**2 + self._error[at] ** 2 + np.maximum(unlike, 0) ** 2 + drift**2
+        )
+        # Squared, so that many unlike finals cannot outvote one that is alike.
+        weights = variances**-2
+        weights /= weights.sum(axis=1, keepdims=True)
+        offset = weights @ offsets
+        disagreement = np.maximum(weights @ offsets**2 - offset**2, 0.0)
+        likely = self.rms[points] + offset
+        error = np.sqrt(self._error[points] ** 2 + np.maximum(variances.min(axis=1), disagreement))
+        return likely, likely + self._off_tune_db[points] + _MARGIN_IN_ERRORS * error

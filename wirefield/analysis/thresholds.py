@@ -1,0 +1,16 @@
+"""The thresholds that several rules share, each with its origin.
+
+Reports word their rules from these. A number that serves one function stands beside it.
+"Tuned" means on the simulated sites of `benchmarks/sites.py`.
+"""
+
+RISE_DB = 2.0
+"""The least rise from off to on that counts as the network's signal: the least (S+N)/N for which
+SM.2157 §A3.7.1 gives a correction."""
+
+QUIET_DB = 6.0
+"""How far under the limit the ambient must be to be disregarded: SM.2157 §A1.3.2 and §A2.2, and
+CISPR 16-2-1."""
+
+UNLIKE_FADING_DB = 10.0
+"""A rise that a fading transmitter seldom makes between two readings. Tuned."""

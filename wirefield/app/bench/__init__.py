@@ -1,0 +1,1 @@
+"""The bench: its file, and its real or simulated instruments opened and checked."""

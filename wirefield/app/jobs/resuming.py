@@ -1,0 +1,82 @@
+"""A run is resumed only as it began: the same plan, calibration, limits and instruments.
+
+A lab's script may be mended in between. Both versions are then kept with the run.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from wirefield.app.jobs.job import Job
+from wirefield.core.config import as_written
+from wirefield.core.documents import to_document
+from wirefield.core.errors import InputError
+from wirefield.core.readings import Identity
+from wirefield.dataset import Dataset
+
+_MOST_SHOWN = 4
+
+
+def check_same_job(job: Job, dataset: Dataset) -> None:
+    header = dataset.header
+    if header.procedure != job.procedure.name:
+        _refuse(dataset, [f"procedure was {header.procedure}, now {job.procedure.name}"])
+    # Through the model again, so that a key added since then has its default on both sides.
+    before = _conditions(as_written(job.procedure.plan, header.plan), header, header.bench)
+    now = _conditions(job.document, job.apparatus, job.bench.document)
+    differences = list(_differences(before, now, ""))
+    stored = {each.name: each.data for each in dataset.attachments}
+    differences += [
+        f"{each.name} has changed"
+        for each in job.attachments
+        if each.role == "file" and stored.get(each.name, each.data) != each.data
+    ]
+    _refuse(dataset, differences)
+
+
+def check_same_instruments(identities: Mapping[str, Identity], dataset: Dataset) -> None:
+    before = dataset.header.instruments
+    changed = (role for role in identities if str(before.get(role)) != str(identities[role]))
+    _refuse(dataset, [f"the {e} was {before.get(e)}, now {identities[e]}" for e in changed])
+
+
+def _conditions(plan: Mapping[str, Any], apparatus: Any, bench: Mapping[str, Any]) -> Any:
+    return {
+        **{key: value for key, value in plan.items() if key != "bench"},
+        "bench.paths": {name: to_document(path) for name, path in apparatus.paths.items()},
+        "bench.simulator.seed": bench.get("simulator", {}).get("seed"),
+        "limits": {role: to_document(limit) for role, limit in apparatus.limits.items()},
+    }
+
+
+def _differences(before: Any, now: Any, key: str) -> Iterator[str]:
+    if isinstance(before, Mapping) and isinstance(now, Mapping):
+        for name in {**before, **now}:
+            yield from _differences(before.get(name), now.get(name), f"{key}.{name}".lstrip("."))
+    elif (
+        isinstance(before, list | tuple)
+        and isinstance(now, list | tuple)
+        and len(before) == len(now)
+    ):
+        for number, pair in enumerate(zip(before, now, strict=True), start=1):
+            yield from _differences(*pair, f"{key}[{number}]")
+    elif any(isinstance(each, np.ndarray | Mapping | list | tuple) for each in (before, now)):
+        if not (isinstance(before, np.ndarray) and np.array_equal(before, now)):
+            yield f"{key} has changed"
+    elif before != now:
+        yield f"{key} was {_shown(before)}, now {_shown(now)}"
+
+
+def _shown(value: Any) -> str:
+    if value is None:
+        return "not set"
+    return f"{value:.10g}" if isinstance(value, float) else f"'{value}'"
+
+
+def _refuse(dataset: Dataset, differences: list[str]) -> None:
+    if differences:
+        raise InputError(
+            f"{dataset.path} cannot be resumed: {'; '.join(differences[:_MOST_SHOWN])}. "
+            "Undo the change, or measure into a new file."
+        )

@@ -1,7 +1,0 @@
-"""Where on earth each reading is taken: from a satellite receiver, from gpsd, or as typed."""
-
-from wirefield.app.location.config import LocationConfig
-from wirefield.app.location.locator import Locator, open_locator
-from wirefield.app.location.typed import describe_location, location_note
-
-__all__ = ["LocationConfig", "Locator", "describe_location", "location_note", "open_locator"]

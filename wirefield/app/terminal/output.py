@@ -1,0 +1,54 @@
+"""What commands print: results on stdout, everything else on stderr."""
+
+import json
+import math
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wirefield.app.terminal.streams import as_shown
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(_plain(result), allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    """Arrays become lists, and what is not a finite number becomes null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    lines = [
+        ["" if cell is None else as_shown(str(cell), sys.stdout) for cell in row]
+        for row in (columns, *rows)
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+def quoted(path: Path) -> str:
+    """For a command that the user is invited to copy."""
+    if re.fullmatch(r"[\w./:+-]+", path.as_posix()):
+        return str(path)
+    return f'"{path}"' if sys.platform == "win32" else shlex.quote(str(path))
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,99 @@
+"""A result as the commands print it, and the exit status that goes with it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from wirefield.app.terminal.output import print_json, print_table, quoted
+from wirefield.core.quantities import format_duration, format_frequency, format_share
+
+if TYPE_CHECKING:
+    from wirefield.core.results import Emission, Result
+    from wirefield.dataset import Dataset
+
+
+def conclude(
+    result: "Result",
+    dataset: Path,
+    *,
+    as_json: bool,
+    strict: bool,
+    report: Path | None = None,
+    advice: str | None = None,
+    opened: "Dataset | None" = None,
+) -> None:
+    """Whoever has the dataset's readings `opened` saves a second check of all of them."""
+    from wirefield.dataset import open_dataset
+
+    opened = opened or open_dataset(dataset)
+    procedure, time_s = opened.header.procedure, opened.instrument_time_s
+    if as_json:
+        about = {"procedure": procedure, "dataset": dataset, "instrument_time_s": time_s}
+        print_json(about | result_json(result) | ({"report": report} if report else {}))
+    else:
+        print_result(result)
+        print(f"\nDataset: {dataset} ({format_duration(time_s)} of instrument time)")
+        if report:
+            print(f"Report:  {report}")
+        else:
+            print(advice or f"Next:    wirefield report {quoted(dataset)} --out report.html")
+    exit_unless_pass(result, strict)
+
+
+def exit_unless_pass(result: "Result", strict: bool) -> None:
+    if strict and result.verdict != "pass":
+        raise typer.Exit(1)
+
+
+def result_json(result: "Result") -> dict[str, Any]:
+    return {
+        "verdict": result.verdict,
+        "findings": result.findings,
+        "worst_margin_db": result.worst_margin_db,
+        "coverage": result.coverage,
+        "deviations": result.deviations,
+        "emissions": [_emission_json(each) for each in result.emissions],
+        "values": result.values,
+        "facts": dict(result.facts),
+        "tables": [vars(each) for each in result.tables],
+    }
+
+
+def print_result(result: "Result") -> None:
+    print(f"\n{result.title}: {result.verdict.upper()}" if result.verdict else f"\n{result.title}")
+    for finding in result.findings:
+        print(f"  {finding}")
+    print(f"  Coverage: {format_share(result.coverage)}")
+    for name, value in result.values.items():
+        print(f"  {name}: {value:.6g}")
+    if result.emissions:
+        print()
+        columns = ("Frequency", "Level", "Detector", "Limit", "Margin", "Outcome", "Where")
+        print_table(columns, map(_emission_row, result.emissions))
+    if result.deviations:
+        print("\nDepartures from the method:")
+        for deviation in result.deviations:
+            print(f"  - {deviation}")
+
+
+def _emission_row(each: "Emission") -> tuple[object, ...]:
+    judged = ("", "") if each.limit is None else (f"{each.limit:.1f}", f"{each.margin_db:+.1f} dB")
+    level = f"{each.level:.1f} {each.unit}"
+    return (
+        format_frequency(each.frequency_hz),
+        level,
+        each.detector,
+        *judged,
+        each.status,
+        each.where,
+    )
+
+
+def _emission_json(each: "Emission") -> dict[str, Any]:
+    return {
+        **vars(each),
+        "margin_db": each.margin_db,
+        "reading": vars(each.reading),
+        "terms": [vars(term) for term in each.terms],
+    }

@@ -1,0 +1,1 @@
+"""An analyser as a procedure sees it: requests in, checked captures out."""

@@ -1,0 +1,104 @@
+"""From the sweeps that were made to the captures that were asked for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wirefield.core.detectors import Detector
+from wirefield.core.quantities import format_duration
+from wirefield.core.readings import Capture, Mode, Settings
+from wirefield.core.trace import Trace
+from wirefield.core.units import Array, Unit
+from wirefield.instruments.analysers.capabilities import departures
+from wirefield.instruments.analysers.planning import Pass
+from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
+from wirefield.instruments.drivers.driver import Outcome, Sweep
+
+PLAIN_AVERAGE = (
+    "Average was read as the linear mean over the dwell, without the meter time constant of "
+    "CISPR 16-1-1: intermittent signals can read low."
+)
+_NO_DATA = "The analyser gave no valid level at some points, which are left unknown."
+
+
+def assemble(
+    request: Request, asked: Detector, used: Detector, plan: Pass, outcomes: Sequence[Outcome]
+) -> Capture:
+    """The capture for the detector `asked`, from the repeats of the pass that read `used`."""
+    first, made = outcomes[0], outcomes[0].sweep
+    levels = [outcome.levels_dbm[outcome.sweep.detectors.index(used)] for outcome in outcomes]
+    frequency_hz, time_s, dwell_s = first.frequency_hz, None, made.time_s / made.points
+    plain_average = used is Detector.AVERAGE and not made.cispr_average
+    if isinstance(request, Scan):
+        mode, level, dwell_s = Mode.SCAN, np.max(levels, axis=0), dwell_s * len(outcomes)
+        short = dwell_s < 0.98 * request.dwell_s
+    elif isinstance(request, Spot):
+        windows = (window for each in levels for window in _windows(each, plan))
+        level = np.array([_combined(window, used, made) for window in windows])
+        mode, level = Mode.SPOT, level[: request.count]
+        frequency_hz = np.full(request.count, frequency_hz[0])
+        dwell_s = made.time_s * (1 - plan.settling) / plan.readings
+        short = dwell_s < 0.98 * request.dwell_s
+    else:
+        mode, level = Mode.ZERO_SPAN, levels[0]
+        time_s = np.arange(made.points, dtype=np.float64) * dwell_s
+        short = made.time_s < 0.98 * request.duration_s
+
+    deviations = [
+        *departures((request.bandwidth_hz, asked), (made.bandwidth_hz, made.filter, used)),
+        *first.deviations,
+    ]
+    if plain_average and not isinstance(request, ZeroSpan):
+        deviations.append(PLAIN_AVERAGE)
+    if short:
+        deviations.append(
+            f"The analyser watched each point for {format_duration(dwell_s)}, less than was asked."
+        )
+    if np.isnan(level).any():
+        deviations.append(_NO_DATA)
+    return Capture(
+        mode=mode,
+        trace=Trace(frequency_hz, level, Unit.DBM),
+        time_s=time_s,
+        settings=Settings(
+            detector=used,
+            bandwidth_hz=made.bandwidth_hz,
+            filter=made.filter,
+            dwell_s=float(f"{dwell_s:.9g}"),
+            attenuation_db=made.gain.attenuation_db,
+            preamplifier=made.gain.preamplifier,
+            others={**first.others, "sweeps": str(len(outcomes))},
+        ),
+        deviations=tuple(deviations),
+    )
+
+
+def _windows(level: Array, plan: Pass) -> list[Array]:
+    settled = level[min(math.floor(len(level) * plan.settling), len(level) - plan.readings) :]
+    edges = np.linspace(0, len(settled), plan.readings + 1).round().astype(int)
+    return np.split(settled, edges[1:-1])
+
+
+def as_one(outcomes: Sequence[Outcome]) -> Outcome:
+    """Several fast sweeps as the one slow sweep that they stand for."""
+    first = outcomes[0]
+    by_detector = zip(*(outcome.levels_dbm for outcome in outcomes), strict=True)
+    return replace(
+        first,
+        sweep=replace(first.sweep, time_s=sum(outcome.sweep.time_s for outcome in outcomes)),
+        levels_dbm=tuple(
+            _combined(np.array(levels), detector, first.sweep)
+            for detector, levels in zip(first.sweep.detectors, by_detector, strict=True)
+        ),
+        overloaded=any(outcome.overloaded for outcome in outcomes),
+    )
+
+
+def _combined(levels: Array, detector: Detector, sweep: Sweep) -> Array:
+    """Along the first axis: a meter's highest value, or the mean of a detector that integrates."""
+    if detector is Detector.RMS or (detector is Detector.AVERAGE and not sweep.cispr_average):
+        per_decade = 10 if detector is Detector.RMS else 20
+        return np.asarray(per_decade * np.log10(np.mean(10 ** (levels / per_decade), axis=0)))
+    return np.asarray(levels.max(axis=0))

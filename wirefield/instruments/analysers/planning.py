@@ -1,0 +1,205 @@
+"""From a request to the sweeps that an instrument can make. Nothing here touches one."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
+
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_duration
+from wirefield.core.readings import Mode
+from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
+from wirefield.instruments.analysers.timing import (
+    METER_SETTLING_S,
+    least_dwell,
+    least_time,
+    points_needed,
+    scan_time,
+    widest_step,
+)
+from wirefield.instruments.drivers.driver import Sweep
+
+_MOST_HELD_SWEEPS = 10
+_POINTS_PER_READING = 10
+_STEPS_PER_BANDWIDTH = 4
+"""A carrier midway between steps then reads 0.4 dB low. With two steps it would be 1.5 dB."""
+
+
+@dataclass(frozen=True)
+class Pass:
+    """A sweep, and how its points become those of the request."""
+
+    sweep: Sweep
+    repeats: int = 1
+    """Held at their highest in a scan; one after another at a spot."""
+    readings: int = 1
+    """The readings of a spot that one sweep is cut into."""
+    settling: float = 0.0
+    """The leading share of a spot's sweep, dropped while the meter rises."""
+
+
+def band_of(request: Request) -> Band:
+    if isinstance(request, Scan):
+        return request.band
+    return Band(request.frequency_hz, request.frequency_hz)
+
+
+def check(request: Request) -> None:
+    """Refuse a request that means nothing."""
+    positive: dict[str, float] = {"bandwidth": request.bandwidth_hz}
+    if isinstance(request, Scan):
+        positive |= {"span": request.band.width_hz, "step": widest_step(request)}
+    elif isinstance(request, Spot):
+        positive |= {"dwell": request.dwell_s, "count": request.count}
+    else:
+        positive |= {"duration": request.duration_s, "number of points": request.points}
+    for name, value in (positive | {"number of detectors": len(request.detectors)}).items():
+        if not 0 < value < math.inf:
+            raise InputError(f"the {name} of a reading must be above zero, not {value:g}")
+
+
+def off_zero(scan: Scan, able: Capabilities) -> Scan:
+    if scan.band.start_hz or (step_hz := widest_step(scan)) <= 0:
+        return scan
+    start_hz = max(math.ceil(able.band.start_hz / step_hz), 1) * step_hz
+    if start_hz >= scan.band.stop_hz:
+        return scan
+    return replace(scan, band=Band(start_hz, scan.band.stop_hz))
+
+
+def split(scan: Scan, able: Capabilities) -> list[Scan]:
+    """Contiguous pieces of `scan`, as few as will each fit one sweep.
+
+    They share its hold, so that each frequency is watched as long as in one sweep of the whole.
+    """
+    scan_as_made = replace(scan, detectors=_substitutes(scan, able))
+    step_hz = _step(scan, able)
+    most_points = able.max_points
+    if dwell_s := least_dwell(scan_as_made):
+        in_time = int(able.longest_sweep_s / dwell_s)
+        most_points = max(min(most_points, in_time), able.min_points, 2)
+    by_points = (points_needed(scan.band.width_hz, step_hz) - 1) / (most_points - 1)
+    count = max(math.ceil(by_points), 1)
+    while True:
+        # On whole hertz, which is as fine as some instruments tune.
+        width_hz = scan.band.width_hz / count
+        inner = (float(round(scan.band.start_hz + width_hz * at)) for at in range(1, count))
+        bands = [Band(*ends) for ends in pairwise((scan.band.start_hz, *inner, scan.band.stop_hz))]
+        slowest_s = max(scan_time(replace(scan_as_made, band=band), 0) for band in bands)
+        points = max(points_needed(band.width_hz, step_hz) for band in bands)
+        if points <= most_points and slowest_s <= able.longest_sweep_s:
+            return [replace(scan, band=band, hold_s=scan.hold_s / count) for band in bands]
+        count += 1
+
+
+def passes(request: Request, able: Capabilities) -> list[Pass]:
+    """The passes that between them read every detector of `request`, or its substitute."""
+    detectors = _substitutes(request, able)
+    bandwidth_hz, shape = able.filter_for(request.bandwidth_hz)
+    in_receiver_mode = shape is Filter.SIX_DB and not isinstance(request, ZeroSpan)
+    together = able.detectors_per_pass if in_receiver_mode else 1
+    planned = []
+    for group in _groups(detectors, together, request):
+        sweep = Sweep(
+            mode=Mode.ZERO_SPAN,
+            band=band_of(request),
+            bandwidth_hz=bandwidth_hz,
+            filter=shape,
+            detectors=group,
+            cispr_average=able.cispr_average and in_receiver_mode and Detector.AVERAGE in group,
+            points=able.min_points,
+            time_s=0.0,
+        )
+        if isinstance(request, Scan):
+            planned.append(_scan_pass(replace(request, detectors=group), sweep, able))
+        elif isinstance(request, Spot):
+            planned.append(_spot_pass(request, sweep, able))
+        else:
+            planned.append(_zero_span_pass(request, sweep, able))
+    return planned
+
+
+@lru_cache(maxsize=256)
+def expected_time(request: Request, able: Capabilities | None = None) -> float:
+    """The seconds of sweeping that `request` takes on that analyser, or else on the quickest."""
+    if able is None:
+        return least_time(request)
+    pieces = split(off_zero(request, able), able) if isinstance(request, Scan) else [request]
+    return sum(plan.sweep.time_s * plan.repeats for each in pieces for plan in passes(each, able))
+
+
+def _groups(
+    detectors: tuple[Detector, ...], together: int, request: Request
+) -> list[tuple[Detector, ...]]:
+    """A bargraph's levels come unlabelled, and the order of CISPR average and RMS is not known."""
+    if isinstance(request, Spot) and {Detector.AVERAGE, Detector.RMS} <= set(detectors):
+        others = tuple(each for each in detectors if each is not Detector.RMS)
+        return [*_groups(others, together, request), (Detector.RMS,)]
+    return [detectors[at : at + together] for at in range(0, len(detectors), together)]
+
+
+def _substitutes(request: Request, able: Capabilities) -> tuple[Detector, ...]:
+    used = (able.detector_for(each, request.bandwidth_hz) for each in request.detectors)
+    return tuple(dict.fromkeys(used))
+
+
+def _step(scan: Scan, able: Capabilities) -> float:
+    bandwidth_hz, _ = able.filter_for(scan.bandwidth_hz)
+    if able.stepped:
+        return min(widest_step(scan), bandwidth_hz / _STEPS_PER_BANDWIDTH)
+    return scan.step_hz or min(scan.bandwidth_hz, bandwidth_hz) / 2
+
+
+def _within(points: int, able: Capabilities) -> int:
+    return min(max(points, able.min_points), able.max_points)
+
+
+def _scan_pass(scan: Scan, sweep: Sweep, able: Capabilities) -> Pass:
+    points = _within(points_needed(scan.band.width_hz, _step(scan, able)), able)
+    time_s = scan_time(scan, points)
+    # A long hold is a few slow sweeps: between fast ones the instrument is mostly not looking.
+    repeats = min(max(math.ceil(scan.hold_s / time_s), 1), _MOST_HELD_SWEEPS)
+    time_s = max(time_s, scan.hold_s / repeats)
+    if time_s > able.longest_sweep_s:
+        repeats = math.ceil(time_s * repeats / able.longest_sweep_s)
+        time_s = able.longest_sweep_s
+    # Scanned faster than this, the meter of the CISPR average would not reach a carrier's level.
+    metered = sweep.cispr_average and time_s / points >= METER_SETTLING_S
+    sweep = replace(sweep, mode=Mode.SCAN, points=points, time_s=time_s, cispr_average=metered)
+    return Pass(sweep, repeats)
+
+
+def _spot_pass(spot: Spot, sweep: Sweep, able: Capabilities) -> Pass:
+    metered = sweep.cispr_average or Detector.QUASI_PEAK in sweep.detectors
+    settling_s = max(METER_SETTLING_S - spot.dwell_s, 0.0) if metered else 0.0
+    _require_time(settling_s + spot.dwell_s, able)
+    if able.detectors_per_pass > 1 and sweep.filter is Filter.SIX_DB:
+        bargraph = replace(sweep, mode=Mode.SPOT, points=1, time_s=settling_s + spot.dwell_s)
+        return Pass(bargraph, repeats=spot.count)
+    fit = min(
+        (able.longest_sweep_s - settling_s) / spot.dwell_s,
+        able.max_points / _POINTS_PER_READING - settling_s / spot.dwell_s,
+    )
+    repeats = math.ceil(spot.count / max(int(fit), 1))
+    readings = math.ceil(spot.count / repeats)
+    time_s = settling_s + readings * spot.dwell_s
+    points = math.ceil(time_s / spot.dwell_s) * _POINTS_PER_READING
+    points = _within(math.ceil(max(points, able.min_points) / readings) * readings, able)
+    sweep = replace(sweep, points=points, time_s=time_s)
+    return Pass(sweep, repeats, readings, settling_s / time_s)
+
+
+def _zero_span_pass(request: ZeroSpan, sweep: Sweep, able: Capabilities) -> Pass:
+    _require_time(request.duration_s, able)
+    return Pass(replace(sweep, points=_within(request.points, able), time_s=request.duration_s))
+
+
+def _require_time(time_s: float, able: Capabilities) -> None:
+    if time_s > able.longest_sweep_s:
+        raise InputError(
+            f"the analyser cannot watch one frequency for {format_duration(time_s)} at a stretch: "
+            f"ask for {format_duration(able.longest_sweep_s)} or less"
+        )

@@ -1,0 +1,82 @@
+"""Whether what an instrument did is near enough to what it was asked to be kept."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from wirefield.core.detectors import Detector
+from wirefield.core.quantities import format_duration, format_frequency
+from wirefield.core.readings import Mode
+from wirefield.core.units import Array
+from wirefield.instruments.drivers.driver import Driver, Outcome, Sweep
+
+LOWEST_DBM, HIGHEST_DBM = -195.0, 60.0
+"""Beyond these lie the marks for no data: −200, −999, 9.91E37."""
+NEXT_FILTER_RATIO = 3.4
+_MOST_TOP_UPS = 100
+_ATTENUATOR_ROUNDING_DB = 5.0
+
+
+def require_as_asked(driver: Driver, asked: Sweep, made: Sweep) -> None:
+    """Refuse settings that spoil a reading. Harmless rounding is kept, and recorded."""
+    tuning_hz = max(asked.bandwidth_hz / 20, 1.0)
+    if asked.mode is Mode.SCAN:
+        # A receiver's last step may fall short.
+        tuning_hz = max(tuning_hz, asked.band.width_hz / (asked.points - 1))
+    checks: dict[str, tuple[bool, Callable[[Sweep], object]]] = {
+        "frequency": (
+            abs(made.band.start_hz - asked.band.start_hz) <= tuning_hz
+            and abs(made.band.stop_hz - asked.band.stop_hz) <= tuning_hz,
+            lambda sweep: sweep.band,
+        ),
+        "detector": (made.detectors == asked.detectors, lambda sweep: ", ".join(sweep.detectors)),
+        "filter": (made.filter is asked.filter, lambda sweep: sweep.filter),
+        "bandwidth": (
+            0.98 <= made.bandwidth_hz / asked.bandwidth_hz <= NEXT_FILTER_RATIO,
+            lambda sweep: format_frequency(sweep.bandwidth_hz),
+        ),
+        "number of points": (
+            made.points >= (asked.points if asked.mode is Mode.SCAN else asked.points / 2),
+            lambda sweep: sweep.points,
+        ),
+        "input": (
+            made.gain.attenuation_db >= asked.gain.attenuation_db - _ATTENUATOR_ROUNDING_DB
+            and made.gain.preamplifier <= asked.gain.preamplifier,
+            lambda sweep: sweep.gain,
+        ),
+    }
+    for name, (is_good, show) in checks.items():
+        if not is_good:
+            raise driver.error(
+                f"did not take its {name}: {show(asked)} was set and {show(made)} read back. "
+                "Preset the instrument and try again"
+            )
+
+
+def can_top_up(sweep: Sweep) -> bool:
+    """Whether several fast sweeps amount to one slow one. With a meter, they read low."""
+    metered = sweep.cispr_average or Detector.QUASI_PEAK in sweep.detectors
+    return sweep.mode is Mode.SCAN and not metered
+
+
+def validated(driver: Driver, asked: Sweep, outcome: Outcome) -> Outcome:
+    """`outcome` with NaN for every level that is not one."""
+    require_as_asked(driver, asked, outcome.sweep)
+    made_s = outcome.sweep.time_s
+    if made_s < asked.time_s * (1 / _MOST_TOP_UPS if can_top_up(asked) else 0.9):
+        raise driver.error(
+            f"did not take its sweep time: {format_duration(asked.time_s)} was set and "
+            f"{format_duration(made_s)} read back. Preset the instrument and try again"
+        )
+    for level in outcome.levels_dbm:
+        if not len(level) == len(outcome.frequency_hz) == outcome.sweep.points:
+            raise driver.error(f"sent {len(level)} points for a sweep of {outcome.sweep.points}")
+    levels = tuple(map(_known, outcome.levels_dbm))
+    if any(np.isnan(level).all() for level in levels):
+        raise driver.error("sent a trace with no valid level. Look for a message on its screen")
+    return replace(outcome, levels_dbm=levels)
+
+
+def _known(level: Array) -> Array:
+    return np.where((level > LOWEST_DBM) & (level < HIGHEST_DBM), level, np.nan)

@@ -1,0 +1,100 @@
+"""Which driver serves which instrument."""
+
+from collections.abc import Iterator
+from importlib.metadata import EntryPoint, entry_points
+
+from wirefield.core.errors import InputError, suggestion
+from wirefield.core.readings import Identity
+from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.drivers.anritsu import Anritsu
+from wirefield.instruments.drivers.driver import Driver
+from wirefield.instruments.drivers.fieldfox import FieldFox
+from wirefield.instruments.drivers.keysight import KeysightX
+from wirefield.instruments.drivers.rigol import Rigol
+from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
+from wirefield.instruments.drivers.rs_receiver import RohdeSchwarzReceiver
+from wirefield.instruments.drivers.siglent import Siglent
+from wirefield.instruments.drivers.tinysa import TinySA
+
+ENTRY_POINT_GROUP = "wirefield.drivers"
+BUILT_IN: tuple[type[Driver], ...] = (
+    RohdeSchwarz,
+    RohdeSchwarzReceiver,
+    KeysightX,
+    FieldFox,
+    Siglent,
+    Rigol,
+    Anritsu,
+    TinySA,
+)
+
+_MODELS = {
+    "fsv": Identity("Rohde&Schwarz", "FSV-7"),
+    "fsw": Identity("Rohde&Schwarz", "FSW-26"),
+    "fpl": Identity("Rohde&Schwarz", "FPL1003"),
+    "fsl": Identity("Rohde&Schwarz", "FSL-6"),
+    "esr": Identity("Rohde&Schwarz", "ESR-7"),
+    "esrp": Identity("Rohde&Schwarz", "ESRP-3"),
+    "esw": Identity("Rohde&Schwarz", "ESW-26"),
+    "esu": Identity("Rohde&Schwarz", "ESU-8"),
+    "esci": Identity("Rohde&Schwarz", "ESCI-3"),
+    "espi": Identity("Rohde&Schwarz", "ESPI-3"),
+    "n9010": Identity("Keysight Technologies", "N9010B"),
+    "n9030": Identity("Keysight Technologies", "N9030B", options=("526",)),
+    "n9038": Identity("Keysight Technologies", "N9038A", options=("508",)),
+    "ssa3000x-plus": Identity("Siglent Technologies", "SSA3032X Plus"),
+    "dsa832e": Identity("Rigol Technologies", "DSA832E"),
+    "ssa3000x": Identity("Siglent Technologies", "SSA3032X"),
+    "dsa815": Identity("Rigol Technologies", "DSA815"),
+    "tinysa": Identity("", "tinySA Ultra"),
+    "tinysa-basic": Identity("", "tinySA"),
+    "ms2721": Identity("Anritsu", "MS2721B"),
+    "fieldfox": Identity("Keysight Technologies", "N9918A"),
+}
+
+
+def capabilities_for(model: str) -> Capabilities:
+    """What the simulated model of that name can do. No instrument is touched."""
+    if model not in _MODELS:
+        raise InputError(f"unknown model '{model}'. {suggestion(model, _MODELS)}")
+    return driver_for(_MODELS[model]).describe(_MODELS[model])
+
+
+def driver_named(name: str) -> type[Driver]:
+    built_in = {driver.name: driver for driver in BUILT_IN}
+    if name in built_in:
+        return built_in[name]
+    added = entry_points(group=ENTRY_POINT_GROUP)
+    if name in added.names:
+        return _load(added[name])
+    raise InputError(f"unknown driver '{name}'. {suggestion(name, [*built_in, *added.names])}")
+
+
+def driver_for(identity: Identity) -> type[Driver]:
+    for driver in _drivers():
+        if driver.drives(identity):
+            return driver
+    raise InputError(
+        f"there is no driver for the {identity.maker} {identity.model}. If it speaks like a "
+        f"family that has one, set `driver` in the bench ({', '.join(d.name for d in BUILT_IN)}); "
+        'otherwise use resource = "manual".'
+    )
+
+
+def _drivers() -> Iterator[type[Driver]]:
+    """Other packages' come last, so that a broken one cannot stop a bench that never needs it."""
+    yield from BUILT_IN
+    yield from map(_load, entry_points(group=ENTRY_POINT_GROUP))
+
+
+def _load(entry: EntryPoint) -> type[Driver]:
+    try:
+        driver = entry.load()
+    except Exception as error:
+        raise InputError(
+            f"the driver '{entry.name}' ({entry.value}) cannot be loaded: {error}. "
+            "Mend or uninstall its package."
+        ) from error
+    if not (isinstance(driver, type) and issubclass(driver, Driver)):
+        raise InputError(f"the driver '{entry.name}' ({entry.value}) is not a Driver class")
+    return driver

@@ -1,0 +1,1 @@
+"""The connection to an instrument: ports, commands and replies, SCPI, and transcripts."""

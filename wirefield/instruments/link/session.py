@@ -1,0 +1,161 @@
+"""Commands and replies, on a connection that is never trusted again after a fault."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from wirefield.core.errors import InstrumentError, LinkError, WirefieldError
+from wirefield.core.quantities import format_duration
+from wirefield.instruments.config import LinkConfig
+from wirefield.instruments.link.ports import Port, SerialPort, VisaPort, serial_address
+
+ATTEMPTS = 3
+_LONGEST_BLOCK_BYTES = 1 << 26
+
+T = TypeVar("T")
+
+
+class Link(ABC):
+    """Any failure is a `LinkError`, and the next command opens a new connection."""
+
+    def __init__(self, resource: str, timeout_s: float) -> None:
+        self.resource = resource
+        self.timeout_s = timeout_s
+
+    @abstractmethod
+    def write(self, command: str, end: str = "\n") -> None: ...
+
+    @abstractmethod
+    def read(self, extra_s: float = 0.0, end: str = "\n") -> str:
+        """The text up to `end`, for which `extra_s` is allowed beyond the usual time-out."""
+
+    @abstractmethod
+    def read_block(self) -> bytes:
+        """The contents of an IEEE 488.2 definite-length block."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def go_to_local(self) -> None:  # noqa: B027
+        """Send the bus's own go-to-local message, where the transport and back end have one."""
+
+    def pause(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def query(self, command: str, extra_s: float = 0.0) -> str:
+        self.write(command)
+        return self.read(extra_s)
+
+    def persist(self, work: Callable[[], T], warn: Callable[[str], None] = lambda _: None) -> T:
+        """The result of `work`, which is tried again on a new connection if it fails."""
+        for attempt in range(ATTEMPTS - 1):
+            try:
+                return work()
+            except InstrumentError as error:
+                warn(f"{error} Trying again.")
+                self.close()
+                if isinstance(error, LinkError):
+                    self.pause(self.timeout_s * attempt / 5)
+        return work()
+
+
+class LiveLink(Link):
+    def __init__(self, config: LinkConfig, baud_rate: int = 9600) -> None:
+        super().__init__(config.resource, config.timeout)
+        self._library = config.visa_library
+        self._baud_rate = baud_rate
+        self._port: Port | None = None
+        self._command = ""
+
+    def write(self, command: str, end: str = "\n") -> None:
+        self._command = command
+        with self._connected(self.timeout_s) as port:
+            port.write((command + end).encode("latin-1"))
+
+    def read(self, extra_s: float = 0.0, end: str = "\n") -> str:
+        timeout_s = self.timeout_s + extra_s
+        with self._connected(timeout_s) as port:
+            data = port.read_until(end.encode(), timeout_s)
+            if not port.framed and not data.strip(b"\r\n\0"):
+                # The terminator of the block before, which is not waited for: it may never come.
+                data = port.read_until(end.encode(), timeout_s)
+        return data.decode("latin-1").replace("\0", "").removesuffix(end).strip()
+
+    def read_block(self) -> bytes:
+        with self._connected(self.timeout_s) as port:
+            if not port.framed:
+                return _block(lambda count: port.read_exactly(count, self.timeout_s))
+            reply = bytearray(port.read_until(b"\n", self.timeout_s))
+
+            def next_bytes(count: int) -> bytes:
+                if len(reply) < count:
+                    raise ValueError("the block is cut short")
+                data = bytes(reply[:count])
+                del reply[:count]
+                return data
+
+            block = _block(next_bytes)
+            if reply.strip(b"\r\n\0"):
+                raise ValueError("the block is longer than its header says")
+            return block
+
+    def go_to_local(self) -> None:
+        if isinstance(self._port, VisaPort):
+            self._port.go_to_local()
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        if port:
+            with suppress(Exception):
+                port.close()
+
+    @contextmanager
+    def _connected(self, timeout_s: float) -> Iterator[Port]:
+        try:
+            self._port = self._port or self._open()
+            yield self._port
+        except BaseException as error:
+            # After Ctrl-C too: a reply still on its way would answer the next query.
+            was_open = self._port is not None
+            self.close()
+            # The back ends raise anything from OSError to a bare Exception.
+            if isinstance(error, WirefieldError) or not isinstance(error, Exception):
+                raise
+            raise LinkError(self._explain(error, was_open, timeout_s)) from error
+
+    def _open(self) -> Port:
+        if address := serial_address(self.resource):
+            return SerialPort(address, self._baud_rate, self.timeout_s)
+        return VisaPort(self.resource, self._library, self.timeout_s)
+
+    def _explain(self, error: Exception, was_open: bool, timeout_s: float) -> str:
+        reason = " ".join(str(getattr(error, "strerror", None) or error).split())
+        if not was_open or isinstance(error, ConnectionRefusedError):
+            return (
+                f"{self.resource} cannot be reached ({reason or 'no answer'}). Check the address "
+                "and the cable, and that the instrument is on and no other program holds it."
+            )
+        if isinstance(error, TimeoutError):
+            reason = f"no complete reply in {format_duration(timeout_s)}"
+        return (
+            f"{self.resource} failed at '{self._command[:60]}' ({reason or 'connection lost'}). "
+            "Check the instrument and its cable, or raise `timeout` in the bench."
+        )
+
+
+def _block(next_bytes: Callable[[int], bytes]) -> bytes:
+    mark = next_bytes(1)
+    for _ in "\r\n":
+        if mark in b"\r\n":
+            mark = next_bytes(1)
+    digits = next_bytes(1) if mark == b"#" else b""
+    if not digits.isdigit():
+        raise ValueError("the reply is not a data block")
+    if digits == b"0":
+        raise ValueError("the instrument has no valid data")
+    length = next_bytes(int(digits))
+    if not length.isdigit() or int(length) > _LONGEST_BLOCK_BYTES:
+        raise ValueError("the block's header is corrupt")
+    return next_bytes(int(length))
