@@ -27,9 +27,10 @@ def pinned():
 
 def offered():
     lines = {*_commands(get_command(app), "wirefield")}
-    lines |= {*_keys("bench", keys_of(BenchConfig)), *_keys("site", keys_of(Site))}
+    lines |= {*_keys("bench", keys_of(BenchConfig, older=True))}
+    lines |= {*_keys("site", keys_of(Site, older=True))}
     for name in catalogue.METHODS:
-        lines |= {*_keys(f"plan {name}", keys_of(catalogue.built_in(name).plan))}
+        lines |= {*_keys(f"plan {name}", keys_of(catalogue.built_in(name).plan, older=True))}
     lines |= {f"limit {name}" for name in (*limit_names(), *mask_names())}
     lines |= {f"model {name}" for name in MODELS}
     for module in map(importlib.import_module, PUBLIC_MODULES):

@@ -3,7 +3,8 @@
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
@@ -12,8 +13,10 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    TypeAdapter,
     ValidationError,
     ValidationInfo,
+    model_validator,
 )
 
 from wirefield.core import quantities
@@ -29,6 +32,22 @@ _MOST_ERRORS_SHOWN = 5
 _PASTED_SPACE = re.compile(r"[\xa0\u2000-\u200b\u202f\u3000]")
 
 
+@dataclass(frozen=True)
+class OlderSpelling:
+    """Marks a key that another has replaced. It is still read, but is no longer offered.
+
+        loop: Annotated[Literal["upright", "three-axes"] | None, OlderSpelling("axes", f)] = None
+
+    Its value is checked against its own type, converted, and moved to the key `of`. So code
+    reads that key alone.
+    """
+
+    of: str
+    convert: Callable[[Any], Any] = lambda value: value
+    """Gives the value of the present key, as a person would type it. It gives `...` where the
+    older value says too little for that: the value then stays under the older key."""
+
+
 class Section(BaseModel):
     """A table in a TOML file. A field's docstring is its help text, in files and in forms."""
 
@@ -39,6 +58,62 @@ class Section(BaseModel):
         allow_inf_nan=False,
         defer_build=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_present_spelling(cls, data: Any) -> Any:
+        return respelt(cls, data) if isinstance(data, Mapping) else data
+
+
+def older_spellings(model: type[BaseModel]) -> dict[str, OlderSpelling]:
+    """The keys of `model` that others have replaced, by name."""
+    return {
+        name: mark
+        for name, field in model.model_fields.items()
+        for mark in field.metadata
+        if isinstance(mark, OlderSpelling)
+    }
+
+
+def other_spellings(model: type[BaseModel], key: str) -> set[str]:
+    """The other keys of `model` that mean what `key` means."""
+    older = older_spellings(model)
+    present = older[key].of if key in older else key
+    return {present, *(name for name, mark in older.items() if mark.of == present)} - {key}
+
+
+def respelt(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
+    """`data` with the value of each older key moved to the key that replaced it.
+
+    A value that is not valid stays where it is, so that the error names the key that was typed.
+    """
+    present = dict(data)
+    for name, mark in older_spellings(model).items():
+        if data.get(name) is None:
+            continue
+        try:
+            value = mark.convert(_read_key(model, name, data[name]))
+            if value is ...:
+                continue
+            given = present.get(mark.of)
+            if given is not None and (
+                value is None
+                or _read_key(model, mark.of, given) != _read_key(model, mark.of, value)
+            ):
+                raise InputError(
+                    f"'{name}' is an older spelling of '{mark.of}', and the two disagree. "
+                    f"Remove '{name}'."
+                )
+        except ValidationError:
+            continue
+        del present[name]
+        if value is not None:
+            present[mark.of] = value
+    return present
+
+
+def _read_key(model: type[BaseModel], name: str, value: Any) -> Any:
+    return TypeAdapter(model.model_fields[name].rebuild_annotation()).validate_python(value)
 
 
 def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
@@ -102,7 +177,9 @@ def validate(model: type[S], data: Mapping[str, Any], source: str, folder: Path 
 
 def as_written(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
     """Valid `data` with its defaults filled in, and its paths left relative, fit to be stored."""
-    return model.model_validate(data).model_dump(mode="json", by_alias=True)
+    valid = model.model_validate(data)
+    unused = {name for name in older_spellings(model) if getattr(valid, name) is None}
+    return valid.model_dump(mode="json", by_alias=True, exclude=unused)
 
 
 def _explain(model: type[BaseModel], problem: "ErrorDetails") -> str:
@@ -126,7 +203,12 @@ def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> set[str]:
         fields = [each.model_fields[step] for each in models if step in each.model_fields]
         if fields:
             models = [inner for field in fields for inner in _models_in(field.annotation)]
-    return {field.alias or name for each in models for name, field in each.model_fields.items()}
+    return {
+        field.alias or name
+        for table in models
+        for name, field in table.model_fields.items()
+        if name not in older_spellings(table)
+    }
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -18,7 +18,7 @@ from wirefield.app.console.vetting import Vetting
 from wirefield.app.jobs.job import Job
 from wirefield.app.jobs.plan_keys import commented_toml, toml_value
 from wirefield.app.jobs.scaffold import BENCH, PLAN, example_keys, write_example
-from wirefield.core.config import parse_toml
+from wirefield.core.config import other_spellings, parse_toml, respelt
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.wording import describe_position, describe_setup
@@ -109,15 +109,20 @@ class Plans:
     def edit(self, name: str, bench: str, typed: Json) -> str:
         """Keys that have not changed stay as they are written, and so do the comments."""
         path, data, text = self._open(name)
-        form = _form_of(self._vetting.procedure(data["procedure"], path))
-        before, after = (out_of_form(form, each) or {} for each in (into_form(form, data), typed))
+        procedure = self._vetting.procedure(data["procedure"], path)
+        form = _form_of(procedure)
+        shown = into_form(form, respelt(procedure.plan, data))
+        before, after = (out_of_form(form, values) or {} for values in (shown, typed))
         if bench != self._bench_of(path, data):
             after["bench"] = self._bench_key(bench, path)
         document = tomlkit.parse(text)
-        for key in before.keys() - after.keys():
-            del document[key]
-        for key in (key for key in after if after[key] != before.get(key)):
-            _set(document, key, after[key])
+        for key in (key for key in before | after if after.get(key) != before.get(key)):
+            for spelling in other_spellings(procedure.plan, key):
+                document.pop(spelling, None)
+            if key in after:
+                _set(document, key, after[key])
+            else:
+                document.pop(key, None)
         self._save(path, tomlkit.dumps(document))
         return name
 
@@ -141,7 +146,7 @@ class Plans:
         return {
             "title": procedure.title,
             "controls": [asdict(each) for each in form.inner],
-            "values": into_form(form, data),
+            "values": into_form(form, respelt(procedure.plan, data)),
             "bench": bench,
             "benches": self.listing()["benches"],
             "limits": [*limit_names(), *mask_names()],

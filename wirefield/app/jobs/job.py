@@ -1,7 +1,7 @@
 """A plan file with all that it names, loaded and checked before any instrument is touched."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.app.bench.config import Bench, load_bench
 from wirefield.app.bench.motors import check_travel
-from wirefield.core.config import as_written, parse_toml, validate
+from wirefield.core.config import as_written, other_spellings, parse_toml, validate
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.text import decode, read_bytes
 from wirefield.dataset import Attachment
@@ -50,13 +50,22 @@ def load_plan(
     data = parse_toml(text, str(path))
     for key, value in (overrides or {}).items():
         _override(data, key, value)
-    return make_job(data, str(path), path.parent, text, bench)
+    return make_job(data, str(path), path.parent, text, bench, overridden=overrides or ())
 
 
 def make_job(
-    data: Mapping[str, Any], source: str, folder: Path, text: str = "", bench: Bench | None = None
+    data: Mapping[str, Any],
+    source: str,
+    folder: Path,
+    text: str = "",
+    bench: Bench | None = None,
+    *,
+    overridden: Collection[str] = (),
 ) -> Job:
+    """Checks and rehearses a plan. A key in `overridden` replaces its other spellings."""
     procedure, script = _procedure(data, source, folder)
+    replaced = {name for key in overridden for name in other_spellings(procedure.plan, key)}
+    data = {key: value for key, value in data.items() if key in overridden or key not in replaced}
     plan: Plan = validate(procedure.plan, data, source, folder)
     bench = bench or load_bench(plan.bench)
     try:

@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator
 from pydantic.fields import FieldInfo
 
 from wirefield.core import quantities
+from wirefield.core.config import older_spellings, respelt
 from wirefield.core.units import Level
 
 _WRITERS: dict[object, Callable[[float], str]] = {
@@ -37,8 +38,13 @@ class Key:
     """Its type, with the validators that read it."""
 
 
-def keys_of(model: type[BaseModel]) -> tuple[Key, ...]:
-    return tuple(_key(field.alias or name, field) for name, field in model.model_fields.items())
+def keys_of(model: type[BaseModel], *, older: bool = False) -> tuple[Key, ...]:
+    """The keys that are offered. With `older`, also the older spellings that are still read."""
+    return tuple(
+        _key(field.alias or name, field, older)
+        for name, field in model.model_fields.items()
+        if older or name not in older_spellings(model)
+    )
 
 
 def commented_toml(model: type[BaseModel], values: Mapping[str, Any]) -> str:
@@ -47,6 +53,7 @@ def commented_toml(model: type[BaseModel], values: Mapping[str, Any]) -> str:
     inherited = Counter(
         name for base in model.__mro__ for name in getattr(base, "model_fields", ())
     )
+    values = respelt(model, values)
     keys = sorted(keys_of(model), key=lambda key: 0 if key.name in values else inherited[key.name])
     return "\n".join("".join(f"{line}\n" for line in _lines(key, values)) for key in keys)
 
@@ -88,7 +95,7 @@ def _lines(key: Key, values: Mapping[str, Any]) -> Iterator[str]:
         yield textwrap.indent(f"{key.name} = {shown}".rstrip(), "# ")
 
 
-def _key(name: str, field: FieldInfo) -> Key:
+def _key(name: str, field: FieldInfo, older: bool) -> Key:
     parts = [*field.metadata, *_parts(field.annotation)]
     models = [each for each in parts if isinstance(each, type) and issubclass(each, BaseModel)]
     enums = [each for each in parts if isinstance(each, type) and issubclass(each, Enum)]
@@ -104,7 +111,7 @@ def _key(name: str, field: FieldInfo) -> Key:
         required=field.is_required(),
         default=_as_typed(default, field),
         choices=tuple(map(str, choices)),
-        inner=keys_of(models[0]) if models else (),
+        inner=keys_of(models[0], older=older) if models else (),
         annotation=field.rebuild_annotation(),
     )
 

@@ -1,15 +1,16 @@
 """A substitution plan, and the far field that it must keep to."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wirefield.analysis.uncertainty import Contribution
 from wirefield.core.bands import Band
-from wirefield.core.config import Decibels, Distance, Frequency
+from wirefield.core.config import Decibels, Distance, Frequency, OlderSpelling
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import SPEED_OF_LIGHT
+from wirefield.procedures.common.lines import WireHeight
 from wirefield.procedures.methods.nb30.corrections import Purpose
 from wirefield.procedures.survey import SurveyPlan
 
@@ -28,8 +29,12 @@ class SubstitutionPlan(SurveyPlan):
     """What to call the measuring antenna's place."""
     distance: Distance = Field(default=30.0, ge=3, le=1000)
     """Horizontal. Four wavelengths or 30 m; one wavelength is accepted, with a note."""
-    overhead_line: bool = False
-    """The distance is from under a line, not from a wall."""
+    line_height: WireHeight | None = None
+    """Of an overhead line. The distance is then from under the line, and is still horizontal."""
+    # `true` gives no height, so it cannot become a `line_height`.
+    overhead_line: Annotated[
+        bool | None, OlderSpelling("line_height", lambda overhead: ... if overhead else None)
+    ] = None
     antennas: tuple[str, ...] = Field(min_length=1)
     """The bench's signal paths for the generator: each an antenna, a 10 dB pad and a cable."""
     substitutions: int = Field(default=3, ge=1, le=100)
@@ -47,6 +52,10 @@ class SubstitutionPlan(SurveyPlan):
 
     def limits(self) -> Mapping[str, str]:
         return {"limit": self.limit, "field": self.field_limit}
+
+    @property
+    def is_under_a_line(self) -> bool:
+        return bool(self.line_height or self.overhead_line)
 
     @property
     def far_field_from_hz(self) -> float:

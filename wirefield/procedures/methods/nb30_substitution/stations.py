@@ -125,7 +125,7 @@ def stations(
     require_throughout(apparatus.limit, plan.band)
     require_standard_distance(apparatus.limits["field"], plan.band)
     position = Position(
-        plan.place, plan.distance, Origin.LINE if plan.overhead_line else Origin.WALL
+        plan.place, plan.distance, Origin.LINE if plan.is_under_a_line else Origin.WALL
     )
     for part, width_hz in cispr_parts(plan.band):
         factor = factors.get(width_hz)
