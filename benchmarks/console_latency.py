@@ -4,12 +4,12 @@ That takes in storing the reading, correcting it, sending it over loopback and p
 headless Chromium at a phone's size.
 """
 
-import shutil
 import statistics
 import tempfile
 from pathlib import Path
 
 from benchmarks.costs import Row
+from tests.console.chromium import find_chromium
 from wirefield.app.console.server import open_console
 from wirefield.app.jobs.scaffold import write_example
 from wirefield.dataset import open_dataset
@@ -17,7 +17,6 @@ from wirefield.dataset import open_dataset
 TRACES = 20
 PHONE_SLOWDOWN = 4
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 _SCRIPT = f"""
 from wirefield.core.bands import Band
 from wirefield.core.results import Result
@@ -45,10 +44,6 @@ _NOTE_EACH_PAINT = """
 window.paints = [];
 addEventListener("painted", () => setTimeout(() => paints.push(Date.now())));
 """
-
-
-def find_chromium() -> str | None:
-    return next(filter(None, map(shutil.which, _BROWSERS)), None)
 
 
 def measure() -> list[Row]:

@@ -3,80 +3,16 @@
 Each site is measured through the R&S driver and the simulated FSV. Only the dataset is left out.
 """
 
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
-from pathlib import Path
 from statistics import median
 
 from benchmarks.costs import Row
-from benchmarks.sites import BAND, FULL_TRANSFER, LIMIT, POSE, SPARSE, Trial, trial
-from wirefield.analysis.apparatus import Apparatus
-from wirefield.calibration import Cable, CalibrationTable, Loop, SignalPath
-from wirefield.core.detectors import Detector
-from wirefield.core.results import Result, Verdict
-from wirefield.instruments import open_analyser
-from wirefield.procedures.engine.run import Run
-from wirefield.procedures.survey import Station, Survey, SurveyPlan, judge
-from wirefield.sim import KIT_PATHS, SimulatedOperator, World, certificate
-from wirefield.sim.instruments import serve
+from benchmarks.sites import FULL_TRANSFER, SPARSE, Trial, trial
+from tests.procedures.searching import Score, score
+from wirefield.core.results import Verdict
 
 SITES = 200
 _NEAR_THE_LIMIT_DB = 4.0
-
-STATION = Station(
-    where="front",
-    band=BAND,
-    poses=(POSE,),
-    limit=LIMIT,
-    limit_detector=Detector.QUASI_PEAK,
-    detector=Detector.QUASI_PEAK,
-)
-
-
-@dataclass(frozen=True)
-class Score:
-    verdict: Verdict
-    worst_margin_db: float
-    time_s: float
-
-
-class Memory(Apparatus):
-    """A store for the run, and then the record for the verdict."""
-
-    def __init__(self) -> None:
-        loop, cable = (
-            CalibrationTable(each.frequency_hz, each.values, each.unit)
-            for each in map(certificate, KIT_PATHS["loop"])
-        )
-        path = SignalPath("loop", (Loop(table=loop, magnetic=True), Cable(table=cable)))
-        super().__init__({"loop": path}, {"limit": LIMIT})
-        self.by_label = defaultdict(list)
-
-    def add(self, readings) -> None:
-        self.by_label[readings[0].label] += readings
-
-    def stored(self, key):
-        return []
-
-    def readings(self, label, **_):
-        return self.by_label[label]
-
-
-def survey(site_trial: Trial, final: str, model: str = "fsv") -> tuple[Result, Memory]:
-    plan = SurveyPlan(
-        procedure="", bench=Path(), start=BAND.start_hz, stop=BAND.stop_hz, final=final
-    )
-    world, memory = World(site_trial.site), Memory()
-    with serve(world, model) as server, open_analyser(server.resource) as analyser:
-        Survey(Run(memory, analyser, SimulatedOperator(world), memory), plan).measure([STATION])
-    return judge(memory, plan, [STATION]).result(title="", method=""), memory
-
-
-def score(site_trial: Trial, final: str) -> Score:
-    result, memory = survey(site_trial, final)
-    time_s = sum(each.duration_s for own in memory.by_label.values() for each in own)
-    return Score(result.verdict, result.worst_margin_db, time_s)
 
 
 def _contest(seed: int) -> tuple[Trial, dict[str, Score]]:

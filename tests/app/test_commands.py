@@ -131,6 +131,7 @@ def test_a_recorded_sweep_replays_to_the_same_levels(cli, out, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_runs_side_by_side_fail_if_one_does_and_a_run_counts_once(cli, plan, out, tmp_path):
     other, page = tmp_path / "other.h5", tmp_path / "both.html"
     cli("run", plan, "--out", out)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import h5py
 import pytest
 
+from tests.marks import slow_only
 from wirefield import StoppedError, open_dataset, run
 from wirefield.procedures.catalogue import METHODS
 
@@ -13,6 +14,10 @@ RESULT_KEYS = {
     "procedure", "dataset", "verdict", "worst_margin_db", "coverage", "instrument_time_s",
     "deviations", "emissions",
 }  # fmt: skip
+SLOW_METHODS = (
+    "fcc-in-home", "fcc-overhead", "fcc-underground", "radiated", "coupling-loss", "crc-lab",
+    "conducted", "nb30-substitution", "k60", "wpt-harmonics", "noise-rise",
+)  # fmt: skip
 
 
 @dataclass
@@ -26,7 +31,7 @@ class StopsAfter:
             raise KeyboardInterrupt
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", slow_only(METHODS, SLOW_METHODS))
 def test_init_dry_run_stop_resume_assess_and_report(cli, tmp_path, method):
     plan, out = tmp_path / "plan.toml", tmp_path / "run.h5"
     assert cli("init", method, tmp_path).returncode == 0

@@ -128,6 +128,7 @@ def test_an_interruption_at_every_prompt(job, undisturbed, out, interruption):
     assert bool(sitting.dataset.withdrawn) == (interruption == Repeat())
 
 
+@pytest.mark.slow
 def test_a_skip_at_any_prompt_holds_on_resuming(job, undisturbed, tmp_path):
     for at in range(len(undisturbed.prompts)):
         replies = {at: SKIP, at + 1: Stop(), at + 3: Repeat()}

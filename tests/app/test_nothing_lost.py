@@ -9,8 +9,9 @@ import time
 import h5py
 import pytest
 
-from benchmarks.kills import ASSESSING, SAVING, ForkedRun, Undisturbed, command, fingerprint
 from tests.app.conftest import write_plan
+from tests.app.interrupting import ASSESSING, SAVING, ForkedRun, Undisturbed, command, fingerprint
+from tests.marks import slow_except
 from wirefield import open_dataset
 from wirefield.app.bench import simulation
 from wirefield.app.jobs import measuring
@@ -56,7 +57,7 @@ def faulty(fault):
     return lambda: setattr(simulation, "serve", lambda *given: serve(*given, faults=[fault]))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", slow_except(range(6), quick=[0]))
 def test_a_kill_at_a_random_moment(undisturbed, out, seed):
     run, _ = undisturbed.interrupt(out, signal.SIGKILL, seed)
     assert_recovers(undisturbed, out, run)
@@ -72,7 +73,7 @@ def test_a_kill_between_the_final_rename_and_the_journals_removal(undisturbed, o
     assert_recovers(undisturbed, out, run)
 
 
-@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("ending", slow_except(["SIGINT", "SIGTERM"], quick=["SIGINT"]))
 @pytest.mark.parametrize(
     ("moment", "last_mark"),
     [
@@ -94,6 +95,7 @@ def test_ctrl_c_or_a_polite_kill(undisturbed, out, ending, moment, last_mark):
     assert_recovers(undisturbed, out, run)
 
 
+@pytest.mark.slow
 def test_ctrl_c_does_not_wait_for_a_long_sweep(undisturbed, out):
     endless = faulty(Fault("slow-sweep", after=2, size=3600))
     run = ForkedRun(undisturbed.plan, "--out", out, prepare=endless)
@@ -105,7 +107,9 @@ def test_ctrl_c_does_not_wait_for_a_long_sweep(undisturbed, out):
     assert_recovers(undisturbed, out, run)
 
 
-@pytest.mark.parametrize("where", ["the header", "a reading", "the final write"])
+@pytest.mark.parametrize(
+    "where", slow_except(["the header", "a reading", "the final write"], quick=["a reading"])
+)
 def test_a_full_disk(undisturbed, out, where):
     import resource
 
@@ -126,6 +130,7 @@ def test_a_full_disk(undisturbed, out, where):
     assert_recovers(undisturbed, out, run)
 
 
+@pytest.mark.slow
 def test_a_link_lost_for_good(undisturbed, out):
     lost = faulty(Fault("dropped-connection", after=4, times=None))
     run = ForkedRun(undisturbed.plan, "--out", out, prepare=lost)

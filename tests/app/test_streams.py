@@ -82,6 +82,7 @@ def test_usage_errors_are_spelt_out_too():
     assert b"'dBuV'" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_run_needs_no_reader_and_no_locale(plan, tmp_path, unread_pipe):
     (tmp_path / "bench.toml").rename(tmp_path / "Prüfplatz.toml")
     plan.write_bytes(plan.read_bytes().replace(b"bench.toml", "Prüfplatz.toml".encode()))
@@ -92,6 +93,7 @@ def test_a_run_needs_no_reader_and_no_locale(plan, tmp_path, unread_pipe):
     assert open_dataset(out).finished
 
 
+@pytest.mark.slow
 def test_a_run_whose_prompts_nobody_reads_is_stopped(plan, out, unread_pipe):
     assert wirefield("run", plan, "--out", out, stderr=unread_pipe).returncode == 130
     assert not open_dataset(out).finished

@@ -69,6 +69,7 @@ def test_resuming_asks_only_for_the_set_up_that_comes_next(typing, out, ending):
     assert json.loads(resumed.stdout)["verdict"] == "fail"
 
 
+@pytest.mark.slow
 def test_a_run_against_a_served_simulator_in_another_process(plan, out, edit_bench):
     wirefield = [sys.executable, "-m", "wirefield"]
     serving = [*wirefield, "sim", "serve", "--port", "0"]

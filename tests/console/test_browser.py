@@ -5,7 +5,7 @@ import re
 import pytest
 from PIL import Image
 
-from benchmarks.console_latency import find_chromium
+from tests.console.chromium import find_chromium
 from wirefield.dataset import open_dataset
 from wirefield.procedures import catalogue
 
@@ -57,6 +57,7 @@ def fits(page):
     return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+@pytest.mark.slow
 def test_fcc_overhead_from_form_to_report(serve, phone, tmp_path):
     (root := tmp_path / "trip").mkdir()
     Image.new("RGB", (64, 48), "green").save(tmp_path / "pole.png")
@@ -128,6 +129,7 @@ def test_fcc_overhead_from_form_to_report(serve, phone, tmp_path):
     assert "Pole 17" in download.value.path().read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_by_keyboard_alone(tab, phone, folder):
     tab.post("start", plan="short.toml", name="run")
     page = phone(tab)
@@ -164,6 +166,7 @@ def test_a_lost_link_is_shown_and_made_good(tab, phone):
     expect(page.locator("#offline")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_every_method_has_a_form_that_fits_a_phone(tab, phone):
     page = phone(tab)
     for method in catalogue.METHODS:

@@ -181,6 +181,7 @@ def test_checking_the_bench(tab):
     assert "SIMULATED" in outcome["checks"][0]["text"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 def test_the_command_prints_its_link_and_closes_the_run_when_ended(folder):
     arguments = [folder, "--port", "0", "--no-browser", "--procedure", folder / "short.py"]

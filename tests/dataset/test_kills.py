@@ -81,6 +81,7 @@ def kill_at_each_step(tmp_path, work, prepare=lambda path: None):
         yield path, safe.value
 
 
+@pytest.mark.slow
 def test_a_kill_between_any_two_steps_on_the_disk_loses_nothing(tmp_path):
     for path, acknowledged in kill_at_each_step(tmp_path, measure):
         check_nothing_lost(path, acknowledged)

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import wirefield as wf
+from tests.marks import slow_except
 from tests.simulating import simulate, write_site
 from wirefield.app.bench.simulation import make_world
 from wirefield.core.prompts import Done
@@ -98,7 +99,7 @@ def test_check_by_hand_asks_nothing_and_no_date_hides_another(check):
     assert "problem cable: its calibration was due on 2001-01-01" in found
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "n9010", "tinysa"]))
 def test_every_analyser_completes_a_run_and_never_passes_a_loud_site(tmp_path, model):
     result = simulate(tmp_path, "nb30", "loud", model=model, **SHORT).result
     assert result.verdict is wf.Verdict.FAIL

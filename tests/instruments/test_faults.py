@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
+from tests.marks import slow_except, slow_only
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InstrumentError, LinkError
@@ -75,7 +76,7 @@ def assert_true(capture):
     assert not capture.overloaded
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=FAMILIES))
 def test_each_passing_fault_ends_in_a_correct_reading(rig, model):
     bench = rig(model, timeout=TIMEOUT_S)
     for kind in kinds(model):
@@ -85,7 +86,7 @@ def test_each_passing_fault_ends_in_a_correct_reading(rig, model):
             assert not np.isnan(capture.trace.level).any()
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "n9010"]))
 def test_no_lasting_fault_gives_a_wrong_number(rig, model):
     bench = rig(model, timeout=TIMEOUT_S)
     for kind in kinds(model):
@@ -108,7 +109,7 @@ def assert_true_or_refused(bench, request):
 
 
 @pytest.mark.parametrize("kind", OF_SETTINGS)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=FAMILIES))
 def test_a_setting_that_does_not_take_is_refused_or_recorded(quick_rig, model, kind):
     bench = quick_rig(model)
     numeric = ("frequency", "bandwidth", "attenuation", "points", "sweep_time")
@@ -123,7 +124,7 @@ def test_a_setting_that_does_not_take_is_refused_or_recorded(quick_rig, model, k
     assert kind in bench.server.struck
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=FAMILIES))
 def test_compression_by_a_signal_elsewhere_is_cured(rig, model):
     bench = rig(model, attenuation=0, faults=[Fault(FaultKind.COMPRESSION, times=None, size=8)])
     bench.world.feed(FREQUENCY_HZ, -25.0)
@@ -147,7 +148,7 @@ def test_a_refused_connection_is_tried_again_and_then_explained(cabled, model):
             open_analyser(config)
 
 
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", slow_except(FAMILIES, quick=["fsv", "esr", "tinysa"]))
 def test_a_sweep_that_never_ends_times_out(rig, model):
     bench = ready(rig, model)
     bench.server.inject(Fault(FaultKind.SLOW_SWEEP, times=None, size=60))
@@ -155,7 +156,9 @@ def test_a_sweep_that_never_ends_times_out(rig, model):
         bench.analyser.take(Scan(Band(50e6, 51e6), 120e3))
 
 
-@pytest.mark.parametrize("model", ["fsv", "esr", "n9010", "ssa3000x", "ms2721", "tinysa"])
+@pytest.mark.parametrize(
+    "model", slow_only(["fsv", "esr", "n9010", "ssa3000x", "ms2721", "tinysa"], ["ssa3000x"])
+)
 def test_ctrl_c_ends_a_long_sweep(rig, model):
     bench = ready(rig, model)
     bench.server.inject(Fault(FaultKind.SLOW_SWEEP, size=600))

@@ -116,6 +116,7 @@ def test_the_analysers_noise_behind_more_attenuation_is_no_failure(tmp_path, mod
     assert any("may be the analyser's own noise" in each for each in result.deviations)
 
 
+@pytest.mark.slow
 def test_a_siglent_and_a_labs_own_amn_table(tmp_path):
     plan = write_example("conducted", tmp_path, model="ssa3000x")
     write_site(tmp_path, **converter(47))

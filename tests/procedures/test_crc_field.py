@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from tests.marks import slow_except
 from tests.simulating import simulate, write_site
 from tests.staging import attend
 from wirefield.app.bench.simulation import make_world
@@ -50,7 +51,7 @@ def test_the_statistics_are_of_linear_values():
     assert np.isnan(bound[1])
 
 
-@pytest.mark.parametrize("model", ["fsv", "fieldfox"])
+@pytest.mark.parametrize("model", slow_except(["fsv", "fieldfox"], quick=["fsv"]))
 def test_both_grids_recover_the_true_field(simulate, model):
     simulated = simulate(NAME, "loud", model=model, upper_band=True, **SMALL)
     lower, _, upper, _ = house_of(simulated).receptions

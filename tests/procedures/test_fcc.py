@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from tests.marks import slow_except
 from tests.procedures.scripted import errors_from_truth, own_limit, run_scripted
 from tests.simulating import simulate as simulate_in
 from wirefield.analysis.distance import slant_range
@@ -161,7 +162,7 @@ def test_radials_are_read_truly_and_a_narrow_lobe_gets_two_more(simulate, proced
     assert term(on_a_radial, "to the limit's distance") == pytest.approx(-19.08, abs=0.005)
 
 
-@pytest.mark.parametrize("procedure", METHODS)
+@pytest.mark.parametrize("procedure", slow_except(METHODS, quick=["fcc-overhead"]))
 def test_a_masked_site_is_inconclusive(simulate, procedure):
     masked = simulate(procedure, "masked", site={"noise_rise": "60 dB"}, **TIMED).result
     assert masked.verdict is Verdict.INCONCLUSIVE
@@ -253,6 +254,7 @@ def test_a_sites_own_slope_replaces_40_db_per_decade(tmp_path):
     assert figure.series[0].y == pytest.approx(true, abs=1.5)
 
 
+@pytest.mark.slow
 def test_a_notch_must_be_25_db_down_today_and_20_db_in_2004(simulate):
     notch = {"start": "11.9 MHz", "stop": "12.2 MHz"}
     site = modem(density="-55 dBm/Hz", notches=[{**notch, "depth": "18 dB"}])
@@ -273,6 +275,7 @@ def test_a_notch_that_the_ambient_masks_is_no_pass(simulate):
     assert fact(result, "Notched bands") == "12.1 MHz – 12.15 MHz"
 
 
+@pytest.mark.slow
 def test_every_component_and_mode_is_measured_at_every_position(simulate):
     names = [f"{a}, {b}" for a in ("injector", "repeater") for b in ("up", "down")]
     modems = [
@@ -306,6 +309,7 @@ def test_the_service_wire_has_three_points_from_10_m_if_it_is_long_enough(
     assert len(positions) == 16 + len(expected)
 
 
+@pytest.mark.slow
 def test_a_short_service_wire_is_explained_and_an_unsuitable_building_cannot_pass(tmp_path):
     def script(prompt):
         return isinstance(prompt, Question) and prompt.topic == "suitable building" and Done("no")
@@ -329,6 +333,7 @@ def test_a_position_out_of_reach_lowers_the_coverage(tmp_path):
     assert "a fenced field" in [each.text for each in run.dataset.events]
 
 
+@pytest.mark.slow
 def test_peak_cannot_prove_a_failure_while_the_burst_rate_is_unknown(tmp_path):
     def script(prompt):
         watching = isinstance(prompt, Instruction) and prompt.setup.position.along_m == 0

@@ -47,10 +47,12 @@ def missing(result):
     return [each for each in result.findings if each.startswith("Still missing")]
 
 
+@pytest.mark.slow
 def test_each_test_passes_on_a_quiet_site(runs):
     assert [run.result.verdict for run in runs.values()] == [Verdict.PASS] * 3
 
 
+@pytest.mark.slow
 def test_the_report_says_what_is_missing_from_the_three_and_three(runs, tmp_path):
     files = [runs[kind].dataset.path for kind in ("overhead", "underground")]
     result = write_report(files, tmp_path / "campaign.html").result

@@ -131,6 +131,7 @@ def test_more_points_are_asked_for_where_no_slope_can_be_told(tmp_path, answer, 
     assert assess(run.dataset).verdict is verdict
 
 
+@pytest.mark.slow
 def test_brazils_limits_force_quasi_peak_along_the_line_at_their_own_distance(simulate, tmp_path):
     run = simulate("k60", "loud", line_height="11 m", **BRAZIL)
     positions = run.job.itinerary.positions

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from tests.marks import slow_except
 from tests.procedures.scripted import own_limit
 from wirefield import Detector, InputError, Network, Status, assess, load_plan, write_example
 from wirefield.core.setups import AXES
@@ -43,7 +44,7 @@ def carrier(frequency_hz, level=50):
     return {"modems": [], "carriers": [{"frequency": frequency_hz, "level": f"{level} dBµV/m"}]}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", slow_except(range(3), quick=[0]))
 def test_a_modem_is_measured_within_1_5_db_of_the_truth(simulate, seed):
     run = simulate("nb30", "loud", seed=seed, **HF)
     assert run.result.verdict == "fail"
@@ -78,6 +79,7 @@ def test_a_carrier_is_found_and_measured_within_half_a_decibel(simulate, frequen
     assert worst.detector is (Detector.PEAK if frequency_hz > 1e9 else Detector.QUASI_PEAK)
 
 
+@pytest.mark.slow
 def test_a_quiet_site_passes_from_9_khz_to_3_ghz(simulate):
     result = simulate("nb30", "quiet", start="9 kHz", stop="3 GHz").result
     assert (result.verdict, result.coverage > 0.95) == ("pass", True)
@@ -90,7 +92,7 @@ def test_a_masked_site_is_inconclusive(simulate):
     assert {gap.status for gap in result.gaps} >= {Status.MASKED}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", slow_except(range(6), quick=[0, 1]))
 def test_fading_broadcasters_are_never_blamed(simulate, seed):
     stations = [
         {

@@ -88,6 +88,7 @@ def test_a_weak_emission_passes_by_substitution_with_9_db_of_uncertainty(simulat
     assert emission.level + 4.5 == pytest.approx(true_power(weak), abs=1.5)
 
 
+@pytest.mark.slow
 def test_a_network_that_stays_on_is_substituted_beside_its_frequency(simulate):
     keys = NARROW | {"ambient": "move-away", "offset": "400 kHz", "purpose": "complaint"}
     staying = simulate(NAME, site=clock(36), **keys)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from tests.marks import slow_except
 from tests.simulating import simulate, write_site
 from tests.staging import attend
 from wirefield.app.bench.simulation import make_world
@@ -67,7 +68,12 @@ def true_maximum(tmp_path_factory):
     return highest_truth(job, 300e6, 10)
 
 
-@pytest.mark.parametrize("without", [(), ("turntable", "mast"), ("mast",), ("turntable",)])
+@pytest.mark.parametrize(
+    "without",
+    slow_except(
+        [(), ("turntable", "mast"), ("mast",), ("turntable",)], quick=[(), ("turntable", "mast")]
+    ),
+)
 def test_the_maximum_is_found_and_its_place_recorded(tmp_path, monkeypatch, true_maximum, without):
     job = job_with(tmp_path, NEAR_300_MHZ, clock(20), without)
     attended = attend(tmp_path, monkeypatch, job)

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.search import score, survey
-from benchmarks.sites import KINDS, trial
+from tests.marks import slow_only
+from tests.procedures.hard_sites import KINDS, trial
+from tests.procedures.searching import score, survey
 from wirefield.analysis.peaks import search_peaks
 from wirefield.analysis.smoothing import smooth
 from wirefield.core.results import Verdict
@@ -13,7 +14,11 @@ CARRIER_BESIDE_A_BROADCASTER, CARRIER_UNDER_SPARSE_BURSTS = 75, 110
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(2 * len(KINDS)), CARRIER_BESIDE_A_BROADCASTER, CARRIER_UNDER_SPARSE_BURSTS]
+    "seed",
+    slow_only(
+        [*range(2 * len(KINDS)), CARRIER_BESIDE_A_BROADCASTER, CARRIER_UNDER_SPARSE_BURSTS],
+        range(len(KINDS), 2 * len(KINDS)),
+    ),
 )
 def test_the_search_finds_the_true_verdict_and_margin(seed):
     site = trial(seed)
@@ -23,6 +28,7 @@ def test_the_search_finds_the_true_verdict_and_margin(seed):
         assert found.verdict is (Verdict.PASS if site.true_margin_db > 0 else Verdict.FAIL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("final", ["margin", "exhaustive"])
 @pytest.mark.parametrize("seed", [2, 18])
 def test_the_baselines_find_the_true_verdict_more_slowly(seed, final):

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from benchmarks.search import STATION, Memory
-from benchmarks.sites import LIMIT, POSE
+from tests.procedures.hard_sites import LIMIT, POSE
+from tests.procedures.searching import STATION, Memory
 from wirefield.analysis.peaks import scalloping_db
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector

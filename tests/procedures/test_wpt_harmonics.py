@@ -68,6 +68,7 @@ def test_a_broadcaster_on_a_harmonic_or_in_the_band_is_not_the_charger(tmp_path)
     assert [each.basis is Basis.BOUNDED for each in result.emissions] == [False] * 4 + [True]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("interval", "caught"), [("20 s", False), ("25 s", True)])
 def test_a_charger_that_never_rests_gives_gaps_and_no_wrong_level(
     tmp_path, steady, interval, caught

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.marks import slow_except
 from wirefield.sim import Site, World
 from wirefield.sim.instruments import GENERATOR_MODELS, MODELS, find_model
 from wirefield.sim.instruments.scpi import short_form
@@ -90,7 +91,11 @@ def vocabulary(dialect):
 
 
 @pytest.mark.parametrize(
-    "name", ["fsw", "esu", "n9010", "fieldfox", "ssa3000x", "dsa832e", "ms2721", "tinysa", "smb"]
+    "name",
+    slow_except(
+        ["fsw", "esu", "n9010", "fieldfox", "ssa3000x", "dsa832e", "ms2721", "tinysa", "smb"],
+        quick=["n9010"],
+    ),
 )
 def test_no_sequence_of_commands_breaks_an_instrument(name):
     model, world = find_model(name), World(Site())

@@ -43,6 +43,7 @@ def test_closing_ends_every_thread_even_in_the_middle_of_a_wait(world):
     assert set(threading.enumerate()) <= before
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process")
 def test_the_command_prints_its_resources_and_stops_on_ctrl_c(stack):
     arguments = "sim serve --model n9010 --seed 3 --options none --generator ssg"
