@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ from wirefield.core.units import Level, Unit
     ("level", "unit", "expected"),
     [
         ("0 dBm", Unit.DBUV, 106.99),
+        ("0 dBmV", Unit.DBUV, 60),
         ("0 dBuA/m", Unit.DBUV_M, 51.52),
         ("20 dB(pW)", Unit.DBM, -70),
         ("−50 dBm/Hz", Unit.DBM_MHZ, 10),
@@ -20,6 +23,38 @@ from wirefield.core.units import Level, Unit
 )
 def test_conversions(level, unit, expected):
     assert Level.parse(level).to(unit).value == pytest.approx(expected, abs=0.005)
+
+
+def one_signal_in_each_unit():
+    """For each quantity, the same signal in all of its units, worked out in linear terms."""
+    volts, volts_per_m, watts_per_hz = 0.2, 0.03, 4e-9
+    watts, amps_per_m = volts**2 / 50, volts_per_m / 376.730
+    ratios = [
+        {
+            Unit.DBM: watts / 1e-3,
+            Unit.DBPW: watts / 1e-12,
+            Unit.DBUV: (volts / 1e-6) ** 2,
+            Unit.DBMV: (volts / 1e-3) ** 2,
+        },
+        {Unit.DBUV_M: (volts_per_m / 1e-6) ** 2, Unit.DBUA_M: (amps_per_m / 1e-6) ** 2},
+        {Unit.DBM_HZ: watts_per_hz / 1e-3, Unit.DBM_MHZ: watts_per_hz * 1e6 / 1e-3},
+        {Unit.DBUA: 7.0},
+        {Unit.DBUV_M_MHZ: 7.0},
+        {Unit.DB: 7.0},
+    ]
+    return [{unit: 10 * math.log10(ratio) for unit, ratio in kind.items()} for kind in ratios]
+
+
+@pytest.mark.parametrize("unit", Unit, ids=lambda unit: unit.name)
+def test_every_pair_of_units_converts_exactly_or_is_refused(unit):
+    (levels,) = [kind for kind in one_signal_in_each_unit() if unit in kind]
+    level = Level(levels[unit], unit)
+    for other in Unit:
+        if other in levels:
+            assert level.to(other).value == pytest.approx(levels[other], abs=1e-9)
+        else:
+            with pytest.raises(UnitError, match="cannot be converted"):
+                level.to(other)
 
 
 def test_a_current_is_not_a_field():

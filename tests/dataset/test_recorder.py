@@ -197,6 +197,24 @@ def test_a_reading_is_synced_before_it_is_acknowledged(path, monkeypatch):
 
 
 @posix
+def test_the_folder_is_synced_after_each_rename(path, monkeypatch):
+    """Until then, a power cut can take the new name back."""
+    folder, names_when_synced, fsync = path.parent.stat(), [], os.fsync
+
+    def watch(descriptor):
+        fsync(descriptor)
+        if os.path.samestat(os.fstat(descriptor), folder):
+            names_when_synced.append({file.name for file in path.parent.iterdir()})
+
+    monkeypatch.setattr(os, "fsync", watch)
+    with Recorder.create(path, HEADER) as recorder:
+        recorder.add([reading(0)])
+        assert "run.h5.journal" in names_when_synced[-1]
+    # The journal may go only once the name of the .h5 is safe.
+    assert any({"run.h5", "run.h5.journal"} <= names for names in names_when_synced)
+
+
+@posix
 def test_a_full_disk_refuses_a_whole_request_and_then_the_run_goes_on(path):
     with Recorder.create(path, HEADER) as recorder:
         recorder.add([reading(0)])

@@ -25,6 +25,12 @@ def generator(server):
         yield generator
 
 
+def test_an_output_that_was_left_on_is_switched_off_on_opening(server):
+    server.device.settings.output = True
+    with open_generator(GeneratorConfig(resource=server.resource, max_level="-10 dBm")):
+        assert not server.device.settings.output
+
+
 def test_an_analyser_sees_the_carrier_only_while_it_is_sent(cabled, generator):
     with serve(cabled, "fsv") as other, open_analyser(other.resource) as analyser:
         with generator.transmit(14e6, Level(87.0, Unit.DBUV)) as level:
