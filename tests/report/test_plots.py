@@ -8,9 +8,9 @@ import pytest
 from PIL import Image
 
 from tests.report import builders as build
+from wirefield.analysis.thinning import columns_of, extremes
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.report import plots, write_figure, write_report
-from wirefield.report.thinning import columns_of, extremes
 
 
 def figure(*series, **changes):

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
+from wirefield.analysis.thinning import columns_of, extremes, lone
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.results import Status
 from wirefield.core.units import Array
-from wirefield.report.thinning import columns_of, extremes, lone
 
 _COLUMNS = 1200
 """One for each pixel across the plot, at 200 dpi."""

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 
-import numpy as np
-
+from wirefield.analysis.noise_floor import floor_margin_db, sample_bands
 from wirefield.app.bench.config import Bench
 from wirefield.app.bench.wiring import OpenBench, open_bench
 from wirefield.calibration import SignalPath
@@ -28,8 +27,6 @@ _MEASURING_RANGE = Band(9e3, 3e9)
 _GENERATOR_TRIED_HZ = 100e6
 _DUE_SOON = timedelta(days=30)
 _CLEAR_OF_LIMIT_DB = 6.0
-_SAMPLE_BANDWIDTHS = 100
-_SAMPLES_PER_BAND = 3
 
 
 @dataclass(frozen=True)
@@ -119,7 +116,7 @@ def _lacks(able: Capabilities, needs: Needs) -> Iterator[str]:
 def _settings(analyser: Analyser, protect: bool) -> Iterator[Check]:
     reach = analyser.capabilities.band.overlap(_MEASURING_RANGE)
     for part, width_hz in cispr_parts(reach) if reach else ():
-        sample = _samples(part, width_hz)[1]
+        sample = sample_bands(part, width_hz)[1]
         requests: list[Request] = [
             *analyser.split(Scan(sample, width_hz)),
             *(
@@ -179,11 +176,11 @@ def _noise_floor(
     band = band and band.overlap(analyser.capabilities.band)
     for part, width_hz in cispr_parts(band) if band else ():
         margins = {}
-        for sample in _samples(part, width_hz):
+        for sample in sample_bands(part, width_hz):
             captures = analyser.scan(sample, bandwidth_hz=width_hz, protect=protect)
-            trace = path.correct(Trace.joined([each.trace for each in captures])).to(limit.unit)
-            if levels := [level for _, level in limit.at(sample.centre_hz)]:
-                margins[sample.centre_hz] = max(levels) - float(np.nanmedian(trace.level))
+            trace = path.correct(Trace.joined([capture.trace for capture in captures]))
+            if (margin_db := floor_margin_db(trace, limit, sample.centre_hz)) is not None:
+                margins[sample.centre_hz] = margin_db
         if margins:
             at_hz = min(margins, key=margins.__getitem__)
             margin_db, near = margins[at_hz], format_frequency(float(f"{at_hz:.3g}"))
@@ -192,13 +189,6 @@ def _noise_floor(
                 f"{'under' if margin_db > 0 else 'OVER'} {limit.name} near {near}"
             )
             yield Check(subject, "ok" if margin_db >= _CLEAR_OF_LIMIT_DB else "note", text)
-
-
-def _samples(part: Band, width_hz: float) -> list[Band]:
-    """Short sweeps at the bottom, middle and top of a band."""
-    span_hz = min(_SAMPLE_BANDWIDTHS * width_hz, part.width_hz / _SAMPLES_PER_BAND)
-    starts = np.linspace(part.start_hz, part.stop_hz - span_hz, _SAMPLES_PER_BAND).tolist()
-    return [Band(start, min(start + span_hz, part.stop_hz)) for start in starts]
 
 
 def _due_dates(bench: Bench, today: date) -> Iterator[Check]:

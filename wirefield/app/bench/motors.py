@@ -1,10 +1,7 @@
 """An operator whose turntable and mast move by themselves. The person is asked for the rest."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-
-import numpy as np
 
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import (
@@ -17,13 +14,10 @@ from wirefield.core.prompts import (
     Prompt,
     Reply,
 )
-from wirefield.core.setups import POLARISATIONS, Aim, Orientation, Origin, Setup
-from wirefield.core.units import SPEED_OF_LIGHT, Level
+from wirefield.core.setups import POLARISATIONS, Orientation, Origin, Setup
+from wirefield.core.units import Level
 from wirefield.instruments.positioner import Motor, Positioner, PositionerConfig
-
-_ANGLE_STEP_DEG = 10.0
-_HEIGHT_STEPS_M = (0.1, 0.3)
-_HEIGHT_STEP_WAVELENGTHS = 0.4
+from wirefield.instruments.positioner.search import maximise
 
 _CLEAR_TO_MOVE = "The motors will move once you go on: keep clear of them."
 
@@ -89,7 +83,7 @@ class Motorised:
         if monitor is None:
             # Only the person sees the level, so they search from the controller's panel.
             return self._hand_over(by_hand.but(aim=setup.aim))
-        self._maximise(setup.aim, self._mast_for(setup), monitor)
+        maximise(self._positioner, setup.aim, monitor, with_mast=bool(self._mast_for(setup)))
         return self._hand_over(by_hand, monitor)
 
     def _hand_over(self, setup: Setup, monitor: Callable[[], Level] | None = None) -> Reply:
@@ -130,36 +124,7 @@ class Motorised:
             reachable_deg = config.within_travel(setup.turntable_deg)
             turntable.seek(setup.turntable_deg if reachable_deg is None else reachable_deg)
 
-    def _maximise(self, aim: Aim, mast: Motor | None, monitor: Callable[[], Level]) -> None:
-        if mast and aim.heights_m:
-            wavelength_m = SPEED_OF_LIGHT / aim.frequency_hz
-            step_m = float(np.clip(_HEIGHT_STEP_WAVELENGTHS * wavelength_m, *_HEIGHT_STEPS_M))
-            _go_to_the_highest(mast, _steps(*aim.heights_m, step_m), monitor)
-        if (turntable := self._positioner.turntable) and aim.angles_deg:
-            wanted = _steps(*aim.angles_deg, _ANGLE_STEP_DEG)
-            angles = map(self._positioner.config.within_travel, wanted)
-            _go_to_the_highest(turntable, [each for each in angles if each is not None], monitor)
-
 
 def _only_switches(instruction: Instruction) -> bool:
     before, setup = instruction.previous, instruction.setup
     return before is not None and before.but(network=setup.network) == setup
-
-
-def _steps(first: float, last: float, longest: float) -> list[float]:
-    count = math.ceil((last - first) / longest)
-    return [first, *(round(first + (last - first) * at / count, 2) for at in range(1, count)), last]
-
-
-def _go_to_the_highest(motor: Motor, stops: Iterable[float], monitor: Callable[[], Level]) -> None:
-    """Among those stops and the one it starts at, in one pass from the nearer end."""
-    start, ordered = motor.position, sorted(set(stops))
-    levels = {start: monitor().value}
-    if ordered and abs(ordered[-1] - start) < abs(ordered[0] - start):
-        ordered.reverse()
-    for stop in ordered:
-        motor.seek(stop)
-        levels[stop] = monitor().value
-    highest = max(levels, key=levels.__getitem__)
-    # The start was read back, and may lie a hair outside the limits.
-    motor.seek(min(max(highest, min(ordered)), max(ordered)) if ordered else start)

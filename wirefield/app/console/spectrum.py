@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from wirefield.analysis.thinning import thinned
 from wirefield.core.figures import Role, Series
 from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
@@ -85,7 +86,7 @@ class Spectrum:
 
 
 def curve(series: Series) -> dict[str, Any]:
-    x, y = _thinned(series.x, series.y)
+    x, y = thinned(series.x, series.y, _MOST_POINTS)
     packed = {"x": x.astype("<f8"), "y": y.astype("<f4")}
     encoded = {name: base64.b64encode(each.tobytes()).decode() for name, each in packed.items()}
     return {"label": series.label, "role": series.role, **encoded}
@@ -109,13 +110,3 @@ def _limit_series(limit: Limit, unit: Unit) -> Iterator[Series]:
         distance = f" at {segment.distance_m:g} m" if segment.distance_m else ""
         level = segment.level(frequency_hz) + limit.unit.offset_to(unit)
         yield Series(f"{limit.name}, {segment.detector}{distance}", frequency_hz, level, Role.LIMIT)
-
-
-def _thinned(x: Array, y: Array) -> tuple[Array, Array]:
-    """Keeps the highest point of each run of neighbours, so that no peak is lost."""
-    width = -(-len(x) // _MOST_POINTS)
-    if width <= 1:
-        return x, y
-    rows = np.pad(y, (0, -len(y) % width), constant_values=np.nan).reshape(-1, width)
-    highest = np.nan_to_num(rows, nan=-np.inf).argmax(axis=1) + width * np.arange(len(rows))
-    return x[highest], y[highest]

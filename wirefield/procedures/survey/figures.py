@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirefield.analysis.coverage import runs
+from wirefield.analysis.thinning import envelopes
 from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.figures import Figure, Role, Series, Shade
 from wirefield.core.results import Emission, Gap, Status
@@ -38,14 +39,16 @@ class Curves:
         gaps: tuple[Gap, ...],
         estimated: Mask,
     ) -> "Curves":
-        count = len(spectrum.frequency_hz)
-        starts = np.arange(0, count, -(-count // _MOST_POINTS_KEPT))
+        scans = [scan.level + spectrum.corrections_db for scan in (spectrum.peak, spectrum.ambient)]
+        frequency_hz, peak, ambient, limit = envelopes(
+            spectrum.frequency_hz, _MOST_POINTS_KEPT, upper=scans, lower=[spectrum.limit]
+        )
         return cls(
             spectrum.station,
-            np.add.reduceat(spectrum.frequency_hz, starts) / np.diff(starts, append=count),
-            np.fmax.reduceat(spectrum.peak.level + spectrum.corrections_db, starts),
-            np.fmax.reduceat(spectrum.ambient.level + spectrum.corrections_db, starts),
-            np.fmin.reduceat(spectrum.limit, starts),
+            frequency_hz,
+            peak,
+            ambient,
+            limit,
             finals,
             gaps,
             tuple(band for band, held in runs(spectrum.frequency_hz, estimated) if held),
