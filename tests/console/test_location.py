@@ -12,8 +12,8 @@ from operator import xor
 import pytest
 
 from wirefield.app.bench.location import LocationConfig
+from wirefield.app.bench.location.gnss import GnssReceiver
 from wirefield.app.bench.location.protocols import NmeaReader, read_gpsd
-from wirefield.app.bench.location.receiver import Receiver
 from wirefield.app.bench.location.typed import parse_coordinates
 from wirefield.app.jobs.job import load_plan
 from wirefield.app.jobs.measuring import run
@@ -166,7 +166,7 @@ def test_a_serial_receiver_is_heard_and_goes_stale():
             os.write(ours, sentence(GGA))
 
     threading.Thread(target=send, daemon=True).start()
-    with Receiver(config, lambda: now_s[0]) as receiver:
+    with GnssReceiver(config, lambda: now_s[0]) as receiver:
         opened.set()
         while receiver.locate().latitude_deg is None:
             time.sleep(0.01)

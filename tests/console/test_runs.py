@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from tests.console.conftest import Client
-from wirefield.app.console.spectrum import Spectrum
+from wirefield.app.console.live_plot import LivePlot
 from wirefield.core.setups import Orientation, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
@@ -101,7 +101,7 @@ def test_the_spectrum_and_the_live_level_are_in_the_limits_unit(tab, folder):
 
 
 def test_a_curve_holds_the_highest_of_a_positions_setups_and_keeps_a_narrow_peak():
-    spectrum, gate = Spectrum([]), Setup(position=Position("gate", 3))
+    spectrum, gate = LivePlot([]), Setup(position=Position("gate", 3))
 
     def shown(setup, level):
         trace = Trace(np.linspace(1e6, 2e6, len(level)), level, Unit.DBUV)

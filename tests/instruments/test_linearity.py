@@ -6,7 +6,7 @@ import pytest
 from wirefield.core.bands import Band
 from wirefield.core.setups import Network, Setup
 from wirefield.instruments import Gain, Outcome
-from wirefield.instruments.analysers.linearity import Signal, compression_db
+from wirefield.instruments.analysers.linearity import StrongSignal, compression_db
 from wirefield.instruments.drivers.registry import capabilities_for
 from wirefield.sim import World, site_preset
 
@@ -23,7 +23,7 @@ def loss_db(level_at):
         return Outcome(sweep=sweep, frequency_hz=np.array([7e6]), levels_dbm=(level,))
 
     able = capabilities_for("ssa3000x")
-    return compression_db(sweep, able, Signal(7e6, 9e3, -20.0), LOW, HIGH), len(looks)
+    return compression_db(sweep, able, StrongSignal(7e6, 9e3, -20.0), LOW, HIGH), len(looks)
 
 
 def test_compression_is_measured():

@@ -9,12 +9,12 @@ from typing import Self
 
 from wirefield.core.errors import InputError, InstrumentError
 from wirefield.core.quantities import format_frequency
+from wirefield.core.termination import unwinding_on_termination
 from wirefield.core.units import Level, Unit
 from wirefield.instruments.config import GeneratorConfig
 from wirefield.instruments.link.scpi import Scpi, parse_identity, same
 from wirefield.instruments.link.session import Link, LiveLink
 from wirefield.instruments.link.transcripts import tapped
-from wirefield.instruments.termination import unwinding_on_termination
 
 _LEVEL_TOLERANCE_DB = 0.06
 

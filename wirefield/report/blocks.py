@@ -120,7 +120,7 @@ class Caution:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Conclusion:
     word: str
     tone: Tone
     headlines: Sequence[tuple[str, str]]
@@ -138,6 +138,6 @@ class Outline:
     cautions: Sequence[Caution]
     stamp: str
     """The cautions in a few words, for every page."""
-    outcome: Outcome
+    outcome: Conclusion
     sections: Sequence[Section]
     footer: str

@@ -14,11 +14,11 @@ from wirefield.dataset import Dataset
 from wirefield.report import plots, record
 from wirefield.report.blocks import (
     Block,
+    Conclusion,
     Facts,
     Grid,
     Image,
     Items,
-    Outcome,
     Outline,
     Paragraph,
     Plot,
@@ -85,7 +85,7 @@ def identification(result: Result, datasets: Sequence[Dataset]) -> list[tuple[st
     return [pair for pair in pairs if pair[1]]
 
 
-def outcome(result: Result) -> Outcome:
+def outcome(result: Result) -> Conclusion:
     headlines = []
     if worst := _worst(result):
         where = format_frequency(worst.frequency_hz)
@@ -95,7 +95,7 @@ def outcome(result: Result) -> Outcome:
     headlines.append((f"Band {coverage_verb(result)}", format_share(result.coverage)))
     headlines.append(("Departures", str(len(result.deviations) or "none")))
     word = result.verdict.upper() if result.verdict else "Not judged"
-    return Outcome(word, _TONES[result.verdict], headlines, result.findings)
+    return Conclusion(word, _TONES[result.verdict], headlines, result.findings)
 
 
 def tables(result: Result, datasets: Sequence[Dataset]) -> tuple[Table, ...]:

@@ -39,7 +39,7 @@ def console(
     if not all(map(find_spec, _PACKAGES)):
         raise InputError('the console needs: pip install "wirefield[console]"')
     from wirefield.app.console.server import open_console
-    from wirefield.instruments.termination import unwinding_on_termination
+    from wirefield.core.termination import unwinding_on_termination
 
     with (
         unwinding_on_termination(),

@@ -11,7 +11,7 @@ from typing import Any
 
 from wirefield.app.bench.location import describe_location
 from wirefield.app.console.feed import Feed
-from wirefield.app.console.spectrum import Spectrum
+from wirefield.app.console.live_plot import LivePlot
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.core.prompts import Instruction, Note, Progress, Prompt, Reply, Stop
 from wirefield.core.quantities import format_duration
@@ -30,7 +30,7 @@ class ConflictError(InputError):
 
 
 class BrowserOperator:
-    def __init__(self, feed: Feed, spectrum: Spectrum) -> None:
+    def __init__(self, feed: Feed, spectrum: LivePlot) -> None:
         self._feed, self._spectrum = feed, spectrum
         self._lock = threading.Lock()
         self._pending: tuple[int, Prompt] | None = None

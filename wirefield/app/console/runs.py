@@ -8,8 +8,8 @@ from importlib.util import find_spec
 from itertools import compress
 from pathlib import Path
 
+from wirefield.app.console.live_plot import curve
 from wirefield.app.console.plans import Json
-from wirefield.app.console.spectrum import curve
 from wirefield.app.console.vetting import Vetting
 from wirefield.app.jobs.assessing import result_of
 from wirefield.core.errors import InputError

@@ -13,9 +13,9 @@ from wirefield.app.bench.checking import check_bench
 from wirefield.app.bench.config import SIMULATOR
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.folder import Folder, new_name
+from wirefield.app.console.live_plot import LivePlot
 from wirefield.app.console.operator import BrowserOperator, ConflictError
 from wirefield.app.console.plans import Json, Plans
-from wirefield.app.console.spectrum import Spectrum
 from wirefield.app.jobs import measuring
 from wirefield.app.jobs.job import Job
 from wirefield.app.jobs.resuming import check_same_job
@@ -130,7 +130,7 @@ class Tasks:
         work: Callable[[BrowserOperator], Json],
         earlier: Dataset | None,
     ) -> None:
-        spectrum = Spectrum(job.apparatus.limits.values())
+        spectrum = LivePlot(job.apparatus.limits.values())
         about |= {
             "id": next(self._numbers),
             "title": job.plan.title or job.procedure.title,
@@ -151,7 +151,7 @@ class Tasks:
             )
             self._thread.start()
 
-    def _recall(self, dataset: Dataset, spectrum: Spectrum) -> None:
+    def _recall(self, dataset: Dataset, spectrum: LivePlot) -> None:
         for each in dataset.readings[-_RECALLED_READINGS:]:
             self._feed.publish(**spectrum.add(each.label, each.setup, dataset.corrected(each)))
 

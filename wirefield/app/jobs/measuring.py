@@ -16,9 +16,9 @@ from wirefield.core.errors import InputError, StoppedError, StorageError, Wirefi
 from wirefield.core.prompts import Operator, Progress
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result
+from wirefield.core.termination import unwinding_on_termination
 from wirefield.dataset import Event, EventKind, Header, Recorder, dataset_exists, open_dataset
 from wirefield.instruments.analysers.requests import Scan
-from wirefield.instruments.termination import unwinding_on_termination
 from wirefield.procedures.engine.assessment import assess_dataset
 from wirefield.procedures.engine.run import Run
 

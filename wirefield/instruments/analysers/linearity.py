@@ -39,19 +39,23 @@ _FADING_DB = 6.0
 
 
 @dataclass(frozen=True)
-class Signal:
+class StrongSignal:
     frequency_hz: float
     bandwidth_hz: float
     level_dbm: float
 
 
-def strongest(outcome: Outcome) -> Signal:
+def strongest(outcome: Outcome) -> StrongSignal:
     level = np.fmax.reduce(outcome.levels_dbm)
     at = int(np.nanargmax(level))
-    return Signal(float(outcome.frequency_hz[at]), outcome.sweep.bandwidth_hz, float(level[at]))
+    return StrongSignal(
+        float(outcome.frequency_hz[at]), outcome.sweep.bandwidth_hz, float(level[at])
+    )
 
 
-def survey(sweep: Sweeper, able: Capabilities, gain: Gain, top_hz: float = 3e9) -> list[Signal]:
+def survey(
+    sweep: Sweeper, able: Capabilities, gain: Gain, top_hz: float = 3e9
+) -> list[StrongSignal]:
     """The strongest signal in each part of the spectrum that starts below `top_hz`."""
     found = []
     for band, bandwidth_hz in _SURVEY.items():
@@ -62,12 +66,12 @@ def survey(sweep: Sweeper, able: Capabilities, gain: Gain, top_hz: float = 3e9) 
     return found
 
 
-def above_noise_db(signal: Signal, able: Capabilities, gain: Gain) -> float:
+def above_noise_db(signal: StrongSignal, able: Capabilities, gain: Gain) -> float:
     noise_dbm = able.noise_dbm_hz + gain.attenuation_db + 10 * math.log10(signal.bandwidth_hz)
     return signal.level_dbm - noise_dbm
 
 
-def detector_for(signal: Signal, able: Capabilities, gain: Gain) -> Detector | None:
+def detector_for(signal: StrongSignal, able: Capabilities, gain: Gain) -> Detector | None:
     """The detector that can test with `signal`, if it is strong enough for any."""
     margin_db = above_noise_db(signal, able, gain)
     usable = (each for each, needed_db in _CLEAR_OF_NOISE_DB.items() if margin_db >= needed_db)
@@ -75,7 +79,7 @@ def detector_for(signal: Signal, able: Capabilities, gain: Gain) -> Detector | N
 
 
 def compression_db(
-    sweep: Sweeper, able: Capabilities, signal: Signal, gain: Gain, safer: Gain
+    sweep: Sweeper, able: Capabilities, signal: StrongSignal, gain: Gain, safer: Gain
 ) -> float:
     """How much lower `signal` reads at `gain` than at `safer`; 0 unless it does so every time.
 
@@ -102,7 +106,7 @@ def compression_db(
 
 
 @dataclass
-class Verdict:
+class LinearityTest:
     gain: Gain
     """The most sensitive setting that is linear, or else the least sensitive there is."""
     linear: bool
@@ -113,7 +117,7 @@ class Verdict:
     left_s: float = 0.0
     """The reading time for which it still holds."""
 
-    def tells_of(self, gain: Gain, seen: Signal | None, able: Capabilities) -> bool:
+    def tells_of(self, gain: Gain, seen: StrongSignal | None, able: Capabilities) -> bool:
         """Whether it still stands, for a reading that may start at `gain` and has `seen` in it."""
         if self.left_s <= 0 or gain.reference_dbm < self.tested_from.reference_dbm:
             return False
@@ -131,9 +135,9 @@ def examine(
     sweep: Sweeper,
     able: Capabilities,
     gains: list[Gain],
-    seen: Signal | None,
+    seen: StrongSignal | None,
     warn: Callable[[str], None],
-) -> Verdict:
+) -> LinearityTest:
     """Find the first of `gains` that is linear. `seen` is the strongest signal of a reading."""
     found = survey(sweep, able, gains[0]) + ([seen] if seen else [])
     strongest_dbm, loss_db = max(each.level_dbm for each in found), 0.0
@@ -145,9 +149,9 @@ def examine(
             continue
         loss_db = compression_db(sweep, able, witness, gain, safer)
         if not loss_db:
-            return Verdict(gain, True, gains[0], strongest_dbm, had_witness)
+            return LinearityTest(gain, True, gains[0], strongest_dbm, had_witness)
         warn(f"Compression of {loss_db:.1f} dB with {gain}: going to {safer}.")
         witness = replace(witness, level_dbm=witness.level_dbm + loss_db)
         strongest_dbm += loss_db
     linear = loss_db <= _CURED_BY_A_STEP_DB and strongest_dbm <= gains[-1].reference_dbm
-    return Verdict(gains[-1], linear, gains[0], strongest_dbm, had_witness)
+    return LinearityTest(gains[-1], linear, gains[0], strongest_dbm, had_witness)

@@ -30,12 +30,18 @@ from wirefield.instruments.analysers.capabilities import (
     series,
     width_ratio,
 )
-from wirefield.instruments.analysers.handed_over import saved_scan, saved_zero_span
+from wirefield.instruments.analysers.manual_files import saved_scan, saved_zero_span
 from wirefield.instruments.analysers.planning import band_of
-from wirefield.instruments.analysers.readback import HIGHEST_DBM, LOWEST_DBM, NEXT_FILTER_RATIO
-from wirefield.instruments.analysers.requests import Request, Scan, Spot
-from wirefield.instruments.analysers.timing import least_time, points_needed, widest_step
+from wirefield.instruments.analysers.requests import (
+    Request,
+    Scan,
+    Spot,
+    least_time,
+    points_needed,
+    widest_step,
+)
 from wirefield.instruments.config import AnalyserConfig
+from wirefield.instruments.drivers.readback import HIGHEST_DBM, LOWEST_DBM, NEXT_FILTER_RATIO
 
 TOPIC = "manual-reading"
 _TRIES = 5

@@ -11,9 +11,12 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Mode
 from wirefield.instruments.analysers.capabilities import Capabilities
-from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
-from wirefield.instruments.analysers.timing import (
+from wirefield.instruments.analysers.requests import (
     METER_SETTLING_S,
+    Request,
+    Scan,
+    Spot,
+    ZeroSpan,
     least_dwell,
     least_time,
     points_needed,

@@ -14,9 +14,9 @@ from wirefield.instruments.analysers.analyser import Analyser
 from wirefield.instruments.analysers.captures import as_one, assemble
 from wirefield.instruments.analysers.linearity import STEP_DB
 from wirefield.instruments.analysers.planning import Pass
-from wirefield.instruments.analysers.readback import can_top_up, validated
 from wirefield.instruments.analysers.requests import Request, Scan, Spot
 from wirefield.instruments.drivers.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.drivers.readback import can_top_up, validated
 
 _PROTECTING_DB = 40.0
 _LEAST_PROTECTED_DB = 10.0
@@ -32,7 +32,7 @@ class RemoteAnalyser(Analyser):
         self._driver = driver
         self._prepared = False
         self._spent_s = 0.0
-        self._verdict: linearity.Verdict | None = None
+        self._linearity: linearity.LinearityTest | None = None
         self._was_overloaded = False
         self._exposed = False
         try:
@@ -117,7 +117,7 @@ class RemoteAnalyser(Analyser):
             if not flagged and not overloaded:
                 seen = [linearity.strongest(each) for made in outcomes for each in made]
                 needed = self._first_linear(gains, max(seen, key=lambda each: each.level_dbm))
-                overloaded = needed > at or not (self._verdict and self._verdict.linear)
+                overloaded = needed > at or not (self._linearity and self._linearity.linear)
             if is_last or not overloaded:
                 break
             previous, at = gains[at], max(needed, at + 1)
@@ -125,8 +125,8 @@ class RemoteAnalyser(Analyser):
         if overloaded:
             self.on_warning(f"Overload even with {gains[at]}. Add an attenuator or a filter.")
         self._was_overloaded = at > 0
-        if self._verdict:
-            self._verdict.left_s -= sum(each.sweep.time_s for made in outcomes for each in made)
+        if self._linearity:
+            self._linearity.left_s -= sum(each.sweep.time_s for made in outcomes for each in made)
         return outcomes, overloaded
 
     def _read(
@@ -172,17 +172,17 @@ class RemoteAnalyser(Analyser):
                 return at
         return len(gains) - 1
 
-    def _first_linear(self, gains: list[Gain], seen: linearity.Signal | None = None) -> int:
+    def _first_linear(self, gains: list[Gain], seen: linearity.StrongSignal | None = None) -> int:
         """The first of `gains` that is linear, tested anew if the last test no longer tells."""
-        verdict, able = self._verdict, self.capabilities
-        if verdict is None or not verdict.tells_of(gains[0], seen, able):
+        test, able = self._linearity, self.capabilities
+        if test is None or not test.tells_of(gains[0], seen, able):
             before_s = self._spent_s
-            verdict = linearity.examine(self._sweep, able, gains, seen, self.on_warning)
+            test = linearity.examine(self._sweep, able, gains, seen, self.on_warning)
             # Added attenuation costs sensitivity, so the need for it is soon looked at again.
-            cost_s = self._spent_s - before_s if verdict.gain == gains[0] else 0.0
-            verdict.left_s = max(_LINEARITY_HOLDS_S, cost_s / _LINEARITY_SHARE)
-            self._verdict = verdict
-        too_sensitive = sum(gain.reference_dbm < verdict.gain.reference_dbm for gain in gains)
+            cost_s = self._spent_s - before_s if test.gain == gains[0] else 0.0
+            test.left_s = max(_LINEARITY_HOLDS_S, cost_s / _LINEARITY_SHARE)
+            self._linearity = test
+        too_sensitive = sum(gain.reference_dbm < test.gain.reference_dbm for gain in gains)
         return min(too_sensitive, len(gains) - 1)
 
     def _prepare(self) -> None:

@@ -1,10 +1,19 @@
-"""What an analyser can be asked for."""
+"""What an analyser can be asked for, and the least time that each request must take."""
 
+import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from wirefield.core.bands import Band
+from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.detectors import Detector
+
+METER_SETTLING_S = 1.0
+"""A 160 ms critically damped meter is then within 0.15 dB of its final value."""
+
+# The fastest scans that CISPR 16-2 allows, in seconds per hertz, by the CISPR band's bandwidth.
+# It gives none above 1 GHz, where those of bands C and D are used.
+_PEAK_RATES = {200.0: 1e-4, 9e3: 1e-7, 120e3: 1e-9, 1e6: 1e-9}
+_QUASI_PEAK_RATES = {200.0: 2e-2, 9e3: 2e-4, 120e3: 2e-5, 1e6: 2e-5}
 
 
 class _WithDetectors:
@@ -58,3 +67,42 @@ class ZeroSpan(_WithDetectors):
 
 
 Request: TypeAlias = Scan | Spot | ZeroSpan
+
+
+def widest_step(scan: Scan) -> float:
+    return scan.step_hz or scan.bandwidth_hz / 2
+
+
+def rounded_up(value: float, digits: int) -> float:
+    """To so many significant digits, so that an instrument's own rounding cannot shorten it."""
+    unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return float(f"{math.ceil(value / unit - 1e-9) * unit:.{digits}g}")
+
+
+def points_needed(width_hz: float, step_hz: float) -> int:
+    return math.ceil(width_hz / step_hz - 1e-9) + 1
+
+
+def least_dwell(scan: Scan) -> float:
+    """Some instruments start their quasi-peak meter afresh at each point, so it must settle."""
+    return max(scan.dwell_s, METER_SETTLING_S if Detector.QUASI_PEAK in scan.detectors else 0.0)
+
+
+def scan_time(scan: Scan, points: int) -> float:
+    """The least time for one sweep of `scan` in that many points."""
+    rates = _QUASI_PEAK_RATES if Detector.QUASI_PEAK in scan.detectors else _PEAK_RATES
+    # Band A's slow rate is for its 200 Hz filter, not for a scan that merely starts there.
+    least_hz = 9e3 if scan.bandwidth_hz >= 9e3 else 0.0
+    parts = cispr_parts(scan.band)
+    floor_s = sum(part.width_hz * rates[max(width, least_hz)] for part, width in parts)
+    return max(floor_s, points * least_dwell(scan))
+
+
+def least_time(request: Request) -> float:
+    """The seconds that `request` would take on an analyser with no limits of its own."""
+    if isinstance(request, Scan):
+        points = points_needed(request.band.width_hz, widest_step(request))
+        return max(scan_time(request, points), request.hold_s)
+    if isinstance(request, Spot):
+        return request.dwell_s * request.count
+    return request.duration_s

@@ -13,7 +13,7 @@ from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity, Mode
 from wirefield.core.units import DBM_TO_DBUV, Array
 from wirefield.instruments.analysers.capabilities import Capabilities, series
-from wirefield.instruments.analysers.timing import rounded_up
+from wirefield.instruments.analysers.requests import rounded_up
 from wirefield.instruments.drivers.driver import Gain, Outcome, Sweep
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
 from wirefield.instruments.link.scpi import same

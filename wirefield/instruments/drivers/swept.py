@@ -13,8 +13,8 @@ from wirefield.core.errors import LinkError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Identity, Mode
 from wirefield.core.units import Array
-from wirefield.instruments.analysers.readback import require_as_asked
-from wirefield.instruments.analysers.timing import rounded_up
+from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.analysers.requests import rounded_up
 from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.drivers.dialect import Dialect
 from wirefield.instruments.drivers.driver import (
@@ -24,7 +24,7 @@ from wirefield.instruments.drivers.driver import (
     Sweep,
     unconfirmed_correction,
 )
-from wirefield.instruments.drivers.exploring import with_cispr_as_found
+from wirefield.instruments.drivers.readback import require_as_asked
 from wirefield.instruments.link.scpi import Scpi, same
 from wirefield.instruments.link.session import Link
 
@@ -72,7 +72,7 @@ class SweptDriver(Driver):
         self.explore_cispr()
 
     def explore_cispr(self) -> None:
-        self.capabilities = with_cispr_as_found(self.capabilities, self.scpi, self.dialect)
+        self.capabilities = _with_cispr_as_found(self.capabilities, self.scpi, self.dialect)
 
     def prepare(self) -> None:
         scpi, dialect = self.scpi, self.dialect
@@ -305,3 +305,29 @@ class SweptDriver(Driver):
         """Last of all, and unchecked: any later command would take remote control again."""
         self.scpi.send(*self.dialect.local)
         self.link.go_to_local()
+
+
+def _with_cispr_as_found(able: Capabilities, scpi: Scpi, dialect: Dialect) -> Capabilities:
+    """`able` without the filters and detectors that do not read back."""
+    scpi.send(dialect.peak_command)
+    widths: tuple[float, ...] = ()
+    if dialect.filter and scpi.takes(dialect.filter, dialect.filters[Filter.SIX_DB]):
+        widths = tuple(
+            each for each in able.cispr_filters_hz if scpi.takes(dialect.bandwidth, f"{each:.0f}")
+        )
+
+    def has(detector: str | None) -> bool:
+        if not (detector and 9e3 in widths):
+            return False
+        scpi.send(f"{dialect.bandwidth} 9000")
+        return scpi.takes(dialect.detector, detector)
+
+    lacking = None if has(dialect.detectors.get(Detector.QUASI_PEAK)) else Detector.QUASI_PEAK
+    found = replace(
+        able,
+        cispr_filters_hz=widths,
+        detectors=tuple(each for each in able.detectors if each is not lacking),
+        cispr_average=able.cispr_average and has(dialect.cispr_average),
+    )
+    scpi.send(dialect.peak_command)
+    return found

@@ -17,11 +17,11 @@ from wirefield.core.errors import InputError, InstrumentError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Identity
 from wirefield.core.setups import Orientation
+from wirefield.core.termination import unwinding_on_termination
 from wirefield.instruments.config import LinkConfig
 from wirefield.instruments.link.scpi import parse_identity
 from wirefield.instruments.link.session import Link, LiveLink
 from wirefield.instruments.link.transcripts import tapped
-from wirefield.instruments.termination import unwinding_on_termination
 
 _POLL_S = 0.2
 _STALLED_S = 10.0

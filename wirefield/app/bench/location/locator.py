@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from wirefield.app.bench.location.config import LocationConfig
-from wirefield.app.bench.location.receiver import Receiver
+from wirefield.app.bench.location.gnss import GnssReceiver
 from wirefield.app.bench.location.typed import TYPED, parse_coordinates
 from wirefield.core.prompts import Instruction, Note, Operator, Progress, Prompt, Reply
 from wirefield.core.readings import Location, Reading
@@ -66,7 +66,7 @@ def open_locator(config: LocationConfig | None, operator: Operator) -> Iterator[
             given = replace(parse_coordinates(config.coordinates), source=_IN_THE_BENCH)
         yield Locator(operator, lambda: given)
     else:
-        with Receiver(config) as receiver:
+        with GnssReceiver(config) as receiver:
             yield Locator(operator, receiver.locate)
 
 

@@ -17,8 +17,7 @@ from wirefield.core.bands import Band
 from wirefield.core.readings import Reading
 from wirefield.core.setups import AXES, Network, Orientation, Setup
 from wirefield.core.units import Array, Mask, Unit
-from wirefield.instruments.analysers.requests import Scan
-from wirefield.instruments.analysers.timing import points_needed, widest_step
+from wirefield.instruments.analysers.requests import Scan, points_needed, widest_step
 from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
 

@@ -20,7 +20,7 @@ _POLL_S = 0.2
 _LONGEST_LINE = 65_536
 
 
-class Receiver:
+class GnssReceiver:
     """Connects again by itself, for as long as it is open."""
 
     def __init__(self, config: LocationConfig, clock: Callable[[], float] = time.time) -> None:

@@ -39,7 +39,7 @@ class _Curve:
         return same_band and self.series.role is new.role is not Role.POINTS
 
 
-class Spectrum:
+class LivePlot:
     """Gives changes to the feed's parts: one part for each curve, so that each is sent once."""
 
     def __init__(self, limits: Iterable[Limit]) -> None:

@@ -13,8 +13,7 @@ from wirefield.core.readings import Capture, Mode, Settings
 from wirefield.core.text import decode, read_bytes
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
-from wirefield.instruments.analysers.requests import Spot, ZeroSpan
-from wirefield.instruments.analysers.timing import least_time
+from wirefield.instruments.analysers.requests import Spot, ZeroSpan, least_time
 
 _NUMBER = r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 _ROW = re.compile(rf"\s*({_NUMBER})[\s,;]+({_NUMBER})[\s,;]*")
