@@ -57,7 +57,7 @@ class ElectricOrMagnetic(Antenna):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Loop(ElectricOrMagnetic):
-    """Active or passive. An active one has a `max_input`."""
+    """A loop antenna, active or passive. An active one has a `max_input`."""
 
     kind: Literal[PartKind.LOOP] = PartKind.LOOP
     noun = "loop"
@@ -73,11 +73,14 @@ class Winding:
 
     @property
     def highest_hz(self) -> float:
-        """Where the wire is a tenth of a wavelength long, and its current no longer uniform."""
+        """The frequency at which the wire is λ/10 long, and its current no longer uniform."""
         return SPEED_OF_LIGHT / (10 * self.turns * 2 * math.sqrt(math.pi * self.area_m2))
 
     def factor_db(self, frequency_hz: Array) -> Array:
-        """In dB(S/m): H = e.m.f. / (µ0·A·N·ω), and a 50 Ω input sees only a share of the e.m.f."""
+        """Computes the coil's antenna factor.
+
+        In dB(S/m): H = e.m.f. / (µ0·A·N·ω), and a 50 Ω input sees only a share of the e.m.f.
+        """
         omega = 2 * math.pi * frequency_hz
         circuit_ohm = np.hypot(_INPUT_OHM + self.resistance_ohm, omega * (self.inductance_h or 0))
         emf_per_field = _MU_0 * self.area_m2 * self.turns * omega
@@ -86,7 +89,7 @@ class Winding:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SearchCoil(ElectricOrMagnetic):
-    """Calibrated like a loop, or computed from its winding (Report ITU-R SM.2449, §5)."""
+    """A coil calibrated like a loop, or computed from its winding (Report ITU-R SM.2449, §5)."""
 
     kind: Literal[PartKind.SEARCH_COIL] = PartKind.SEARCH_COIL
     noun = "search coil"
@@ -123,7 +126,7 @@ class SearchCoil(ElectricOrMagnetic):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ActiveDipole(Antenna):
-    """For the electric field below 30 MHz."""
+    """An active dipole antenna, for the electric field below 30 MHz."""
 
     kind: Literal[PartKind.ACTIVE_DIPOLE] = PartKind.ACTIVE_DIPOLE
     noun = "active dipole"
@@ -141,7 +144,7 @@ class ActiveDipole(Antenna):
             yield f"The factor of the {self} reaches {highest:.1f} dB/m; {asked} at most 20 dB/m."
 
     def _highest_factor_db(self) -> float:
-        """Below 30 MHz, where the method uses it."""
+        """The highest antenna factor from 9 kHz to 30 MHz, where it is used."""
         band = self.band.overlap(Band(9e3, 30e6))
         if band is None:
             return -math.inf

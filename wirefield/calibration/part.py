@@ -20,7 +20,7 @@ _ROUNDING = 1e-9
 
 
 def with_rounding(band: Band) -> Band:
-    """`band` and a hair more: a computed frequency axis ends at 30 000 000.000000004 Hz."""
+    """Widens `band` by a hair, since a computed axis may end at 30 000 000.000000004 Hz."""
     return Band(band.start_hz * (1 - _ROUNDING), band.stop_hz * (1 + _ROUNDING))
 
 
@@ -84,7 +84,7 @@ class Part:
 
     @property
     def band(self) -> Band:
-        """Where it is calibrated."""
+        """The band in which it is calibrated."""
         band = common_band([self._calibrated_band, self.usable])
         assert band is not None
         return band
@@ -95,7 +95,7 @@ class Part:
 
     @property
     def corners_hz(self) -> Array | None:
-        """Between these its correction is straight against log frequency. `None` if it curves."""
+        """The frequencies between which its correction is straight in log f, or else `None`."""
         if self.table is None:
             return None if self.flat_db is None else np.empty(0)
         return self.table.frequency_hz if self.table.interpolation is Interpolation.LOG else None

@@ -77,12 +77,12 @@ class SignalPath:
 
     @property
     def unit(self) -> Unit:
-        """That of a corrected reading."""
+        """The unit of a corrected reading."""
         return self.parts[0].input_unit if self.parts else Unit.DBUV
 
     @property
     def band(self) -> Band:
-        """Where every part is calibrated."""
+        """The band in which every part is calibrated."""
         band = self._common_band()
         assert band is not None
         return band
@@ -118,7 +118,7 @@ class SignalPath:
         )
 
     def correct(self, trace: Trace) -> Trace:
-        """The levels at the transducer. NaN outside `band`."""
+        """Corrects a trace to the levels at the transducer. They are NaN outside `band`."""
         unit = self.unit_for(trace.unit)
         straight = self._straight_sum
         level = replace(straight, values=straight.values + _to_dbuv(trace.unit)).at(

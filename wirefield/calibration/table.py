@@ -49,7 +49,7 @@ class CalibrationTable:
         return Band(float(self.frequency_hz[0]), float(self.frequency_hz[-1]))
 
     def at(self, frequency_hz: Array) -> Array:
-        """NaN outside the table: nothing is extrapolated."""
+        """Interpolates the table. Outside it the result is NaN: nothing is extrapolated."""
         wanted, known = frequency_hz, self.frequency_hz
         if self.interpolation is Interpolation.LOG:
             with np.errstate(divide="ignore", invalid="ignore"):

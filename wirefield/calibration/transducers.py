@@ -14,7 +14,7 @@ class Transducer(Part):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CurrentProbe(Transducer):
-    """I[dBµA] = V[dBµV] − Zt[dBΩ]."""
+    """A current probe of transfer impedance Zt: I[dBµA] = V[dBµV] − Zt[dBΩ]."""
 
     kind: Literal[PartKind.CURRENT_PROBE] = PartKind.CURRENT_PROBE
     noun = "current probe"
@@ -28,7 +28,7 @@ class CurrentProbe(Transducer):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AbsorbingClamp(Transducer):
-    """P[dBpW] = V[dBµV] + the clamp factor."""
+    """An absorbing clamp: P[dBpW] = V[dBµV] + the clamp factor."""
 
     kind: Literal[PartKind.ABSORBING_CLAMP] = PartKind.ABSORBING_CLAMP
     noun = "absorbing clamp"

@@ -10,7 +10,7 @@ from wirefield.core.units import Array, Mask
 
 @dataclass(frozen=True, order=True)
 class Band:
-    """From `start_hz` to `stop_hz`, both included."""
+    """A range of frequencies from `start_hz` to `stop_hz`, both included."""
 
     start_hz: float
     stop_hz: float
@@ -21,23 +21,28 @@ class Band:
 
     @classmethod
     def around(cls, centre_hz: float, width_hz: float) -> "Band":
+        """Makes a band of that width about a centre frequency, cut off at 0 Hz."""
         return cls(max(centre_hz - width_hz / 2, 0.0), centre_hz + width_hz / 2)
 
     @property
     def width_hz(self) -> float:
+        """The span, stop − start."""
         return self.stop_hz - self.start_hz
 
     @property
     def centre_hz(self) -> float:
+        """The arithmetic mean of start and stop."""
         return (self.start_hz + self.stop_hz) / 2
 
     def __contains__(self, frequency_hz: float) -> bool:
         return self.start_hz <= frequency_hz <= self.stop_hz
 
     def holds(self, frequency_hz: Array) -> Mask:
+        """Marks the frequencies that lie in the band, its edges included."""
         return (frequency_hz >= self.start_hz) & (frequency_hz <= self.stop_hz)
 
     def covers(self, other: "Band") -> bool:
+        """Whether all of `other` lies in this band."""
         return self.start_hz <= other.start_hz and other.stop_hz <= self.stop_hz
 
     def overlap(self, other: "Band") -> "Band | None":

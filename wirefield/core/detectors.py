@@ -6,6 +6,8 @@ from wirefield.core.errors import InputError, suggestion
 
 
 class Detector(StrEnum):
+    """How a receiver weights the envelope of a signal over time (CISPR 16-1-1)."""
+
     PEAK = "peak"
     QUASI_PEAK = "quasi-peak"
     AVERAGE = "average"
@@ -13,6 +15,7 @@ class Detector(StrEnum):
 
     @classmethod
     def parse(cls, text: str) -> "Detector":
+        """Reads a detector's name in any usual spelling, such as "QP" or "quasi-peak"."""
         letters = "".join(filter(str.isalpha, text.lower()))
         for detector, spellings in _SPELLINGS.items():
             if letters in spellings:

@@ -10,12 +10,12 @@ T = TypeVar("T")
 
 
 def to_document(value: object) -> Any:
-    """Enums stay as they are, being text already; so do dates and arrays."""
+    """Converts a value into plain dicts and sequences. Enums, dates and arrays stay as they are."""
     return _adapter(cast(Hashable, type(value))).dump_python([value], warnings=False)[0]
 
 
 def from_document(kind: type[T], document: Any) -> T:
-    """Raises pydantic's `ValidationError` if `document` is not a `kind`."""
+    """Builds a `kind` from plain data, or raises pydantic's `ValidationError`."""
     return cast(T, _adapter(cast(Hashable, kind)).validate_python([document])[0])
 
 

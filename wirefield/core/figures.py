@@ -37,7 +37,7 @@ class Scale(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """NaN in `y` breaks the line."""
+    """One labelled curve or set of points in a figure. NaN in `y` breaks the line."""
 
     label: str
     x: Array = field(repr=False)
@@ -59,6 +59,8 @@ class Shade:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Figure:
+    """A plot as data: its series, axes and shaded stretches. Reports and the console draw it."""
+
     title: str
     y_label: str
     series: tuple[Series, ...]

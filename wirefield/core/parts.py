@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class PartKind(StrEnum):
+    """The kinds of hardware in a signal path, as `kind` names them in a bench file."""
+
     LOOP = "loop"
     SEARCH_COIL = "search-coil"
     ACTIVE_DIPOLE = "active-dipole"

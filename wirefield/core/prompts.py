@@ -31,6 +31,8 @@ class Expect(StrEnum):
 
 @dataclass(frozen=True)
 class Question:
+    """Something that the operator is asked, with the kind of answer that is expected."""
+
     topic: str
     """A stable name for what is asked, such as "may-transmit"."""
     text: str
@@ -39,6 +41,7 @@ class Question:
 
     @property
     def hint(self) -> str:
+        """Says how to answer, such as "yes or no"."""
         return (
             " or ".join(self.choices) if self.expect is Expect.CHOICE else f"with a {self.expect}"
         )
@@ -89,7 +92,7 @@ class Skip:
 
 @dataclass(frozen=True)
 class Note:
-    """Stored with the run, with a photo if there is one. The prompt then comes again."""
+    """The operator's remark or photo, stored with the run. The prompt then comes again."""
 
     text: str
     photo: bytes | None = None

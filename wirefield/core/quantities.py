@@ -96,5 +96,5 @@ def format_duration(seconds: float) -> str:
 
 
 def format_share(share: float) -> str:
-    """Rounded down, so that it never claims all, or a minimum that was just missed."""
+    """Writes a share in per cent, rounded down so that it never claims more than was reached."""
     return "< 0.1 %" if 0 < share < 0.001 else f"{math.floor(1000 * share + 1e-6) / 10:g} %"

@@ -16,6 +16,8 @@ _USUAL_PREAMPLIFIER_DB = 20.0
 
 @dataclass(frozen=True)
 class Identity:
+    """An instrument's maker, model, serial number, firmware and options."""
+
     maker: str
     model: str
     serial: str = ""
@@ -24,7 +26,7 @@ class Identity:
 
     @property
     def simulated(self) -> bool:
-        """Every simulated instrument says so in its serial number or firmware version."""
+        """Whether the serial number or the firmware version marks the instrument as simulated."""
         return "SIMULATED" in f"{self.serial} {self.firmware}".upper()
 
     def __str__(self) -> str:
@@ -33,6 +35,8 @@ class Identity:
 
 
 class Mode(StrEnum):
+    """How a trace is taken: across a band, at one frequency, or over time."""
+
     SCAN = "scan"
     SPOT = "spot"
     """One frequency, read once or several times in a row."""

@@ -115,7 +115,10 @@ class Carrier:
 
 @dataclass(frozen=True)
 class Setup:
-    """What is `None` does not matter to the reading, and is not asked for."""
+    """How everything is arranged for a reading: the signal path, the antenna and the network.
+
+    What is `None` does not matter to the reading, and is not asked for.
+    """
 
     path: str | None = None
     """The bench's signal path that is connected to the analyser."""
@@ -140,4 +143,5 @@ class Setup:
     """A 50 Ω load takes the transducer's place, to show the receiver's own noise."""
 
     def but(self, **changes: Any) -> "Setup":
+        """Gives a copy with these fields changed."""
         return replace(self, **changes)

@@ -40,7 +40,7 @@ def decode(data: bytes) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """In UTF-16, every other byte of digits and Latin letters is zero."""
+    """Recognises UTF-16 with no byte-order mark, by the zero in every other byte."""
     sample = data[:_SAMPLE_BYTES]
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) <= len(sample) / 4 or min(even, odd) > len(sample) / 20:
@@ -61,7 +61,7 @@ def _mended_utf8(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Western, unless whole words are in another script: a lone µ or ° is no evidence."""
+    """Guesses the code page: Western, unless whole words are in another script."""
     sample = data[:_SAMPLE_BYTES]
     if not _FOREIGN_WORD.search(sample):
         return "cp1252"

@@ -29,7 +29,7 @@ class Trace:
 
     @classmethod
     def joined(cls, pieces: Sequence["Trace"]) -> "Trace":
-        """The pieces of one scan, end to end, in the unit of the first."""
+        """Joins the pieces of one scan end to end, in the unit of the first."""
         unit = pieces[0].unit
         frequency_hz = np.concatenate([each.frequency_hz for each in pieces])
         return cls(frequency_hz, np.concatenate([each.to(unit).level for each in pieces]), unit)
@@ -39,14 +39,17 @@ class Trace:
 
     @property
     def band(self) -> Band:
+        """The band from the first frequency to the last."""
         return Band(float(self.frequency_hz[0]), float(self.frequency_hz[-1]))
 
     def to(self, unit: Unit | str) -> "Trace":
+        """Converts the levels to another unit of the same quantity."""
         unit = Unit.parse(unit)
         if unit is self.unit:
             return self
         return Trace(self.frequency_hz, self.level + self.unit.offset_to(unit), unit)
 
     def within(self, band: Band) -> "Trace":
+        """Gives the points that lie in `band`, its edges included."""
         inside = band.holds(self.frequency_hz)
         return Trace(self.frequency_hz[inside], self.level[inside], self.unit)

@@ -22,6 +22,8 @@ FREE_SPACE_DB_OHM = 20 * math.log10(376.730)
 
 
 class Unit(StrEnum):
+    """The unit of a level in decibels. Power and voltage convert in 50 Ω, H and E in 377 Ω."""
+
     DBM = "dBm"
     DBPW = "dBpW"
     DBUV = "dBµV"
@@ -36,7 +38,7 @@ class Unit(StrEnum):
 
     @classmethod
     def parse(cls, text: str) -> "Unit":
-        """The unit however it is spelled: "dBuV/m", "dB(µV/m)", "DBUV"."""
+        """Reads a unit however it is spelled: "dBuV/m", "dB(µV/m)", "DBUV"."""
         if isinstance(text, cls):
             return text
         bare = fold(text).replace("(", "").replace(")", "")
@@ -47,13 +49,16 @@ class Unit(StrEnum):
 
     @property
     def quantity(self) -> str:
+        """What the unit measures, in words for a message, such as "a voltage"."""
         return _SCALES[self].quantity
 
     @property
     def is_field(self) -> bool:
+        """Whether it is an electric or a magnetic field strength."""
         return self in (Unit.DBUV_M, Unit.DBUA_M)
 
     def converts_to(self, other: "Unit") -> bool:
+        """Whether a fixed offset turns a level in this unit into one in `other`."""
         return _SCALES[self].base is _SCALES[other].base
 
     def offset_to(self, other: "Unit") -> float:
@@ -97,12 +102,14 @@ class Level:
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        """Reads a level with its unit, such as "40 dBµV/m" or "-20 dBm"."""
         value, unit = split_number(text)
         if not unit:
             raise UnitError(f"'{text}' has no unit: write it like '40 dBµV/m' or '-20 dBm'")
         return cls(value, Unit.parse(unit))
 
     def to(self, unit: Unit | str) -> "Level":
+        """Converts to another unit, or raises a `UnitError` if that is of another quantity."""
         unit = Unit.parse(unit)
         return Level(self.value + self.unit.offset_to(unit), unit)
 

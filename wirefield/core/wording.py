@@ -127,7 +127,10 @@ def _by_a_charger(setup: Setup) -> bool:
 
 
 def _source(setup: Setup) -> str:
-    """In a laboratory, "network" would be taken for the artificial one."""
+    """Chooses the word for what is tested: "equipment" or "network".
+
+    In a laboratory, "network" would be taken for the artificial one.
+    """
     on_a_table = setup.position is not None and setup.position.origin is Origin.EQUIPMENT
     return "equipment" if on_a_table or setup.artificial_network else "network"
 

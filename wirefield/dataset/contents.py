@@ -34,7 +34,7 @@ def require_known_format(path: Path, version: int) -> None:
 
 @contextmanager
 def decoding(path: Path) -> Iterator[None]:
-    """For records whose checksums hold, but which may not say what this version expects."""
+    """Gives a clear error for a record whose checksum holds, but which cannot be understood."""
     try:
         yield
     except InputError:
@@ -64,7 +64,7 @@ class BlobStore:
         self._recent: dict[str, bytes] = {}
 
     def read(self, digest: str) -> bytes:
-        """The latest few are kept, so that readings on one frequency axis share one copy of it."""
+        """Reads a blob. The latest few are cached, so that readings share one frequency axis."""
         data = self._recent[digest] = self._recent.pop(digest, b"") or self._find(digest)
         if len(self._recent) > _RECENT_BLOBS:
             self._recent.pop(next(iter(self._recent)), b"")

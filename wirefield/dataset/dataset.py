@@ -63,23 +63,25 @@ class Dataset:
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """In order, without the answers and skips that were withdrawn."""
+        """The run's events in order, without the answers and skips that were withdrawn."""
         withdrawn = self._contents.withdrawn_events()
         numbered = enumerate(self._contents.events)
         return tuple(each.event for number, each in numbered if number not in withdrawn)
 
     @cached_property
     def attachments(self) -> tuple[Attachment, ...]:
+        """The files that are stored with the run."""
         return tuple(self._unpack(Attachment, each) for each in self._contents.attachments)
 
     @cached_property
     def result(self) -> Result | None:
+        """The stored result, or `None` if the run has none."""
         packed = self._contents.result
         return None if packed is None else self._unpack(Result, packed)
 
     @property
     def instrument_time_s(self) -> float:
-        """Withdrawn readings included: their time was spent."""
+        """The seconds that all readings took, withdrawn ones included."""
         return sum((each.outline.duration_s for each in self._contents.readings), 0.0)
 
     @property
@@ -89,11 +91,14 @@ class Dataset:
         return tuple(dict.fromkeys(text for each in outlines for text in each.deviations))
 
     def select(self, label: str | None = None, **wanted: Any) -> Readings:
-        """As in `select("final", network=Network.OFF, detector=Detector.QUASI_PEAK)`."""
+        """Gives the readings with that label, and those values of their fields.
+
+        As in `select("final", network=Network.OFF, detector=Detector.QUASI_PEAK)`.
+        """
         return self.readings.select(label, **wanted)
 
     def corrected(self, reading: Reading) -> Trace:
-        """The reading through its signal path; as it is, if it has none."""
+        """Corrects a reading through its signal path. One with no path is given as it is."""
         name = reading.setup.path
         if name is None:
             return reading.trace
@@ -151,7 +156,7 @@ class Dataset:
             return unpack(kind, packed, self._contents.blobs)
 
     def _require_current(self) -> None:
-        """Saving over its own file must not drop what a resumed run has added since."""
+        """Refuses to save over its own file if a resumed run has added to that since."""
         now, then = (
             (each.run_id, len(each.readings), len(each.events), len(each.attachments))
             for each in (load(self._files).contents, self._contents)

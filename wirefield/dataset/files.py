@@ -87,7 +87,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def create(path: Path) -> IO[bytes]:
-    """A new, unbuffered file. A link left under its name is removed, not followed."""
+    """Creates an unbuffered file. A link left under its name is removed, not followed."""
     path.unlink(missing_ok=True)
     return path.open("x+b", buffering=0)
 
@@ -110,7 +110,7 @@ def sync(file: IO[bytes]) -> None:
 
 
 def publish(path: Path) -> None:
-    """Puts the draft of `path` in its place, in one step."""
+    """Renames the draft of `path` into its place, and syncs the folder so that the name lasts."""
     # Windows refuses while a reader or a virus scanner has either file open for a moment.
     for pause_s in (0.05, 0.2, 0.5, 1.0, 2.0, None) if sys.platform == "win32" else (None,):
         try:
@@ -130,6 +130,6 @@ def publish(path: Path) -> None:
 
 
 def discard(path: Path) -> None:
-    """For a file that does no harm if it stays."""
+    """Removes a file if it can. Only for a file that does no harm if it stays."""
     with suppress(OSError):
         path.unlink()

@@ -28,7 +28,7 @@ _BEST_DEFLATE_RATIO = 1032
 
 
 def write_hdf5(path: Path, contents: Contents) -> None:
-    """`path` is replaced only by a file that is whole, on the disk, and has been read back."""
+    """Writes a dataset, replacing `path` only once the new file is synced and read back."""
     draft = files.draft_of(path)
     try:
         with files.create(draft) as file:
@@ -106,7 +106,7 @@ class _Reader:
         return data, data
 
     def _find(self, name: str) -> h5py.h5d.DatasetID:
-        """Each link on the way is looked at before it is followed: it could open another file."""
+        """Finds a node, checking each link before following it: one could open another file."""
         links, path = self._root.id.links, b""
         for step in name.strip("/").encode().split(b"/"):
             path += b"/" + step

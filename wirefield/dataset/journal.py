@@ -76,7 +76,7 @@ class Journal:
                 }
 
     def append(self, record: Packed, blobs: Mapping[str, bytes]) -> None:
-        """On return the record is on the disk. On an error the journal is as it was."""
+        """Appends a record and syncs it to the disk. On an error the journal is as it was."""
         path = self._path if self.published else files.draft_of(self._path)
         if not path.exists() or path.stat().st_size < self._end:
             raise StorageError(
@@ -148,7 +148,10 @@ def _commit(file: IO[bytes], record: Packed) -> int:
 
 
 def _head(offset: int, kind: bytes, size: int, crc: int) -> bytes:
-    """Its checksum covers its offset, so a frame inside an attached file is not taken for one."""
+    """Builds the head of a frame: its kind, its size and their checksums.
+
+    Its checksum covers its offset, so a frame inside an attached file is not taken for one.
+    """
     fields = _FIELDS.pack(kind, size, crc)
     return fields + zlib.crc32(offset.to_bytes(8, "little") + fields).to_bytes(4, "little")
 

@@ -33,7 +33,7 @@ class Layout:
         self._axes: dict[tuple[str, str], h5py.Dataset] = {}
 
     def write(self, checkpoint: Callable[[], None]) -> None:
-        """`checkpoint` is called between steps, and raises if the writing has to stop."""
+        """Writes the whole file. `checkpoint` is called between steps, and raises to stop it."""
         contents = self._contents
         self._write_header(unpack(Header, contents.header, contents.blobs))
         withdrawn = contents.withdrawn_readings()
@@ -161,12 +161,12 @@ def _digest(array: NDArray[Any]) -> str:
 
 
 def _member(parent: h5py.Group, number: int) -> h5py.Group:
-    """Padded, because HDF5 lists members in the order of their names."""
+    """Creates a numbered group, padded because HDF5 lists members in the order of their names."""
     return parent.create_group(f"{number:06}")
 
 
 def _describe(node: h5py.HLObject, values: Mapping[str, Any]) -> None:
-    """Through HDF5's own interface: `node.attrs` would double the time of a dataset's building."""
+    """Writes attributes through HDF5's own interface, which halves the time of `node.attrs`."""
     for name, value in values.items():
         if value is not None and not (isinstance(value, Mapping | tuple | list) and not value):
             plain = scalar(value)
@@ -181,7 +181,7 @@ def _types(dtype: np.dtype[Any]) -> tuple[h5py.h5t.TypeID, h5py.h5t.TypeID]:
 
 
 def _write_rows(group: h5py.Group, name: str, rows: Sequence[Mapping[str, Any]]) -> None:
-    """A compound dataset, or nothing where there are no rows."""
+    """Writes rows as a compound dataset, or nothing where there are none."""
     names = dict.fromkeys(name for row in rows for name in row)
     if columns := {name: _column(row.get(name) for row in rows) for name in names}:
         table = np.empty(len(rows), [(name, each.dtype) for name, each in columns.items()])
@@ -198,7 +198,7 @@ def _column(values: Iterable[Any]) -> NDArray[Any]:
 
 
 def _write_table(group: h5py.Group, table: Table) -> None:
-    """Its columns' names are text for people, so they cannot name the members of a compound."""
+    """Writes a result's table. Its headings are free text, so they are stored beside the rows."""
     _describe(group, {"title": table.title, "caption": table.caption})
     group["columns"] = np.array([scalar(each) for each in table.columns], _TEXT)
     rows = [{f"column_{number}": cell for number, cell in enumerate(row)} for row in table.rows]

@@ -40,17 +40,20 @@ def little_endian(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def to_json(packed: Packed) -> bytes:
-    """ASCII, so that any text survives: NUL and lone surrogates are escaped."""
+    """Writes JSON in ASCII, so that any text survives: NUL and lone surrogates are escaped."""
     return json.dumps(packed, allow_nan=False, separators=(",", ":")).encode("ascii")
 
 
 def pack(value: object, blobs: Blobs) -> Packed:
-    """Adds the value's arrays and bytes to `blobs`."""
+    """Turns a value into JSON data, adding its arrays and bytes to `blobs`."""
     return _pack(to_document(value), blobs)
 
 
 def unpack(kind: type[T], packed: Packed, source: BlobSource | None) -> T:
-    """Arrays are read-only. Without a `source`, they and any bytes are left empty."""
+    """Turns packed data back into a value.
+
+    Arrays are read-only. Without a `source`, they and any bytes are left empty.
+    """
     return from_document(kind, _unpack(packed, source))
 
 
@@ -105,7 +108,7 @@ def _escape(key: object) -> str:
 
 
 def _unpack(packed: Packed, source: BlobSource | None) -> Any:
-    """Opening a dataset spends its time here, so a plain value is not worth a call."""
+    """Restores tagged values and blobs. For speed, it makes no call for a plain value."""
     if isinstance(packed, list):
         return [_unpack(each, source) if type(each) in _NESTED else each for each in packed]
     if not isinstance(packed, dict):

@@ -18,7 +18,7 @@ from wirefield.dataset.packing import pack
 
 
 def flatten(value: Any, prefix: str = "", *, omit: tuple[str, ...] = ()) -> dict[str, Any]:
-    """A nested field is named like `position_distance_m`. What is `None` is left out."""
+    """Flattens nested fields to names like `position_distance_m`, leaving out what is `None`."""
     flat: dict[str, Any] = {}
     for field in fields(value):
         each = getattr(value, field.name)
@@ -47,7 +47,10 @@ def emission_row(emission: Emission) -> dict[str, Any]:
 
 
 def scalar(value: Any) -> str | int | float:
-    """A truth value is 0 or 1, a time is ISO 8601 in UTC, and a list or table is JSON."""
+    """Converts a value to one number or text.
+
+    A truth value is 0 or 1, a time is ISO 8601 in UTC, and a list or table is JSON.
+    """
     if isinstance(value, Enum):
         value = value.value
     if isinstance(value, np.generic):

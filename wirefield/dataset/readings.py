@@ -20,7 +20,7 @@ _CRITERIA = {
 
 
 class Readings(Sequence[Reading]):
-    """In the order taken. Each is fetched when it is asked for, and its arrays are read-only."""
+    """A run's readings in the order taken. Each is fetched when needed, with read-only arrays."""
 
     def __init__(self, contents: Contents, numbers: Sequence[int]) -> None:
         self._contents = contents
@@ -48,7 +48,7 @@ class Readings(Sequence[Reading]):
         return [self._contents.readings[number].outline for number in self.numbers]
 
     def select(self, label: str | None = None, **wanted: Any) -> "Readings":
-        """By any field of a reading, its settings or its set-up."""
+        """Gives the readings that match, by any field of a reading, its settings or its set-up."""
         if label is not None:
             wanted["label"] = label
         if not wanted:

@@ -23,7 +23,10 @@ from wirefield.dataset.records import Attachment, Event, EventKind, Header
 
 
 class Recorder:
-    """Start one with `create` or `resume`. What it has accepted survives a crash or a power cut."""
+    """Writes a run to its dataset while it is measured.
+
+    Start one with `create` or `resume`. What it has accepted survives a crash or a power cut.
+    """
 
     def __init__(
         self, files: Files, lock: ExitStack, contents: Contents, journal: Journal | None
@@ -38,7 +41,10 @@ class Recorder:
 
     @classmethod
     def create(cls, path: Path | str, header: Header, *, overwrite: bool = False) -> Self:
-        """With `overwrite`, what is there stays until the new run has a reading or an event."""
+        """Starts a new dataset.
+
+        With `overwrite`, what is there stays until the new run has a reading or an event.
+        """
         files = Files(path)
         blobs: Blobs = {}
         contents = Contents(uuid.uuid4().hex, storable(header, blobs), BlobStore(blobs))
@@ -87,7 +93,7 @@ class Recorder:
         return self._contents.finished
 
     def add(self, readings: Sequence[Reading]) -> None:
-        """Stores all of them, or none."""
+        """Stores all of the readings, or none of them."""
         if not readings:
             return
         blobs: Blobs = {}
@@ -104,14 +110,14 @@ class Recorder:
             self._by_key.pop(event.key, None)
 
     def attach(self, attachment: Attachment) -> None:
-        """Attaching the same again, as a resumed run does, changes nothing."""
+        """Stores a file with the run. Attaching the same again, as on resuming, changes nothing."""
         blobs: Blobs = {}
         packed = storable(attachment, blobs)
         if packed not in self._contents.attachments:
             self._append({"attachments": [packed]}, blobs)
 
     def stored(self, key: str) -> list[Reading]:
-        """Empty if there are none, or they were withdrawn."""
+        """Gives the readings stored under a key: none if they were withdrawn."""
         return [each.reading(self._contents.blobs) for each in self._by_key.get(key, ())]
 
     def dataset(self) -> Dataset:
@@ -132,7 +138,7 @@ class Recorder:
         self.close()
 
     def close(self) -> None:
-        """Without `finish`, leaves an .h5 that is marked unfinished."""
+        """Closes the recorder. Without `finish`, it leaves an .h5 that is marked unfinished."""
         with self._lock:
             try:
                 if self._journal and self._journal.published:

@@ -35,7 +35,7 @@ class ShieldedFile:
         self.checkpoint()
 
     def readinto(self, buffer: memoryview) -> int:
-        """What HDF5 believes that it wrote, and zeros elsewhere: on anything else it may crash."""
+        """Reads what HDF5 believes that it wrote, and zeros elsewhere, lest it crash."""
         start, size = self.tell(), len(buffer)
         data = bytearray(self.read(size).ljust(size, b"\0"))
         for at, piece in self._unwritten:
@@ -73,7 +73,7 @@ class ShieldedFile:
 
 
 def _python_handlers() -> dict[int, Callable[[int, FrameType | None], Any]]:
-    """Those that could raise in this thread."""
+    """Gives the signal handlers that could raise an exception in this thread."""
     if threading.current_thread() is not threading.main_thread():
         return {}
     handlers = ((int(number), signal.getsignal(number)) for number in signal.valid_signals())

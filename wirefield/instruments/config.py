@@ -29,6 +29,8 @@ class LinkConfig(Section):
 
 
 class AnalyserConfig(LinkConfig):
+    """The `[analyser]` table of a bench file: how to reach the analyser and set its input."""
+
     driver: str | None = None
     """The driver to use, if not the one that the instrument's identity selects."""
     attenuation: Annotated[Decibels, Field(ge=0, le=70)] = 10.0

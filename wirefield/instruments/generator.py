@@ -62,7 +62,7 @@ _DIALECTS = (
 
 
 class Generator:
-    """Its output is on only inside `transmit`, and never above the bench's `max_level`."""
+    """A CW generator. Its output is on only inside `transmit`, and never above `max_level`."""
 
     def __init__(self, link: Link, max_level: Level) -> None:
         self.max_level = max_level
@@ -157,7 +157,7 @@ class Generator:
         return level_dbm
 
     def _send(self, frequency_hz: float, level_dbm: float) -> float:
-        """Everything is set and read back before the output goes on."""
+        """Set and read back the frequency and the level, and only then switch the output on."""
         set_dbm = self._tune(frequency_hz, level_dbm)
         self._may_be_on = True
         self._switch("ON")
@@ -190,7 +190,7 @@ class Generator:
             raise self._scpi.error(f"keeps its {name} on. Preset it and try again")
 
     def _confirm_still_on(self) -> None:
-        """A generator that restarted has its output off, and what was read meanwhile is wrong."""
+        """Raise if the output went off, as after a restart: the reading is then wrong."""
         if self._frequency_hz is None:
             return
         query = f"{self._dialect.output}?"

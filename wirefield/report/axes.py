@@ -77,7 +77,7 @@ def _set_polar(axes: PolarAxes, figure: Figure) -> None:
 
 
 def _category_labels(figure: Figure) -> tuple[list[str], bool]:
-    """Wrapped where their words fit side by side, and otherwise to be turned upright."""
+    """Wraps the category labels to fit side by side, or says that they must stand upright."""
     names = [printable(name) for name in figure.categories]
     width = _CHARACTERS_ACROSS // len(names) - 1
     if all(len(word) <= width for name in names for word in name.split()) and width > 0:

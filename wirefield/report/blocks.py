@@ -59,7 +59,7 @@ class Grid:
         title: str = "",
         caption: str = "",
     ) -> "Grid":
-        """Leaves out the columns that are empty in every row."""
+        """Builds a grid, leaving out the columns that are empty in every row."""
         rows = list(rows)
         kept = [index for index in range(len(columns)) if any(row.cells[index] for row in rows)]
         return cls(
@@ -121,6 +121,8 @@ class Caution:
 
 @dataclass(frozen=True)
 class Conclusion:
+    """The verdict as the report prints it, with its headline figures and its findings."""
+
     word: str
     tone: Tone
     headlines: Sequence[tuple[str, str]]

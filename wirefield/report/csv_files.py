@@ -39,6 +39,6 @@ def _line(cells: Iterable[Cell]) -> str:
 
 
 def _as_text(text: str) -> str:
-    """With an apostrophe before whatever a spreadsheet would run as a formula."""
+    """Puts an apostrophe before text that a spreadsheet would run as a formula."""
     text = printable(text)
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

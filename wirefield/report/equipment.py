@@ -16,7 +16,7 @@ _NOT_GIVEN = "not given"
 
 
 def paths_used(dataset: Dataset) -> list[SignalPath]:
-    """A bench may hold paths that this run never connected."""
+    """Gives the bench's signal paths that this run connected."""
     setups = {reading.setup for reading in dataset.readings.outlines()}
     used = {name for setup in setups for name in (setup.path, setup.feed)}
     return [path for name, path in dataset.header.paths.items() if name in used]

@@ -25,7 +25,7 @@ POINT_COLUMNS = ("frequency_hz", "level", "reading", "time_s")
 
 
 def emissions_table(result: Result, caution: str) -> Table:
-    """Each correction has a column of its own, so that a row adds up from reading to level."""
+    """Tabulates the emissions, with a column for each correction, so that a row adds up."""
     terms = [keyed_terms(each) for each in result.emissions]
     order = term_order(terms)
     columns = (
@@ -63,7 +63,7 @@ class CorrectedReading:
     reading: Reading
 
     def description(self) -> list[Cell]:
-        """Under `READING_COLUMNS`."""
+        """The cells that describe the reading, in the order of `READING_COLUMNS`."""
         reading, settings = self.reading, self.reading.settings
         path = self.dataset.header.paths.get(reading.setup.path or "")
         unit = reading.trace.unit
@@ -74,7 +74,7 @@ class CorrectedReading:
         ]
 
     def points(self) -> Iterator[tuple[float | None, ...]]:
-        """Under `POINT_COLUMNS`. A level outside the calibration is `None`."""
+        """Gives a row of `POINT_COLUMNS` for each point. An uncalibrated level is `None`."""
         raw, time_s = self.reading.trace, self.reading.time_s
         level = self.dataset.corrected(self.reading).level
         for start in range(0, len(raw), _CHUNK):
@@ -95,7 +95,7 @@ def _cells(values: Array, decimals: int) -> list[float | None]:
 
 
 def corrected_readings(datasets: Sequence[Dataset]) -> Iterator[CorrectedReading]:
-    """One at a time: together they may not fit in memory."""
+    """Yields the corrected readings one at a time, since together they may not fit in memory."""
     for dataset in datasets:
         for number, reading in zip(dataset.readings.numbers, dataset.readings, strict=True):
             yield CorrectedReading(number, dataset, reading)

@@ -14,7 +14,7 @@ from wirefield.report.cautions import cautions, stamp
 
 
 def write_geojson(datasets: Sequence[Dataset], path: Path) -> None:
-    """A feature for each reading. One without a fix has no geometry, and `fix` says why."""
+    """Writes a feature for each reading. One without a fix has no geometry, and `fix` says why."""
     features = []
     for dataset in datasets:
         caution = stamp(cautions([dataset]))

@@ -23,5 +23,5 @@ def render(outline: Outline) -> bytes:
 
 
 def _embedded(image: Image) -> str:
-    """Even an SVG goes in an `img`, where a browser runs and fetches nothing for it."""
+    """Encodes an image for an `img`, in which a browser runs and fetches nothing, even for SVG."""
     return f"data:{_MEDIA_TYPES[image.format]};base64,{b64encode(image.data).decode()}"

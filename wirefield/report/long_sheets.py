@@ -22,7 +22,10 @@ _END_OF_ROWS = "</sheetData>"
 def copy_with_rows(
     source: Path, target: Path, counts: Mapping[int, int], rows: Iterator[Sequence[Cell]]
 ) -> None:
-    """`counts` says how many of `rows` go below the heading of each sheet, numbered from 1."""
+    """Copies a workbook, adding rows to its long sheets.
+
+    `counts` says how many of `rows` go below the heading of each sheet, numbered from 1.
+    """
     parts = {f"xl/worksheets/sheet{number}.xml": count for number, count in counts.items()}
     with (
         zipfile.ZipFile(source) as book,

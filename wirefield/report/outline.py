@@ -68,7 +68,7 @@ def compose(result: Result, datasets: Sequence[Dataset]) -> Outline:
 
 
 def lab_details(datasets: Sequence[Dataset]) -> dict[str, str]:
-    """Those of the first dataset that names a lab."""
+    """Gives the lab's details from the first dataset that names a lab."""
     labs = (dataset.header.bench.get("lab") or {} for dataset in datasets)
     return next((dict(lab) for lab in labs if lab.get("name")), {})
 
@@ -99,7 +99,7 @@ def outcome(result: Result) -> Conclusion:
 
 
 def tables(result: Result, datasets: Sequence[Dataset]) -> tuple[Table, ...]:
-    """A built-in method puts its values into words and tables itself; a script need not."""
+    """Gives the result's tables, after a table of its values if a lab's script made it."""
     scripted = any(each.role == "script" for dataset in datasets for each in dataset.attachments)
     if not (scripted and result.values):
         return result.tables

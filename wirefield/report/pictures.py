@@ -12,7 +12,7 @@ _RASTER_FORMATS = ("JPEG", "PNG", "GIF", "BMP", "TIFF", "WEBP")
 
 
 def embeddable(data: bytes, longest_px: int) -> Image | None:
-    """Upright, no larger than print needs, and without its metadata. `None` if not a picture."""
+    """Turns a picture upright, shrinks it for print and drops its metadata; else gives `None`."""
     try:
         with Pillow.open(io.BytesIO(data), formats=_RASTER_FORMATS) as opened:
             opened.thumbnail((longest_px, longest_px))

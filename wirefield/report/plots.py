@@ -56,7 +56,7 @@ _lock = threading.Lock()
 
 
 def render(figure: Figure, format: str, *, titled: bool = False, stamp: str = "") -> bytes:
-    """`format` is "svg", "png" or "pdf". A titled figure also carries its caption."""
+    """Draws a figure as "svg", "png" or "pdf". A titled figure also carries its caption."""
     buffer = io.BytesIO()
     with _house_style():
         canvas = _lay_out(figure, titled, stamp)
@@ -134,7 +134,7 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
 
 
 def _legend_columns(labels: Sequence[str]) -> int:
-    """As many as fit across, each as wide as its longest label and a key."""
+    """Counts the legend's columns that fit across, each as wide as its longest label and key."""
     widths = [len(label) + 8 for label in labels]
     for columns in range(min(len(labels), 6), 1, -1):
         if sum(part.max() for part in np.array_split(widths, columns)) <= _LEGEND_CHARACTERS:

@@ -89,7 +89,7 @@ def _degrees(angle: float | None, sides: str) -> str:
 
 
 def settings_blocks(datasets: Sequence[Dataset]) -> list[Block]:
-    """One row for each kind of reading."""
+    """Tabulates the analyser's settings, with one row for each kind of reading."""
     kinds: dict[tuple[str, ...], list[Reading]] = {}
     for reading in (each for dataset in datasets for each in dataset.readings.outlines()):
         settings = reading.settings
@@ -126,7 +126,7 @@ def _range(ends: Iterable[str]) -> str:
 
 
 def log(datasets: Sequence[Dataset]) -> Grid:
-    """Like entries that follow each other, such as the withdrawals of one repeat, make one row."""
+    """Tabulates the run's events. Like entries that follow each other make one row."""
     rows = []
     for dataset in datasets:
         name = dataset.path.name if len(datasets) > 1 else ""

@@ -65,7 +65,7 @@ def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
 
 
 def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
-    """A tint behind the traces, and a solid strip along the foot that shows narrow stretches."""
+    """Tints each shade behind the traces, with a strip along the foot that shows narrow ones."""
     keys: dict[str, Artist] = {}
     shades = [shade for shade in figure.shades if shade.spans]
     labels = list(dict.fromkeys(shade.label for shade in shades))
@@ -91,7 +91,7 @@ def _fill(axes: Axes, spans: Array, low: float, high: float, **style: Any) -> No
 
 
 def _visible_spans(axes: Axes, spans: Array) -> Array:
-    """As shares of the axis: at least a column wide, and joined where they then touch."""
+    """Gives spans as shares of the axis, at least a column wide, and joined where they touch."""
     limits = axes.get_xlim()
     spans = spans[(spans[:, 1] >= limits[0]) & (spans[:, 0] <= limits[1])]
     columns = columns_of(np.clip(spans, *limits), limits, _COLUMNS, log=_is_log(axes)).astype(int)
@@ -107,7 +107,7 @@ def _is_log(axes: Axes) -> bool:
 
 
 def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
-    """Series of one role and label look alike, being pieces of one curve."""
+    """Chooses a style for each role and label, so that the pieces of one curve look alike."""
     colours, greys, limit_dashes = cycle(_COLOURS), cycle(_GREYS), cycle(_DASHES)
     point_markers, profile_markers = cycle("oD^sv"), cycle("os^Dv")
     over_traces = any(series.role is Role.LEVEL for series in figure.series)
@@ -176,7 +176,7 @@ def _draw_line(axes: Axes, role: Role, x: Array, y: Array, style: dict[str, Any]
 
 
 def _draw_bars(axes: Axes, x: Array, y: Array, index: int, count: int, colour: str) -> Artist:
-    """The `index`th of `count` series of bars, which stand side by side."""
+    """Draws the `index`th of `count` series of bars, which stand side by side."""
     along = np.log(x) if _is_log(axes) else x
     steps = np.diff(np.unique(along[np.isfinite(along)]))
     ends = np.log(axes.get_xlim()) if _is_log(axes) else np.asarray(axes.get_xlim())

@@ -14,7 +14,7 @@ _HERTZ = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3), ("Hz", 1.0))
 
 
 def printable(text: str) -> str:
-    """Without the characters that XML forbids, and those that reverse the text after them."""
+    """Removes the characters that XML forbids, and those that reverse the text after them."""
     return _UNPRINTABLE.sub("\ufffd", text.replace("\r\n", "\n").replace("\r", "\n"))
 
 

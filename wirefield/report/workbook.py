@@ -106,7 +106,7 @@ class _Book:
         _write(sheet, 0, (pair for pair in pairs if pair[1]))
 
     def add_table(self, table: Table, *, titled: bool = False) -> None:
-        """A method's table is `titled`: a sheet's name is too short to say what it holds."""
+        """Adds a table as a sheet. `titled` repeats its title, as a sheet's name is short."""
         sheet = self._book.add_worksheet(self._free_name(table.title) if titled else table.title)
         for index, heading in enumerate(table.columns):
             cells = (row[index] for row in table.rows[:200] if index < len(row))
@@ -117,7 +117,7 @@ class _Book:
         _write(sheet, top + 1, table.rows)
 
     def add_headings(self, name: str, columns: Sequence[str], rows: int) -> dict[int, int]:
-        """Enough empty sheets for so many rows. Gives each one's number, and its share of them."""
+        """Adds enough empty sheets for the rows, and gives each one's number and share."""
         counts = {}
         for before in range(0, rows, SHEET_ROWS - 1):
             sheet = self._book.add_worksheet(self._free_name(name) if before else name)
@@ -148,7 +148,7 @@ class _Book:
 
 
 def _write(sheet: Worksheet, top: int, rows: Iterable[Sequence[Cell]]) -> int:
-    """Gives the first row that is still free."""
+    """Writes rows from row `top` down, and gives the first row that is still free."""
     for cells in rows:
         for index, cell in enumerate(cells):
             if isinstance(cell, str):

@@ -63,7 +63,7 @@ def write_report(result: Result, datasets: Sequence["Dataset"], out: Path | str)
 
 
 def write_figure(figure: Figure, path: Path | str) -> None:
-    """One plot with its title, in the format that `path`'s suffix names."""
+    """Writes one plot with its title, in the format that `path`'s suffix names."""
     from wirefield.report import plots
 
     path = Path(path)

@@ -39,7 +39,10 @@ class Check:
 def check_bench(
     bench: Bench, limit: Limit, operator: Operator, *, connect: bool = False
 ) -> list[Check]:
-    """Nothing is transmitted, moved or stored. With `connect`, each path is asked for in turn."""
+    """Tries the instruments, their settings, each path's noise floor and the due dates.
+
+    Nothing is transmitted, moved or stored. With `connect`, each path is asked for in turn.
+    """
     with open_bench(bench, operator) as opened:
         checks = list(_instruments(opened, bench.manual))
         if opened.generator:
@@ -52,7 +55,10 @@ def check_bench(
 
 
 def _may_be_on_the_mains(bench: Bench) -> bool:
-    """Until a path has been asked for, it is not known which is plugged in."""
+    """Whether any of the bench's paths is connected to the mains.
+
+    Until a path has been asked for, it is not known which is plugged in.
+    """
     return any(path.mains_connected for path in bench.paths.values())
 
 
@@ -171,7 +177,7 @@ def _is_arranged(operator: Operator, setup: Setup) -> bool:
 def _noise_floor(
     subject: str, analyser: Analyser, path: SignalPath, limit: Limit, protect: bool
 ) -> Iterator[Check]:
-    """Signals are left out by a median."""
+    """Measures a path's peak noise floor, and reports its least margin in each CISPR band."""
     band = path.band.overlap(limit.band)
     band = band and band.overlap(analyser.capabilities.band)
     for part, width_hz in cispr_parts(band) if band else ():

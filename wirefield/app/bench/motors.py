@@ -45,7 +45,10 @@ def check_travel(config: PositionerConfig, setups: Iterable[Setup]) -> None:
 
 
 class Motorised:
-    """No motor starts before the person has finished their part of a set-up."""
+    """An operator that moves the turntable and the mast, and asks a person for the rest.
+
+    No motor starts before the person has finished their part of a set-up.
+    """
 
     def __init__(self, positioner: Positioner, person: Operator) -> None:
         self._positioner = positioner
@@ -97,7 +100,7 @@ class Motorised:
         return reply
 
     def _mast_for(self, setup: Setup) -> Motor | None:
-        """A loop has a stand of its own."""
+        """Gives the mast if it carries this set-up's antenna. A loop has a stand of its own."""
         return self._positioner.mast if setup.orientation in POLARISATIONS else None
 
     def _left_to_the_person(self, setup: Setup) -> Setup:

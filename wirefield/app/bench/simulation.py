@@ -36,7 +36,7 @@ def simulate(bench: Bench, person: Operator) -> Iterator[Simulation]:
 
 
 def make_world(bench: Bench) -> World:
-    """The site, with the simulator's own hardware of each kind that the bench names."""
+    """Builds the simulated site, with simulated hardware of each kind that the bench names."""
     config = bench.config.simulator
     site = load_site(config.site) if config.site else site_preset("typical")
     world = World(site if config.seed is None else site.model_copy(update={"seed": config.seed}))

@@ -74,7 +74,7 @@ def open_bench(
 
 @contextmanager
 def _sole_use(resource: str) -> Iterator[None]:
-    """Two runs on one instrument would each read the other's sweeps."""
+    """Locks an instrument for this run, since two runs would read each other's sweeps."""
     if resource == MANUAL:
         yield
         return
@@ -91,7 +91,7 @@ def _sole_use(resource: str) -> Iterator[None]:
 
 
 def _asking(operator: Operator) -> Callable[[Question], str]:
-    """How the manual analyser reaches the operator."""
+    """Gives the function through which the manual analyser asks the operator."""
 
     def ask(question: Question) -> str:
         while not isinstance(reply := operator.prompt(question), Done | Stop):

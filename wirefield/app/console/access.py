@@ -24,7 +24,10 @@ class Access:
 
     @property
     def links(self) -> list[str]:
-        """The token is the first step of the path, so that every relative address carries it."""
+        """The console's address under each of its names.
+
+        The token is the first step of the path, so that every relative address carries it.
+        """
         return [f"http://{self._authority(name)}/{self.token}/" for name in self.names]
 
     @property

@@ -23,7 +23,7 @@ class Feed:
         return self._waiting > 0 or time.monotonic() - self._seen_at < _STILL_WATCHING_S
 
     def publish(self, **parts: Any) -> None:
-        """A part that is `None` is taken away."""
+        """Sets the named parts, and removes each that is given as `None`."""
         with self._changed:
             self._version += 1
             for name, value in parts.items():

@@ -24,7 +24,7 @@ class Folder:
         self.root = root.resolve()
 
     def inside(self, path: Path | str, base: Path | None = None) -> Path:
-        """`path` from `base`, if it stays in the folder wherever its links lead."""
+        """Resolves `path` from `base`, refusing it if it or its links lead out of the folder."""
         whole = (base or self.root) / str(path).replace("\\", "/")
         # Windows would log on to a file server merely to resolve a path that names one.
         elsewhere = PureWindowsPath(whole).drive != PureWindowsPath(self.root).drive
@@ -46,11 +46,11 @@ class Folder:
         return path
 
     def name(self, path: Path) -> str:
-        """As the browser knows it."""
+        """Gives the name by which the browser knows a file."""
         return path.resolve().relative_to(self.root).as_posix()
 
     def files(self, *suffixes: str) -> Iterator[Path]:
-        """Hidden folders and links to folders are not entered."""
+        """Lists the files with these suffixes, entering no hidden folder or link to a folder."""
         for parent, folders, names in os.walk(self.root):
             deep = len(Path(parent).relative_to(self.root).parts) >= _DEEPEST
             folders[:] = [] if deep else sorted(e for e in folders if not e.startswith("."))
@@ -58,7 +58,7 @@ class Folder:
             yield from (each for each in paths if self._holds(each) and each.is_file())
 
     def message(self, error: Exception) -> str:
-        """With names as the browser knows them, and without the command line's remedy."""
+        """Words an error for the browser: relative names, and no command-line remedy."""
         lines = str(error).replace(os.path.join(self.root, ""), "").splitlines()  # noqa: PTH118
         return "\n".join(line for line in lines if not line.endswith("--resume."))
 

@@ -58,7 +58,7 @@ def form_for(model: type[BaseModel]) -> Control:
 
 
 def into_form(control: Control, value: Any) -> Any:
-    """A mapping becomes a list of [name, value], as it is edited."""
+    """Turns a plan's value into a form's. A mapping becomes a list of [name, value]."""
     match control.kind, value:
         case _, None:
             return ""
@@ -77,7 +77,7 @@ def into_form(control: Control, value: Any) -> Any:
 
 
 def out_of_form(control: Control, typed: Any) -> Any:
-    """`None` for what was left empty."""
+    """Turns a form's value into a plan's, or into `None` if it was left empty."""
     match control.kind, typed:
         case _, str():
             return _from_text(control, typed.strip()) if typed.strip() else None

@@ -40,7 +40,7 @@ class _Curve:
 
 
 class LivePlot:
-    """Gives changes to the feed's parts: one part for each curve, so that each is sent once."""
+    """The curves at the present position, each a part of the feed, so that it is sent once."""
 
     def __init__(self, limits: Iterable[Limit]) -> None:
         self._limits = list(limits)
@@ -49,7 +49,7 @@ class LivePlot:
         self._numbers = count()
 
     def unit_for(self, unit: Unit) -> Unit:
-        """The limit's, where levels convert to it."""
+        """Chooses the unit to plot in: a limit's, if `unit` converts to it."""
         return next((each.unit for each in self._limits if unit.converts_to(each.unit)), unit)
 
     def add(self, label: str, setup: Setup, trace: Trace) -> dict[str, Any]:

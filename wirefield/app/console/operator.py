@@ -26,7 +26,7 @@ _numbers = count(1)
 
 
 class ConflictError(InputError):
-    """Another tab got there first."""
+    """A request that no longer applies, because another tab got there first."""
 
 
 class BrowserOperator:
@@ -76,14 +76,14 @@ class BrowserOperator:
             raise StoppedError("stopped by the operator")
 
     def answer(self, number: int, reply_to: Callable[[Prompt], Reply]) -> None:
-        """The first reply to a prompt counts, and every later one is refused."""
+        """Accepts the first reply to a prompt, and refuses every later one."""
         with self._lock:
             if self._pending is None or self._pending[0] != number:
                 raise ConflictError("That step has been answered already.")
             self._settle(reply_to(self._pending[1]))
 
     def stop(self) -> None:
-        """At once if a prompt is open, and else when the reading under way is stored."""
+        """Stops the run: at once at a prompt, else when the reading under way is stored."""
         with self._lock:
             self._stopping = True
             self._feed.publish(stopping=True)
@@ -104,7 +104,7 @@ class BrowserOperator:
         self._replied.set()
 
     def _follow(self, monitor: Callable[[], Level]) -> None:
-        """Only while a tab is open: a look may switch the generator on."""
+        """Publishes the live level, only while a tab is open: a look may transmit."""
         while not self._replied.wait(_MONITOR_INTERVAL_S):
             if not self._feed.watched:
                 continue

@@ -62,14 +62,14 @@ class Plans:
         return sorted(ranks, key=ranks.__getitem__)
 
     def job(self, name: str, bench: str = "", *, simulate: bool = False) -> Job:
-        """With `bench` in place of its own, if one is named."""
+        """Loads a plan as a job, with `bench` in place of its own if one is named."""
         path, data, text = self._open(name)
         if bench and bench != self._bench_of(path, data):
             data["bench"] = self._bench_key(bench, path)
         return self._vetting.job(path, data, text, simulate=simulate)
 
     def preview(self, name: str, bench: str = "") -> Json:
-        """A plan that cannot be run is still shown, so that it can be mended."""
+        """Describes a plan's steps, or else why it cannot be run, so that it can be mended."""
         path, data, _ = self._open(name)
         about = {
             "title": str(data.get("title", "")),
@@ -94,7 +94,7 @@ class Plans:
         return self._form(procedure, data, self._bench_of(path, data))
 
     def create(self, name: str, method: str, bench: str, typed: Json) -> str:
-        """In a new folder, which its runs will share. Gives the plan's name."""
+        """Writes a plan in a new folder, which its runs will share, and gives its name."""
         procedure, home = _method(method), self._folder.inside(new_name(name))
         path = home / PLAN
         keys = out_of_form(_form_of(procedure), typed) or {}
@@ -107,7 +107,7 @@ class Plans:
         return self._folder.name(path)
 
     def edit(self, name: str, bench: str, typed: Json) -> str:
-        """Keys that have not changed stay as they are written, and so do the comments."""
+        """Saves a form into its plan. Comments and unchanged keys stay as they are written."""
         path, data, text = self._open(name)
         procedure = self._vetting.procedure(data["procedure"], path)
         form = _form_of(procedure)

@@ -34,7 +34,7 @@ def reply_to(prompt: Prompt, kind: ReplyKind, text: str, folder: Folder) -> Repl
 
 
 def photo_note(data: bytes, caption: str) -> Note:
-    """Decoded now, while it can be taken again, and not first by the report."""
+    """Makes a note of a photo, refusing a damaged one while it can still be taken again."""
     from PIL import Image
 
     try:
@@ -47,7 +47,7 @@ def photo_note(data: bytes, caption: str) -> Note:
 
 
 def _confined(answer: str, folder: Folder) -> str:
-    """An analyser worked by hand is answered with levels, or with a file that will be read."""
+    """Checks an answer for the manual analyser: typed levels, or a file inside the folder."""
     first, semicolon, remarks = answer.partition(";")
     if _TYPED_LEVELS.fullmatch(first.strip()):
         return answer

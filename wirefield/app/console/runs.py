@@ -40,7 +40,7 @@ class Runs:
         self._summary = lru_cache(maxsize=1000)(self._summarise)
 
     def listing(self) -> list[Json]:
-        """The newest first. Opening a dataset reads all of it, so summaries are remembered."""
+        """Lists the runs, newest first. Summaries are cached, since opening reads a whole file."""
         changed_ns: dict[str, int] = {}
         for path in self._folder.files(".h5", f".h5{JOURNAL_SUFFIX}"):
             name = self._folder.name(path).removesuffix(JOURNAL_SUFFIX)
@@ -81,7 +81,7 @@ class Runs:
         }
 
     def report(self, name: str, suffix: str) -> bytes:
-        """Made afresh, and under the folder, without touching a report that lies there."""
+        """Writes a run's report in a temporary folder beside it, and gives its bytes."""
         dataset = self._open(name)
         home = dataset.path.parent
         with writing(home), tempfile.TemporaryDirectory(prefix=".report-", dir=home) as scratch:

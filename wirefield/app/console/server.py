@@ -33,7 +33,7 @@ class Console:
 def open_console(
     root: Path, *, host: str = "127.0.0.1", port: int = 0, scripts: Sequence[Path] = ()
 ) -> Iterator[Console]:
-    """On leaving, a run under way is stopped as by its operator."""
+    """Opens the console for a `with` block. On leaving, a run is stopped as by its operator."""
     folder, feed, names = Folder(root), Feed(), names_for(host)
     vetting = Vetting(folder, scripts)
     plans = Plans(vetting)

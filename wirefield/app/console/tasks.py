@@ -55,7 +55,7 @@ class Tasks:
         self._run(job, plan, out, None)
 
     def resume(self, name: str) -> None:
-        """With whichever plan in the folder it began with. A dataset is never itself obeyed."""
+        """Resumes a run with the plan in the folder that it began with, never the dataset's."""
         dataset = open_dataset(self._folder.dataset(name))
         plan, job = self._plan_of(dataset)
         self._run(job, plan, dataset.path, dataset)
@@ -75,7 +75,7 @@ class Tasks:
             self.operator.stop()
 
     def hand_over(self) -> None:
-        """The run is stopped, and resumed with the simulated operator."""
+        """Stops the run, and resumes it with the simulated operator."""
         with self._lock:
             operator = self.operator
             if not self._may_hand_over:
@@ -84,7 +84,7 @@ class Tasks:
             operator.stop()
 
     def close(self) -> None:
-        """Returns when the dataset is closed and the instruments are released."""
+        """Ends the task, and waits until its dataset is closed and its instruments released."""
         with self._lock:
             if self.busy:
                 self.stop()

@@ -20,7 +20,10 @@ _INSTALLED_VISA = ("@py", "@ivi")
 
 
 class Vetting:
-    """`scripts` are a lab's own procedures, named on the command line. No other is ever run."""
+    """Loads plans and benches once it is sure that they stay in the folder.
+
+    `scripts` are a lab's own procedures, named on the command line. No other is ever run.
+    """
 
     def __init__(self, folder: Folder, scripts: Sequence[Path] = ()) -> None:
         self.folder = folder
@@ -80,7 +83,7 @@ class Vetting:
             self._require_inside(path, named_in)
 
     def _vet_limit(self, name: object, referrer: Path, seen: tuple[Path, ...]) -> None:
-        """A limit file may be built on others."""
+        """Refuses a limit file outside the folder, and likewise any that it is built on."""
         if not isinstance(name, str) or name.strip().lower() in (*limit_names(), *mask_names()):
             return
         path = self._require_inside(referrer.parent / name.replace("\\", "/"), referrer)

@@ -37,7 +37,10 @@ def import_traces(
     add_factors: bool,
     overwrite: bool,
 ) -> Result:
-    """`keys` are an `EvaluatePlan`'s. `stated` fills in settings that a file does not give."""
+    """Stores saved traces in a dataset, and judges them.
+
+    `keys` are an `EvaluatePlan`'s. `stated` fills in settings that a file does not give.
+    """
     refuse_to_overwrite(out, overwrite)
     data = {"procedure": PROCEDURE.name, **keys}
     plan = validate(EvaluatePlan, data, "the options")
@@ -107,7 +110,7 @@ def _refuse_a_second_factor(files: Mapping[str, TraceFile], path: SignalPath) ->
 
 
 def _named(traces: Sequence[Path]) -> Iterator[tuple[str, Path]]:
-    """By file name; with a number where two folders hold the same name."""
+    """Names each trace by its file, adding a number where two folders hold the same name."""
     names = [each.name for each in traces]
     for number, path in enumerate(traces, start=1):
         yield f"{path.name} ({number})" if names.count(path.name) > 1 else path.name, path
@@ -123,7 +126,10 @@ def _readings(name: str, file: TraceFile, setup: Setup, stated: Settings) -> Ite
 
 
 def _settings(name: str, own: Settings, stated: Settings) -> tuple[Settings, list[str]]:
-    """A trace that can read low has no detector, whatever the user says, and so cannot pass."""
+    """Merges a file's own settings with those that the user states, and gives remarks on them.
+
+    A trace that can read low has no detector, whatever the user says, and so cannot pass.
+    """
     mode, named = (own.others.get(key, "") for key in ("trace mode", "detector"))
     if re.search("(?i)min|av", mode) and own.detector is not Detector.AVERAGE:
         detector, remarks = None, [f"{name} has the trace mode '{mode}', which can read low."]

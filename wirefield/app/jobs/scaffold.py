@@ -123,7 +123,7 @@ def _bench_text(example: Example, model: str, seed: int | None) -> str:
 
 
 def _is_noisy(model: str) -> bool:
-    """Without its preamplifier, its own noise would mask a field limit."""
+    """Whether this model's own noise, without its preamplifier, would mask a field limit."""
     return model.startswith(("fsl", "ssa", "dsa", "ms27", "fieldfox"))
 
 

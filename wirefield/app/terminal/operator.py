@@ -130,7 +130,7 @@ class Terminal:
 
 
 def _say_wrapped(text: str, indent: str = "") -> None:
-    """A log is left for its reader to wrap."""
+    """Prints text wrapped to the terminal's width, or unwrapped if it goes to a log."""
     width = shutil.get_terminal_size().columns - 1 if sys.stderr.isatty() else sys.maxsize
     say(textwrap.fill(text, max(width, 20), initial_indent=indent, subsequent_indent=indent))
 

@@ -21,7 +21,7 @@ def print_json(result: Mapping[str, Any]) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """Arrays become lists, and what is not a finite number becomes null."""
+    """Converts a value for JSON: arrays become lists, and NaN and infinities become null."""
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -44,7 +44,7 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 
 def quoted(path: Path) -> str:
-    """For a command that the user is invited to copy."""
+    """Quotes a path for the shell, in a command that the user is invited to copy."""
     if re.fullmatch(r"[\w./:+-]+", path.as_posix()):
         return str(path)
     return f'"{path}"' if sys.platform == "win32" else shlex.quote(str(path))

@@ -29,7 +29,7 @@ _READER_LEFT = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errn
 
 @contextmanager
 def tolerant_streams() -> Iterator[None]:
-    """A closed stdout changes neither the work nor the exit status.
+    """Wraps the streams, so that a closed stdout changes neither the work nor the exit status.
 
     A closed stderr stops the work, since nobody would see its prompts and warnings.
     """
@@ -51,7 +51,10 @@ def as_shown(text: str, stream: TextIO) -> str:
 
 
 class _Output:
-    """Has no `buffer`: given one that is ASCII, Click would write UTF-8 to it."""
+    """Stands in for a standard output stream.
+
+    Has no `buffer`: given one that is ASCII, Click would write UTF-8 to it.
+    """
 
     def __init__(self, stream: TextIO, when_closed: WirefieldError | None = None) -> None:
         self._stream = stream
@@ -68,7 +71,7 @@ class _Output:
         return len(text)
 
     def flush(self) -> None:
-        """Each write is flushed, so that a failure is met here and not as Python exits."""
+        """Does nothing: each write is flushed, so that a failure is not first met on exit."""
 
     def _give_up(self, error: OSError) -> None:
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123

@@ -23,7 +23,7 @@ def conclude(
     advice: str | None = None,
     opened: "Dataset | None" = None,
 ) -> None:
-    """Whoever has the dataset's readings `opened` saves a second check of all of them."""
+    """Prints a result and sets the exit status. Pass `opened` to save opening the dataset again."""
     from wirefield.dataset import open_dataset
 
     opened = opened or open_dataset(dataset)

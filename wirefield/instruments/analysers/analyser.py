@@ -13,6 +13,8 @@ from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSp
 
 
 class Analyser(ABC):
+    """An open analyser or EMI receiver, from `open_analyser`. It turns requests into captures."""
+
     identity: Identity
     capabilities: Capabilities
 
@@ -26,7 +28,7 @@ class Analyser(ABC):
         return self.capabilities.detectors_per_pass > 1
 
     def split(self, scan: Scan) -> list[Scan]:
-        """Contiguous pieces of `scan` that each fit one sweep.
+        """Split `scan` into contiguous pieces that each fit one sweep.
 
         A grid that starts at 0 Hz, where an analyser shows only its own oscillator, is swept from
         the first of its steps that is in range.
@@ -45,10 +47,11 @@ class Analyser(ABC):
 
     @abstractmethod
     def snapshot(self) -> dict[str, str]:
-        """The instrument's settings, by name."""
+        """Read the instrument's settings, by name."""
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Give the instrument back to its front panel, and close the connection."""
 
     def scan(
         self,
@@ -61,7 +64,7 @@ class Analyser(ABC):
         step_hz: float | None = None,
         protect: bool = False,
     ) -> list[Capture]:
-        """The captures of each piece of `band` in turn, by default at the CISPR bandwidths."""
+        """Scan `band` piece by piece, by default at the CISPR bandwidths, and give the captures."""
         self.capabilities.require(band, self.identity.model)
         parts = [] if bandwidth_hz else cispr_parts(band)
         scans = [
@@ -81,7 +84,7 @@ class Analyser(ABC):
         count: int = 1,
         protect: bool = False,
     ) -> list[Capture]:
-        """`count` readings in a row at one frequency: a capture for each detector."""
+        """Read one frequency `count` times in a row, and give a capture for each detector."""
         width_hz = bandwidth_hz or cispr_bandwidth(abs(frequency_hz))
         request = Spot(frequency_hz, width_hz, _several(detectors), dwell_s, count)
         return self.take(request, protect=protect)
@@ -96,7 +99,7 @@ class Analyser(ABC):
         points: int = 1001,
         protect: bool = False,
     ) -> Capture:
-        """One frequency's level over time."""
+        """Record one frequency's level over time."""
         width_hz = bandwidth_hz or cispr_bandwidth(abs(frequency_hz))
         request = ZeroSpan(frequency_hz, width_hz, duration_s, _several(detector), points)
         return self.take(request, protect=protect)[0]

@@ -14,6 +14,8 @@ _WIDEST_QUASI_PEAK_HZ = 120e3
 
 @dataclass(frozen=True, kw_only=True)
 class Capabilities:
+    """What an analyser can do: its frequency range, RBW filters, detectors and sweep limits."""
+
     band: Band
     bandwidths_hz: tuple[float, ...]
     """Its 3 dB filters, ascending."""
@@ -36,7 +38,7 @@ class Capabilities:
     """A pessimistic noise density with no attenuation: what tells a signal from the floor."""
 
     def filter_for(self, bandwidth_hz: float) -> tuple[float, Filter]:
-        """The filter of that width, or else the nearest that is not narrower."""
+        """Choose the RBW filter of that width, or else the nearest that is not narrower."""
         if bandwidth_hz in self.cispr_filters_hz:
             return bandwidth_hz, Filter.SIX_DB
         wide_enough = (
@@ -47,7 +49,7 @@ class Capabilities:
         return next(wide_enough, self.bandwidths_hz[-1]), Filter.THREE_DB
 
     def detector_for(self, detector: Detector, bandwidth_hz: float) -> Detector:
-        """That detector, or else the nearest that never reads lower."""
+        """Choose that detector, or else the nearest that never reads lower."""
         usable = set(self.detectors)
         if bandwidth_hz not in self.cispr_filters_hz or bandwidth_hz > _WIDEST_QUASI_PEAK_HZ:
             usable.discard(Detector.QUASI_PEAK)
@@ -55,6 +57,7 @@ class Capabilities:
         return next(each for each in choices if each in usable and each.bounds(detector))
 
     def require(self, band: Band, instrument: str) -> None:
+        """Raise an `InputError` that names the instrument, unless it covers `band`."""
         if not self.band.covers(band):
             asked = band if band.width_hz else format_frequency(band.start_hz)
             raise InputError(

@@ -26,7 +26,7 @@ _NO_DATA = "The analyser gave no valid level at some points, which are left unkn
 def assemble(
     request: Request, asked: Detector, used: Detector, plan: Pass, outcomes: Sequence[Outcome]
 ) -> Capture:
-    """The capture for the detector `asked`, from the repeats of the pass that read `used`."""
+    """Build the capture for the detector `asked` from the repeats of the pass that read `used`."""
     first, made = outcomes[0], outcomes[0].sweep
     levels = [outcome.levels_dbm[outcome.sweep.detectors.index(used)] for outcome in outcomes]
     frequency_hz, time_s, dwell_s = first.frequency_hz, None, made.time_s / made.points
@@ -82,7 +82,7 @@ def _windows(level: Array, plan: Pass) -> list[Array]:
 
 
 def as_one(outcomes: Sequence[Outcome]) -> Outcome:
-    """Several fast sweeps as the one slow sweep that they stand for."""
+    """Combine several fast sweeps into the one slow sweep that they stand for."""
     first = outcomes[0]
     by_detector = zip(*(outcome.levels_dbm for outcome in outcomes), strict=True)
     return replace(
@@ -97,7 +97,7 @@ def as_one(outcomes: Sequence[Outcome]) -> Outcome:
 
 
 def _combined(levels: Array, detector: Detector, sweep: Sweep) -> Array:
-    """Along the first axis: a meter's highest value, or the mean of a detector that integrates."""
+    """Combine levels along the first axis: the mean for RMS and plain average, else the highest."""
     if detector is Detector.RMS or (detector is Detector.AVERAGE and not sweep.cispr_average):
         per_decade = 10 if detector is Detector.RMS else 20
         return np.asarray(per_decade * np.log10(np.mean(10 ** (levels / per_decade), axis=0)))

@@ -40,6 +40,8 @@ _FADING_DB = 6.0
 
 @dataclass(frozen=True)
 class StrongSignal:
+    """The highest point of a sweep, with which the input is tested for compression."""
+
     frequency_hz: float
     bandwidth_hz: float
     level_dbm: float
@@ -56,7 +58,7 @@ def strongest(outcome: Outcome) -> StrongSignal:
 def survey(
     sweep: Sweeper, able: Capabilities, gain: Gain, top_hz: float = 3e9
 ) -> list[StrongSignal]:
-    """The strongest signal in each part of the spectrum that starts below `top_hz`."""
+    """Sweep each part of the spectrum that starts below `top_hz` for its strongest signal."""
     found = []
     for band, bandwidth_hz in _SURVEY.items():
         part = band.overlap(able.band)
@@ -107,6 +109,8 @@ def compression_db(
 
 @dataclass
 class LinearityTest:
+    """The result of a linearity test, and for how long it holds."""
+
     gain: Gain
     """The most sensitive setting that is linear, or else the least sensitive there is."""
     linear: bool
@@ -118,7 +122,7 @@ class LinearityTest:
     """The reading time for which it still holds."""
 
     def tells_of(self, gain: Gain, seen: StrongSignal | None, able: Capabilities) -> bool:
-        """Whether it still stands, for a reading that may start at `gain` and has `seen` in it."""
+        """Whether the test still holds for a reading that starts at `gain` and contains `seen`."""
         if self.left_s <= 0 or gain.reference_dbm < self.tested_from.reference_dbm:
             return False
         if seen is None:

@@ -195,7 +195,7 @@ def _typed(text: str, request: Request, remarks: _Remarks) -> Capture:
 
 
 def _with_settings(given: Capture, request: Request, remarks: _Remarks) -> Capture:
-    """What the file states counts first, then the operator's remarks, then what was asked."""
+    """Fill in the settings: from the file first, then the operator's remarks, then the request."""
     stated, asked = given.settings, request.detectors[0]
     detector = stated.detector or remarks.detector or asked
     bandwidth_hz = stated.bandwidth_hz or remarks.bandwidth_hz or request.bandwidth_hz
@@ -223,7 +223,7 @@ def _with_settings(given: Capture, request: Request, remarks: _Remarks) -> Captu
 
 
 def _fitted(given: Capture, request: Request) -> Capture:
-    """`given` on the axis of `request`, if it is a reading of what was asked."""
+    """Put `given` on the axis of `request`, refusing it unless it reads what was asked."""
     trace, settings = given.trace, given.settings
     if isinstance(request, Scan):
         dwell_s = settings.dwell_s or least_time(request) / len(trace)

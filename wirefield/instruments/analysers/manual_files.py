@@ -23,6 +23,7 @@ _HEADER_UNREAD = "Of a saved zero-span trace, only the times, the levels and the
 
 
 def saved_scan(path: Path, detector: Detector, unit: Unit | None) -> Capture:
+    """Read the trace for `detector` from a saved file, refusing one corrected or reading low."""
     from wirefield.formats import ReadOptions, read_traces
 
     saved = read_traces(path, ReadOptions(unit=unit))
@@ -46,7 +47,7 @@ def saved_scan(path: Path, detector: Detector, unit: Unit | None) -> Capture:
 
 
 def saved_zero_span(path: Path, request: Spot | ZeroSpan, unit: Unit | None) -> Capture:
-    """From rows of seconds and level, under any header."""
+    """Read a saved zero-span trace from rows of seconds and level, under any header."""
     text = decode(read_bytes(path))
     lines = (
         each.replace(",", ".") if re.search("[;\t]", each) else each for each in text.splitlines()

@@ -137,7 +137,10 @@ def expected_time(request: Request, able: Capabilities | None = None) -> float:
 def _groups(
     detectors: tuple[Detector, ...], together: int, request: Request
 ) -> list[tuple[Detector, ...]]:
-    """A bargraph's levels come unlabelled, and the order of CISPR average and RMS is not known."""
+    """Group the detectors into passes. At one frequency, average and RMS never share a pass.
+
+    A bargraph's levels come unlabelled, and the order of CISPR average and RMS is not known.
+    """
     if isinstance(request, Spot) and {Detector.AVERAGE, Detector.RMS} <= set(detectors):
         others = tuple(each for each in detectors if each is not Detector.RMS)
         return [*_groups(others, together, request), (Detector.RMS,)]

@@ -148,7 +148,7 @@ class RemoteAnalyser(Analyser):
         return linearity.strongest(outcome).level_dbm > outcome.sweep.gain.reference_dbm
 
     def _full_sweep(self, sweep: Sweep) -> Outcome:
-        """An instrument that cannot sweep slowly enough sweeps again, until the time is made up."""
+        """Sweep for the whole time asked, repeating where the instrument cannot sweep so slowly."""
         outcomes = [self._sweep(sweep)]
         while (
             can_top_up(sweep) and sum(each.sweep.time_s for each in outcomes) < 0.999 * sweep.time_s
@@ -191,7 +191,7 @@ class RemoteAnalyser(Analyser):
             self._prepared = True
 
     def _sweep(self, sweep: Sweep) -> Outcome:
-        """A sweep that is as asked. One with gaps is made once more before it is accepted."""
+        """Make and validate one sweep. One with gaps is made once more before it is accepted."""
         outcome = self._driver.link.persist(lambda: self._try(sweep), self.on_warning)
         if np.isnan(outcome.levels_dbm).any():
             self.on_warning("The analyser gave no valid level at some points: reading again.")

@@ -20,7 +20,7 @@ class _WithDetectors:
     detectors: tuple[Detector, ...]
 
     def __post_init__(self) -> None:
-        """A script may name them as text, and one alone without a tuple."""
+        """Turn detectors given as text, or one given alone, into a tuple of `Detector`."""
         given = (self.detectors,) if isinstance(self.detectors, str) else self.detectors
         object.__setattr__(self, "detectors", tuple(map(Detector.parse, given)))
 
@@ -74,7 +74,7 @@ def widest_step(scan: Scan) -> float:
 
 
 def rounded_up(value: float, digits: int) -> float:
-    """To so many significant digits, so that an instrument's own rounding cannot shorten it."""
+    """Round up to `digits` significant digits, so that an instrument cannot round it down."""
     unit = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
     return float(f"{math.ceil(value / unit - 1e-9) * unit:.{digits}g}")
 
@@ -84,7 +84,10 @@ def points_needed(width_hz: float, step_hz: float) -> int:
 
 
 def least_dwell(scan: Scan) -> float:
-    """Some instruments start their quasi-peak meter afresh at each point, so it must settle."""
+    """The least time on each point of `scan`: its dwell, and at least 1 s for quasi-peak.
+
+    Some instruments start their quasi-peak meter afresh at each point, so it must settle.
+    """
     return max(scan.dwell_s, METER_SETTLING_S if Detector.QUASI_PEAK in scan.detectors else 0.0)
 
 

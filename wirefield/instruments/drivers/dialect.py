@@ -13,7 +13,10 @@ _HIGHEST_REFERENCE_DBM = 20.0
 
 @dataclass(frozen=True, kw_only=True)
 class Dialect:
-    """A header is set as `HEADER value` and read back as `HEADER?`. `None`: there is none."""
+    """The SCPI headers and words with which one family of swept analysers is set.
+
+    A header is set as `HEADER value` and read back as `HEADER?`. `None`: there is none.
+    """
 
     start_up: tuple[str, ...] = ()
     """Commands that select the mode and a plain, single sweep."""
@@ -71,14 +74,17 @@ class Dialect:
 
     @property
     def peak_command(self) -> str:
+        """The command that selects the peak detector."""
         return f"{self.detector} {self.detectors[Detector.PEAK]}"
 
     def detector_word(self, detector: Detector, sweep: Sweep) -> str:
+        """The instrument's word for `detector`, using CISPR average if the sweep asks for it."""
         if detector is Detector.AVERAGE and sweep.cispr_average and self.cispr_average:
             return self.cispr_average
         return self.detectors[detector]
 
     def gain_commands(self, gain: Gain, has_preamplifier: bool) -> list[str]:
+        """The commands that set the attenuation, the reference level and any preamplifier."""
         reference_dbm = min(gain.reference_dbm, _HIGHEST_REFERENCE_DBM)
         commands = [
             f"{self.attenuation} {gain.attenuation_db:.0f}",
@@ -92,7 +98,7 @@ class Dialect:
         return [f"{self.preamplifier} OFF", *commands]
 
     def tuning_commands(self, sweep: Sweep) -> list[str]:
-        """For the frequencies, the bandwidths and the number of points."""
+        """The commands that set the frequencies, the bandwidths and the number of points."""
         if sweep.mode is Mode.SCAN:
             # A start above the old stop is moved by some instruments, so it is sent twice.
             start = f"{self.start} {sweep.band.start_hz:.12g}"
@@ -110,5 +116,5 @@ class Dialect:
 
 
 def _video_bandwidth(bandwidth_hz: float) -> float:
-    """At least three times the resolution bandwidth, in the 1-3 steps that every family has."""
+    """Choose a VBW of at least three times the RBW, in the 1-3 steps that every family has."""
     return next((each for each in series((1, 3), 1, 3e7) if each >= 3 * bandwidth_hz), 3e7)

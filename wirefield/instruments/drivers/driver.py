@@ -72,6 +72,8 @@ class Sweep:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
+    """What one sweep gave: its levels in dBm, its settings as read back, and any overload."""
+
     sweep: Sweep
     """The settings as they were read back."""
     frequency_hz: Array
@@ -83,6 +85,8 @@ class Outcome:
 
 
 class Driver(ABC):
+    """The base of every analyser driver. It makes one sweep at a time and reports it as it was."""
+
     name: ClassVar[str]
     """What `driver` in a bench file calls it."""
     models: ClassVar[str]
@@ -96,10 +100,12 @@ class Driver(ABC):
 
     @classmethod
     def identify(cls, link: Link) -> Identity:
+        """Ask the instrument for its maker, model, serial number and firmware."""
         return parse_identity(link.query("*IDN?"), link.resource)
 
     @classmethod
     def drives(cls, identity: Identity) -> bool:
+        """Whether the instrument's maker and model match this driver's `models`."""
         return bool(re.match(cls.models, f"{identity.maker},{identity.model}", re.IGNORECASE))
 
     @classmethod
@@ -115,17 +121,21 @@ class Driver(ABC):
         """Bring the instrument to a known state. Called again after every fault."""
 
     @abstractmethod
-    def sweep(self, sweep: Sweep) -> Outcome: ...
+    def sweep(self, sweep: Sweep) -> Outcome:
+        """Make one sweep, and give its levels with the settings as they were read back."""
 
     @abstractmethod
-    def set_gain(self, gain: Gain) -> None: ...
+    def set_gain(self, gain: Gain) -> None:
+        """Set the input attenuation and the preamplifier at once, without a sweep."""
 
     @abstractmethod
     def release(self) -> None:
         """Stop any sweep, and give the instrument back to its front panel."""
 
     def snapshot(self) -> dict[str, str]:
+        """Read the instrument's settings, by name, to be stored with the run."""
         return {}
 
     def error(self, problem: str) -> InstrumentError:
+        """Build an error that names the instrument. `problem` completes its sentence."""
         return InstrumentError(f"{self.identity.model} at {self.link.resource} {problem}.")

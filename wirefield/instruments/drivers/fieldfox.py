@@ -64,7 +64,10 @@ class FieldFox(SweptDriver):
         super().run(sweep)
 
     def set_time(self, sweep: Sweep) -> None:
-        """Outside zero span there is no sweep time, only a factor that slows the sweep."""
+        """Set the sweep time in zero span, and else the acquisition factor that reaches it.
+
+        Outside zero span there is no sweep time, only a factor that slows the sweep.
+        """
         if sweep.mode is not Mode.SCAN:
             super().set_time(sweep)
             return

@@ -61,7 +61,7 @@ def can_top_up(sweep: Sweep) -> bool:
 
 
 def validated(driver: Driver, asked: Sweep, outcome: Outcome) -> Outcome:
-    """`outcome` with NaN for every level that is not one."""
+    """Check a sweep against what was asked, and put NaN for the instrument's no-data marks."""
     require_as_asked(driver, asked, outcome.sweep)
     made_s = outcome.sweep.time_s
     if made_s < asked.time_s * (1 / _MOST_TOP_UPS if can_top_up(asked) else 0.9):

@@ -82,7 +82,10 @@ def driver_for(identity: Identity) -> type[Driver]:
 
 
 def _drivers() -> Iterator[type[Driver]]:
-    """Other packages' come last, so that a broken one cannot stop a bench that never needs it."""
+    """Yield the built-in drivers, then those that other packages register.
+
+    Other packages' come last, so that a broken one cannot stop a bench that never needs it.
+    """
     yield from BUILT_IN
     yield from map(_load, entry_points(group=ENTRY_POINT_GROUP))
 

@@ -71,7 +71,10 @@ class RohdeSchwarz(SweptDriver):
         self.switch_transducers_off()
 
     def switch_transducers_off(self) -> None:
-        """Each has to be selected by its name; and a name that is not there would be created."""
+        """Switch off the transducer factors that the instrument lists.
+
+        Each has to be selected by its name; and a name that is not there would be created.
+        """
         self._tells_transducers = self.scpi.answers(_ACTIVE_TRANSDUCERS)
         if self._tells_transducers:
             for _ in range(_MOST_TRANSDUCERS):
@@ -107,6 +110,6 @@ class RohdeSchwarz(SweptDriver):
 
 
 def top_frequency(model: str) -> float:
-    """From the number in the model's name: FSV-7, ESR 26, FSVA3044, FPL1003."""
+    """Read the highest frequency from the model's name: FSV-7, ESR 26, FSVA3044, FPL1003."""
     digits = re.search(r"\d+", model)
     return max(int(digits[0][-2:]), 3) * 1e9 if digits else 3e9

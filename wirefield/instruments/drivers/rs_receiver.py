@@ -62,7 +62,10 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
         )
 
     def explore_cispr(self) -> None:
-        """The CISPR filters and quasi-peak are standard; CISPR average came with later firmware."""
+        """Find out whether this unit has CISPR average.
+
+        The CISPR filters and quasi-peak are standard; CISPR average came with later firmware.
+        """
         self._enter(receiving=True)
         self.scpi.send("DET:REC POS", "BAND:TYPE PULS", "BAND 9000")
         has_average = self.scpi.takes("DET:REC", "CAV")

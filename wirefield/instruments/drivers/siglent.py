@@ -69,7 +69,7 @@ class Siglent(SweptDriver):
         super().set_time(sweep)
 
     def run(self, sweep: Sweep) -> None:
-        """*OPC? may answer before the sweep has ended, so its time is waited out as well."""
+        """Make one sweep and wait out its time, since *OPC? may answer before it has ended."""
         ends_at = time.monotonic() + sweep.time_s
         self.scpi.send("INIT:IMM")
         self.await_completion("*OPC?", sweep)

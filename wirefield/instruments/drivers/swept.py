@@ -35,6 +35,8 @@ _CHECKED_BEFOREHAND_S = 5.0
 
 
 class SweptDriver(Driver):
+    """The driver of a swept SCPI analyser. A subclass gives `dialect` and `describe`."""
+
     dialect: Dialect
 
     def __init__(self, link: Link, identity: Identity, config: AnalyserConfig) -> None:
@@ -72,9 +74,11 @@ class SweptDriver(Driver):
         self.explore_cispr()
 
     def explore_cispr(self) -> None:
+        """Narrow `capabilities` to the CISPR filters and detectors that this unit has."""
         self.capabilities = _with_cispr_as_found(self.capabilities, self.scpi, self.dialect)
 
     def prepare(self) -> None:
+        """Confirm the instrument's identity, stop any sweep, and bring it to a known state."""
         scpi, dialect = self.scpi, self.dialect
         self._configured = None
         scpi.confirm_identity()
@@ -93,15 +97,18 @@ class SweptDriver(Driver):
                 self.deviations.append(unconfirmed_correction(f"it refused {header}"))
 
     def start_up(self) -> None:
+        """Send the dialect's start-up commands, all of which must be accepted."""
         for command in self.dialect.start_up:
             self.apply(command)
 
     def apply(self, *commands: str) -> None:
+        """Send commands, and raise an `InstrumentError` if the instrument reports an error."""
         self.scpi.send(*commands)
         if errors := self.scpi.errors():
             raise self.error(f"reported {errors[0]} after '{'; '.join(commands)}'")
 
     def sweep(self, sweep: Sweep) -> Outcome:
+        """Set the instrument if need be, sweep once, and read back the trace and the settings."""
         if sweep != self._configured:
             self._configured = None
             self.configure(sweep)
@@ -126,6 +133,7 @@ class SweptDriver(Driver):
         )
 
     def configure(self, sweep: Sweep) -> None:
+        """Send every setting of `sweep`, in an order that the instrument accepts."""
         dialect = self.dialect
         # A CISPR detector holds the filter and the bandwidth, so it goes first and comes last.
         commands = [
@@ -140,6 +148,7 @@ class SweptDriver(Driver):
         self.set_time(sweep)
 
     def gain_commands(self, gain: Gain) -> list[str]:
+        """The commands that set this unit's input to `gain`."""
         return self.dialect.gain_commands(gain, self.capabilities.preamplifier)
 
     def choices(self, sweep: Sweep) -> dict[str, str]:
@@ -151,12 +160,13 @@ class SweptDriver(Driver):
         return choices | {dialect.detector: dialect.detector_word(detector, sweep)}
 
     def coupling(self, sweep: Sweep) -> dict[str, str]:
+        """The input coupling for `sweep`, by header: DC for low frequencies, else AC."""
         if not (self.has_coupling and self.dialect.coupling):
             return {}
         return {self.dialect.coupling: "DC" if sweep.band.start_hz < AC_COUPLED_FROM_HZ else "AC"}
 
     def set_time(self, sweep: Sweep) -> None:
-        """Never faster than the instrument would choose: a filter swept too fast reads low."""
+        """Set the sweep time, never under the instrument's own choice: too fast reads low."""
         dialect = self.dialect
         if sweep.mode is Mode.SCAN and dialect.auto_sweep_time:
             self.scpi.send(dialect.auto_sweep_time)
@@ -235,6 +245,7 @@ class SweptDriver(Driver):
         return band, int(points), self.number(settings, "sweep time")
 
     def number(self, settings: Mapping[str, str], name: str) -> float:
+        """Parse the setting `name`, as it was read back, as a number."""
         return self.scpi.number(settings[name], f"the {name}")
 
     def run(self, sweep: Sweep) -> None:
@@ -245,11 +256,15 @@ class SweptDriver(Driver):
             self.await_completion(":INIT:IMM;*OPC?", sweep)
 
     def await_completion(self, query: str, sweep: Sweep) -> None:
+        """Send a query such as *OPC?, and wait for the "1" that ends the sweep."""
         if not same(self.link.query(query, sweep.patience_s), "1"):
             raise self.error("answered out of turn while sweeping")
 
     def poll(self, initiate: str, sweep: Sweep) -> None:
-        """Polling leaves the instrument free to be aborted, and shows a dead link at once."""
+        """Start a sweep with `initiate`, and poll until the instrument reports its end.
+
+        Polling leaves the instrument free to be aborted, and shows a dead link at once.
+        """
         self.scpi.send("*CLS", initiate, "*OPC")
         self.wait_until(self._complete, sweep)
 
@@ -261,6 +276,7 @@ class SweptDriver(Driver):
         return bool(status & 1)
 
     def wait_until(self, done: Callable[[], bool], sweep: Sweep) -> None:
+        """Poll `done`, and raise a `LinkError` if the sweep takes longer than it may."""
         allowed_s = sweep.patience_s + self.link.timeout_s
         started = time.monotonic()
         while not done():
@@ -274,27 +290,33 @@ class SweptDriver(Driver):
             self.link.pause(min(waited_s / 4, _LONGEST_POLL_S))
 
     def overloaded(self) -> bool:
+        """Whether any of the instrument's status registers flags an overload."""
         replies = self.scpi.ask(*self.overload_queries)
         registers = (int(self.scpi.number(reply, "the overload status")) for reply in replies)
         return any(register & self.dialect.overload_bits for register in registers)
 
     def fetch(self, sweep: Sweep) -> tuple[Array, ...]:
+        """Read the levels of the last sweep in dBm: one array for each detector."""
         return (self.scpi.floats(self.dialect.trace, self.dialect.binary),)
 
     def set_gain(self, gain: Gain) -> None:
+        """Stop any sweep, and set the input attenuation and the preamplifier."""
         self._configured = None
         self.abort()
         self.apply(*self.gain_commands(gain))
 
     def snapshot(self) -> dict[str, str]:
+        """Read every setting that is always readable, by name."""
         headers = self.headers(None) | {"detector": self.dialect.detector}
         return self.read_settings(headers | {header: header for header in self.fixed}, {})
 
     def abort(self) -> None:
+        """Stop the sweep under way, if the dialect has a command for that."""
         if self.dialect.abort:
             self.scpi.send(self.dialect.abort)
 
     def release(self) -> None:
+        """Stop any sweep, restore AC coupling and continuous sweep, and go to local."""
         self.abort()
         if self.has_coupling:
             self.scpi.send(f"{self.dialect.coupling} AC")
@@ -302,13 +324,16 @@ class SweptDriver(Driver):
         self.go_to_local()
 
     def go_to_local(self) -> None:
-        """Last of all, and unchecked: any later command would take remote control again."""
+        """Give the instrument back to its front panel.
+
+        Last of all, and unchecked: any later command would take remote control again.
+        """
         self.scpi.send(*self.dialect.local)
         self.link.go_to_local()
 
 
 def _with_cispr_as_found(able: Capabilities, scpi: Scpi, dialect: Dialect) -> Capabilities:
-    """`able` without the filters and detectors that do not read back."""
+    """Try each CISPR filter and detector, and give `able` without those that do not read back."""
     scpi.send(dialect.peak_command)
     widths: tuple[float, ...] = ()
     if dialect.filter and scpi.takes(dialect.filter, dialect.filters[Filter.SIX_DB]):

@@ -30,7 +30,7 @@ _SAMPLES = "The tinySA samples each point and does not hold its peak: short puls
 
 
 def converse(link: Link, command: str, extra_s: float = 0.0) -> list[str]:
-    """The lines that answer `command`. Its echo tells them from a banner or a late reply."""
+    """Send `command` and give the lines that answer it, told from a banner by its echo."""
     link.write(command, end="\r")
     for _ in range(_MOST_STALE_REPLIES):
         lines = [line.strip() for line in link.read(extra_s, end=_PROMPT).splitlines()]
@@ -119,7 +119,7 @@ class TinySA(Driver):
         return frequency_hz, level
 
     def _require_plain_dbm(self) -> list[str]:
-        """Only newer firmware tells its unit and its offset; those that do are held to them."""
+        """Refuse a unit other than dBm, or an offset, where the firmware tells of them."""
         unit = re.search(r"^\d+: (\w+)", "\n".join(converse(self.link, "trace")), re.MULTILINE)
         if unit and unit[1] != "dBm":
             raise self.error(f"reads in {unit[1]}, though it was set to dBm")
@@ -137,7 +137,7 @@ class TinySA(Driver):
                 raise self.error(f"refused '{command}' ({reply[:60]}). Update its firmware")
 
     def _value(self, setting: str) -> float:
-        """A bare command prints its usage, and then the value in use."""
+        """Read a setting: sent bare, its command prints its usage and then the value in use."""
         value = _last_number(converse(self.link, setting))
         if value is None:
             raise self.error(f"does not tell its '{setting}'. Update its firmware")

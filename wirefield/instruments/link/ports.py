@@ -45,7 +45,7 @@ def serial_address(resource: str) -> str | None:
 
 
 class SerialPort:
-    """pyserial is used directly: VISA cannot wait for a prompt of several characters."""
+    """A serial port through pyserial, since VISA cannot wait for a prompt of several characters."""
 
     framed = False
 
@@ -104,7 +104,7 @@ class VisaPort:
         self._call(self._timeout_s, self._visa.write_raw, data)
 
     def read_until(self, end: bytes, timeout_s: float) -> bytes:
-        """A framed transport gives the whole reply, whatever bytes it holds."""
+        """Read one reply. A framed transport gives all of it, whatever bytes it holds."""
         return bytes(self._call(timeout_s, self._visa.read_raw))
 
     def read_exactly(self, count: int, timeout_s: float) -> bytes:

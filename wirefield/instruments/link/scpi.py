@@ -124,7 +124,7 @@ class Scpi:
         return not entry or int(entry[1]) in (0, _QUERY_INTERRUPTED)
 
     def floats(self, query: str, binary: bool) -> Array:
-        """A trace, as little-endian 32-bit floats in a block or as text."""
+        """Read a trace, sent as little-endian 32-bit floats in a block or as text."""
         self.send(query)
         if binary:
             data = self.link.read_block()

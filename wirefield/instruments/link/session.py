@@ -18,38 +18,45 @@ T = TypeVar("T")
 
 
 class Link(ABC):
-    """Any failure is a `LinkError`, and the next command opens a new connection."""
+    """The connection that carries commands to one instrument, and its replies back.
+
+    Any failure is a `LinkError`, and the next command opens a new connection.
+    """
 
     def __init__(self, resource: str, timeout_s: float) -> None:
         self.resource = resource
         self.timeout_s = timeout_s
 
     @abstractmethod
-    def write(self, command: str, end: str = "\n") -> None: ...
+    def write(self, command: str, end: str = "\n") -> None:
+        """Send one command, followed by `end`."""
 
     @abstractmethod
     def read(self, extra_s: float = 0.0, end: str = "\n") -> str:
-        """The text up to `end`, for which `extra_s` is allowed beyond the usual time-out."""
+        """Read the text up to `end`, allowing `extra_s` beyond the usual time-out."""
 
     @abstractmethod
     def read_block(self) -> bytes:
-        """The contents of an IEEE 488.2 definite-length block."""
+        """Read the contents of an IEEE 488.2 definite-length block."""
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Close the connection."""
 
     def go_to_local(self) -> None:  # noqa: B027
         """Send the bus's own go-to-local message, where the transport and back end have one."""
 
     def pause(self, seconds: float) -> None:
+        """Wait while the instrument works."""
         time.sleep(seconds)
 
     def query(self, command: str, extra_s: float = 0.0) -> str:
+        """Send a command and read its reply, allowing `extra_s` beyond the usual time-out."""
         self.write(command)
         return self.read(extra_s)
 
     def persist(self, work: Callable[[], T], warn: Callable[[str], None] = lambda _: None) -> T:
-        """The result of `work`, which is tried again on a new connection if it fails."""
+        """Call `work` and give its result, trying again on a new connection if it fails."""
         for attempt in range(ATTEMPTS - 1):
             try:
                 return work()

@@ -98,7 +98,7 @@ _MAST = _Axis("mast", " m", 100.0, 0.02)
 
 
 class Motor:
-    """It runs only inside `seek`, and is stopped however that ends."""
+    """A turntable or a mast. It runs only inside `seek`, and is stopped however that ends."""
 
     def __init__(self, link: Link, axis: _Axis, config: PositionerConfig) -> None:
         self._link, self._axis, self._config = link, axis, config
@@ -117,11 +117,11 @@ class Motor:
 
     @property
     def position(self) -> float:
-        """In degrees or metres."""
+        """Where it stands now, in degrees or metres."""
         return self._ask("CP?") / self._axis.counts_per_unit
 
     def seek(self, target: float) -> float:
-        """Gives the position that it came to rest at."""
+        """Move to `target`, and give the position at which it came to rest."""
         axis, (least, most) = self._axis, self._travel
         if not least <= target <= most:
             raise InputError(
@@ -183,7 +183,7 @@ class Motor:
         return here
 
     def _off(self, target: float, here: float) -> float:
-        """A turntable that turns without end counts 360° as 0°."""
+        """The distance from `here` to `target`. For a turntable, 360° counts as 0°."""
         away = abs(here - target)
         return abs((away + 180) % 360 - 180) if self._axis is _TURNTABLE else away
 

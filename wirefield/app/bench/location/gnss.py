@@ -21,7 +21,7 @@ _LONGEST_LINE = 65_536
 
 
 class GnssReceiver:
-    """Connects again by itself, for as long as it is open."""
+    """A satellite receiver, or gpsd. It connects again by itself for as long as it is open."""
 
     def __init__(self, config: LocationConfig, clock: Callable[[], float] = time.time) -> None:
         # The wall clock, because the monotonic one stands still while a laptop sleeps.
@@ -45,7 +45,7 @@ class GnssReceiver:
         self._thread.join(_FIRST_REPORT_S)
 
     def locate(self) -> Location:
-        """A stale fix has no coordinates: the antenna may have moved since."""
+        """Gives the latest fix. A stale one has no coordinates: the antenna may have moved."""
         location, at = self._latest
         if location.latitude_deg is None:
             return replace(location, source=self._source)

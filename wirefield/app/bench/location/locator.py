@@ -31,7 +31,7 @@ class Locator:
         return self._typed.get(self._position) or self._from_bench()
 
     def recall(self, readings: Iterable[Reading]) -> None:
-        """On resuming: what was typed before still holds."""
+        """Takes over the coordinates that were typed before the run was resumed."""
         for each in readings:
             if each.location and each.location.quality == TYPED and not each.location.source:
                 self._typed[each.setup.position] = each.location

@@ -29,7 +29,7 @@ class NmeaReader:
         self._sends_gga = False
 
     def __call__(self, line: bytes) -> Location | None:
-        """`None` for a damaged sentence, or one that says nothing of the place."""
+        """Parses an NMEA sentence. Gives `None` if it is damaged or says nothing of the place."""
         try:
             return self._understand(line[line.rindex(b"$") :].decode("ascii").strip())
         except (ValueError, TypeError, AttributeError, LookupError):

@@ -16,7 +16,10 @@ _EXAMPLE = "Fill in the published inputs. Other options override them."
 
 
 def studies(arguments: Sequence[str]) -> typer.Typer:
-    """Only the study that `arguments` start with, if they name one: options are slow to build."""
+    """Builds the commands of `wirefield study`.
+
+    Only the study that `arguments` start with, if they name one: options are slow to build.
+    """
     group = typer.Typer(
         help="Work out what a level does to a radio service. Each study takes --example.",
         add_completion=False,

@@ -106,7 +106,7 @@ class Worked:
 
 
 def _aligned(entries: Iterable[Entry]) -> list[tuple[str, str]]:
-    """With the numbers ending in one column."""
+    """Gives each entry's label and text, padded so that the numbers end in one column."""
     split = [(each.label, *each.text.partition(" ")[::2]) for each in entries]
     width = max((len(number) for _, number, _ in split), default=0)
     return [(label, f"{number:>{width}} {rest}".rstrip()) for label, number, rest in split]
