@@ -37,7 +37,8 @@ class Basis(StrEnum):
     BOUNDED = "bounded"
     """The level is at most this: a peak reading stands in for a slower detector."""
     ESTIMATED = "estimated"
-    """From a peak reading and the same signal's peak − QP at other frequencies."""
+    """Worked out from a reading of another kind: a radiated power from a field strength, or a
+    survey's point from its RMS scan and the finals of the same signal."""
 
 
 @dataclass(frozen=True, kw_only=True)

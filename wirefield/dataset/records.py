@@ -10,7 +10,7 @@ from wirefield.calibration import SignalPath
 from wirefield.core.readings import Identity
 from wirefield.core.setups import Setup
 from wirefield.core.version import VERSION
-from wirefield.limits import Limit
+from wirefield.dataset.older_limits import StoredLimit
 
 
 def _now() -> datetime:
@@ -28,7 +28,7 @@ class Header:
     bench: Mapping[str, Any] = field(default_factory=dict)
     bench_text: str = ""
     paths: Mapping[str, SignalPath] = field(default_factory=dict)
-    limits: Mapping[str, Limit] = field(default_factory=dict)
+    limits: Mapping[str, StoredLimit] = field(default_factory=dict)
     instruments: Mapping[str, Identity] = field(default_factory=dict)
     """By role, such as "analyser" or "generator"."""
     snapshot: Mapping[str, str] = field(default_factory=dict)

@@ -8,6 +8,10 @@ import numpy as np
 from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.units import Array
 
+MOST_SLOPE_DB = 80.0
+"""The steepest that a user may state. A choice: it catches a slip, and leaves room over the 60 dB
+per decade of a near field."""
+
 
 @dataclass(frozen=True)
 class DistanceLaw:

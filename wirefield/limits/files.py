@@ -2,22 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.config import Decibels, Distance, Section, TypedUnit, load
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import parse_frequency, split_number
+from wirefield.core.setups import Network
 from wirefield.core.units import Unit
 from wirefield.limits import masks
+from wirefield.limits.distance_law import MOST_SLOPE_DB
 from wirefield.limits.limit import Edge, Limit, Notch, Provenance, Segment, in_order
 from wirefield.limits.notation import end_levels
+from wirefield.limits.rules import Port, Rules
 
 _LIBRARY = Path(__file__).parent / "data"
 _MASKS = _LIBRARY / "masks"
@@ -33,6 +36,7 @@ def _with_its_unit(typed: Any) -> float:
 
 
 _Frequency = Annotated[float, BeforeValidator(_with_its_unit)]
+_Slope = Annotated[Decibels, Field(gt=0, le=MOST_SLOPE_DB)]
 
 
 class _Range(Section):
@@ -48,6 +52,7 @@ class _Range(Section):
     offset: Decibels = 0.0
     bandwidth: _Frequency | None = None
     distance: Distance | None = Field(None, gt=0)
+    distance_slope: _Slope | None = None
     provenance: Provenance | None = None
 
     @property
@@ -92,12 +97,34 @@ class _Notches(Section):
         return self
 
 
-class _LimitFile(Section):
+class _RuleKeys(Section):
+    """The fields of `Rules`. One that is not given is inherited, or takes its default."""
+
+    port: Port | None = None
+    network_state: (
+        Annotated[Literal["transfer", "idle"], AfterValidator(lambda state: Network(state))] | None
+    ) = None
+    enforced: bool | None = None
+    half_of: str | None = None
+    only_at_its_distance: bool | None = None
+    volume_under: float | None = Field(None, ge=0)
+    targets: bool | None = None
+    along_line: bool | None = None
+    regulation: str | None = None
+    legal_method: Literal["nb30", ""] | None = None
+
+    def rules(self, parents: Sequence[Rules]) -> Rules:
+        given = self.model_fields_set & {rule.name for rule in fields(Rules)}
+        return replace(Rules.inherited(parents), **{key: getattr(self, key) for key in given})
+
+
+class _LimitFile(_RuleKeys):
     title: str
     source: str
     unit: TypedUnit
     provenance: Provenance = Provenance.USER
     distance: Distance | None = Field(None, gt=0)
+    distance_slope: _Slope | None = None
     edge: Edge = Edge.STRICTER
     note: str = ""
     ranges: list[_Range] = Field(default_factory=list)
@@ -152,16 +179,18 @@ def _load(name_or_file: str, folder: Path, referrers: tuple[Path, ...]) -> Limit
 
 
 def _built(name: str, file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> Limit:
+    segments, parents = _ranges(file, folder, referrers)
     limit = Limit(
         name=name,
         title=file.title,
         source=file.source,
         unit=file.unit,
         edge=file.edge,
-        segments=_segments(file, folder, referrers),
+        segments=segments,
         note=" ".join(file.note.split()),
         notches=tuple(sorted(_notches(file), key=lambda each: each.band)),
         notches_only=file.notches_only,
+        rules=file.rules(parents),
     )
     if file.only_in:
         limit = _confined(limit, [Band(*edges) for edges in file.only_in])
@@ -201,22 +230,32 @@ def _find(name_or_file: str, folder: Path) -> tuple[str, Path]:
     raise InputError(f"there is no limit '{name_or_file}'. {hint}")
 
 
-def _segments(file: _LimitFile, folder: Path, referrers: tuple[Path, ...]) -> tuple[Segment, ...]:
+def _ranges(
+    file: _LimitFile, folder: Path, referrers: tuple[Path, ...]
+) -> tuple[tuple[Segment, ...], list[Rules]]:
+    """The segments of all the ranges, and the rules that each range brings with it."""
     segments: list[Segment] = []
+    parents = []
     for number, row in enumerate(file.ranges, 1):
         try:
-            if (row.distance or file.distance) and file.unit not in _AT_A_DISTANCE:
+            slope_db = row.distance_slope or file.distance_slope
+            if (row.distance or file.distance or slope_db) and file.unit not in _AT_A_DISTANCE:
                 raise InputError(
-                    f"{file.unit} is not a field: remove the distance, or fix the unit"
+                    f"{file.unit} is not a field: remove the distance"
+                    f"{'_slope' if slope_db else ''}, or fix the unit"
                 )
             if row.limit is None:
-                found = list(_written(row, file))
+                found, rules = list(_written(row, file)), Rules()
             else:
-                found = _borrowed(row, file, _load(row.limit, folder, referrers))
+                parent = _load(row.limit, folder, referrers)
+                found, rules = _borrowed(row, file, parent), parent.rules
         except InputError as error:
             raise InputError(f"ranges[{number}]: {error}") from error
+        if slope_db:
+            found = [replace(segment, distance_slope_db=slope_db) for segment in found]
         segments += [_shifted(segment, row.offset) for segment in found]
-    return in_order(segments)
+        parents.append(rules)
+    return in_order(segments), parents
 
 
 def _masked(segments: tuple[Segment, ...], file: _LimitFile) -> tuple[Segment, ...]:

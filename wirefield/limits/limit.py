@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
@@ -11,6 +11,8 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, UnitError
 from wirefield.core.units import Array, Mask, Unit
+from wirefield.limits.distance_law import FCC_SLOPES, INVERSE_DISTANCE, DistanceLaw
+from wirefield.limits.rules import Rules
 
 
 class Provenance(StrEnum):
@@ -68,9 +70,16 @@ class Segment:
     start_level: float
     stop_level: float
     provenance: Provenance
+    distance_slope_db: float = INVERSE_DISTANCE.from_30_mhz
+    """Per decade of distance: how a level read elsewhere is brought to `distance_m`."""
+
+    @property
+    def distance_law(self) -> DistanceLaw:
+        return DistanceLaw(self.distance_slope_db, self.distance_slope_db)
 
     @property
     def db_per_decade(self) -> float:
+        """The line's slope against frequency."""
         decades = math.log10(self.band.stop_hz / self.band.start_hz)
         return (self.stop_level - self.start_level) / decades if decades else 0.0
 
@@ -118,6 +127,9 @@ class Limit:
     """By rising frequency."""
     notches_only: bool = False
     """Its levels hold in whichever bands are notched, and nowhere else."""
+    rules: Rules = field(default_factory=Rules)
+    rules_from_name: bool = False
+    """It comes from a dataset that stored no rules or distance slopes."""
 
     @property
     def provenance(self) -> Provenance:
@@ -133,7 +145,7 @@ class Limit:
     @property
     def bands(self) -> tuple[Band, ...]:
         """Where it applies."""
-        return _joined(segment.band for segment in self.segments)
+        return joined(segment.band for segment in self.segments)
 
     @property
     def band(self) -> Band:
@@ -146,7 +158,7 @@ class Limit:
         """What a report must say of the figures that were not read in the standard."""
         sentences = []
         for provenance in reversed(Provenance):
-            bands = _joined(each.band for each in self.segments if each.provenance is provenance)
+            bands = joined(each.band for each in self.segments if each.provenance is provenance)
             if bands and provenance is not Provenance.STANDARD:
                 where = "" if bands == self.bands else f" over {', '.join(map(str, bands))}"
                 sentences.append(f"The limit {self.name}{where} is {provenance.description}.")
@@ -207,13 +219,14 @@ class Limit:
         return [(segment, held) for segment, held in shares if held.any()]
 
     def _above_holds(self, below: Segment, above: Segment) -> bool:
+        """Whether the upper of two segments holds at the frequency that they share."""
         if self.edge is not Edge.STRICTER:
             return self.edge is Edge.ABOVE
         step_db = above.start_level - below.stop_level
         if above.distance_m and below.distance_m:
             # Levels at two distances are compared by the slopes of 47 CFR 15.31(f).
-            db_per_decade = 40 if above.band.start_hz < 30e6 else 20
-            step_db += db_per_decade * math.log10(above.distance_m / below.distance_m)
+            edge_hz = above.band.start_hz
+            step_db += float(FCC_SLOPES.correction_db(edge_hz, above.distance_m, below.distance_m))
         return step_db < -1e-9
 
     def require(
@@ -263,11 +276,12 @@ def _meet(segment: Band, band: Band) -> bool:
     return bool(segment.overlap(band)) if band.width_hz else band.start_hz in segment
 
 
-def _joined(bands: Iterable[Band]) -> tuple[Band, ...]:
-    joined: list[Band] = []
+def joined(bands: Iterable[Band]) -> tuple[Band, ...]:
+    """The stretches that `bands` cover together, by rising frequency."""
+    stretches: list[Band] = []
     for band in sorted(bands):
-        if joined and band.start_hz <= joined[-1].stop_hz:
-            joined[-1] = Band(joined[-1].start_hz, max(joined[-1].stop_hz, band.stop_hz))
+        if stretches and band.start_hz <= stretches[-1].stop_hz:
+            stretches[-1] = Band(stretches[-1].start_hz, max(stretches[-1].stop_hz, band.stop_hz))
         else:
-            joined.append(band)
-    return tuple(joined)
+            stretches.append(band)
+    return tuple(stretches)

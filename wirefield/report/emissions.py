@@ -19,8 +19,8 @@ _MARGIN_MARKS = {**_LEVEL_MARKS, Basis.BOUNDED: "≥\u00a0"}
 _BASIS_KEY = {
     Basis.BOUNDED: "≤ marks a bound: a peak reading stands in for a slower detector, so the level "
     "is at most this.",
-    Basis.ESTIMATED: "≈ marks an estimate, from a peak reading and the same signal's peak − "
-    "quasi-peak at other frequencies.",
+    Basis.ESTIMATED: "≈ marks an estimate: the level was worked out from a reading of another "
+    "kind, such as a radiated power from a field strength, and was not measured as such.",
 }
 _TONES: dict[Status | None, Tone] = {None: "", Status.PASS: "pass", Status.FAIL: "fail"}
 

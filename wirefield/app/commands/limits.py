@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,6 +12,7 @@ from wirefield.app.terminal.output import JsonFlag, print_json, print_table
 from wirefield.core.quantities import format_frequency, parse_frequency
 
 if TYPE_CHECKING:
+    from wirefield.core.bands import Band
     from wirefield.limits import Limit, Notch, Segment
 
 _SETTINGS = ("Detector", "Bandwidth", "Distance", "Provenance")
@@ -84,6 +86,7 @@ def _show(limit: Limit, as_json: bool) -> None:
                 "start_level": segment.start_level,
                 "stop_level": segment.stop_level,
                 **_settings(segment),
+                "distance_slope_db": segment.distance_slope_db if segment.distance_m else None,
             }
             for segment in limit.segments
         ]
@@ -91,7 +94,8 @@ def _show(limit: Limit, as_json: bool) -> None:
             {**vars(each.band), **{key: at for key, at in vars(each).items() if key != "band"}}
             for each in limit.notches
         ]
-        print_json({**_summary(limit), "segments": segments, "notches": notches})
+        rules = vars(limit.rules)
+        print_json({**_summary(limit), "rules": rules, "segments": segments, "notches": notches})
         return
     print(f"{limit.name}: {limit.title}\n")
     print_table(
@@ -106,8 +110,25 @@ def _show(limit: Limit, as_json: bool) -> None:
         print("The levels hold only in the bands that are notched.")
     trust = limit.deviations or (f"The levels were {limit.provenance.description}.",)
     rule = f"Slopes are straight against log frequency, and {limit.edge.description}."
-    for paragraph in filter(None, (f"Source: {limit.source}", *trust, rule, limit.note)):
+    applied = " ".join((*_distance_slopes(limit), *limit.rules.statements()))
+    for paragraph in filter(None, (f"Source: {limit.source}", *trust, rule, applied, limit.note)):
         print(textwrap.fill(paragraph, 100))
+
+
+def _distance_slopes(limit: Limit) -> Iterator[str]:
+    from wirefield.limits.limit import joined
+
+    bands: dict[float, list[Band]] = {}
+    for segment in limit.segments:
+        if segment.distance_m:
+            bands.setdefault(segment.distance_slope_db, []).append(segment.band)
+    slopes = [
+        f"{slope_db:g} dB per decade"
+        + (f" over {', '.join(map(str, joined(where)))}" if len(bands) > 1 else "")
+        for slope_db, where in bands.items()
+    ]
+    if slopes:
+        yield f"The distance slope is {', and '.join(slopes)}."
 
 
 def _summary(limit: Limit) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.app.bench.location import Locator, open_locator
 from wirefield.app.bench.motors import moves_motors
 from wirefield.app.bench.wiring import OpenBench, open_bench
@@ -93,7 +94,7 @@ def _acquire(job: Job, bench: OpenBench, recorder: Recorder, locator: Locator) -
         recorder.attach(attachment)
     so_far = recorder.dataset()
     Run(
-        job.apparatus,
+        Apparatus(job.apparatus.paths, so_far.header.limits),
         bench.analyser,
         bench.operator,
         recorder,

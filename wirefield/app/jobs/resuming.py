@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.app.jobs.job import Job
 from wirefield.core.config import as_written
 from wirefield.core.documents import to_document
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity
 from wirefield.dataset import Dataset
+from wirefield.dataset.older_limits import with_rules_from_name
 
 _MOST_SHOWN = 4
 
@@ -24,7 +26,13 @@ def check_same_job(job: Job, dataset: Dataset) -> None:
         _refuse(dataset, [f"procedure was {header.procedure}, now {job.procedure.name}"])
     # Through the model again, so that a key added since then has its default on both sides.
     before = _conditions(as_written(job.procedure.plan, header.plan), header, header.bench)
-    now = _conditions(job.document, job.apparatus, job.bench.document)
+    # A run that stored no rules with a limit goes on under those with which it began.
+    by_name = {role for role, limit in header.limits.items() if limit.rules_from_name}
+    limits = {
+        role: with_rules_from_name(limit) if role in by_name else limit
+        for role, limit in job.apparatus.limits.items()
+    }
+    now = _conditions(job.document, Apparatus(job.apparatus.paths, limits), job.bench.document)
     differences = list(_differences(before, now, ""))
     stored = {each.name: each.data for each in dataset.attachments}
     differences += [

@@ -18,7 +18,6 @@ from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Array, Level, Mask, Term, Unit
 from wirefield.limits import Limit, Segment
 
-_FCC_STEEP_BELOW_HZ = 30e6
 _RECENT_AXES = 8
 _HOLE_STEPS = 1.9
 
@@ -29,9 +28,7 @@ class Geometry:
     slope_db: float | None
 
     def slope_for(self, limit: Limit, segment: Segment) -> float:
-        """47 CFR 15.31(f) has 40 dB per decade below 30 MHz; all else takes the far field's 20."""
-        steep = limit.name.startswith("fcc") and segment.band.stop_hz <= _FCC_STEEP_BELOW_HZ
-        return self.slope_db or (40.0 if steep else 20.0)
+        return self.slope_db or segment.distance_slope_db
 
     def correction_db(self, limit: Limit, segment: Segment) -> float:
         """From where the antenna stood to the segment's distance."""

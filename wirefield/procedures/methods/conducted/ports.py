@@ -1,5 +1,6 @@
 """From each limit to its test: which port, through what, and what the modem does meanwhile."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wirefield.analysis.apparatus import Apparatus
@@ -14,9 +15,6 @@ from wirefield.procedures.common.whole_limit import detectors_in, require_throug
 from wirefield.procedures.methods.conducted.ambient import PortStation
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.survey import Ambient
-
-_WITH_THE_MODEM_IDLE = ("korea-a-mains", "korea-b-mains", "japan-mains-voltage")
-_NOT_ENFORCED = ("japan-telecom-current",)
 
 _CONNECTIONS = {
     ("mains", Unit.DBUV): (ArtificialNetwork.AMN, PartKind.AMN),
@@ -38,6 +36,7 @@ class PortTest:
 
 
 def port_tests(plan: ConductedPlan, apparatus: Apparatus) -> list[PortTest]:
+    """One test for each limit that the plan names."""
     tests = [_test(plan, apparatus, role, apparatus.limits[role]) for role in plan.limits()]
     names = [each.name for each in tests]
     if twice := next((name for name in names if names.count(name) > 1), None):
@@ -49,8 +48,12 @@ def port_tests(plan: ConductedPlan, apparatus: Apparatus) -> list[PortTest]:
     return tests
 
 
-def usual_state(limit: Limit) -> Network:
-    return Network.IDLE if limit.name in _WITH_THE_MODEM_IDLE else Network.TRANSFER
+def half_made(tests: Sequence[PortTest]) -> list[str]:
+    """The names of the tests in two halves, transferring and idle, of which one is missing."""
+    states: dict[str, set[Network]] = {}
+    for rules in (test.limit.rules for test in tests if test.limit.rules.half_of):
+        states.setdefault(rules.half_of, set()).add(rules.network_state)
+    return [name for name, made in states.items() if len(made) < 2]
 
 
 def _without_neutral(plan: ConductedPlan, apparatus: Apparatus) -> Apparatus:
@@ -67,18 +70,18 @@ def _without_neutral(plan: ConductedPlan, apparatus: Apparatus) -> Apparatus:
 
 
 def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) -> PortTest:
-    port = "telecom" if role == "telecom" or "-telecom-" in limit.name else "mains"
+    port = "telecom" if "telecom" in (role, limit.rules.port) else "mains"
     if (port, limit.unit) not in _CONNECTIONS:
         raise UnitError(
             f"the limit {limit.name} is {limit.unit.quantity} ({limit.unit}), but a conducted "
             "test gives dBµV or dBµA. Choose another limit, such as cispr22-b-mains."
         )
-    if port == "telecom" and "-mains" in limit.name:
+    if port == "telecom" and limit.rules.port == "mains":
         raise InputError(f"telecom_limit: {limit.name} is for the mains port. Choose another.")
     require_throughout(limit, plan.band, Detector.QUASI_PEAK)
     network, kind = _CONNECTIONS[port, limit.unit]
     path = _without_neutral(plan, apparatus).path_for(plan.band, (kind,))
-    states = {"limit": Network(plan.state or usual_state(limit)), "idle": Network.IDLE}
+    states = {"limit": Network(plan.state or limit.rules.network_state), "idle": Network.IDLE}
     state = states.get(role, Network.TRANSFER)
     pose = Setup(path, network=state, artificial_network=network)
     name = f"{port} port on {network}, {state}"
@@ -104,5 +107,5 @@ def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) ->
         )
         for where, each in poses.items()
     )
-    enforced = role == "limit" or limit.name not in _NOT_ENFORCED
+    enforced = role == "limit" or limit.rules.enforced
     return PortTest(name, limit, network, state, by_conductor, enforced)

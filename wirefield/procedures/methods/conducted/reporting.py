@@ -17,7 +17,7 @@ from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.conducted import ambient, plain_average
 from wirefield.procedures.methods.conducted.isn1 import Verification
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
-from wirefield.procedures.methods.conducted.ports import PortTest, usual_state
+from wirefield.procedures.methods.conducted.ports import PortTest, half_made
 from wirefield.procedures.survey import Ambient, Outcome
 from wirefield.procedures.survey.figures import spectrum_figures
 
@@ -197,18 +197,16 @@ def _cells(final: Emission) -> tuple[Cell, ...]:
 
 
 def _deviations(plan: ConductedPlan, tests: Sequence[PortTest]) -> Iterator[str]:
-    names = {each.limit.name for each in tests}
-    japan = {"japan-mains-current", "japan-mains-voltage"}
-    if names & japan and not japan <= names:
+    for name in half_made(tests):
         yield (
-            'This is half of Japan\'s mains test. All of it is limit = "japan-mains-current" '
-            'with idle_limit = "japan-mains-voltage".'
+            f"This is half of {name}. All of it has one limit for the transferring EUT, as limit, "
+            "and one for the idle EUT, as idle_limit."
         )
     for test in tests:
-        if test.state is not usual_state(test.limit):
+        if test.state is not test.limit.rules.network_state:
             yield (
                 f"{test.limit.name} was applied with the modem in the state '{test.state}', "
-                f"not '{usual_state(test.limit)}'."
+                f"not '{test.limit.rules.network_state}'."
             )
         yield from left_out(test.limit, plan.band)
     if plan.ambient == "none":

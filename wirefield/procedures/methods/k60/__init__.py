@@ -19,13 +19,14 @@ _PLACE = Question(
 
 
 def acquire(plan: K60Plan, run: Run) -> None:
+    plan = plan.under(run.limit)
     run.brief(
         "Run the network at its highest level and in its worst mode, upstream included, and the "
         "receiver and antenna on unearthed batteries. A loop's height is that of its lower edge. "
         "Keep the antenna 0.5 m from anything that reflects."
     )
     # §A1.1: the place where the emission is strongest.
-    if not plan.place and not plan.goes_down_the_line:
+    if not plan.place and not plan.along_line:
         run.ask(_PLACE)
     survey = Survey(run, plan)
     for station in stations(plan, run):
@@ -45,9 +46,9 @@ def _measure(station: K60Station, run: Run, survey: Survey) -> None:
 
 
 def assess(plan: K60Plan, record: Record) -> Result:
-    plan = as_measured(plan, record)
+    plan = as_measured(plan.under(record.limit), record)
     outcome = Outcome(plan, [measuring.recall(each, record) for each in stations(plan, record)])
-    unnamed = "along the line" if plan.goes_down_the_line else "not recorded"
+    unnamed = "along the line" if plan.along_line else "not recorded"
     place = plan.place or next(iter(record.answers(_PLACE.topic)), unnamed)
     return reporting.result(plan, record, outcome, place)
 

@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from wirefield.core.bands import Band
+from wirefield.limits import Limit
 from wirefield.procedures.common.decision import DecisionPlan
 from wirefield.procedures.common.in_situ import InSituPlan
 from wirefield.procedures.common.lines import Reach, Span, WireHeight
@@ -25,16 +26,18 @@ class K60Plan(DecisionPlan, InSituPlan):
     line_height: WireHeight | None = None
     """Of an overhead line. The distance to the cable is then the slant range."""
     along_line: bool | None = None
-    """Measure at points down the line from the injection point. By default, for Brazil's limits."""
+    """Measure at points down the line from the injection point. By default, as the limit says."""
     signal_band: Span | None = None
     """The band that the equipment injects, if not from start to stop. It spaces those points."""
     indoors: bool = False
     detector: Literal["peak-first", "peak", "quasi-peak"] = "peak-first"
     """With "peak-first", quasi-peak and its levels take over where noise makes peak unusable."""
 
-    @property
-    def goes_down_the_line(self) -> bool:
-        return self.limit.startswith("brazil-") if self.along_line is None else self.along_line
+    def under(self, limit: Limit) -> Self:
+        """The plan with `along_line` settled: by the limit's rules, unless it was given."""
+        if self.along_line is not None:
+            return self
+        return self.model_copy(update={"along_line": limit.rules.along_line})
 
     @property
     def signal(self) -> Band:

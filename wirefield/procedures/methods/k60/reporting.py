@@ -21,17 +21,16 @@ _TARGETS = "K.60's levels are targets for settling a complaint, not compliance l
 
 
 def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Result:
-    brazil = record.limit.name.startswith("brazil-")
+    rules = record.limit.rules
     said = statement(plan, (each.station for each in outcome.stations))
     return outcome.result(
-        title="Field strength of a wired network, by "
-        + ("Brazil's rules" if brazil else "ITU-T K.60"),
+        title=f"Field strength of a wired network, by {rules.regulation or 'ITU-T K.60'}",
         method="ITU-T K.60 procedure, Report ITU-R SM.2157 Annex 1",
         facts=(*_facts(plan, record, outcome, place), said.fact),
         findings=(
             *_at_the_victim(plan, outcome),
             *_fallback(plan, outcome),
-            *[_TARGETS] * (not brazil),
+            *(() if rules.targets is False else (_TARGETS,)),
         ),
         figures=(
             *profiles.on_against_off(outcome.emissions),
@@ -81,7 +80,7 @@ def _fallback(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
 
 def _along_the_line(plan: K60Plan, outcome: Outcome) -> Iterator[Figure]:
     by_band: defaultdict[Band, list[StationOutcome]] = defaultdict(list)
-    for each in outcome.stations if plan.goes_down_the_line else ():
+    for each in outcome.stations if plan.along_line else ():
         by_band[each.station.band].append(each)
     for band, stations in by_band.items():
         yield from profiles.along_the_line(f"Level along the line, {band}", stations)
@@ -116,5 +115,5 @@ def _conventions(plan: K60Plan) -> Iterator[str]:
         )
     if plan.line_height:
         yield "The distance to an overhead cable is the slant range from a height of 1 m."
-    if plan.goes_down_the_line:
+    if plan.along_line:
         yield "The points down the line are those of the FCC's guidelines (SM.2157 §A2.3 b)."

@@ -118,7 +118,7 @@ def _detectors(plan: K60Plan, limit: Limit, band: Band) -> tuple[Detector, ...]:
 
 
 def _positions(plan: K60Plan, distance_m: float) -> list[Position]:
-    if plan.goes_down_the_line:
+    if plan.along_line:
         return beside_the_line(plan.signal, distance_m)
     origin = Origin.WALL if plan.line_height is None else Origin.LINE
     return [Position(plan.place or "strongest place", distance_m, origin)]

@@ -243,7 +243,7 @@ def _deviations(grounds: Grounds, findings: Sequence[Finding]) -> Iterator[str]:
             "Levels are brought to the limit's distance at 40 dB per decade below 30 MHz and 20 dB "
             "above, as in 47 CFR 15.31(f)."
         )
-    if stations and stations[0].limit.name.startswith(("schutsev", "nb30")):
+    if stations and stations[0].limit.rules.legal_method == "nb30":
         yield (
             "The peak level is compared as read, without the corrections of the German method. "
             "For a legal finding, run nb30 with this limit."

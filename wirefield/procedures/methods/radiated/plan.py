@@ -35,7 +35,7 @@ class RadiatedPlan(DecisionPlan, SurveyPlan):
     """A name from `wirefield limits`, such as "korea-b" or "japan-radiated", or your own file."""
     distance: Annotated[Distance, Field(ge=1, le=100)] | None = None
     """From the equipment to the antenna, from 30 MHz up. By default the limit's own, and 3 m for
-    the four states. At another, levels are moved by 20 dB a decade."""
+    the four states. At another, levels are moved by the limit's slope: usually 20 dB a decade."""
     heights: tuple[Height, ...] = Field(default=(1.0, 1.6, 2.5, 4.0), min_length=1, max_length=61)
     """Of the antenna in the prescan. Finals search from the lowest to the highest."""
     angles: tuple[Angle, ...] = Field(

@@ -151,11 +151,12 @@ def _facts(
 def _deviations(
     plan: RadiatedPlan, record: Record, stations: Sequence[SiteStation]
 ) -> Iterator[str]:
-    for each in stations:
-        if each.position.distance_m != each.limit_distance_m:
+    for station in stations:
+        if station.is_moved:
             yield (
-                f"{each.band} was read at {each.position.distance_m:g} m and brought to the "
-                f"limit's {each.limit_distance_m:g} m by 20 dB a decade."
+                f"{station.band} was read at {station.position.distance_m:g} m and brought to the "
+                f"limit's {station.limit_distance_m:g} m by "
+                f"{station.distance_law.from_30_mhz:g} dB a decade."
             )
     lowest_m, highest_m = min(plan.heights), max(plan.heights)
     if plan.stop > TOP_OF_HF_HZ and (lowest_m > HEIGHT_SCAN_M[0] or highest_m < HEIGHT_SCAN_M[1]):

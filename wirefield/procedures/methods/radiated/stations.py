@@ -1,6 +1,5 @@
 """Where the turntable and the mast stand for the prescan, and how far a final may search."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.setups import POLARISATIONS, Aim, Network, Orientation, Origin, Position, Setup
 from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
+from wirefield.limits.distance_law import INVERSE_DISTANCE, DistanceLaw
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
@@ -23,7 +23,6 @@ BETWEEN_ANGLES_DB = 3.0
 
 _LOOP_HEIGHT_M = 1.0
 _LOOP_PLANES = {Orientation.X: "loop edge-on", Orientation.Y: "loop facing"}
-_KOREA_AT_3_M = "korea-b-3m"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +30,13 @@ class SiteStation(DecidedStation):
     angles_deg: tuple[float, ...]
     heights_m: tuple[float, ...]
     limit_distance_m: float
+    distance_law: DistanceLaw
     position: Position
+
+    @property
+    def is_moved(self) -> bool:
+        """Whether the antenna stands at another distance than the limit's."""
+        return self.position.distance_m != self.limit_distance_m
 
     @property
     def adds_axes(self) -> bool:
@@ -54,9 +59,10 @@ class SiteStation(DecidedStation):
         self, frequency_hz: Array, detector: Detector, rise_db: float | None
     ) -> Sequence[Correction]:
         decided = super().corrections(frequency_hz, detector, rise_db)
-        if self.position.distance_m == self.limit_distance_m:
+        if not self.is_moved:
             return decided
-        moved_db = 20 * math.log10(self.position.distance_m / self.limit_distance_m)
+        distances_m = self.position.distance_m, self.limit_distance_m
+        moved_db = float(self.distance_law.correction_db(self.band.start_hz, *distances_m))
         return (("to the limit's distance", moved_db), *decided)
 
 
@@ -80,7 +86,7 @@ def stations(
         for band, path in antenna_bands(apparatus, plan.band)
         for each in _with_one_antenna(plan, apparatus, band, path, _distance_in(band, prescans))
     ]
-    _check_korea(plan, limit, found)
+    _check_rules(plan, limit, found)
     return found
 
 
@@ -103,6 +109,7 @@ def _with_one_antenna(
         distance_m, heights_m = stood_m or plan.distance or limit_m, tuple(sorted(plan.heights))
         ways = {each: str(each) for each in POLARISATIONS}
     position = Position("test site", distance_m, Origin.EQUIPMENT)
+    law = INVERSE_DISTANCE if distance_m == limit_m else _distance_law(limit, band)
     angles_deg = tuple(sorted(plan.angles))
     headroom_db = BETWEEN_HEIGHTS_DB * bool(heights_m[1:]) + BETWEEN_ANGLES_DB * bool(
         angles_deg[1:]
@@ -130,18 +137,32 @@ def _with_one_antenna(
                 angles_deg=angles_deg,
                 heights_m=heights_m,
                 limit_distance_m=limit_m,
+                distance_law=law,
                 position=position,
             )
 
 
-def _check_korea(plan: RadiatedPlan, limit: Limit, every: Sequence[SiteStation]) -> None:
-    if limit.name == _KOREA_AT_3_M and (plan.volume is None or plan.volume >= 1):
+def _distance_law(limit: Limit, band: Band) -> DistanceLaw:
+    """The limit's own, which must be the same all over `band`."""
+    laws = {segment.distance_law for segment in limit.segments if segment.band.overlap(band)}
+    if len(laws) > 1:
         raise InputError(
-            f"{_KOREA_AT_3_M} is only for equipment under 1 m³: give its volume, or use korea-b"
+            f"the limit {limit.name} has more than one distance_slope in {band}. "
+            "Measure at its own distance, or each part of the band by itself."
         )
-    moved = any(each.position.distance_m != each.limit_distance_m for each in every)
-    if moved and limit.name.startswith("korea-"):
+    return laws.pop()
+
+
+def _check_rules(plan: RadiatedPlan, limit: Limit, every: Sequence[SiteStation]) -> None:
+    """Refuses an EUT or a distance that the limit does not allow."""
+    most_m3 = limit.rules.volume_under
+    if most_m3 and (plan.volume is None or plan.volume >= most_m3):
         raise InputError(
-            f"Korea allows no other distance than the limit's own: leave out distance. Small "
-            f'class B equipment may be measured at 3 m with limit = "{_KOREA_AT_3_M}".'
+            f"{limit.name} is only for equipment under {most_m3:g} m³: give its volume, or use "
+            "another limit"
+        )
+    if limit.rules.only_at_its_distance and any(station.is_moved for station in every):
+        raise InputError(
+            f"{limit.name} allows no other distance than its own: leave out distance, or use a "
+            "limit for that distance. `wirefield limits` lists them."
         )
