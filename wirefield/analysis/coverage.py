@@ -21,6 +21,11 @@ def channels(frequency_hz: Array, bandwidth_hz: Array | float) -> Array:
     return np.diff(_edges(frequency_hz)) / bandwidth_hz
 
 
+def share(weights: Array, judged: Mask) -> float:
+    """The share of the band that was judged, where `weights` are each point's `channels`."""
+    return float((weights * judged).sum() / (weights.sum() or 1.0))
+
+
 def gaps(frequency_hz: Array, status: NDArray[np.int8], limited: Mask, where: str) -> list[Gap]:
     """Each run of points that have a limit and were left unjudged for one reason."""
     passed, failed = STATUSES.index(Status.PASS), STATUSES.index(Status.FAIL)

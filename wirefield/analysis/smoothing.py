@@ -5,9 +5,13 @@ import numpy as np
 from wirefield.core.units import Array
 
 _WINDOWS = (3, 5, 9, 17, 33, 65)
+"""In points; each is about twice the one before."""
 _CONFIDENCE = 2.5
+"""In standard errors. A choice: noise alone then seldom stops a window from growing."""
 _BLOCK = 128
+"""Points over which the scatter is taken. A choice: about twice the widest window."""
 _LEAST_SCATTER_DB = 0.05
+"""A choice, so that a trace without noise is not taken to be exact."""
 
 
 def smooth(level: Array) -> tuple[Array, Array]:

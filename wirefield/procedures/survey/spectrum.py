@@ -5,22 +5,33 @@ from functools import cached_property
 
 import numpy as np
 
+from wirefield.analysis.ambient import NARROWBAND, PrescanOnOff, widened
 from wirefield.analysis.apparatus import Apparatus
-from wirefield.analysis.bursts import Bursts, noise_peak_db, short_look_allowances
-from wirefield.analysis.peaks import scalloping_db, skirts
-from wirefield.analysis.smoothing import block_quantile, smooth
-from wirefield.analysis.thresholds import QUIET_DB, RISE_DB, UNLIKE_FADING_DB
+from wirefield.analysis.bursts import Bursts, short_look_allowances
+from wirefield.analysis.decibels import power_sum
+from wirefield.analysis.grids import grid_for, peak_on_grid
+from wirefield.analysis.peaks import scalloping_db
+from wirefield.analysis.scans import CorrectedScan
+from wirefield.analysis.thresholds import QUIET_DB
 from wirefield.analysis.verdict import suitability
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.survey.layers import grid_of, layer_of
 from wirefield.procedures.survey.station import Station
 
-_STANDS_OUT_DB = 7.0
-_FLOOR_BLOCK = 96
 _STEP_DB = 0.1
+"""A smaller change from one point to the next is the limit's slope, and not a step. A choice."""
 _BESIDE_A_STEP_BANDWIDTHS = 0.01
+"""Near enough to a step to read the same, and clearly on one side of it."""
+
+
+def layer_of(
+    station: Station, apparatus: Apparatus, grid: Array, scans: Mapping[Setup, Sequence[Reading]]
+) -> CorrectedScan:
+    """The scans in all of a station's poses as one, in the limit's unit."""
+    poses = [scans.get(pose, ()) for pose in station.poses]
+    combine = power_sum if station.adds_axes else np.maximum.reduce
+    return peak_on_grid(apparatus, poses, grid, station.bandwidth_hz, station.limit.unit, combine)
 
 
 class Spectrum:
@@ -36,9 +47,12 @@ class Spectrum:
     ) -> None:
         self.station = station
         self.bursts = bursts
-        self.frequency_hz = grid_of(station, prescans)
+        self.frequency_hz = grid_for(station.band, station.bandwidth_hz, prescans.values())
         self.peak = layer_of(station, apparatus, self.frequency_hz, prescans)
         self.ambient = layer_of(station, apparatus, self.frequency_hz, ambients)
+        self._on_off = PrescanOnOff(
+            self.peak, self.ambient, station.bandwidth_hz, self.points_in(1)
+        )
         self._strictest_hz = self._strictest_frequencies()
         self.limit = station.limit_at(self._strictest_hz)
         self.corrections_db = self._corrections_at(self._strictest_hz)
@@ -52,7 +66,7 @@ class Spectrum:
             station.bandwidth_hz, peak.dwell_s, self.bursts.duty, station.detector, station.seconds
         )
         # Where its neighbours agree with it, a point is known not to have been unlucky.
-        mean, error = self._smoothed
+        mean, error = self._on_off.smoothed
         of_noise = np.minimum(peak.level + unlucky_db, mean + 2 * error + typical_db)
         bound = np.maximum(peak.level + scalloping_db(peak.level), of_noise)
         return bound + station.headroom_db + self.to_excess_db
@@ -71,52 +85,36 @@ class Spectrum:
 
     @property
     def smooth_peak(self) -> Array:
-        return self._smoothed[0]
+        return self._on_off.smoothed[0]
 
-    @cached_property
-    def _smoothed(self) -> tuple[Array, Array]:
-        return smooth(self.peak.level)
-
-    @cached_property
+    @property
     def rise_db(self) -> Array:
         """On over off. Infinite where no ambient was read: nothing then clears the network."""
-        width_hz = self.station.bandwidth_hz
-        longer_look_db = noise_peak_db(self.peak.dwell_s, width_hz) - noise_peak_db(
-            self.ambient.dwell_s, width_hz
-        )
-        noise = smooth(self.ambient.level)[0] + max(longer_look_db, 0.0)
-        rise = np.where(
-            self.occupied, self.peak.level - self.ambient.level, self.smooth_peak - noise
-        )
-        return np.where(self.ambient.scanned, rise, np.inf)
+        return self._on_off.rise_db
 
-    @cached_property
+    @property
     def ambient_floor(self) -> Array:
-        return block_quantile(self.ambient.level, 0.25, _FLOOR_BLOCK)
+        return self._on_off.ambient_floor
 
-    @cached_property
+    @property
     def occupied(self) -> Mask:
         """Where a transmitter stands out of the ambient, with its skirts. It may fade."""
-        stands_out = self.ambient.level > self.ambient_floor + _STANDS_OUT_DB
-        level = self.peak.level
-        tops = stands_out & (level >= np.roll(level, 1)) & (level >= np.roll(level, -1))
-        return stands_out | skirts(level, tops, 1 / self.points_in(1))
+        return self._on_off.occupied
 
     @cached_property
     def narrow(self) -> Mask:
         """Where a narrowband signal stands out of the prescan."""
-        floor = block_quantile(self.peak.level, 0.5, _FLOOR_BLOCK // 4)
-        return self.peak.level > floor + _STANDS_OUT_DB
+        return NARROWBAND.stands_out(self.peak.level)
 
     @cached_property
     def quiet(self) -> Mask:
-        beside_a_transmitter = np.convolve(self.occupied, np.ones(5))[2:-2] > 0
+        beside_a_transmitter = widened(self.occupied, 2)
         loud = self.ambient.level + self.to_excess_db > -QUIET_DB
         return self.usable & ~beside_a_transmitter & ~loud
 
     @cached_property
     def shows_network(self) -> Mask:
-        return self.usable & (self.rise_db >= np.where(self.occupied, UNLIKE_FADING_DB, RISE_DB))
+        return self.usable & self._on_off.clear
 
     def index_of(self, frequency_hz: float) -> int:
         return int(np.searchsorted(self._midpoints_hz, frequency_hz))

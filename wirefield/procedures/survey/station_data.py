@@ -13,6 +13,7 @@ from wirefield.analysis.coverage import STATUSES
 from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.analysis.estimates import Estimator
 from wirefield.analysis.peaks import scalloping_db, zoomed_peaks
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.analysis.thresholds import RISE_DB
 from wirefield.analysis.verdict import suitability
 from wirefield.core.bands import Band
@@ -23,10 +24,9 @@ from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.finals import Final
-from wirefield.procedures.survey.layers import Layer, layer_of
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.samples import Sample
-from wirefield.procedures.survey.spectrum import Spectrum
+from wirefield.procedures.survey.spectrum import Spectrum, layer_of
 from wirefield.procedures.survey.station import Station
 
 BASES = tuple(Basis)
@@ -127,7 +127,7 @@ class StationData:
     def bursts_too_rare(self) -> bool:
         return None in self._bursts.values()
 
-    def layer(self, label: str, grid: Array) -> Layer:
+    def layer(self, label: str, grid: Array) -> CorrectedScan:
         return layer_of(self.station, self._apparatus, grid, self._scans[label])
 
     @cached_property
