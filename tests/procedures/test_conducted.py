@@ -6,6 +6,7 @@ import pytest
 from tests.procedures.isn import write_isn1
 from tests.simulating import simulate, write_site
 from tests.staging import attend
+from wirefield.analysis.bursts import plain_mean_shortfall_db
 from wirefield.app.jobs.job import load_plan
 from wirefield.app.jobs.measuring import run
 from wirefield.app.jobs.scaffold import write_example
@@ -16,7 +17,6 @@ from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.results import Status, Verdict
 from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Setup
 from wirefield.core.units import Unit
-from wirefield.procedures.methods.conducted.plain_average import shortfall_db
 
 QP, AVERAGE = Detector.QUASI_PEAK, Detector.AVERAGE
 LOW = {"start": "150 kHz", "stop": "450 kHz", "highest": 2, "burst_period": "4 ms"}
@@ -136,13 +136,13 @@ def test_a_plain_average_of_slow_bursts_gives_no_pass(tmp_path):
     result = simulate(tmp_path, "conducted", site=site, model="ssa3000x", **keys).result
     assert {each.status for each in result.emissions} == {Status.PASS}
     assert result.verdict is Verdict.INCONCLUSIVE
-    assert "plain average may read" in result.findings[0]
+    assert "plain average may read" in result.findings[1]
 
 
 def test_the_meters_swing_over_the_mean():
-    assert shortfall_db(0.04) < 0.05
+    assert plain_mean_shortfall_db(0.04) < 0.05
     lone_impulse = 20 * np.log10(10 / 0.16 / np.e)
-    assert shortfall_db(10) == pytest.approx(lone_impulse, abs=0.01)
+    assert plain_mean_shortfall_db(10) == pytest.approx(lone_impulse, abs=0.01)
 
 
 def test_japans_three_tests(tmp_path):
@@ -173,7 +173,7 @@ def test_an_isn1_out_of_tolerance_proves_nothing(tmp_path):
     write_isn1(tmp_path / "isn1.s4p", common_ohm=35)
     result = simulate(tmp_path, "conducted", isn1={"terminals": "isn1.s4p"}, **JAPAN).result
     assert result.verdict is Verdict.INCONCLUSIVE
-    assert "common-mode impedance" in result.findings[0]
+    assert "common-mode impedance" in result.findings[1]
     assert any("half of Japan's" in each for each in result.deviations)
 
 

@@ -19,8 +19,8 @@ from wirefield.core.figures import Role, Scale
 from wirefield.core.prompts import Done, Instruction, Question, Skip, Stop
 from wirefield.core.results import Status, Verdict
 from wirefield.core.setups import Aim, Network, Orientation, Origin, Setup
+from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.lines import points_down_the_line
-from wirefield.procedures.methods.fcc.rules import extrapolation
 
 NARROW = {"start": "12 MHz", "stop": "12.02 MHz", "highest": 1, "most_finals": 1}
 TIMED = {**NARROW, "burst_period": "3.1 ms"}
@@ -77,8 +77,10 @@ def test_the_points_down_the_line_are_those_of_the_guidelines():
 def test_slant_range_and_extrapolation():
     range_m = slant_range(10.0, 11.0)
     assert range_m == pytest.approx(14.14, abs=0.005)
-    assert extrapolation(np.array([10e6]), range_m, 30.0) == pytest.approx(-13.06, abs=0.005)
-    assert extrapolation(np.array([30e6]), 10.0, 3.0) == pytest.approx(10.46, abs=0.005)
+    assert FCC_SLOPES.correction_db(np.array([10e6]), range_m, 30.0) == pytest.approx(
+        -13.06, abs=0.005
+    )
+    assert FCC_SLOPES.correction_db(np.array([30e6]), 10.0, 3.0) == pytest.approx(10.46, abs=0.005)
 
 
 def test_a_dry_run_lists_the_points_of_the_equipments_band(cli, tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 from wirefield.analysis.decibels import power_sum
 from wirefield.analysis.distance import DistanceSeries
+from wirefield.analysis.samples import steady_level
 from wirefield.analysis.uncertainty import expanded_uncertainty
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Orientation
@@ -15,7 +16,6 @@ from wirefield.procedures.methods.nb30.corrections import (
     free_field,
     to_3_m,
 )
-from wirefield.procedures.survey.samples import steady_level
 
 
 def test_three_axes_add_as_root_sum_of_squares():

@@ -18,21 +18,31 @@ BURSTY_DB = 14.0
 WATCHES_S = (0.25, 2.5)
 """In zero span. The second is taken if the first does not show the period."""
 
+METER_TIME_CONSTANT_S = 0.16
+"""Of the quasi-peak and CISPR average meters in bands A and B: CISPR 16-1-1."""
 _METER_S = 1.0
+"""Six of those, for the meter to settle."""
+
+# Tuned on the simulated modems of benchmarks/sites.py, as is BURSTY_DB.
 _ABOVE_FLOOR_DB = 9.0
 _BELOW_TOP_DB = 22.0
 _GAP_DB = 4.0
-_FEWEST_BURSTS = 3
 _POINTS_IN_A_PAUSE = 16
+_FEWEST_BURSTS = 3
+"""Two intervals, so that one confirms the other."""
 
 _NOISE_QUASI_PEAK_DB = {200.0: 2.4, 9e3: 5.0, 120e3: 5.8, 1e6: 5.8}
 """The highest QP reading of Gaussian noise over its RMS, by bandwidth."""
 _PEAK_SCATTER_DB = 1.0
+"""What a long peak reading of noise may exceed its typical value by."""
 _UNLUCKY_SHARE = 0.01
+"""A choice: the share of single points whose short look may fall below the allowance."""
 
 
 @dataclass(frozen=True)
 class Bursts:
+    """The timing of a signal that comes in bursts."""
+
     period_s: float
     """The longest wait from the start of one burst to the start of the next."""
     duty: float = 1.0
@@ -48,7 +58,7 @@ class Bursts:
 
 
 def slowest(watched: Collection[Bursts | None]) -> Bursts:
-    """A modem's beacons stand in where nothing was watched, or too few bursts were seen."""
+    """The timing with the longest period. Where none was found, that of a modem's beacons."""
     seen = [each or Bursts(BEACON_PERIOD_S) for each in watched or [None]]
     found = max(seen, key=lambda each: each.period_s)
     # So slow a signal is counted in one watch, and falls a burst short in the next.
@@ -57,7 +67,7 @@ def slowest(watched: Collection[Bursts | None]) -> Bursts:
 
 
 def find_bursts(zero_span: Capture) -> Bursts | None:
-    """From a peak trace over time. `None` if it holds too few bursts to tell."""
+    """The timing in a peak trace over time. `None` if it holds too few bursts to tell."""
     level, time_s = zero_span.trace.level, zero_span.time_s
     if time_s is None or len(level) < 2:
         return None
@@ -107,3 +117,17 @@ def short_look_allowances(
 def noise_peak_db(dwell_s: float, bandwidth_hz: float) -> float:
     """How far the peak of noise typically stands over its RMS after `dwell_s`."""
     return 10 * math.log10(math.log(max(dwell_s * bandwidth_hz, 1.0)) + np.euler_gamma)
+
+
+def plain_mean_shortfall_db(period_s: float) -> float:
+    """The most that the critically damped meter swings above the mean, for bursts so far apart.
+
+    Impulses are the worst case. Each leaves t/τ² · e^(−t/τ), and those of all before it add.
+    """
+    if period_s <= 0:
+        return 0.0
+    spacing = period_s / METER_TIME_CONSTANT_S
+    left = math.exp(-spacing)
+    since = np.linspace(0, min(spacing, 1.0), 200)
+    swing = spacing * np.exp(-since) * (since / (1 - left) + spacing * left / (1 - left) ** 2)
+    return 20 * math.log10(swing.max())

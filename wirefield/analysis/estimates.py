@@ -11,14 +11,21 @@ from wirefield.analysis.peaks import is_narrow, scalloping_db
 from wirefield.analysis.smoothing import smooth
 from wirefield.core.units import Array
 
+# Tuned on the simulated sites of benchmarks/sites.py, and not yet on a real modem.
 _FINAL_SCATTER_DB = 0.25
+"""The standard deviation of one-second finals of the same signal."""
 _CREST_TOLERANCE_DB = 1.0
-_DRIFT_DB = 0.4
-_DRIFT_POINTS = 600
-_MARGIN_IN_ERRORS = 2.0
+"""Crests that differ by less are those of one signal."""
+_DRIFT_DB, _DRIFT_POINTS = 0.4, 600
+"""The further error of an offset that is carried so far."""
+
+MARGIN_IN_ERRORS = 2.0
+"""An estimate passes if it is under the limit by so many standard errors: 97.7 % confidence."""
 
 
 class Estimator:
+    """Estimates final readings from an RMS scan and the smoothed peak prescan."""
+
     def __init__(self, rms: Array, smooth_peak: Array) -> None:
         self.rms, self._error = smooth(rms)
         self._off_tune_db = np.where(rms <= self.rms, scalloping_db(rms), 0.0)
@@ -26,7 +33,7 @@ class Estimator:
         self.points = np.flatnonzero(np.isfinite(self._crest))
 
     def is_typical(self, index: int) -> bool:
-        """A final on a narrow peak may have been off its top, so it teaches nothing of others."""
+        """Whether a final there can stand for others. On a narrow peak it may be off the top."""
         return bool(np.isfinite(self._crest[index])) and not is_narrow(self.rms, index)
 
     def estimate(self, finals: dict[int, float]) -> tuple[Array, Array]:
@@ -45,4 +52,4 @@ class Estimator:
         disagreement = np.maximum(weights @ offsets**2 - offset**2, 0.0)
         likely = self.rms[points] + offset
         error = np.sqrt(self._error[points] ** 2 + np.maximum(variances.min(axis=1), disagreement))
-        return likely, likely + self._off_tune_db[points] + _MARGIN_IN_ERRORS * error
+        return likely, likely + self._off_tune_db[points] + MARGIN_IN_ERRORS * error

@@ -14,3 +14,17 @@ CISPR 16-2-1."""
 
 UNLIKE_FADING_DB = 10.0
 """A rise that a fading transmitter seldom makes between two readings. Tuned."""
+
+BEYOND_FADING_DB = 20.0
+"""A rise that is taken as the network's even on a transmitter, without further pairs. Tuned."""
+
+STEADY_DB = 1.5
+"""Readings that agree within this are of a steady signal: six times the 0.25 dB by which
+one-second finals of noise scatter."""
+
+PAIRS = 2
+"""Off/on pairs that a failure needs: one, and its repetition."""
+
+PAIRS_AGAINST_FADING = 4
+"""The same where the ambient may fade. By chance alone, four readings all lie above four others
+once in 70 times."""

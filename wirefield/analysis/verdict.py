@@ -29,6 +29,8 @@ def worst_of(verdicts: Iterable[Verdict | None]) -> Verdict | None:
 
 @dataclass(frozen=True)
 class Suitability:
+    """What a reading can prove, given its detector and bandwidth."""
+
     can_pass: bool
     fails_from_db: float
     """How far over the limit it must be to prove a failure; infinite if it never can."""

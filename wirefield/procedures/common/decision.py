@@ -6,41 +6,35 @@ A method that judges against a limit adds `DecisionPlan` to its plan's bases, ma
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
-from wirefield.analysis.uncertainty import Contribution, budget_table, expanded_uncertainty
+from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.uncertainty import (
+    COVERAGE_FACTOR,
+    Contribution,
+    Distribution,
+    Rule,
+    decision_terms,
+    expanded_uncertainty,
+    u_cispr,
+)
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Section
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
-from wirefield.core.parts import PartKind
-from wirefield.core.results import Table
+from wirefield.core.results import Cell, Table
 from wirefield.core.units import Array
 from wirefield.procedures.survey.station import Correction, Station
 
-_U_CISPR_DB = (
-    ((PartKind.AMN,), Band(9e3, 150e3), 3.8),
-    ((PartKind.AMN,), Band(150e3, 30e6), 3.4),
-    ((PartKind.ISN,), Band(150e3, 30e6), 5.0),
-    ((PartKind.CURRENT_PROBE,), Band(150e3, 30e6), 2.9),
-    (ELECTRIC_ANTENNAS, Band(30e6, 1e9), 6.3),
-    (ELECTRIC_ANTENNAS, Band(1e9, 6e9), 5.2),
-    (ELECTRIC_ANTENNAS, Band(6e9, 18e9), 5.5),
-)
-"""CISPR 16-4-2:2011, Table 1, as others quote it: not confirmed in the standard."""
-
-
-class Rule(StrEnum):
-    NONE = "none"
-    CISPR = "cispr-16-4-2"
-    HALF = "nb30-half"
-    GUARD_BAND = "guard-band"
-
-
+_DISTRIBUTIONS = {
+    Distribution.NORMAL: "normal, one standard deviation",
+    Distribution.NORMAL_K2: "normal, two standard deviations",
+    Distribution.RECTANGULAR: "rectangular",
+    Distribution.TRIANGULAR: "triangular",
+    Distribution.U_SHAPED: "U-shaped",
+}
 _WORDS = {
     Rule.NONE: "no uncertainty is added or subtracted",
     Rule.CISPR: "CISPR 16-4-2: whatever the uncertainty exceeds U_cispr by is added to the level",
@@ -71,13 +65,7 @@ class Decision:
     @property
     def terms(self) -> tuple[tuple[str, float], ...]:
         """What is added to a level before it is compared with the limit."""
-        own_db = self.uncertainty_db or 0.0
-        return {
-            Rule.NONE: (),
-            Rule.CISPR: (("uncertainty beyond U_cispr", max(own_db - self.u_cispr_db, 0.0)),),
-            Rule.HALF: (("half the uncertainty", -own_db / 2),),
-            Rule.GUARD_BAND: (("guard band", own_db),),
-        }[self.rule]
+        return decision_terms(self.rule, self.uncertainty_db or 0.0, self.u_cispr_db)
 
 
 class DecisionPlan(Section):
@@ -103,9 +91,8 @@ class DecisionPlan(Section):
         if rule is not Rule.CISPR or path in self.u_cispr:
             return Decision(rule, path, budget, self.u_cispr.get(path, 0.0))
         transducer = apparatus.paths[path].transducer
-        for kinds, holds_in, u_cispr_db in _U_CISPR_DB:
-            if transducer and transducer.kind in kinds and holds_in.covers(band):
-                return Decision(rule, path, budget, u_cispr_db, u_cispr_unconfirmed=True)
+        if u_cispr_db := transducer and u_cispr(transducer.kind, band):
+            return Decision(rule, path, budget, u_cispr_db, u_cispr_unconfirmed=True)
         raise InputError(
             f"no U_cispr is known for the path '{path}' in {band}: give it in u_cispr, "
             "or choose another decision_rule"
@@ -161,3 +148,14 @@ def _table(decision: Decision) -> Table:
     caption += [f"Levels carry {db:+.2f} dB: {label}." for label, db in decision.terms]
     title = f"The laboratory's budget, path '{decision.path}'"
     return budget_table(title, decision.budget, " ".join(caption))
+
+
+def budget_table(title: str, budget: Sequence[Contribution], caption: str = "") -> Table:
+    """A budget's contributions and their sum, for the report."""
+    rows: list[tuple[Cell, ...]] = [
+        (each.name, each.value, _DISTRIBUTIONS[each.distribution], each.standard_db)
+        for each in budget
+    ]
+    rows.append((f"Expanded, k = {COVERAGE_FACTOR}", expanded_uncertainty(budget), None, None))
+    columns = ("Contribution", "Value, dB", "Distribution", "Standard uncertainty, dB")
+    return Table(title, columns, tuple(rows), caption)

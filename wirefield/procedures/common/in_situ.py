@@ -7,6 +7,7 @@ from typing import Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
+from wirefield.analysis.samples import LONG_READING_S
 from wirefield.core.bands import TOP_OF_HF_HZ, Band, cispr_bandwidth
 from wirefield.core.config import Distance, Frequency
 from wirefield.core.quantities import format_frequency
@@ -74,7 +75,7 @@ class InSituPlan(SurveyPlan):
 class InSituStation(Station):
     plan: InSituPlan
     always_pair: bool = True
-    seconds: int = 15
+    seconds: int = LONG_READING_S
 
     def required(self, frequency_hz: Array, excess_db: Array, quiet: Mask) -> Sequence[int]:
         """The quiet frequency nearest a victim's is read even if the network does not show."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, TypeAlias
 
+from wirefield.analysis.verdict import worst_of
 from wirefield.core.errors import InputError
 from wirefield.core.results import Result, Table, Verdict
 from wirefield.dataset import Dataset
@@ -36,7 +37,7 @@ def side_by_side(members: Sequence[Member]) -> Result:
     named = [(record.dataset.path.stem, result) for _, record, result in members]
     first = named[0][1]
     verdicts = {result.verdict for _, result in named}
-    verdict = Verdict.FAIL if Verdict.FAIL in verdicts else Verdict.INCONCLUSIVE
+    partly_judged = None in verdicts and len(verdicts) > 1
     emissions = [
         replace(each, where=f"{name}: {each.where}") for name, r in named for each in r.emissions
     ]
@@ -49,7 +50,7 @@ def side_by_side(members: Sequence[Member]) -> Result:
     return Result(
         title=f"{first.title}: {len(named)} runs",
         method=first.method,
-        verdict=first.verdict if len(verdicts) == 1 else verdict,
+        verdict=worst_of(verdicts | {Verdict.INCONCLUSIVE} if partly_judged else verdicts),
         findings=tuple(f"{name}: {each.findings[0]}" for name, each in named if each.findings),
         emissions=tuple(
             sorted(emissions, key=lambda e: -e.level if e.limit is None else e.limit - e.level)

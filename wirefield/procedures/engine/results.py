@@ -1,6 +1,6 @@
 """The one place where a method's findings become a result with a verdict."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from wirefield.analysis.verdict import decide
@@ -22,6 +22,18 @@ class Grounds:
     """Why no pass can be given."""
     passed: tuple[str, ...] = ()
     """What is said if nothing stands against a pass."""
+
+    @classmethod
+    def together(cls, parts: Sequence["Grounds"]) -> "Grounds":
+        """Of a test that fails if any part fails, and passes only if all pass."""
+        proven = [part for part in parts if part.verdict is Verdict.FAIL]
+        deciding = proven or parts
+        return cls(
+            failures=tuple(text for part in deciding for text in part.failures),
+            objections=tuple(text for part in deciding for text in part.objections),
+            obstacles=tuple(text for part in parts for text in part.obstacles),
+            passed=tuple(text for part in parts for text in part.passed),
+        )
 
     def with_doubts(
         self, *, obstacles: Iterable[str] = (), objections: Iterable[str] = ()

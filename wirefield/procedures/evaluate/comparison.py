@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.coverage import STATUSES, channels, gaps
 from wirefield.analysis.peaks import peak_extent, search_peaks
+from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Series
@@ -20,7 +21,6 @@ from wirefield.core.units import Unit
 from wirefield.limits import Limit
 from wirefield.procedures.evaluate.judging import Geometry, Judged, Yardstick
 from wirefield.procedures.survey.figures import gap_shades
-from wirefield.procedures.survey.ranking import Suspect, distinct
 
 _HIGHEST = 6
 _MOST_LINES = 6

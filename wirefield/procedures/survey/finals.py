@@ -3,11 +3,11 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from wirefield.analysis.decibels import subtract_ambient_db
+from wirefield.analysis.finals import Ambient, Case, FinalLevels, classify
+from wirefield.analysis.samples import LONG_READING_S, Round, Sample
 from wirefield.analysis.thresholds import QUIET_DB, RISE_DB, UNLIKE_FADING_DB
 from wirefield.analysis.verdict import Suitability, suitability
 from wirefield.core.detectors import Detector
@@ -15,32 +15,38 @@ from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.setups import Setup
 from wirefield.core.units import Term
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.samples import FEWEST_TO_DROP_FROM, Round, Sample
 from wirefield.procedures.survey.spectrum import Spectrum
-from wirefield.procedures.survey.station import Ambient
 
-_PAIRS_AGAINST_FADING = 4
-_STEADY_DB = 1.5
-_BEYOND_FADING_DB = 20.0
 _NARROWBAND_DROP_DB = 3.0
-_LEAST_SLOPE_DB = -5.0
-
-ANALYSER_NOISE = (
-    "The analyser needed more attenuation than for the ambient, so this may be its own noise."
-)
+"""A choice: a carrier keeps its level at a narrower bandwidth, where noise loses 8 dB or more."""
 
 _PAIR = (labels.FINAL_AMBIENT, labels.FINAL)
-
-
-class _Ruling(NamedTuple):
-    status: Status
-    needs: tuple[str, ...] = ()
-    remark: str = ""
+_NEEDS = {
+    Case.NO_AMBIENT: (labels.FINAL_AMBIENT,),
+    Case.EXCESS_NOT_REPEATED: (labels.FINAL,),
+    Case.RISE_NOT_REPEATED: _PAIR,
+}
+_REMARKS = {
+    Case.NO_AMBIENT: "No ambient was read.",
+    Case.EXCESS_NOT_REPEATED: "The excess did not repeat.",
+    Case.NO_RISE: "No rise over the ambient that repeats.",
+    Case.OVER_ONLY_WITH_THE_AMBIENT: "Under the limit without the ambient's power.",
+    Case.AMBIENT_HOLDS_THE_NETWORK: "Under the limit without the ambient's power.",
+    Case.NULLED_CARRIER: "A broadcaster can be nulled too: move away.",
+    Case.ANALYSER_NOISE: "The analyser needed more attenuation than for the ambient, so this may "
+    "be its own noise.",
+    Case.RISE_NOT_REPEATED: "The rise has not been repeated.",
+    Case.AMBIENT_FADES: "The ambient here fades.",
+    Case.MAY_OVERSTATE: "This reading may overstate the level.",
+}
 
 
 @dataclass(frozen=True)
 class FinalResult:
-    status: Status
+    """What the readings at one frequency come to."""
+
+    case: Case | None = None
+    """`None` where there is no reading to judge."""
     needs: tuple[str, ...] = ()
     """The labels of the readings that would settle it."""
     emission: Emission | None = None
@@ -51,8 +57,14 @@ class FinalResult:
     by_distance: tuple[float, ...] = ()
     """The level at each range of the station's distance series, or else at its one position."""
 
+    @property
+    def status(self) -> Status:
+        return self.case.status if self.case else Status.SKIPPED
+
 
 class Final:
+    """Collects the final readings at one frequency, with the network on and off."""
+
     def __init__(self, spectrum: Spectrum, frequency_hz: float) -> None:
         self.index = index = spectrum.index_of(frequency_hz)
         self.frequency_hz = frequency_hz
@@ -61,7 +73,7 @@ class Final:
         self._station = spectrum.station
         self.poses = self._station.final_poses(self.frequency_hz, spectrum.strongest_pose(index))
         self._samples: defaultdict[tuple[str, Setup], list[Sample]] = defaultdict(list)
-        self._finding: FinalResult | None = None
+        self._result: FinalResult | None = None
 
     def setups(self, label: str) -> list[Setup]:
         """Where the readings with that label are taken, pose by pose."""
@@ -73,13 +85,13 @@ class Final:
 
     def add(self, label: str, sample: Sample) -> None:
         self._samples[label, _unaimed(sample.setup)].append(sample)
-        self._finding = None
+        self._result = None
 
     @property
-    def finding(self) -> FinalResult:
-        if self._finding is None:
-            self._finding = self._judge()
-        return self._finding
+    def result(self) -> FinalResult:
+        if self._result is None:
+            self._result = self._judge()
+        return self._result
 
     def rounds_of(self, label: str) -> int:
         return len(self._rounds(label))
@@ -97,17 +109,17 @@ class Final:
         wants_ambient = station.always_pair or station.series or doubtful
         paired = wants_ambient and station.ambient is not Ambient.NONE
         if not on:
-            return FinalResult(Status.SKIPPED, _PAIR if paired and not off else (labels.FINAL,))
-        # The middle one, so that a click in one reading decides nothing.
+            return FinalResult(needs=_PAIR if paired and not off else (labels.FINAL,))
         middle = sorted(on, key=lambda each: each.level)[len(on) // 2]
         ambient = max(off, key=lambda each: each.level, default=None)
         rise_db = min(each.level for each in on) - ambient.level if ambient else None
         emission, reference_db = self._emission(middle, ambient, rise_db)
         if not math.isfinite(emission.margin_db or 0.0):
             # Assessed against another limit, which has a hole here.
-            return FinalResult(Status.SKIPPED)
-        lowest_db = min(each.level for each in on) - middle.level
-        status, needs, remark = self._status(emission, on, off, rise_db, lowest_db)
+            return FinalResult()
+        levels = self._levels(emission, on, off)
+        case = classify(levels)
+        status, needs, remark = case.status, _NEEDS.get(case, ()), _REMARKS.get(case, "")
         if paired and not off:
             needs = (labels.FINAL_AMBIENT,)
         shown = bool(self._spectrum.shows_network[self.index])
@@ -115,11 +127,11 @@ class Final:
             shown = rise_db >= (UNLIKE_FADING_DB if self._is_occupied(off) else RISE_DB)
         if status is Status.PASS and not shown:
             remark = "Not clear of the ambient."
-        elif status is Status.PASS and self._over_the_analyser_db(on, off) < RISE_DB:
-            remark = ANALYSER_NOISE
-        remarks = (emission.remark, remark, middle.remark, self._bandwidth_class())
+        elif status is Status.PASS and levels.over_the_analyser_db < RISE_DB:
+            remark = _REMARKS[Case.ANALYSER_NOISE]
+        remarks = (emission.remark, remark, _axes_and_spikes(middle), self._bandwidth_class())
         return FinalResult(
-            status,
+            case,
             needs,
             replace(emission, status=status, remark=" ".join(filter(None, remarks))),
             -(emission.margin_db or 0.0),
@@ -166,7 +178,7 @@ class Final:
         points = zip(on.levels, series.ranges_m, strict=True)
         read = ", ".join(f"{level:.1f} at {range_m:.3g} m" for level, range_m in points)
         clear = not ambient or min(np.subtract(on.levels, ambient.levels)) >= RISE_DB
-        if clear and slope <= _LEAST_SLOPE_DB:
+        if clear and series.falls(on.levels):
             term = Term(f"to {series.target_m:g} m on the fitted line", at_target - on.level)
             return [term], Basis.MEASURED, f"Read {read}: {slope:.1f} dB per decade."
         most = Term(f"to {series.target_m:g} m, at the most", self._station.headroom_db)
@@ -184,41 +196,29 @@ class Final:
         wanted = station.limit_detector if limits_own else station.detector
         return suitability(sample.settings, wanted, station.bandwidth_hz)
 
-    def _status(
-        self,
-        emission: Emission,
-        on: list[Round],
-        off: list[Round],
-        rise_db: float | None,
-        lowest_db: float,
-    ) -> _Ruling:
-        """`lowest_db` is the lowest of the readings against the one that `emission` shows."""
-        if any(sample.overloaded for each in on for sample in each.samples):
-            return _Ruling(Status.OVERLOADED)
-        suits = self._suitability(on[0].strongest)
-        excess_db = -(emission.margin_db or 0.0)
-        if excess_db <= 0:
-            return _Ruling(Status.PASS if suits.can_pass else Status.UNSUITABLE)
-        over_db = self._over_the_analyser_db(on, off)
-        in_its_noise = over_db < RISE_DB or excess_db + subtract_ambient_db(np.array(over_db)) <= 0
-        if self._station.ambient is not Ambient.NONE:
-            if rise_db is None:
-                return _Ruling(Status.UNSETTLED, (labels.FINAL_AMBIENT,), "No ambient was read.")
-            may_fade = self._may_fade(emission, off, rise_db)
-            if len(on) == 2 and excess_db + lowest_db <= 0 and not may_fade:
-                return _Ruling(Status.UNSETTLED, (labels.FINAL,), "The excess did not repeat.")
-            corrected_db = self._ambient_correction(emission.detector or Detector.PEAK, rise_db)
-            excess_db += min(float(subtract_ambient_db(np.array(rise_db))) - corrected_db, 0.0)
-            excess_db += lowest_db if may_fade else 0.0
-            if doubt := self._doubt(rise_db, excess_db):
-                return doubt
-            if not in_its_noise and (doubt := self._repeats(on, off, may_fade)):
-                return doubt
-        if in_its_noise:
-            return _Ruling(Status.UNSETTLED, remark=ANALYSER_NOISE)
-        if emission.basis is Basis.BOUNDED or excess_db <= suits.fails_from_db:
-            return _Ruling(Status.UNSETTLED, remark="This reading may overstate the level.")
-        return _Ruling(Status.FAIL)
+    def _levels(self, emission: Emission, on: list[Round], off: list[Round]) -> FinalLevels:
+        station, spectrum = self._station, self._spectrum
+        on_db, off_db = (tuple(taken.level for taken in side) for side in (on, off))
+        rise_db = min(on_db) - max(off_db) if off else None
+        ambient_db = -math.inf if emission.ambient is None else emission.ambient
+        scans_rise = RISE_DB <= spectrum.rise_db[self.index] < math.inf
+        return FinalLevels(
+            on=on_db,
+            off=off_db,
+            excess_db=-(emission.margin_db or 0.0),
+            ambient_excess_db=ambient_db - (emission.limit or 0.0),
+            ambient_correction_db=self._ambient_correction(
+                emission.detector or Detector.PEAK, rise_db
+            ),
+            ambient=station.ambient,
+            suitability=self._suitability(on[0].strongest),
+            overloaded=any(sample.overloaded for taken in on for sample in taken.samples),
+            bounded=emission.basis is Basis.BOUNDED,
+            over_the_analyser_db=self._over_the_analyser_db(on, off),
+            on_a_transmitter=self._is_occupied(off),
+            narrowband=bool(spectrum.narrow[self.index]),
+            scans_are_a_pair=bool(scans_rise and station.seconds >= LONG_READING_S),
+        )
 
     def _over_the_analyser_db(self, on: list[Round], off: list[Round]) -> float:
         """The ambient may be the analyser's own noise, which rises with its attenuator.
@@ -234,36 +234,6 @@ class Final:
             return math.inf
         return read.level - min(level + net_attenuation_db - then_db for level, then_db in ambients)
 
-    def _doubt(self, rise_db: float, own_excess_db: float) -> _Ruling | None:
-        """Why a level over the limit cannot be laid to the network."""
-        how = self._station.ambient
-        if rise_db < RISE_DB:
-            return _Ruling(Status.MASKED, remark="No rise over the ambient that repeats.")
-        if own_excess_db <= 0:
-            # A network that stays on is part of what was read as the ambient.
-            status = Status.MASKED if how is Ambient.SWITCH_OFF else Status.UNSETTLED
-            return _Ruling(status, remark="Under the limit without the ambient's power.")
-        if how is Ambient.NULL and self._spectrum.narrow[self.index]:
-            return _Ruling(Status.UNSETTLED, remark="A broadcaster can be nulled too: move away.")
-        return None
-
-    def _repeats(self, on: list[Round], off: list[Round], may_fade: bool) -> _Ruling | None:
-        """Why the rise is not yet known to follow the network's switch."""
-        pairs = 2
-        if may_fade:
-            pairs = _PAIRS_AGAINST_FADING
-        elif self._station.seconds >= FEWEST_TO_DROP_FROM and not self._is_occupied(off):
-            # The scans are the first pair, and a reading that drops its spikes is the second.
-            pairs -= RISE_DB <= self._spectrum.rise_db[self.index] < math.inf
-        if min(len(on), len(off)) < pairs:
-            return _Ruling(Status.UNSETTLED, _PAIR, "The rise has not been repeated.")
-        if may_fade:
-            on_db, off_db = ([each.level for each in side] for side in (on, off))
-            steady = max(np.ptp(on_db), np.ptp(off_db)) <= _STEADY_DB
-            if not steady and min(on_db) - max(off_db) < UNLIKE_FADING_DB:
-                return _Ruling(Status.UNSETTLED, remark="The ambient here fades.")
-        return None
-
     @property
     def _on_a_transmitter(self) -> bool:
         return bool(self._spectrum.occupied[self.index])
@@ -272,13 +242,6 @@ class Final:
         """By a transmitter that the ambient scan saw, or that has faded in since."""
         floor = self._spectrum.ambient_floor[self.index]
         return self._on_a_transmitter or any(each.level > floor + QUIET_DB for each in off)
-
-    def _may_fade(self, emission: Emission, off: list[Round], rise_db: float) -> bool:
-        # No transmitter stands out of a crowded band, or of a narrow one that it fills.
-        ambient_excess_db = (emission.ambient or 0.0) - (emission.limit or 0.0)
-        if self._is_occupied(off) or ambient_excess_db > 0:
-            return rise_db < _BEYOND_FADING_DB
-        return ambient_excess_db > -QUIET_DB and rise_db < UNLIKE_FADING_DB
 
     def _bandwidth_class(self) -> str:
         """A narrowband level stays at a narrower bandwidth (SM.2157 Annex 3, Appendix 4)."""
@@ -293,6 +256,17 @@ class Final:
         drop_db = wide.level - narrow.level
         kind = "Narrowband" if drop_db < _NARROWBAND_DROP_DB else "Broadband"
         return f"{kind}: {-drop_db:+.1f} dB at a narrower bandwidth."
+
+
+def _axes_and_spikes(taken: Round) -> str:
+    """What the terms do not show: each axis's level, and the spikes that were left out."""
+    axes = ", ".join(f"{axis.setup.orientation} {axis.level:.1f}" for axis in taken.axes)
+    spikes = [f"{db:.1f} {sample.reading.unit}" for sample in taken.samples for db in sample.spikes]
+    remarks = (
+        f"Axes: {axes}." if len(taken.axes) > 1 else "",
+        f"Isolated spikes left out: {', '.join(spikes)}." if spikes else "",
+    )
+    return " ".join(filter(None, remarks))
 
 
 def _unaimed(setup: Setup) -> Setup:

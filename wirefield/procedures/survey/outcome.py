@@ -4,23 +4,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from wirefield.analysis.bursts import BEACON_PERIOD_S
+from wirefield.analysis.ranking import distinct
+from wirefield.analysis.thresholds import PAIRS, PAIRS_AGAINST_FADING, RISE_DB
 from wirefield.core.bands import CISPR_BANDWIDTHS_HZ
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_duration, format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.survey.figures import spectrum_figures
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.ranking import distinct
 from wirefield.procedures.survey.station import Station
 from wirefield.procedures.survey.station_outcome import StationOutcome, gather, summarise
 
 _CHANNELS_THAT_MAKE_A_BAND = 100
+"""A choice: in a narrower part, a single broadcaster could make the coverage fall short."""
 
 CONVENTIONS = (
     "A frequency passes when its level, ambient included, or a peak reading that bounds it is "
     "under the limit. It fails when the level is over the limit without the ambient's power, and "
-    "rises at least 2 dB from off to on twice (four times where the ambient may fade).",
+    f"rises at least {RISE_DB:g} dB from off to on in {PAIRS} pairs of readings "
+    f"({PAIRS_AGAINST_FADING} where the ambient may fade).",
     "A pass needs every position measured, no unjudged frequency that shows the network over the "
     "limit, and the plan's coverage in each CISPR band. Coverage counts measuring bandwidths.",
     "The peak prescan watches each frequency for a whole burst period, and is raised by an "
@@ -32,6 +36,8 @@ CONVENTIONS = (
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """What a survey found at all its stations."""
+
     plan: SurveyPlan
     stations: Sequence[StationOutcome]
 
@@ -45,10 +51,20 @@ class Outcome:
         return [e for each in self.stations for e in each.finals if e.status is Status.FAIL]
 
     @property
+    def grounds(self) -> Grounds:
+        return Grounds(
+            failures=tuple(self._failures_in_words()),
+            obstacles=tuple(self._obstacles()),
+            passed=tuple(self._pass_in_words()),
+        )
+
+    @property
     def verdict(self) -> Verdict:
-        if self.failures:
-            return Verdict.FAIL
-        return Verdict.INCONCLUSIVE if self._obstacles() else Verdict.PASS
+        return self.grounds.verdict
+
+    @property
+    def coverage(self) -> float:
+        return _coverage(self.stations)
 
     def result(
         self,
@@ -63,45 +79,48 @@ class Outcome:
         uncertainty: Iterable[Table] = (),
         deviations: Iterable[str] = (),
         conventions: Iterable[str] = (),
+        obstacles: Iterable[str] = (),
+        objections: Iterable[str] = (),
     ) -> Result:
-        """The survey's own findings, plots and tables, followed by the method's."""
-        emissions = self.emissions
+        """The survey's own findings, plots and tables, followed by the method's.
+
+        `obstacles` are the method's further reasons against a pass, and `objections` its reasons
+        why a failure is not yet proof.
+        """
         noted = (each for station in self.stations for each in station.deviations)
-        return Result(
+        return build_result(
+            self.grounds.with_doubts(obstacles=obstacles, objections=objections),
             title=title,
             method=method,
-            verdict=self.verdict,
-            findings=(*self._findings(emissions), *self._unseen(), *findings),
+            findings=(*self.warnings(), *findings),
             facts=(("Band", str(self.plan.band)), *facts),
-            emissions=emissions,
-            coverage=_coverage(self.stations),
-            gaps=tuple(gap for station in self.stations for gap in station.gaps),
+            emissions=self.emissions,
+            coverage=self.coverage,
+            gaps=(gap for station in self.stations for gap in station.gaps),
             figures=(*spectrum_figures([each.curves for each in self.stations]), *figures),
-            values=values or {},
+            values=values,
             tables=(*tables, self._basis_table(), self._finals_table()),
-            uncertainty=tuple(uncertainty),
-            deviations=tuple(dict.fromkeys((*deviations, *noted))),
+            uncertainty=uncertainty,
+            deviations=(*deviations, *noted),
             conventions=(*conventions, *CONVENTIONS),
         )
 
-    def _findings(self, emissions: Sequence[Emission]) -> list[str]:
-        if failures := self.failures:
-            worst = min(failures, key=lambda each: each.margin_db or 0.0)
-            return [
-                f"The limit is exceeded by {-(worst.margin_db or 0.0):.1f} dB at {_place(worst)}.",
+    def _failures_in_words(self) -> Iterable[str]:
+        if not self.failures:
+            return
+        worst = min(self.failures, key=lambda each: each.margin_db or 0.0)
+        yield f"The limit is exceeded by {-(worst.margin_db or 0.0):.1f} dB at {_place(worst)}."
+        if any(station.doubts[Status.UNSETTLED] for station in self.stations):
+            yield (
                 "One confirmed failure settles the verdict, so other frequencies whose peak is "
-                "over the limit were not all measured.",
-            ][: 2 if any(each.doubts[Status.UNSETTLED] for each in self.stations) else 1]
-        if obstacles := self._obstacles():
-            return ["No failure was confirmed, but a pass cannot be given.", *obstacles]
-        findings = [
-            f"The level is under the limit in all that was judged: {_share(self.stations)}."
-        ]
-        if closest := next((each for each in emissions if each.status is Status.PASS), None):
-            findings.append(
-                f"The least margin is {closest.margin_db:.1f} dB, at {_place(closest)}."
+                "over the limit were not all measured."
             )
-        return [*findings, *self._ambient_findings(closest)]
+
+    def _pass_in_words(self) -> Iterable[str]:
+        yield f"The level is under the limit in all that was judged: {_share(self.stations)}."
+        if closest := next((each for each in self.emissions if each.status is Status.PASS), None):
+            yield f"The least margin is {closest.margin_db:.1f} dB, at {_place(closest)}."
+        yield from self._ambient_findings(closest)
 
     def _ambient_findings(self, closest: Emission | None) -> Iterable[str]:
         """What a pass leaves aside as not the network's."""
@@ -112,14 +131,14 @@ class Outcome:
                 f"At {_place(nearer)} the margin is {nearer.margin_db:.1f} dB, but that level is "
                 "not clear of the ambient."
             )
-        if (masked_db := max(each.masked_excess_db for each in self.stations)) > 0:
+        if (masked_db := max((each.masked_excess_db for each in self.stations), default=0.0)) > 0:
             yield (
                 f"Where it was not judged, the ambient's peak is up to {masked_db:.0f} dB over the "
                 "limit. An emission beneath it would not be seen."
             )
 
-    def _unseen(self) -> Iterable[str]:
-        """What a network that was never really switched looks like."""
+    def warnings(self) -> Iterable[str]:
+        """Says so if the network never rose over the ambient, as when it was not switched."""
         measured = any(each.finals for each in self.stations)
         if measured and not any(e.is_network for each in self.stations for e in each.suspects):
             yield (
@@ -193,6 +212,7 @@ class Outcome:
 
 
 def judge(record: Record, plan: SurveyPlan, stations: Iterable[Station]) -> Outcome:
+    """Assesses the stations that a `Survey` measured, from the stored readings."""
     return Outcome(plan, [summarise(gather(record, plan, station)) for station in stations])
 
 

@@ -19,24 +19,29 @@ from wirefield.procedures.survey.station import Station
 from wirefield.procedures.survey.station_data import StationData
 
 _LEAST_DWELL_S = 3e-3
+"""A busy HomePlug modem's frame, so that each point sees at least one."""
 _LEAST_SAMPLES = 10
+"""Independent samples of noise at each point: a narrow filter needs a longer dwell."""
 _QUICK_LOOK_S = 1.0
 _WATCHED_PARTS = 6
+"""A choice: modems that share the band seldom divide it finer."""
 _WORTH_WATCHING_DB = 6.0
+"""Over the ambient. Tuned: below it, the scatter of noise looks like a signal."""
 _ZOOM_BANDWIDTHS = 5
 _ZOOM_STEPS_PER_BANDWIDTH = 16
+"""A carrier half such a step off tune loses 0.02 dB."""
 
 
 class PrescanSession:
     """Stations that share their poses, so that the operator sets each pose once for them all."""
 
-    def __init__(self, run: Run, evidence: Sequence[StationData]) -> None:
+    def __init__(self, run: Run, data: Sequence[StationData]) -> None:
         self.run = run
-        self.evidence = evidence
-        self.poses = evidence[0].station.poses
+        self.evidence = data
+        self.poses = data[0].station.poses
         self.standing: Setup | None = None
         # Stations that differ only in detector share their scans.
-        self._by_band = {each.station.band: each for each in evidence}
+        self._by_band = {each.station.band: each for each in data}
 
     def take(self, label: str, setup: Setup, request: Request) -> list[Reading]:
         readings = self.run.take(label, setup, request)
@@ -73,22 +78,22 @@ class PrescanSession:
                 scan = _scan(each.station, each.bursts.period_s, *detectors)
                 self.take(labels.PRESCAN, pose, scan)
 
-    def scan_rms(self, evidence: StationData, bands: Sequence[Band]) -> None:
+    def scan_rms(self, data: StationData, bands: Sequence[Band]) -> None:
         """On the prescan's own points, where the analyser allows it."""
-        scan = _scan(evidence.station, evidence.bursts.period_s, Detector.RMS)
-        own_step_hz = float(np.median(np.diff(evidence.spectrum.frequency_hz))) * (1 + 1e-5)
+        scan = _scan(data.station, data.bursts.period_s, Detector.RMS)
+        own_step_hz = float(np.median(np.diff(data.spectrum.frequency_hz))) * (1 + 1e-5)
         step_hz = min(own_step_hz, scan.bandwidth_hz / 2)
         for pose in self.nearest_first(self.poses):
             for band in bands:
                 self.take(labels.RMS_SCAN, pose, replace(scan, band=band, step_hz=step_hz))
 
-    def zoom(self, evidence: StationData, index: int) -> float | None:
+    def zoom(self, data: StationData, index: int) -> float | None:
         """The frequency at the very top of a narrow peak. Its RMS shows even under bursts."""
-        station, spectrum = evidence.station, evidence.spectrum
+        station, spectrum = data.station, data.spectrum
         width_hz = station.bandwidth_hz
         band = Band.around(float(spectrum.frequency_hz[index]), _ZOOM_BANDWIDTHS * width_hz)
         scan = replace(
-            _scan(station, evidence.bursts.period_s / 4, Detector.RMS),
+            _scan(station, data.bursts.period_s / 4, Detector.RMS),
             band=band.overlap(station.band) or station.band,
             step_hz=width_hz / _ZOOM_STEPS_PER_BANDWIDTH,
         )
@@ -98,14 +103,14 @@ class PrescanSession:
         found = zoomed_peaks(Trace.joined([each.trace for each in readings]), width_hz)
         return next((at for at in found if spectrum.shows_network[spectrum.index_of(at)]), None)
 
-    def scan_exhaustively(self, evidence: StationData) -> None:
-        scan = _scan(evidence.station, evidence.bursts.final_dwell_s, evidence.station.detector)
+    def scan_exhaustively(self, data: StationData) -> None:
+        scan = _scan(data.station, data.bursts.final_dwell_s, data.station.detector)
         for pose in self.nearest_first(self.poses):
             self.take(labels.EXHAUSTIVE, pose, scan)
 
-    def _watch_bursts(self, evidence: StationData, pose: Setup) -> None:
+    def _watch_bursts(self, data: StationData, pose: Setup) -> None:
         """In zero span, at the strongest signal of each part of the band: modems may differ."""
-        station = evidence.station
+        station = data.station
         # Held, or the sweep of a narrow band could fall between two bursts.
         look = Scan(station.band, station.bandwidth_hz, hold_s=_QUICK_LOOK_S)
         looks = self.take(labels.QUICK_LOOK, pose, look)
@@ -114,7 +119,7 @@ class PrescanSession:
         traces = [self.run.corrected(each).to(station.limit.unit) for each in looks]
         frequency_hz = np.concatenate([each.frequency_hz for each in traces])
         level = np.concatenate([each.level for each in traces])
-        ambient = evidence.layer(labels.AMBIENT, frequency_hz).level
+        ambient = data.layer(labels.AMBIENT, frequency_hz).level
         stands_out = np.isfinite(level) & ~(level < ambient + _WORTH_WATCHING_DB)
         stands_out[[0, -1]] = False
         for part in np.array_split(np.arange(len(level)), _WATCHED_PARTS):

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from wirefield.analysis.ranking import distinct
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission
 from wirefield.core.setups import Position
 from wirefield.procedures.survey.outcome import Outcome
-from wirefield.procedures.survey.ranking import distinct
 from wirefield.procedures.survey.station_outcome import StationOutcome
 
 _SAME_LIMIT_DB = 0.01

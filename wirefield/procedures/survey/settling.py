@@ -16,15 +16,15 @@ _NARROWER_HZ = {200.0: 30.0, 9e3: 1e3, 120e3: 10e3, 1e6: 100e3}
 def settle(visit: PrescanSession, station: Station, finals: Sequence[Final]) -> None:
     """An aimed antenna must stay put from off to on, so its frequencies go one at a time."""
     for batch in [[each] for each in finals] if station.aimed else [finals]:
-        pending = [each for each in batch if each.finding.needs]
+        pending = [each for each in batch if each.result.needs]
         while pending:
-            before = [{label: e.rounds_of(label) for label in e.finding.needs} for e in pending]
+            before = [{label: e.rounds_of(label) for label in e.result.needs} for e in pending]
             _one_round(visit, station, pending)
             # A reading that was skipped, or had no level, would be asked for without end.
             pending = [
                 each
                 for each, earlier in zip(pending, before, strict=True)
-                if each.finding.needs and all(each.rounds_of(e) > n for e, n in earlier.items())
+                if each.result.needs and all(each.rounds_of(e) > n for e, n in earlier.items())
             ]
         if station.narrowband_test:
             _test_bandwidth(visit, station, batch)
@@ -40,7 +40,7 @@ def read(visit: PrescanSession, station: Station, label: str, finals: Sequence[F
 
 
 def _one_round(visit: PrescanSession, station: Station, finals: Sequence[Final]) -> None:
-    needs = [each.finding.needs for each in finals]
+    needs = [each.result.needs for each in finals]
     if station.aimed:
         by_label = [[(label, setup) for setup in finals[0].setups(label)] for label in needs[0]]
         for in_one_pose in zip(*by_label, strict=True):
@@ -59,7 +59,7 @@ def _spot(station: Station, final: Final) -> Spot:
 
 def _test_bandwidth(visit: PrescanSession, station: Station, finals: Sequence[Final]) -> None:
     label = labels.NARROWBAND_TEST
-    failing = [each for each in finals if each.finding.status is Status.FAIL]
+    failing = [each for each in finals if each.result.status is Status.FAIL]
     for each in sorted(failing, key=lambda each: str(each.setups(label)[0].orientation)):
         for width_hz in (station.bandwidth_hz, _NARROWER_HZ[station.bandwidth_hz]):
             spot = Spot(each.frequency_hz, width_hz, (Detector.RMS,))

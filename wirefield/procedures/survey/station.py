@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from typing import TypeAlias
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.bursts import Bursts
 from wirefield.analysis.distance import DistanceSeries
+from wirefield.analysis.finals import Ambient
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
@@ -20,19 +20,8 @@ from wirefield.limits import Limit
 
 Correction: TypeAlias = tuple[str, Array | float]
 
-_MOVE_AWAY_FACTOR = 3
-
-
-class Ambient(StrEnum):
-    """How the network is told from everything else."""
-
-    SWITCH_OFF = "switch-off"
-    MOVE_AWAY = "move-away"
-    """The network stays on; its field must fall at three times the distance."""
-    NULL = "null"
-    """The network stays on; the loop is nulled on it."""
-    NONE = "none"
-    """A screened room or a bench: whatever is read comes from the equipment."""
+MOVE_AWAY_FACTOR = 3
+"""A choice: the far field falls by 9.5 dB, and a broadcaster's not at all."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,7 +87,7 @@ class Station:
         if self.ambient is Ambient.SWITCH_OFF:
             return pose.but(network=Network.OFF)
         if self.ambient is Ambient.MOVE_AWAY and pose.position:
-            name, distance_m = pose.position.name, pose.position.distance_m * _MOVE_AWAY_FACTOR
+            name, distance_m = pose.position.name, pose.position.distance_m * MOVE_AWAY_FACTOR
             return pose.but(
                 position=replace(pose.position, name=f"{name}, moved away", distance_m=distance_m)
             )

@@ -1,7 +1,6 @@
 """All that a station's readings show, point by point. The search and the verdict both read it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,11 +9,12 @@ from numpy.typing import NDArray
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.bursts import Bursts, find_bursts, slowest
 from wirefield.analysis.coverage import STATUSES
-from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.analysis.estimates import Estimator
-from wirefield.analysis.peaks import scalloping_db, zoomed_peaks
+from wirefield.analysis.peaks import peak_extent, scalloping_db, zoomed_peaks
+from wirefield.analysis.points import BASES, PointStatus, status_from_scans
+from wirefield.analysis.ranking import Suspect
+from wirefield.analysis.samples import Sample
 from wirefield.analysis.scans import CorrectedScan
-from wirefield.analysis.thresholds import RISE_DB
 from wirefield.analysis.verdict import suitability
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
@@ -25,29 +25,13 @@ from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.finals import Final
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.samples import Sample
 from wirefield.procedures.survey.spectrum import Spectrum, layer_of
 from wirefield.procedures.survey.station import Station
 
-BASES = tuple(Basis)
-
 _OCCUPIED_BANDWIDTHS = 4
+"""How far a transmitter reaches from any of its points: an AM channel and the filter's skirts."""
 _FADES_ALIKE_DB = 3.0
-
-
-@dataclass(frozen=True, eq=False)
-class PointStatus:
-    """Each point's state. Excesses are decibels over the limit."""
-
-    likely_excess: Array
-    most_excess: Array
-    status: NDArray[np.int8]
-    """Indices into `STATUSES`."""
-    basis: NDArray[np.int8]
-
-    def has(self, *statuses: Status) -> Mask:
-        found: Mask = self.status == STATUSES.index(statuses[0])
-        return found | self.has(*statuses[1:]) if statuses[1:] else found
+"""Points of one transmitter rise and fall together within this. Tuned."""
 
 
 class StationData:
@@ -144,79 +128,77 @@ class StationData:
             self._estimator = Estimator(level, self.spectrum.smooth_peak)
         return self._estimator
 
-    def picture(self) -> PointStatus:
+    def points(self) -> PointStatus:
+        """Each point's excess and status: from the prescan, estimates, a full scan, and finals."""
         spectrum = self.spectrum
         most = spectrum.bound_excess.copy()
         likely = np.minimum(spectrum.smooth_peak + spectrum.to_excess_db, most)
         basis = np.full(len(most), BASES.index(Basis.BOUNDED), dtype=np.int8)
-        self._estimate(likely, most, basis)
-        self._measure(likely, most, basis)
-        picture = PointStatus(likely, most, self._status(most, basis), basis)
-        found = [final for final in self.finals.values() if final.finding.emission]
-        for final in found:
-            self._extend(final, picture)
-        for final in found:
-            finding, index = final.finding, final.index
-            likely[index] = most[index] = finding.excess_db
-            picture.status[index] = STATUSES.index(finding.status)
-            basis[index] = BASES.index(
-                finding.emission.basis if finding.emission else Basis.BOUNDED
-            )
-        return picture
+        if references := self._references():
+            at = list(references)
+            likely += np.median(np.array(list(references.values())) - spectrum.smooth_peak[at])
+            points, guess, ceiling = self._estimates(references)
+            basis[points[(ceiling <= 0) & (most[points] > 0)]] = BASES.index(Basis.ESTIMATED)
+            likely[points], most[points] = guess, np.minimum(most[points], ceiling)
+            np.minimum(likely, most, out=likely)
+        if self._scans[labels.EXHAUSTIVE]:
+            read, excess, ceiling = self._measured()
+            likely[read], most[read] = excess[read], ceiling[read]
+            basis[read] = BASES.index(Basis.BOUNDED if self.station.headroom_db else Basis.MEASURED)
+        status = status_from_scans(
+            scanned=spectrum.peak.scanned,
+            calibrated=~np.isnan(spectrum.peak.level),
+            overloaded=spectrum.peak.overloaded,
+            can_pass=spectrum.bounds | (basis == BASES.index(Basis.MEASURED)),
+            most=most,
+            rise=spectrum.rise_db,
+        )
+        return self._with_finals(PointStatus(likely, most, status, basis))
 
-    def _estimate(self, likely: Array, most: Array, basis: NDArray[np.int8]) -> None:
-        spectrum = self.spectrum
-        references = {
-            index: final.finding.reference_db
+    def _references(self) -> dict[int, float]:
+        """The levels of the finals that can stand for other points."""
+        return {
+            index: final.result.reference_db
             for index, final in self.finals.items()
-            if final.finding.emission
-            and final.finding.status not in (Status.OVERLOADED, Status.UNSUITABLE)
-            and not spectrum.occupied[index]
+            if final.result.emission
+            and final.result.status not in (Status.OVERLOADED, Status.UNSUITABLE)
+            and not self.spectrum.occupied[index]
         }
-        if not references:
-            return
-        at = list(references)
-        likely += np.median(np.array(list(references.values())) - spectrum.smooth_peak[at])
+
+    def _estimates(self, references: dict[int, float]) -> tuple[NDArray[np.intp], Array, Array]:
+        """The points that have an estimate, and at each the likely and the highest excess."""
         if self._scans[labels.RMS_SCAN]:
             estimator = self.estimator
             if alike := {i: level for i, level in references.items() if estimator.is_typical(i)}:
-                points = estimator.points
-                guess, ceiling = np.add(estimator.estimate(alike), spectrum.to_excess_db[points])
-                basis[points[(ceiling <= 0) & (most[points] > 0)]] = BASES.index(Basis.ESTIMATED)
-                likely[points], most[points] = guess, np.minimum(most[points], ceiling)
-        np.minimum(likely, most, out=likely)
+                to_excess_db = self.spectrum.to_excess_db[estimator.points]
+                guess, ceiling = np.add(estimator.estimate(alike), to_excess_db)
+                return estimator.points, guess, ceiling
+        return np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0)
 
-    def _measure(self, likely: Array, most: Array, basis: NDArray[np.int8]) -> None:
-        if not self._scans[labels.EXHAUSTIVE]:
-            return
+    def _measured(self) -> tuple[Mask, Array, Array]:
+        """Where a scan with the final detector can show a pass; its excess; and that at most."""
         station, spectrum = self.station, self.spectrum
         layer = self.layer(labels.EXHAUSTIVE, spectrum.frequency_hz)
         wanted = (station.detector, station.bandwidth_hz)
-        if all(suitability(each, *wanted).can_pass for each in layer.settings):
-            read = np.isfinite(layer.level) & ~layer.overloaded
-            likely[read] = (layer.level + spectrum.to_excess_db)[read]
-            most[read] = likely[read] + station.headroom_db + scalloping_db(layer.level)[read]
-            basis[read] = BASES.index(Basis.BOUNDED if station.headroom_db else Basis.MEASURED)
+        suits = all(suitability(settings, *wanted).can_pass for settings in layer.settings)
+        excess = layer.level + spectrum.to_excess_db
+        read = np.isfinite(layer.level) & ~layer.overloaded & suits
+        return read, excess, excess + station.headroom_db + scalloping_db(layer.level)
 
-    def _status(self, most: Array, basis: NDArray[np.int8]) -> NDArray[np.int8]:
-        spectrum = self.spectrum
-        trusted = spectrum.bounds | (basis == BASES.index(Basis.MEASURED))
-        rise_db = spectrum.rise_db
-        rules = (
-            (~spectrum.peak.scanned, Status.SKIPPED),
-            (np.isnan(spectrum.peak.level), Status.UNCALIBRATED),
-            (spectrum.peak.overloaded, Status.OVERLOADED),
-            ((most <= 0) & trusted, Status.PASS),
-            (most <= 0, Status.UNSUITABLE),
-            ((rise_db >= RISE_DB) & (most + subtract_ambient_db(rise_db) > 0), Status.UNSETTLED),
-        )
-        codes = [STATUSES.index(status) for _, status in rules]
-        masked = STATUSES.index(Status.MASKED)
-        return np.select([holds for holds, _ in rules], codes, masked).astype(np.int8)
+    def _with_finals(self, points: PointStatus) -> PointStatus:
+        found = [(e, e.result.emission) for e in self.finals.values() if e.result.emission]
+        for final, _ in found:
+            self._extend(final, points)
+        for final, emission in found:
+            index = final.index
+            points.likely_excess[index] = points.most_excess[index] = final.result.excess_db
+            points.status[index] = STATUSES.index(final.result.status)
+            points.basis[index] = BASES.index(emission.basis)
+        return points
 
-    def _extend(self, final: Final, picture: PointStatus) -> None:
+    def _extend(self, final: Final, points: PointStatus) -> None:
         """Settles the open points beside a final, in the few cases where it speaks for them."""
-        spectrum, status, index = self.spectrum, final.finding.status, final.index
+        spectrum, status, index = self.spectrum, final.result.status, final.index
         if status is Status.MASKED and spectrum.occupied[index]:
             # The rest of the same transmitter, which faded with it.
             near = _around(index, spectrum.points_in(_OCCUPIED_BANDWIDTHS))
@@ -225,12 +207,12 @@ class StationData:
         else:
             near, same = self._slopes_of(final)
             same &= ~spectrum.stricter(near, than=index)
-            for excess in (picture.likely_excess, picture.most_excess):
-                np.minimum(excess[near], final.finding.excess_db, out=excess[near], where=same)
+            for excess in (points.likely_excess, points.most_excess):
+                np.minimum(excess[near], final.result.excess_db, out=excess[near], where=same)
         if status in (Status.PASS, Status.MASKED):
-            same &= picture.status[near] == STATUSES.index(Status.UNSETTLED)
-            picture.status[near][same] = STATUSES.index(status)
-            picture.basis[near][same] = BASES.index(Basis.ESTIMATED)
+            same &= points.status[near] == STATUSES.index(Status.UNSETTLED)
+            points.status[near][same] = STATUSES.index(status)
+            points.basis[near][same] = BASES.index(Basis.ESTIMATED)
 
     def _slopes_of(self, final: Final) -> tuple[slice, Mask]:
         """The points that read lower than it: known from a zoom, or trusted to by the 6 dB rule."""
@@ -242,6 +224,36 @@ class StationData:
         near = _around(index, spectrum.points_in(1))
         lower = spectrum.peak.level[near] <= spectrum.peak.level[index]
         return near, lower & (self._plan.final == "margin")
+
+
+def network_profile(data: StationData, points: PointStatus) -> Array:
+    """The likely excess where the network shows, and −∞ elsewhere."""
+    shown = data.spectrum.shows_network & np.isfinite(points.likely_excess)
+    return np.where(shown, points.likely_excess, -np.inf)
+
+
+def suspects(data: StationData, profile: Array) -> list[Suspect]:
+    """The finals that may be listed among the highest emissions."""
+    found = []
+    for index, final in data.finals.items():
+        result = final.result
+        if result.emission and (result.is_network or result.status is not Status.MASKED):
+            points = data.spectrum.frequency_hz[peak_extent(profile, index)]
+            extent = Band(float(points[0]), float(points[-1]))
+            detector = data.station.limit_detector
+            as_scanned_db = result.reference_db + data.spectrum.to_excess_db[index]
+            ambient_correction_db = max(float(as_scanned_db) - result.excess_db, 0.0)
+            found.append(
+                Suspect(
+                    result.emission,
+                    result.excess_db,
+                    extent,
+                    detector,
+                    result.is_network,
+                    ambient_correction_db,
+                )
+            )
+    return found
 
 
 def _around(index: int, reach: int) -> slice:

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirefield.analysis.coverage import channels, gaps
+from wirefield.analysis.finals import Ambient, Case
+from wirefield.analysis.points import BASES, PointStatus
+from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.thresholds import RISE_DB
 from wirefield.core.results import Basis, Emission, Gap, Status
 from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.figures import Curves
-from wirefield.procedures.survey.finals import ANALYSER_NOISE
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.ranking import Suspect, distinct, network_profile, suspects
-from wirefield.procedures.survey.station import Ambient, Station, check_station
-from wirefield.procedures.survey.station_data import BASES, PointStatus, StationData
+from wirefield.procedures.survey.station import Station, check_station
+from wirefield.procedures.survey.station_data import StationData, network_profile, suspects
 
 _AMBIENT_DEVIATIONS = {
     Ambient.MOVE_AWAY: "The network stayed on: its ambient was read at three times the distance.",
@@ -58,65 +59,65 @@ class StationOutcome:
 
 def gather(record: Record, plan: SurveyPlan, station: Station) -> StationData:
     check_station(station, record)
-    evidence = StationData(station, record, plan)
+    data = StationData(station, record, plan)
     near = station.poses[0]
     further = station.series.further if station.series else ()
     away = station.ambient_pose(near) or near
     for label in (labels.BURSTS, labels.ZOOM, *labels.SCANS, *labels.SPOTS):
         for position in dict.fromkeys((near.position, away.position, *further)):
             for reading in record.readings(label, path=near.path, position=position):
-                evidence.add(reading)
-    return evidence
+                data.add(reading)
+    return data
 
 
-def summarise(evidence: StationData) -> StationOutcome:
-    station, spectrum, picture = evidence.station, evidence.spectrum, evidence.picture()
+def summarise(data: StationData) -> StationOutcome:
+    station, spectrum, points = data.station, data.spectrum, data.points()
     limited = np.isfinite(spectrum.limit)
     weights = channels(spectrum.frequency_hz, station.bandwidth_hz) * limited
-    judged = picture.has(Status.PASS, Status.FAIL)
-    found = (evidence.finals[index].finding.emission for index in sorted(evidence.finals))
+    judged = points.has(Status.PASS, Status.FAIL)
+    found = (data.finals[index].result.emission for index in sorted(data.finals))
     finals = tuple(filter(None, found))
-    estimated = judged & (picture.basis == BASES.index(Basis.ESTIMATED))
-    unjudged = tuple(gaps(spectrum.frequency_hz, picture.status, limited, station.where))
+    estimated = judged & points.rests_on(Basis.ESTIMATED)
+    unjudged = tuple(gaps(spectrum.frequency_hz, points.status, limited, station.where))
     masked, ambient_excess = (
-        picture.has(Status.MASKED),
+        points.has(Status.MASKED),
         spectrum.ambient.level + spectrum.to_excess_db,
     )
-    by_basis = np.bincount(picture.basis, weights * judged, len(BASES))
+    by_basis = np.bincount(points.basis, weights * judged, len(BASES))
     return StationOutcome(
         station=station,
         curves=Curves.of(spectrum, finals, unjudged, estimated),
         finals=finals,
         by_distance={
-            each.finding.emission.frequency_hz: each.finding.by_distance
-            for each in evidence.finals.values()
-            if station.series and each.finding.emission
+            each.result.emission.frequency_hz: each.result.by_distance
+            for each in data.finals.values()
+            if station.series and each.result.emission
         },
-        suspects=tuple(suspects(evidence, network_profile(evidence, picture)) if finals else ()),
+        suspects=tuple(suspects(data, network_profile(data, points)) if finals else ()),
         channels=float(weights.sum()),
         judged=Counter(dict(zip(BASES, by_basis.tolist(), strict=True))),
-        doubts=_doubts(evidence, picture, limited),
+        doubts=_doubts(data, points, limited),
         masked_excess_db=float(np.fmax.reduce(ambient_excess[masked], initial=-np.inf)),
         dwell_s=spectrum.peak.dwell_s,
-        deviations=tuple(_deviations(evidence)),
+        deviations=tuple(_deviations(data)),
     )
 
 
-def _doubts(evidence: StationData, picture: PointStatus, limited: Mask) -> Counter[Status]:
+def _doubts(data: StationData, points: PointStatus, limited: Mask) -> Counter[Status]:
     doubts = Counter(
         {
-            status: int(np.count_nonzero(picture.has(status) & limited))
+            status: int(np.count_nonzero(points.has(status) & limited))
             for status in (Status.SKIPPED, Status.UNSETTLED)
         }
     )
-    if (overloaded := picture.has(Status.OVERLOADED)).any():
-        over = (picture.most_excess > 0) & (evidence.spectrum.rise_db >= RISE_DB)
+    if (overloaded := points.has(Status.OVERLOADED)).any():
+        over = (points.most_excess > 0) & (data.spectrum.rise_db >= RISE_DB)
         doubts[Status.OVERLOADED] = int(np.count_nonzero(overloaded & over))
     return doubts
 
 
-def _deviations(evidence: StationData) -> Iterable[str]:
-    station, spectrum = evidence.station, evidence.spectrum
+def _deviations(data: StationData) -> Iterable[str]:
+    station, spectrum = data.station, data.spectrum
     if station.ambient in _AMBIENT_DEVIATIONS:
         yield _AMBIENT_DEVIATIONS[station.ambient]
     if spectrum.bursts.too_rare:
@@ -126,10 +127,7 @@ def _deviations(evidence: StationData) -> Iterable[str]:
         )
     elif spectrum.peak.settings and not spectrum.bounds:
         yield f"In {station.band} the prescan's dwell, detector or bandwidth cannot show a pass."
-    unsettled = (
-        e.finding for e in evidence.finals.values() if e.finding.status is Status.UNSETTLED
-    )
-    if any(each.emission and ANALYSER_NOISE in each.emission.remark for each in unsettled):
+    if any(final.result.case is Case.ANALYSER_NOISE for final in data.finals.values()):
         yield (
             f"In {station.band} a level over the limit may be the analyser's own noise, as the "
             "network's signal called for more attenuation. Keep that signal out with a filter."

@@ -34,10 +34,10 @@ def _measure(plan: ConductedPlan, run: Run, stations: Sequence[Station]) -> None
     visit = survey.prescan(stations)
     survey.finish(visit)
     highest = Outcome(plan, [summarise(each) for each in visit.evidence]).emissions
-    for evidence in visit.evidence:
-        own = (each for each in highest if each.frequency_hz in evidence.station.band)
-        finals = dict.fromkeys(evidence.final_at(each.frequency_hz) for each in own)
-        settling.settle(visit, evidence.station, list(finals))
+    for data in visit.evidence:
+        own = (each for each in highest if each.frequency_hz in data.station.band)
+        finals = dict.fromkeys(data.final_at(each.frequency_hz) for each in own)
+        settling.settle(visit, data.station, list(finals))
 
 
 def assess(plan: ConductedPlan, record: Record) -> Result:

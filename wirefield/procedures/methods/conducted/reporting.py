@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from wirefield.analysis.verdict import worst_of
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Cell, Emission, Result, Status, Table, Verdict
+from wirefield.core.results import Cell, Emission, Result, Status, Table
 from wirefield.core.setups import ArtificialNetwork
 from wirefield.procedures.common.decision import statement
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.conducted import ambient, plain_average
+from wirefield.procedures.engine.results import Grounds, build_result
+from wirefield.procedures.methods.conducted import ambient
 from wirefield.procedures.methods.conducted.isn1 import Verification
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.methods.conducted.ports import PortTest, half_made
+from wirefield.procedures.methods.conducted.verdict import grounds_of_a_test, isn1_fault, voided
 from wirefield.procedures.survey import Ambient, Outcome
 from wirefield.procedures.survey.figures import spectrum_figures
 
@@ -38,28 +39,27 @@ _ISN1_CONVENTION = (
 )
 
 
+class _Part(NamedTuple):
+    test: PortTest
+    grounds: Grounds
+    result: Result
+
+
 def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Result:
     verification = Verification({name: record.file(name) for name in plan.files()})
-    parts = []
-    for test, lines in judged:
-        found = _of_one_test(plan, record, test, lines)
-        on_isn1 = test.artificial_network is ArtificialNetwork.ISN1
-        parts.append((test, _with_isn1(found, verification) if on_isn1 else found))
-    counted = [each for test, each in parts if test.enforced]
-    everything = [each for _, each in parts]
-    verdict = worst_of(each.verdict for each in counted if each.verdict)
+    parts = [_of_one_test(plan, record, test, lines, verification) for test, lines in judged]
+    counted = [part.result for part in parts if part.test.enforced]
+    everything = [part.result for part in parts]
     said = statement(plan, (s for test, _ in judged for line in test.by_conductor for s in line))
-    deciding_first = sorted(
-        parts, key=lambda part: not part[0].enforced or part[1].verdict != verdict
+    grounds = Grounds.together(
+        [_named(part, len(parts) > 1) for part in parts if part.test.enforced]
     )
     emissions = (each for part in counted for each in part.emissions)
-    return Result(
+    return build_result(
+        grounds,
         title="Conducted emission",
         method="; ".join(dict.fromkeys(test.limit.source for test, _ in judged)),
-        verdict=verdict,
-        findings=tuple(
-            text for test, each in deciding_first for text in _findings(test, each, len(parts) > 1)
-        ),
+        findings=dict.fromkeys(_further_findings(parts, grounds)),
         facts=(
             ("Band", str(plan.band)),
             *((_capital(test.name), test.limit.title) for test, _ in judged),
@@ -81,14 +81,20 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
 
 
 def _of_one_test(
-    plan: ConductedPlan, record: Record, test: PortTest, lines: Sequence[Outcome]
-) -> Result:
+    plan: ConductedPlan,
+    record: Record,
+    test: PortTest,
+    lines: Sequence[Outcome],
+    verification: Verification,
+) -> _Part:
+    isn1 = verification if test.artificial_network is ArtificialNetwork.ISN1 else None
     whole = Outcome(plan, [station for line in lines for station in line.stations])
     found = whole.result(title="", method="", conventions=_CONVENTIONS)
     titled = (replace(each, title=f"{each.title}: {test.name}") for each in found.tables)
     found = replace(
         found,
-        emissions=tuple(dict.fromkeys(each for line in lines for each in _highest(line))),
+        findings=tuple(whole.warnings()),
+        emissions=tuple(voided(dict.fromkeys(e for line in lines for e in _highest(line)), isn1)),
         gaps=tuple(
             replace(gap, where=f"{gap.where}, {each.station.detector}")
             for each in whole.stations
@@ -98,9 +104,8 @@ def _of_one_test(
         deviations=(*found.deviations, *_noisy(lines)),
         tables=(*(table for line in lines if (table := _both_detectors(line)).rows), *titled),
     )
-    if found.verdict is Verdict.PASS and (doubts := plain_average.doubts(record, whole)):
-        return replace(found, verdict=Verdict.INCONCLUSIVE, findings=tuple(doubts))
-    return found
+    grounds = grounds_of_a_test(record, whole, isn1)
+    return _Part(test, grounds, _with_isn1(found, isn1) if isn1 else found)
 
 
 def _highest(line: Outcome) -> Iterator[Emission]:
@@ -144,28 +149,40 @@ def _with_isn1(found: Result, verification: Verification) -> Result:
     if lacking := ", ".join(each.name.lower() for each in verification.unverified):
         partly = f"ISN1's files do not cover the band for: {lacking}."
         found = replace(found, deviations=(*found.deviations, partly))
-    if outside := ", ".join(each.name.lower() for each in verification.outside):
-        invalid = f"ISN1 is outside its tolerances ({outside}), so its readings prove nothing."
-        return replace(
-            found,
-            verdict=Verdict.INCONCLUSIVE,
-            findings=(invalid,),
-            emissions=tuple(replace(each, status=None, remark=invalid) for each in found.emissions),
-            deviations=(*found.deviations, invalid),
-        )
+    if fault := isn1_fault(verification):
+        return replace(found, deviations=(*found.deviations, fault))
     verified = () if lacking else ("ISN1 is within all its tolerances.",)
     return replace(found, findings=(*found.findings, *verified))
 
 
-def _findings(test: PortTest, found: Result, among_others: bool) -> Iterator[str]:
-    first, *rest = found.findings
-    if not test.enforced:
-        yield f"{_capital(test.name)} (not enforced, and so no part of the verdict): {first}"
-    else:
-        yield (
-            f"{_capital(test.name)}: {first}" if among_others and test.name not in first else first
-        )
-        yield from rest
+def _named(part: _Part, among_others: bool) -> Grounds:
+    """Its grounds, with the test's name before the first sentence of each kind."""
+
+    def named(sentences: tuple[str, ...]) -> tuple[str, ...]:
+        if not sentences or not among_others or part.test.name in sentences[0]:
+            return sentences
+        return (f"{_capital(part.test.name)}: {sentences[0]}", *sentences[1:])
+
+    grounds = part.grounds
+    return replace(
+        grounds,
+        failures=named(grounds.failures),
+        obstacles=named(grounds.obstacles),
+        passed=named(grounds.passed),
+    )
+
+
+def _further_findings(parts: Sequence[_Part], deciding: Grounds) -> Iterator[str]:
+    """How the tests came out that did not decide the verdict."""
+    for part in sorted(parts, key=lambda part: not part.test.enforced):
+        if part.test.enforced:
+            own = _named(part, len(parts) > 1)
+            said = own.failures or own.obstacles or own.passed
+            yield from (text for text in said if text not in deciding.findings)
+            yield from part.result.findings
+        else:
+            name, first = _capital(part.test.name), part.grounds.findings[0]
+            yield f"{name} (not enforced, and so no part of the verdict): {first}"
 
 
 def _both_detectors(line: Outcome) -> Table:

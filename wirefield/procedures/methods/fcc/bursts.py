@@ -53,10 +53,10 @@ def find_timing(station: FccStation, watch: Callable[[FccStation], StationData])
     if plan.burst_period or band is None:
         return timing
     for distance_m in dict.fromkeys((plan.distance, _CLOSE_IN_M)):
-        evidence = watch(replace(_facing_the_source(station, distance_m), band=band))
-        rates_hz = evidence.burst_rates_hz
+        data = watch(replace(_facing_the_source(station, distance_m), band=band))
+        rates_hz = data.burst_rates_hz
         if len(rates_hz) >= _WATCHES_TO_BE_SURE or (rates_hz and distance_m == _CLOSE_IN_M):
-            bursts = None if evidence.bursts_too_rare else evidence.bursts
+            bursts = None if data.bursts_too_rare else data.bursts
             return replace(timing, measured_hz=_agreed(rates_hz), bursts=bursts)
     return timing
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wirefield.analysis.verdict import decide, worst_of
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure, Role, Scale, Series
@@ -30,11 +31,9 @@ class _Installation:
 
     @property
     def verdict(self) -> Verdict:
-        verdicts = {result.verdict for _, result in self.runs}
-        if Verdict.FAIL in verdicts:
-            return Verdict.FAIL
-        complete = verdicts == {Verdict.PASS} and not self.unmeasured
-        return Verdict.PASS if complete else Verdict.INCONCLUSIVE
+        incomplete = Verdict.INCONCLUSIVE if self.unmeasured else None
+        verdicts = (incomplete, *(result.verdict for _, result in self.runs))
+        return worst_of(verdicts) or Verdict.INCONCLUSIVE
 
     @property
     def worst_margin_db(self) -> float | None:
@@ -64,12 +63,12 @@ def combine(members: Sequence[Member]) -> Result:
     missing = list((_missing_in_home if in_home else _missing_access)(installations))
     doubts = [_doubt(each) for each in installations if each.verdict is Verdict.INCONCLUSIVE]
     failed = [each.name for each in installations if each.verdict is Verdict.FAIL]
-    if failed:
-        verdict, headline = Verdict.FAIL, f"The limit is exceeded at: {', '.join(failed)}."
-    elif missing or doubts:
-        verdict, headline = Verdict.INCONCLUSIVE, "No failure, but the test is not complete."
-    else:
-        verdict, headline = Verdict.PASS, "The test is complete, and every installation passes."
+    verdict = decide(failed=bool(failed), in_doubt=bool(missing or doubts))
+    headline = {
+        Verdict.FAIL: f"The limit is exceeded at: {', '.join(failed)}.",
+        Verdict.INCONCLUSIVE: "No failure, but the test is not complete.",
+        Verdict.PASS: "The test is complete, and every installation passes.",
+    }[verdict]
     runs = side_by_side(members)
     system = "In-home" if in_home else "Access"
     counts = (

@@ -73,14 +73,14 @@ class _Walker:
                 self.moved_in = _scanned(moved.evidence[0])
                 visit = moved if self.moved_in else visit
             self.survey.finish(visit)
-            findings += (each.finding for each in visit.evidence[0].finals.values())
+            findings += (each.result for each in visit.evidence[0].finals.values())
         return max((each.excess_db for each in findings if each.is_network), default=-math.inf)
 
     def _prescan(self, station: FccStation) -> PrescanSession:
         return self.survey.prescan([self.timings.applied_to(station)])
 
-    def _ambient_forces_a_move(self, evidence: StationData) -> bool:
-        share = _quiet_share(evidence)
+    def _ambient_forces_a_move(self, data: StationData) -> bool:
+        share = _quiet_share(data)
         noisy = share is not None and share < self.plan.min_coverage
         return noisy and _may_move(self.plan, self.walk)
 
@@ -103,10 +103,10 @@ def recall(plan: FccPlan, record: Record) -> Installation:
 def _at_the_distance_used(record: Record, stations: Sequence[FccStation]) -> Tested:
     """The last of the stations that was scanned, or else the first."""
     for station in reversed(stations):
-        evidence = gather(record, station.plan, station)
-        if _scanned(evidence):
+        data = gather(record, station.plan, station)
+        if _scanned(data):
             break
-    return Tested(station, summarise(evidence), _quiet_share(evidence))
+    return Tested(station, summarise(data), _quiet_share(data))
 
 
 def _far_and_near(
@@ -129,12 +129,12 @@ def _positions_asked_for(record: Record) -> set[tuple[str | None, Position | Non
     return {(each.path, each.position) for each in setups}
 
 
-def _scanned(evidence: StationData) -> bool:
-    return bool(evidence.spectrum.peak.scanned.any())
+def _scanned(data: StationData) -> bool:
+    return bool(data.spectrum.peak.scanned.any())
 
 
-def _quiet_share(evidence: StationData) -> float | None:
-    spectrum = evidence.spectrum
+def _quiet_share(data: StationData) -> float | None:
+    spectrum = data.spectrum
     excess_db = spectrum.ambient.level + spectrum.to_excess_db
     known = np.isfinite(excess_db)
     return float(np.mean(excess_db[known] <= -QUIET_DB)) if known.any() else None

@@ -3,14 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency, format_share
-from wirefield.core.results import Cell, Result, Table, Verdict
+from wirefield.core.results import Cell, Result, Table
 from wirefield.core.setups import Origin
+from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
 from wirefield.procedures.common.decision import statement
 from wirefield.procedures.engine.record import Record
@@ -19,14 +19,13 @@ from wirefield.procedures.methods.fcc.bursts import Timing
 from wirefield.procedures.methods.fcc.measuring import Installation, Tested, recall
 from wirefield.procedures.methods.fcc.plan import FccPlan
 from wirefield.procedures.methods.fcc.stations import FccStation
-from wirefield.procedures.methods.fcc.verdict import obstacles_to_a_failure, obstacles_to_a_pass
+from wirefield.procedures.methods.fcc.verdict import objections_to_a_failure, obstacles_to_a_pass
 from wirefield.procedures.survey import StationOutcome, profiles
 from wirefield.procedures.survey.poses import HEIGHT_SCAN_M
 
 METHOD = "FCC measurement guidelines for BPL, Report ITU-R SM.2157 Annex 2"
 
 _RULES = {"2004": "those of 2004 (FCC 04-245)", "current": "47 CFR Part 15 since FCC 11-160"}
-_NO_PASS = "No failure was confirmed, but a pass cannot be given."
 _PROFILES = {
     Origin.LINE: ("Level along the line", profiles.along_the_line),
     Origin.SERVICE_WIRE: ("Level along the service wire", profiles.along_the_line),
@@ -52,7 +51,7 @@ def result(
     outcome = found.outcome
     measured_hz = [each.measured_hz or math.inf for each in found.timings.values()]
     said = statement(plan, (each.station for each in found.tested))
-    judged = outcome.result(
+    return outcome.result(
         title=title,
         method=f"{METHOD}, {clause}",
         facts=(*_facts(plan, record, found), *facts, said.fact),
@@ -67,19 +66,9 @@ def result(
         uncertainty=said.tables,
         deviations=(*_deviations(plan, record, found), *deviations, *obstacles, *said.deviations),
         conventions=(*conventions, *_conventions(plan, found)),
+        obstacles=(*obstacles, *obstacles_to_a_pass(plan, found)),
+        objections=objections_to_a_failure(found),
     )
-    if judged.verdict is Verdict.FAIL:
-        doubts = tuple(obstacles_to_a_failure(found))
-        return _inconclusive(judged, *doubts, *judged.findings) if doubts else judged
-    if judged.verdict is Verdict.PASS and (
-        doubts := (*obstacles, *obstacles_to_a_pass(plan, found))
-    ):
-        return _inconclusive(judged, _NO_PASS, *doubts, *judged.findings)
-    return judged
-
-
-def _inconclusive(judged: Result, *findings: str) -> Result:
-    return replace(judged, verdict=Verdict.INCONCLUSIVE, findings=findings)
 
 
 def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple[str, str]]:
@@ -94,10 +83,16 @@ def _facts(plan: FccPlan, record: Record, found: Installation) -> Iterator[tuple
     yield "Horizontal distance", ", ".join(f"{m:g} m" for m in _distances(plan, found))
     if plan.start < TOP_OF_HF_HZ:
         own = "the site's own slope, at each final's frequency"
-        yield "Extrapolation below 30 MHz", own if plan.further_distances else "40 dB per decade"
+        yield (
+            "Extrapolation below 30 MHz",
+            own if plan.further_distances else f"{FCC_SLOPES.below_30_mhz:g} dB per decade",
+        )
     if plan.stop > TOP_OF_HF_HZ:
-        yield "Extrapolation from 30 MHz", "20 dB per decade"
-        yield "Height from 30 MHz", "1–4 m" if plan.scans_height else "1 m, with 5 dB added"
+        yield "Extrapolation from 30 MHz", f"{FCC_SLOPES.from_30_mhz:g} dB per decade"
+        yield (
+            "Height from 30 MHz",
+            "1–4 m" if plan.scans_height else f"1 m, with {rules.FIXED_HEIGHT_DB:g} dB added",
+        )
     if plan.notched:
         yield "Notched bands", ", ".join(map(str, plan.notched))
 
@@ -253,4 +248,5 @@ def _height_allowance(station: FccStation) -> float:
     if place.wire_height_m is None:
         return 0.0
     rise_m = max(place.wire_height_m - HEIGHT_SCAN_M[1], 0.0)
-    return 20 * math.log10(station.range_m / math.hypot(place.position.distance_m, rise_m))
+    nearest_m = math.hypot(place.position.distance_m, rise_m)
+    return float(FCC_SLOPES.correction_db(TOP_OF_HF_HZ, station.range_m, nearest_m))

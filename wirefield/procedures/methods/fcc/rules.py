@@ -1,6 +1,5 @@
 """The figures of the FCC's measurement guidelines (SM.2157 Annex 2) and of 47 CFR Part 15."""
 
-import math
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -19,12 +18,6 @@ INSTALLATIONS = 3
 
 _NOTCH_BELOW_30_MHZ_DB: dict[Rules, float] = {"2004": 20.0, "current": 25.0}
 _NOTCH_ABOVE_30_MHZ_DB = 10.0
-
-
-def extrapolation(frequency_hz: Array, range_m: float, limit_distance_m: float) -> Array:
-    """What brings a level from `range_m` to the limit's distance: 15.31(f)."""
-    db_per_decade = np.where(frequency_hz < TOP_OF_HF_HZ, 40.0, 20.0)
-    return db_per_decade * math.log10(range_m / limit_distance_m)
 
 
 def notch_depth(frequency_hz: Array, rules: Rules) -> Array:

@@ -11,6 +11,7 @@ from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Network, Orientation, Setup
 from wirefield.core.units import Array
+from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.methods.fcc import rules
@@ -54,7 +55,7 @@ class FccStation(DecidedStation):
     ) -> Sequence[Correction]:
         terms: list[Correction] = []
         if not self.series:
-            to_target_db = rules.extrapolation(frequency_hz, self.range_m, self.target_m)
+            to_target_db = FCC_SLOPES.correction_db(frequency_hz, self.range_m, self.target_m)
             terms.append(("to the limit's distance", to_target_db))
         if not self.walk.by_loop and not self.plan.scans_height:
             terms.append(("in place of the height scan", rules.FIXED_HEIGHT_DB))

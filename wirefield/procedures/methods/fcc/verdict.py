@@ -10,7 +10,7 @@ from wirefield.procedures.methods.fcc.measuring import Installation, Tested
 from wirefield.procedures.methods.fcc.plan import FccPlan
 
 
-def obstacles_to_a_failure(found: Installation) -> Iterator[str]:
+def objections_to_a_failure(found: Installation) -> Iterator[str]:
     """Peak stands in where the burst rate is unknown, but cannot then prove a failure."""
     if not any(_fails_with_the_right_detector(each, found) for each in found.tested):
         yield (

@@ -1,24 +1,26 @@
 """The conventional corrections of SM.2157 Annex 3."""
 
-import math
 from enum import StrEnum
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from wirefield.core.bands import Band, cispr_bandwidth
+from wirefield.analysis.decibels import subtract_ambient_db
+from wirefield.analysis.thresholds import RISE_DB
+from wirefield.core.bands import TOP_OF_HF_HZ, Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.setups import Orientation
 from wirefield.core.units import Array
 from wirefield.limits import Limit
+from wirefield.limits.distance_law import INVERSE_DISTANCE
 
 Purpose: TypeAlias = Literal["compliance", "complaint"]
 
-HALF_UNCERTAINTY, WEIGHTING = "half the uncertainty", "QP weighting factor"
+WEIGHTING = "QP weighting factor"
 STANDARD_DISTANCE_M = 3.0
 CLEAR_OF_AMBIENT_DB = 20.0
-_LEAST_CORRECTABLE_DB = 2.0
+"""§A3.7.1: a reading so far over the ambient needs no correction."""
 
 
 class Signal(StrEnum):
@@ -62,8 +64,8 @@ def decision_rule(purpose: Purpose) -> tuple[str, str]:
 
 
 def to_3_m(distance_m: float) -> float:
-    """Equations A3-2 and A3-3."""
-    return 20 * math.log10(distance_m / STANDARD_DISTANCE_M)
+    """What brings a level to 3 m, at any frequency: equations A3-2 and A3-3."""
+    return float(INVERSE_DISTANCE.correction_db(TOP_OF_HF_HZ, distance_m, STANDARD_DISTANCE_M))
 
 
 def free_field(frequency_hz: Array, polarisation: Orientation | None, indoors: bool) -> Array:
@@ -77,12 +79,10 @@ def ambient_share(
     frequency_hz: float, detector: Detector, rise_db: float, signal: Signal | None
 ) -> float | None:
     """I(d) of §A3.7.1: what the ambient adds to a reading. `None` where none may be taken off."""
-    if not _LEAST_CORRECTABLE_DB <= rise_db < CLEAR_OF_AMBIENT_DB:
+    if not RISE_DB <= rise_db < CLEAR_OF_AMBIENT_DB:
         return None
-    if detector is Detector.PEAK:
-        return -20 * math.log10(1 - 10 ** (-rise_db / 20))
     if detector is not Detector.QUASI_PEAK:
-        return -10 * math.log10(1 - 10 ** (-rise_db / 10))
+        return -subtract_ambient_db(rise_db, coherent=detector is Detector.PEAK)
     curve = _QUASI_PEAK_CURVES.get((signal, cispr_bandwidth(frequency_hz))) if signal else None
     if curve is None:
         return None

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from wirefield.analysis.uncertainty import budget_table
 from wirefield.core.bands import TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ
 from wirefield.core.figures import Figure, Role, Series
 from wirefield.core.quantities import format_frequency
@@ -10,6 +9,7 @@ from wirefield.core.results import Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.trace import Trace
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD, FIFTEEN_SECONDS
+from wirefield.procedures.common.decision import budget_table
 from wirefield.procedures.common.in_situ import nearest_the_victim
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.nb30 import budget, weighting

@@ -7,7 +7,11 @@ import numpy as np
 
 from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, LOOPS, Apparatus
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M, DistanceSeries
-from wirefield.analysis.uncertainty import expanded_uncertainty
+from wirefield.analysis.uncertainty import (
+    Rule,
+    decision_terms,
+    expanded_uncertainty,
+)
 from wirefield.core.bands import TOP_OF_HF_HZ, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
@@ -17,7 +21,6 @@ from wirefield.procedures.common.in_situ import InSituStation
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
-    HALF_UNCERTAINTY,
     STANDARD_DISTANCE_M,
     WEIGHTING,
     ambient_share,
@@ -69,7 +72,7 @@ class Nb30Station(InSituStation):
             terms.append((WEIGHTING, self.weighting_db))
         if self.plan.purpose == "compliance":
             uncertainty_db = self._uncertainty(frequency_hz, detector, rise_db)
-            terms.append((HALF_UNCERTAINTY, -uncertainty_db / 2))
+            terms += decision_terms(Rule.HALF, uncertainty_db)
         return terms
 
     def ambient_correction(self, frequency_hz: float, detector: Detector, rise_db: float) -> float:

@@ -12,6 +12,7 @@ import numpy as np
 
 from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.analysis.peaks import search_peaks
+from wirefield.analysis.samples import LONG_READING_S, steady_level
 from wirefield.core.bands import TOP_OF_HF_HZ, TOP_OF_QUASI_PEAK_HZ, Band, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
@@ -24,11 +25,9 @@ from wirefield.instruments.analysers.requests import Scan, Spot
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.nb30.corrections import CLEAR_OF_AMBIENT_DB, WEIGHTING
-from wirefield.procedures.survey.samples import steady_level
 
 FINGERPRINT = "fingerprint"
 _PEAK_AND_QUASI_PEAK = "weighting factor"
-_SECONDS = 15
 _DWELL_S = 3e-3
 
 
@@ -65,7 +64,9 @@ def measure(plan: WeightedPlan, run: Run, among: Apparatus | None = None) -> Fac
         off = run.take(FINGERPRINT, setup.but(network=Network.OFF), scan) if can_switch else []
         on = run.take(FINGERPRINT, setup, scan)
         for frequency_hz in _clear_frequencies(on, off, band) if on else ():
-            both = Spot(frequency_hz, width_hz, (Detector.PEAK, Detector.QUASI_PEAK), 1.0, _SECONDS)
+            both = Spot(
+                frequency_hz, width_hz, (Detector.PEAK, Detector.QUASI_PEAK), 1.0, LONG_READING_S
+            )
             readings += run.take(_PEAK_AND_QUASI_PEAK, setup, both)
     return _measured(plan, run, readings)
 
@@ -135,11 +136,11 @@ def _clear_frequencies(on: Sequence[Reading], off: Sequence[Reading], band: Band
         noise = np.interp(signal.frequency_hz, quiet.frequency_hz, quiet.level)
     clear = signal.level - noise >= CLEAR_OF_AMBIENT_DB
     clear &= (signal.frequency_hz > band.start_hz + 1) & (signal.frequency_hz < band.stop_hz - 1)
-    hills = list(search_peaks(np.where(clear, signal.level, -np.inf)))
+    peaks = list(search_peaks(np.where(clear, signal.level, -np.inf)))
     # The highest may all be carriers, whose peak − QP is nil; most of the points are the signal.
-    middle = np.median(signal.level[clear]) if hills else np.nan
-    typical = sorted(hills[2:], key=lambda index: abs(signal.level[index] - middle))
-    return [float(round(signal.frequency_hz[index])) for index in (*hills[:2], *typical[:1])]
+    middle = np.median(signal.level[clear]) if peaks else np.nan
+    typical = sorted(peaks[2:], key=lambda index: abs(signal.level[index] - middle))
+    return [float(round(signal.frequency_hz[index])) for index in (*peaks[:2], *typical[:1])]
 
 
 def _measured(plan: WeightedPlan, apparatus: Apparatus, readings: Sequence[Reading]) -> Factors:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.samples import Sample
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Status
@@ -22,7 +23,6 @@ from wirefield.procedures.methods.nb30_substitution.stations import (
     rise_db,
 )
 from wirefield.procedures.survey import Ambient, Outcome
-from wirefield.procedures.survey.samples import Sample
 
 REFERENCE, LISTENING, SUBSTITUTION = "reference", "listening", "substitution"
 MATCHED_DB = 0.3

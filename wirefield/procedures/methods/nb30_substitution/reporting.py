@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from wirefield.analysis.uncertainty import budget_table
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
@@ -13,6 +12,7 @@ from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
 from wirefield.core.units import Unit
 from wirefield.procedures.common.conventions import FIFTEEN_SECONDS
+from wirefield.procedures.common.decision import budget_table
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.nb30 import weighting
 from wirefield.procedures.methods.nb30.corrections import decision_rule

@@ -11,7 +11,7 @@ import numpy as np
 
 from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.analysis.dipole import DIPOLE_GAIN_DBI
-from wirefield.analysis.uncertainty import expanded_uncertainty
+from wirefield.analysis.uncertainty import HALF_UNCERTAINTY, expanded_uncertainty
 from wirefield.core.bands import cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Emission, Status
@@ -22,7 +22,6 @@ from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.methods.nb30 import budget
 from wirefield.procedures.methods.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
-    HALF_UNCERTAINTY,
     STANDARD_DISTANCE_M,
     WEIGHTING,
     require_standard_distance,

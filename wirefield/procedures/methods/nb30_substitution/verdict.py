@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
+from wirefield.analysis.uncertainty import HALF_UNCERTAINTY
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Term, Unit
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.nb30.corrections import HALF_UNCERTAINTY, WEIGHTING
+from wirefield.procedures.methods.nb30.corrections import WEIGHTING
 from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30_substitution import matching
 from wirefield.procedures.methods.nb30_substitution.matching import Substitution

@@ -21,8 +21,8 @@ from wirefield.core.setups import (
 )
 from wirefield.core.units import Array
 from wirefield.limits import Limit, Notch
+from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.whole_limit import detectors_in
-from wirefield.procedures.methods.fcc.rules import extrapolation
 from wirefield.procedures.methods.notch.plan import NotchPlan, interior
 from wirefield.procedures.survey import Station
 from wirefield.procedures.survey.poses import height_scan
@@ -42,7 +42,7 @@ class NotchStation(Station):
     ) -> Sequence[Correction]:
         if self.ranges_m is None:
             return ()
-        return [("to the limit's distance", extrapolation(frequency_hz, *self.ranges_m))]
+        return [("to the limit's distance", FCC_SLOPES.correction_db(frequency_hz, *self.ranges_m))]
 
 
 def stretches(plan: NotchPlan, apparatus: Apparatus, band: Band) -> Iterator[tuple[Band, Setup]]:

@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from wirefield.analysis.uncertainty import Rule
 from wirefield.core.config import Angle, Distance, Frequency
-from wirefield.procedures.common.decision import DecisionPlan, Rule
+from wirefield.procedures.common.decision import DecisionPlan
 from wirefield.procedures.survey import SurveyPlan
 
 Height = Annotated[Distance, Field(ge=0.2, le=10)]

@@ -11,8 +11,10 @@ from wirefield.core.readings import Reading, Settings
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Level, Term, Unit
 
-FEWEST_TO_DROP_FROM = 15
-_ISOLATED_DB = 6.0
+LONG_READING_S = 15
+"""SM.2157 §A1.3.2 and §A3.5.3 watch each frequency for this long."""
+ISOLATED_DB = 6.0
+"""A choice: the text leaves out isolated spikes, and does not say what they are."""
 
 
 def steady_level(levels: Array) -> tuple[float, Array]:
@@ -20,14 +22,16 @@ def steady_level(levels: Array) -> tuple[float, Array]:
 
     Of at least 15 readings, one is isolated if it stands more than 6 dB above the third highest.
     """
-    if len(levels) < FEWEST_TO_DROP_FROM:
+    if len(levels) < LONG_READING_S:
         return float(levels.max()), levels[:0]
-    isolated = levels > np.sort(levels)[-3] + _ISOLATED_DB
+    isolated = levels > np.sort(levels)[-3] + ISOLATED_DB
     return float(levels[~isolated].max()), levels[isolated]
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """One final reading in one pose, with the corrections of its signal path."""
+
     frequency_hz: float
     reading: Level
     terms: tuple[Term, ...]
@@ -74,14 +78,3 @@ class Round:
             return self.strongest.terms
         added = Term("other axes, root sum of squares", self.level - self.strongest.level)
         return (*self.strongest.terms, added)
-
-    @property
-    def remark(self) -> str:
-        """What the terms do not show: each axis's level, and the spikes that were left out."""
-        axes = ", ".join(f"{each.setup.orientation} {each.level:.1f}" for each in self.axes)
-        spikes = [f"{v:.1f} {each.reading.unit}" for each in self.samples for v in each.spikes]
-        remarks = (
-            len(self.axes) > 1 and f"Axes: {axes}.",
-            spikes and f"Isolated spikes left out: {', '.join(spikes)}.",
-        )
-        return " ".join(str(each) for each in remarks if each)
