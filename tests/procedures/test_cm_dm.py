@@ -17,8 +17,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.methods.cm_dm.attachments import antenna_gain
 from wirefield.procedures.methods.cm_dm.currents import Currents, correlation
-from wirefield.procedures.methods.cm_dm.sweeps import antenna_gain
 
 NAME = "cm-dm"
 ONE = [{"name": "hall", "modem": True}]

@@ -15,9 +15,9 @@ from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.results import Status
+from wirefield.procedures.common.crc_house import SurveyedHouse
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.crc_field.campaign import combine, linear_statistics
-from wirefield.procedures.methods.crc_field.house import House
 
 NAME = "crc-field"
 SMALL = {"modems": ["G.hn"], "distances": ["3 m"]}
@@ -26,7 +26,7 @@ NEXT_DOOR = {"neighbour": {"house": {"balance": "20 dB"}}}
 
 
 def house_of(simulated):
-    return House(simulated.job.plan, Record(simulated.dataset))
+    return SurveyedHouse(simulated.job.plan, Record(simulated.dataset))
 
 
 def table(result, title):
@@ -60,7 +60,7 @@ def test_both_grids_recover_the_true_field(simulate, model):
     assert np.isnan(lower.field.level[0])
     world = make_world(simulated.job.bench)
     for each in (lower, upper):
-        reading, clear = each.field.readings[0], each.field.clear_of(each.ambient)
+        reading, clear = each.field.readings[0], each.scans.clear
         assert each.field.known[2:].all()
         world.arrange(reading.setup)
         width_hz, dwell_s = reading.settings.bandwidth_hz, 10 / len(clear)

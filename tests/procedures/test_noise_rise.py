@@ -11,8 +11,7 @@ from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Instruction, Skip
 from wirefield.core.setups import Network
-from wirefield.procedures.methods.noise_rise.noise import Estimate
-from wirefield.procedures.methods.noise_rise.rulings import two_sigma_verdict
+from wirefield.procedures.methods.noise_rise.noise import Interval, two_sigma_verdict
 
 BAND = "12.3-12.4 MHz"
 # The loop's −38 dBµV/Hz, with 0.1 dB of flicker, its factor of 0.6 dB/m, and 60 dB.
@@ -115,7 +114,7 @@ def test_a_quiet_network_passes_beside_a_fading_broadcaster(tmp_path):
     ],
 )
 def test_the_two_sigma_rule(rise, error, verdict):
-    assert two_sigma_verdict(Estimate(rise, rise, error), 0.5) == verdict
+    assert two_sigma_verdict(Interval(rise, rise, error), 0.5) == verdict
 
 
 def test_a_wanted_signal_s_ratio(tmp_path):

@@ -10,7 +10,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.parts import PartKind
 from wirefield.core.results import Basis
 from wirefield.core.setups import Network, Origin, Position, Setup
-from wirefield.procedures.methods.wpt_harmonics.conversions import moved, nearest_channel
+from wirefield.limits.distance_law import FCC_SLOPES
+from wirefield.procedures.methods.wpt_harmonics.levels import NEAR_FIELD, nearest_channel
 from wirefield.procedures.methods.wpt_harmonics.reporting import boundaries
 from wirefield.sim import Fitting, World, site_preset
 
@@ -19,8 +20,8 @@ ODD = {**SHORT, "harmonics": "odd"}
 
 
 def test_the_report_s_extrapolations():
-    assert moved(-22.06, 3, 10, 60) == pytest.approx(-53.4, abs=0.05)
-    assert moved(-15, 300, 10, 40) == pytest.approx(44.08, abs=0.005)
+    assert -22.06 + NEAR_FIELD.correction_db(1e6, 3, 10) == pytest.approx(-53.4, abs=0.05)
+    assert -15 + FCC_SLOPES.correction_db(1e5, 300, 10) == pytest.approx(44.08, abs=0.005)
 
 
 def test_am_channels():

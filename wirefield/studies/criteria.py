@@ -2,6 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError, suggestion
@@ -234,3 +237,14 @@ def parse_band(text: str) -> Band:
     if not hint.startswith("Did you mean"):
         hint = "`wirefield study criteria` lists the names."
     raise InputError(f"'{text}' is neither a band's name nor its edges, as in '7-7.2 MHz'. {hint}")
+
+
+def _is_a_band(text: str) -> str:
+    band = parse_band(text)
+    if not 0 < band.start_hz < band.stop_hz:
+        raise ValueError(f"'{text}' must start above 0 Hz and below its stop")
+    return text
+
+
+NamedBand = Annotated[str, AfterValidator(_is_a_band)]
+"""A plan key that takes a band by its name or its edges: "40m", "7-7.2 MHz"."""

@@ -35,6 +35,16 @@ class Grounds:
             passed=tuple(text for part in parts for text in part.passed),
         )
 
+    @classmethod
+    def of_parts(cls, parts: Iterable[tuple[Verdict, str]]) -> "Grounds | None":
+        """From the verdict on each part, with its sentence. `None` if no part was judged."""
+        judged = list(parts)
+        failures, obstacles, passed = (
+            tuple(sentence for verdict, sentence in judged if verdict is wanted)
+            for wanted in (Verdict.FAIL, Verdict.INCONCLUSIVE, Verdict.PASS)
+        )
+        return cls(failures=failures, obstacles=obstacles, passed=passed) if judged else None
+
     def with_doubts(
         self, *, obstacles: Iterable[str] = (), objections: Iterable[str] = ()
     ) -> "Grounds":

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
+from wirefield.analysis.scans import coverage_and_gaps
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Series
-from wirefield.core.results import Gap, Result, Status, Table
+from wirefield.core.results import Result, Table
 from wirefield.core.units import Array, Unit
 from wirefield.formats import TableUnit, table_text
-from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT, overview
+from wirefield.procedures.common.scan_reports import CLEAR_OF_AMBIENT
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.antenna_correlation.offsets import Place
+from wirefield.procedures.engine.results import build_result
+from wirefield.procedures.methods.antenna_correlation.offsets import PlaceOffsets
 from wirefield.procedures.methods.antenna_correlation.plan import CorrelationPlan
 
 TABLE_NAME = "antenna-factor"
@@ -32,7 +33,7 @@ _CONVENTIONS = (
 
 @dataclass(frozen=True, eq=False)
 class _Slices:
-    """Those that have an offset."""
+    """The slices of the band that have an offset."""
 
     middle_hz: Array
     band: Band
@@ -44,20 +45,14 @@ class _Slices:
         return np.asarray(np.nanmean(self.offsets_db, axis=0))
 
 
-def result(plan: CorrelationPlan, record: Record, places: Sequence[Place]) -> Result:
+def result(plan: CorrelationPlan, record: Record, places: Sequence[PlaceOffsets]) -> Result:
     offsets_db, edges_hz = np.array([each.offsets_db for each in places]), plan.edges_hz
-    scanned_gaps = overview([scan for each in places for scan in each.scans])[1]
-    masked = [
-        Gap(Band(*ends), Status.MASKED, place.position.name)
-        for place in places
-        if not any(scan.gaps for scan in place.scans)
-        for ends, offset_db in zip(pairwise(edges_hz.tolist()), place.offsets_db, strict=True)
-        if np.isnan(offset_db)
-    ]
-    bare = Result(
+    scanned_gaps = coverage_and_gaps([scan for each in places for scan in each.scans])[1]
+    masked = [gap for place in places for gap in place.masked(edges_hz)]
+    bare = build_result(
+        None,
         title="Correlation of an antenna with a reference loop",
         method="Report ITU-R SM.2157, Annex 4",
-        verdict=None,
         findings=("Nowhere was the source read clear of the ambient by both antennas: no offset.",),
         facts=(
             ("Band", str(plan.band)),
@@ -77,7 +72,7 @@ def result(plan: CorrelationPlan, record: Record, places: Sequence[Place]) -> Re
     values = _values(slices)
     return replace(
         bare,
-        findings=tuple(_findings(plan, values, slices)),
+        findings=_findings(plan, values, slices),
         values=values,
         figures=(_offsets(slices, places), *filter(None, map(_levels, places))),
         tables=(_table(slices),),
@@ -155,11 +150,11 @@ def _table(slices: _Slices) -> Table:
     return Table("Correction", columns, rows, "Add the correction to the other antenna's level.")
 
 
-def _name(place: Place) -> str:
+def _name(place: PlaceOffsets) -> str:
     return f"{place.position.name}, {place.position.distance_m:g} m"
 
 
-def _offsets(slices: _Slices, places: Sequence[Place]) -> Figure:
+def _offsets(slices: _Slices, places: Sequence[PlaceOffsets]) -> Figure:
     each_place = (
         Series(_name(place), slices.middle_hz, row, Role.POINTS)
         for place, row in zip(places, slices.offsets_db, strict=True)
@@ -171,7 +166,7 @@ def _offsets(slices: _Slices, places: Sequence[Place]) -> Figure:
     )
 
 
-def _levels(place: Place) -> Figure | None:
+def _levels(place: PlaceOffsets) -> Figure | None:
     if not np.isfinite(place.offsets_db).any():
         return None
     return Figure(

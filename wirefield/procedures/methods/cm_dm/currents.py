@@ -1,59 +1,61 @@
-"""Both currents at each outlet, and what follows from them."""
+"""Both currents at each outlet, the wiring's own properties, and how the field follows them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from wirefield.analysis.decibels import subtract_ambient_db
+from wirefield.analysis.ambient import (
+    HELD_ON_SITE,
+    OnOff,
+)
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.setups import Conductor
+from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Mask, Unit
-from wirefield.procedures.common.held_scans import HF_BAND, Held
+from wirefield.procedures.common.held_scans import HF_BAND, grid, on_the_grid
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.cm_dm.plan import Outlet
+from wirefield.procedures.methods.cm_dm.attachments import (
+    HouseField,
+    WiringSweep,
+    antenna_gain,
+    read_sweep,
+)
+from wirefield.procedures.methods.cm_dm.plan import CmDmPlan, Outlet
 
 AMBIENT, CURRENT = "ambient", "current"
 MODES = {Conductor.ALL: "common mode", Conductor.LIVE: "differential mode"}
 
+_UNITS = {WiringSweep.LCL: "dB", WiringSweep.IMPEDANCE: "dBΩ"}
 _FEWEST_TO_CORRELATE = 20
+"""Points, or 1 MHz. A choice: with fewer, chance alone often gives an r over 0.4."""
 _NOTCHED_DB = 15.0
-
-
-@dataclass(frozen=True, eq=False)
-class Current:
-    where: str
-    on: Held
-    ambient: Held
-
-    @property
-    def own(self) -> Array:
-        """The modems' share. NaN where it is not clear of the ambient."""
-        share_db = subtract_ambient_db(
-            np.nan_to_num(self.on.level - self.on.background(self.ambient))
-        )
-        return np.where(self.on.clear_of(self.ambient), self.on.level + share_db, np.nan)
+"""Under the upper quartile of what is sent. A choice: half the depth of a usual notch."""
 
 
 @dataclass(frozen=True, eq=False)
 class Currents:
+    """The common- and differential-mode currents at one outlet, each with its ambient."""
+
     outlet: Outlet
-    common: Current
-    differential: Current
+    common: OnOff
+    differential: OnOff
 
     @classmethod
     def at(cls, record: Record, outlet: Outlet) -> "Currents":
-        def held(label: str, conductor: Conductor) -> Held:
-            readings = record.readings(label, port=outlet.name, conductor=conductor)
-            return Held.of(record, readings, HF_BAND, Unit.DBUA)
+        def current(conductor: Conductor) -> OnOff:
+            where = f"{outlet.name}, {MODES[conductor]}"
+            on, off = scan(CURRENT, conductor, where), scan(AMBIENT, conductor, f"ambient, {where}")
+            return OnOff(on, off, HELD_ON_SITE)
 
-        common, differential = (
-            Current(f"{outlet.name}, {mode}", held(CURRENT, conductor), held(AMBIENT, conductor))
-            for conductor, mode in MODES.items()
-        )
-        return cls(outlet, common, differential)
+        def scan(label: str, conductor: Conductor, where: str) -> CorrectedScan:
+            readings = record.readings(label, port=outlet.name, conductor=conductor)
+            return on_the_grid(record, readings, where, HF_BAND, Unit.DBUA)
+
+        return cls(outlet, current(Conductor.ALL), current(Conductor.LIVE))
 
     @property
-    def both(self) -> tuple[Current, Current]:
+    def both(self) -> tuple[OnOff, OnOff]:
         return self.common, self.differential
 
     @property
@@ -93,3 +95,67 @@ def correlation(one: Array, other: Array) -> tuple[float | None, int]:
     if count < _FEWEST_TO_CORRELATE or not (np.ptp(one[shared]) and np.ptp(other[shared])):
         return None, count
     return float(np.corrcoef(one[shared], other[shared])[0, 1]), count
+
+
+@dataclass(frozen=True, eq=False)
+class WiringProperty:
+    """A property of the wiring, as seen from one outlet."""
+
+    sweep: WiringSweep
+    outlet: str
+    trace: Trace
+
+    @property
+    def unit(self) -> str:
+        return _UNITS.get(self.sweep, "dBi")
+
+    @property
+    def on_the_grid(self) -> Array:
+        return np.interp(grid(HF_BAND), self.trace.frequency_hz, self.trace.level, np.nan, np.nan)
+
+
+def properties(plan: CmDmPlan, record: Record) -> Iterator[WiringProperty]:
+    probe_db = {
+        WiringSweep.COMMON_GAIN: plan.common_probe_loss,
+        WiringSweep.DIFFERENTIAL_GAIN: plan.differential_probe_loss,
+    }
+    for outlet in plan.outlets:
+        for sweep, name, _ in outlet.sweeps:
+            trace = read_sweep(sweep, record.file(name), name)
+            if sweep is WiringSweep.LCL:
+                trace = Trace(trace.frequency_hz, -trace.level - plan.lcl_probe_loss, Unit.DB)
+            elif sweep.is_gain:
+                loop = record.paths[plan.gain_path]
+                trace = antenna_gain(trace, loop, plan.gain_distance, probe_db[sweep])
+            yield WiringProperty(sweep, outlet.name, trace)
+
+
+@dataclass(frozen=True, eq=False)
+class FieldCorrelation:
+    """How the field at one distance follows one curve."""
+
+    what: str
+    unit: str
+    values: Array
+    distance_m: float
+    field: Array
+    r: float | None
+    points: int
+
+
+def field_correlations(
+    field: HouseField, outlets: Sequence[Currents], found: Sequence[WiringProperty]
+) -> list[FieldCorrelation]:
+    """The field's correlation with each current and property, the closest first."""
+    curves = [
+        (mode.on.where, str(Unit.DBUA), mode.own) for currents in outlets for mode in currents.both
+    ]
+    curves += [(f"{each.outlet}, {each.sweep}", each.unit, each.on_the_grid) for each in found]
+    sent = at_full_power(outlets)
+    fields = {at: np.where(sent, level, np.nan) for at, level in field.by_distance.items()}
+    every = (
+        FieldCorrelation(what, unit, values, distance_m, level, *correlation(values, level))
+        for what, unit, values in curves
+        for distance_m, level in fields.items()
+    )
+    return sorted(every, key=lambda each: -abs(each.r or 0.0))

@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 
 from wirefield.core.config import Decibels, Distance, RelativePath, Section
 from wirefield.procedures.engine.plan import Plan
-from wirefield.procedures.methods.cm_dm.field import field_from
-from wirefield.procedures.methods.cm_dm.sweeps import Sweep, read_sweep
+from wirefield.procedures.methods.cm_dm.attachments import WiringSweep, field_from, read_sweep
 
 FIELD = "field dataset"
 
@@ -28,9 +27,9 @@ class Outlet(Section):
     """Touchstone: S21 from the differential mode to that loop."""
 
     @property
-    def sweeps(self) -> Iterator[tuple[Sweep, str, Path]]:
+    def sweeps(self) -> Iterator[tuple[WiringSweep, str, Path]]:
         """Each file, with its name in the dataset."""
-        for sweep in Sweep:
+        for sweep in WiringSweep:
             if path := getattr(self, sweep.name.lower()):
                 yield sweep, f"{sweep} at {self.name}", path
 

@@ -1,27 +1,34 @@
-"""The report on a house's currents."""
+"""The report on a house's currents, its wiring, and how its field follows them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from wirefield.core.figures import Figure, Role
+from wirefield.analysis.ambient import CLEAR_DB
+from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
-from wirefield.procedures.common.held_scans import (
-    CLEAR_DB,
-    HF_BAND,
-    SHARED_HOLD,
-    curve,
-    grid,
-    overview,
-    plot,
-)
+from wirefield.procedures.common.held_scans import HF_BAND, SHARED_HOLD, grid, overview
+from wirefield.procedures.common.scan_reports import curve, plot, scan_curve
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.cm_dm import wiring
-from wirefield.procedures.methods.cm_dm.currents import Currents, at_the_modems, quantile
-from wirefield.procedures.methods.cm_dm.field import HouseField, field_from
+from wirefield.procedures.engine.results import build_result
+from wirefield.procedures.methods.cm_dm.attachments import (
+    HouseField,
+    WiringSweep,
+    field_from,
+)
+from wirefield.procedures.methods.cm_dm.currents import (
+    Currents,
+    FieldCorrelation,
+    WiringProperty,
+    at_the_modems,
+    field_correlations,
+    properties,
+    quantile,
+)
 from wirefield.procedures.methods.cm_dm.plan import FIELD, CmDmPlan
 
 _CONVENTIONS = (
@@ -38,21 +45,23 @@ _GAIN = (
     "far-field form of E = √(30·P·G)/d, so inside λ/2π it is an equivalent gain."
 )
 
+ASSUMED_DB = 16.0
+"""The LCL that Japan's rules assume of a house, and so its DM − CM."""
+
 
 def result(plan: CmDmPlan, record: Record) -> Result:
     outlets = [Currents.at(record, outlet) for outlet in plan.outlets]
-    found = list(wiring.properties(plan, record))
+    found = list(properties(plan, record))
     currents = [current for each in outlets for current in each.both]
-    emissions = (each.on.highest(record, each.ambient, each.where) for each in currents)
-    scans = [(each.on, each.where) for each in currents]
-    coverage, gaps = overview([*scans, *((e.ambient, f"ambient, {e.where}") for e in currents)])
+    emissions = (current.highest(record) for current in currents)
+    coverage, gaps = overview([*(mode.on for mode in currents), *(mode.off for mode in currents)])
     has_gain = any(each.sweep.is_gain for each in found)
     today = record.dataset.header.started_at.date()
-    own = Result(
+    own = build_result(
+        None,
         title="Common- and differential-mode currents in a house",
         method="CRC method, Report ITU-R SM.2157 §A6.3; Report ITU-R SM.2269 §4",
-        verdict=None,
-        findings=(*_findings(outlets, record.limit), *wiring.findings(found)),
+        findings=(*_findings(outlets, record.limit), *_wiring_findings(found)),
         facts=(
             ("Modems", plan.modem or "not named"),
             ("Outlets", ", ".join(each.name for each in plan.outlets)),
@@ -60,25 +69,29 @@ def result(plan: CmDmPlan, record: Record) -> Result:
             ("Guide", record.limit.title),
         ),
         values=dict(_values(outlets)),
-        emissions=tuple(sorted(filter(None, emissions), key=lambda each: -each.level)),
+        emissions=sorted(filter(None, emissions), key=lambda each: -each.level),
         coverage=coverage,
         gaps=gaps,
-        figures=(*_figures(outlets, record.limit), *wiring.figures(found)),
-        tables=(_ratio_table(outlets), _common_table(outlets, record.limit), *wiring.tables(found)),
+        figures=(*_figures(outlets, record.limit), *_wiring_figures(found)),
+        tables=(
+            _ratio_table(outlets),
+            _common_table(outlets, record.limit),
+            *_wiring_tables(found),
+        ),
         deviations=record.paths[plan.gain_path].deviations(today) if has_gain else (),
         conventions=(*_CONVENTIONS, *[_GAIN] * has_gain),
     )
     if not plan.field:
         return own
     field = field_from(record.file(FIELD), FIELD, plan.modem)
-    return _with_field(own, field, wiring.likenesses(field, outlets, found))
+    return _with_field(own, field, field_correlations(field, outlets, found))
 
 
-def _with_field(own: Result, field: HouseField, every: Sequence[wiring.Likeness]) -> Result:
+def _with_field(own: Result, field: HouseField, every: Sequence[FieldCorrelation]) -> Result:
     closest, figures, values = every[0], [], {}
     finding = "Too little of the field is clear of the ambient to correlate with."
     if closest.r is not None:
-        figures, values = [wiring.likeness_figure(closest)], {"closest_correlation": closest.r}
+        figures, values = [_correlation_figure(closest)], {"closest_correlation": closest.r}
         finding = (
             f"The field of {field.modem} at {closest.distance_m:g} m follows '{closest.what}' "
             f"most closely: r = {closest.r:.2f}."
@@ -88,7 +101,7 @@ def _with_field(own: Result, field: HouseField, every: Sequence[wiring.Likeness]
         findings=(*own.findings, finding),
         values={**own.values, **values},
         figures=(*own.figures, *figures),
-        tables=(*own.tables, wiring.likeness_table(every)),
+        tables=(*own.tables, _correlation_table(every)),
         deviations=(*own.deviations, *field.deviations),
     )
 
@@ -127,7 +140,7 @@ def _values(outlets: Sequence[Currents]) -> Iterator[tuple[str, float]]:
 
 
 def _findings(outlets: Sequence[Currents], limit: Limit) -> Iterator[str]:
-    assumed = f"Japan's rules assume {wiring.ASSUMED_DB:g} dB"
+    assumed = f"Japan's rules assume {ASSUMED_DB:g} dB"
     median, is_least = _typical_ratio(outlets)
     if median is None:
         yield "At the modems' outlets no DM − CM could be told from the ambient."
@@ -189,15 +202,100 @@ def _figures(outlets: Sequence[Currents], limit: Limit) -> Iterator[Figure]:
         curve(f"Guide, {detector}", frequency_hz, limit.level(frequency_hz, detector), Role.LIMIT)
         for detector in limit.detectors
     ]
-    common = [each.common.on.series(each.outlet.name) for each in outlets]
+    common = [scan_curve(each.outlet.name, each.common.on) for each in outlets]
     yield from plot("Common mode at every outlet", unit, [*common, *guides], "Ambient included.")
     ratios = [curve(each.outlet.name, frequency_hz, each.ratio_db) for each in outlets]
-    yield from plot("DM − CM", "dB", [*ratios, wiring.assumed("Assumed in Japan's rules")])
+    yield from plot("DM − CM", "dB", [*ratios, _assumed("Assumed in Japan's rules")])
     for each in outlets:
         series = [
-            each.differential.ambient.series("Ambient, differential", Role.AMBIENT),
-            each.common.ambient.series("Ambient, common", Role.AMBIENT),
-            each.differential.on.series("Differential mode"),
-            each.common.on.series("Common mode"),
+            scan_curve("Ambient, differential", each.differential.off, Role.AMBIENT),
+            scan_curve("Ambient, common", each.common.off, Role.AMBIENT),
+            scan_curve("Differential mode", each.differential.on),
+            scan_curve("Common mode", each.common.on),
         ]
         yield from plot(f"On against off: {each.outlet.name}", unit, series)
+
+
+def _assumed(label: str) -> Series:
+    ends_hz = np.array([HF_BAND.start_hz, HF_BAND.stop_hz])
+    return curve(label, ends_hz, np.full(2, ASSUMED_DB), Role.LIMIT)
+
+
+def _wiring_findings(found: Sequence[WiringProperty]) -> Iterator[str]:
+    for sweep in (WiringSweep.LCL, WiringSweep.COMMON_GAIN, WiringSweep.DIFFERENTIAL_GAIN):
+        points = [
+            (level, frequency_hz, each)
+            for each in found
+            if each.sweep is sweep
+            for frequency_hz, level in zip(each.trace.frequency_hz, each.trace.level, strict=True)
+            if np.isfinite(level)
+        ]
+        if points:
+            word, pick = ("least", min) if sweep is WiringSweep.LCL else ("highest", max)
+            level, frequency_hz, each = pick(points, key=lambda point: point[0])
+            at = f"{format_frequency(frequency_hz)} ({each.outlet})"
+            yield f"The {word} {sweep} is {level:.1f} {each.unit}, at {at}."
+
+
+def _wiring_tables(found: Sequence[WiringProperty]) -> Iterator[Table]:
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (
+            each.outlet,
+            f"{each.sweep}, {each.unit}",
+            str(each.trace.band),
+            *(quantile(each.trace.level, share) for share in (0, 0.5, 1)),
+        )
+        for each in found
+    )
+    if rows:
+        columns = ("Outlet", "Quantity", "Band", "Least, dB", "Median, dB", "Most, dB")
+        yield Table("The wiring, from the network analyser", columns, rows)
+
+
+def _wiring_figures(found: Sequence[WiringProperty]) -> Iterator[Figure]:
+    def curves(*sweeps: WiringSweep) -> list[Series]:
+        return [
+            curve(f"{each.outlet}, {each.sweep}", each.trace.frequency_hz, each.trace.level)
+            for each in found
+            if each.sweep in sweeps
+        ]
+
+    lcl = [*curves(WiringSweep.LCL), _assumed("Assumed in Japan's rules")]
+    yield from plot("Longitudinal conversion loss", "LCL, dB", lcl)
+    yield from plot("Common-mode impedance", "dBΩ", curves(WiringSweep.IMPEDANCE))
+    gains = curves(WiringSweep.COMMON_GAIN, WiringSweep.DIFFERENTIAL_GAIN)
+    yield from plot("The house as an antenna", "Gain, dBi", gains)
+
+
+def _correlation_table(every: Sequence[FieldCorrelation]) -> Table:
+    rows = tuple(
+        (
+            each.what,
+            f"{each.distance_m:g} m",
+            each.points,
+            None if each.r is None else round(each.r, 2),
+        )
+        for each in every
+    )
+    caption = (
+        "Pearson's r over frequency, in decibels, where both are clear of their ambient. The "
+        "modems' notches are left out, since they would make any current look like the field."
+    )
+    return Table("Correlation with the field", ("Curve", "Field at", "Points", "r"), rows, caption)
+
+
+def _correlation_figure(closest: FieldCorrelation) -> Figure:
+    shared = np.isfinite(closest.values + closest.field)
+    x, y = closest.values[shared], closest.field[shared]
+    ends = np.array([x.min(), x.max()])
+    slope, intercept = np.polyfit(x, y, 1)
+    return Figure(
+        title=f"The field at {closest.distance_m:g} m against what it follows most closely",
+        x_label=f"{closest.what}, {closest.unit}",
+        y_label=str(Unit.DBUV_M),
+        scale=Scale.LINEAR,
+        series=(
+            Series("Each 50 kHz", x, y, Role.POINTS),
+            Series(f"{slope:.2f} dB per dB", ends, slope * ends + intercept, Role.FIT),
+        ),
+    )

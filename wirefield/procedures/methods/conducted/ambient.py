@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wirefield.analysis.bursts import noise_peak_db
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.analysis.thresholds import QUIET_DB
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Network, Setup
 from wirefield.procedures.common.decision import DecidedStation
-from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Ambient, Station, labels
@@ -26,7 +26,7 @@ _DWELL_S = 3e-3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PortStation(DecidedStation):
-    quiet: StateScan | None = None
+    quiet: CorrectedScan | None = None
     """The ambient check, if it was passed."""
 
     def earlier_ambient(self, frequency_hz: float) -> tuple[float, float] | None:
@@ -46,7 +46,9 @@ def check(run: Run, stations: Sequence[PortStation]) -> Sequence[Station]:
         return stations
     band = _band(stations)
     readings = run.scan(_LABEL, _switched_off(stations), band, dwell_s=_DWELL_S)
-    return _as_needed(stations, StateScan.of(run, readings, "", band, stations[0].limit.unit))
+    return _as_needed(
+        stations, CorrectedScan.joined(run, readings, "", band, stations[0].limit.unit)
+    )
 
 
 def recall(record: Record, stations: Sequence[PortStation]) -> Sequence[Station]:
@@ -56,12 +58,12 @@ def recall(record: Record, stations: Sequence[PortStation]) -> Sequence[Station]
     return _as_needed(stations, scan(record, stations))
 
 
-def scan(record: Record, stations: Sequence[Station]) -> StateScan:
+def scan(record: Record, stations: Sequence[Station]) -> CorrectedScan:
     readings = _readings(record, _LABEL, stations)
-    return StateScan.of(record, readings, "", _band(stations), stations[0].limit.unit)
+    return CorrectedScan.joined(record, readings, "", _band(stations), stations[0].limit.unit)
 
 
-def _as_needed(stations: Sequence[PortStation], ambient: StateScan) -> Sequence[Station]:
+def _as_needed(stations: Sequence[PortStation], ambient: CorrectedScan) -> Sequence[Station]:
     loud = (
         each.band.holds(ambient.frequency_hz)
         & (ambient.level > each.limit_at(ambient.frequency_hz) - QUIET_DB)

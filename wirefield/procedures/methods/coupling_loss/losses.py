@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.analysis.apparatus import Apparatus
-from wirefield.analysis.decibels import mean_power_db
+from wirefield.analysis.decibels import mean_power_db, subtract_ambient_db
 from wirefield.analysis.dipole import dipole_power_dbm
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
@@ -18,18 +19,18 @@ from wirefield.core.results import Status
 from wirefield.core.setups import Position
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
-from wirefield.procedures.common.held_scans import CLEAR_DB
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
 
 CHECK, AMBIENT, RECEIVED = "direct check", "ambient", "received"
 BANDWIDTH_HZ = 10e3
 CHECK_TOLERANCE_DB = 1.0
+"""A choice: about the level accuracy of a generator and an analyser together."""
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
-    """What is not known is NaN. At a masked place the loss is at least `loss_db`."""
+class PlaceLoss:
+    """The loss to one place; NaN where not known. If masked, it is at least `loss_db`."""
 
     name: str
     doubt: Status | None
@@ -58,28 +59,29 @@ def injected_dbm(plan: CouplingLossPlan, apparatus: Apparatus) -> Array:
     return plan.level.value - lead_db - plan.matching_loss
 
 
-def place_at(plan: CouplingLossPlan, record: Record, position: Position) -> Place:
+def place_at(plan: CouplingLossPlan, record: Record, position: Position) -> PlaceLoss:
+    """The loss to one place: the injected power less that received, without the ambient's."""
     name = position.name
     carriers = list(record.readings(RECEIVED, position=position))
     scans = list(record.readings(AMBIENT, position=position))
     if len(carriers) < len(plan.carriers_hz) or not scans:
-        return Place(name, Status.SKIPPED)
+        return PlaceLoss(name, Status.SKIPPED)
     if any(map(record.overloaded, carriers)):
-        return Place(name, Status.OVERLOADED)
+        return PlaceLoss(name, Status.OVERLOADED)
     field = Trace.joined([record.corrected(each) for each in carriers])
     ambient = Trace.joined([record.corrected(each) for each in scans])
     total = dipole_power_dbm(field)
     noise = np.interp(field.frequency_hz, ambient.frequency_hz, dipole_power_dbm(ambient))
     if np.isnan(total + noise).any():
-        return Place(name, Status.UNCALIBRATED)
+        return PlaceLoss(name, Status.UNCALIBRATED)
 
     injected = injected_dbm(plan, record)
     rise_db = mean_power_db(total) - mean_power_db(noise)
     loss_db = -mean_power_db(total - injected)
     if rise_db < CLEAR_DB:
-        return Place(name, Status.MASKED, loss_db, mean_power_db(total), rise_db)
+        return PlaceLoss(name, Status.MASKED, loss_db, mean_power_db(total), rise_db)
     # A peak reading of noise overstates its power, so only an RMS one is taken out.
     is_power = all(each.settings.detector is Detector.RMS for each in (*scans, *carriers))
-    own_db = 10 * math.log10(1 - 10 ** (-rise_db / 10)) if is_power else 0.0
+    own_db = subtract_ambient_db(rise_db) if is_power else 0.0
     received_dbm = mean_power_db(total) + own_db
-    return Place(name, None, loss_db - own_db, received_dbm, rise_db, injected - total)
+    return PlaceLoss(name, None, loss_db - own_db, received_dbm, rise_db, injected - total)

@@ -7,18 +7,19 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.analysis.decibels import mean_power_db
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Gap, Result, Status, Table
-from wirefield.procedures.common.held_scans import CLEAR_DB
+from wirefield.procedures.engine.results import build_result
 from wirefield.procedures.methods.coupling_loss.losses import (
     CHECK_TOLERANCE_DB,
-    Place,
+    PlaceLoss,
 )
 from wirefield.procedures.methods.coupling_loss.plan import CouplingLossPlan
 
-Groups: TypeAlias = Mapping[str, Sequence[Place]]
+Groups: TypeAlias = Mapping[str, Sequence[PlaceLoss]]
 
 _PUBLISHED = (
     "Report ITU-R SM.2269 found, at 195.5 MHz: same room 48, next room 44, one floor up 54, two "
@@ -41,10 +42,10 @@ def result(plan: CouplingLossPlan, groups: Groups, injected_dbm: float, error_db
     losses = _losses(places)
     checked = abs(error_db) <= CHECK_TOLERANCE_DB
     failure = () if checked else (_failed_check(error_db),)
-    return Result(
+    return build_result(
+        None,
         title="Coupling loss from an outlet to an antenna",
         method="Report ITU-R SM.2269, §2",
-        verdict=None,
         findings=(*failure, *_findings(groups, places)),
         facts=(
             ("Channel", _channel(plan)),
@@ -63,7 +64,7 @@ def result(plan: CouplingLossPlan, groups: Groups, injected_dbm: float, error_db
     )
 
 
-def _losses(places: Sequence[Place]) -> list[float]:
+def _losses(places: Sequence[PlaceLoss]) -> list[float]:
     return [each.loss_db for each in places if not each.doubt]
 
 
@@ -82,7 +83,7 @@ def _failed_check(error_db: float) -> str:
     return f"The direct check {how}: the losses are unconfirmed, and no study will take them."
 
 
-def _findings(groups: Groups, places: Sequence[Place]) -> Iterator[str]:
+def _findings(groups: Groups, places: Sequence[PlaceLoss]) -> Iterator[str]:
     if not (losses := _losses(places)):
         yield "No place gave a loss."
     else:
@@ -116,7 +117,7 @@ def _values(
             yield f"coupling_loss_deviation_db{suffix}", statistics.stdev(own)
 
 
-def _group_table(groups: Groups, places: Sequence[Place]) -> Table:
+def _group_table(groups: Groups, places: Sequence[PlaceLoss]) -> Table:
     rows = tuple(
         (
             name,
@@ -133,7 +134,7 @@ def _group_table(groups: Groups, places: Sequence[Place]) -> Table:
     return Table("Coupling loss by group", columns, rows, _PUBLISHED)
 
 
-def _place_table(places: Sequence[Place]) -> Table:
+def _place_table(places: Sequence[PlaceLoss]) -> Table:
     rows = tuple(
         (
             each.name,

@@ -9,18 +9,19 @@ from wirefield.core.prompts import Question
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.setups import Network, Setup
+from wirefield.procedures.common import crc_house
+from wirefield.procedures.common.crc_house import HEIGHT_M, CrcFieldPlan, FieldRange
 from wirefield.procedures.common.held_scans import STEP_HZ, held_scan
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.crc_field import campaign, house, reporting
-from wirefield.procedures.methods.crc_field.plan import HEIGHT_M, CrcFieldPlan, Range
+from wirefield.procedures.methods.crc_field import campaign, reporting
 
 _WHOSE_MODEMS = Question(
-    house.NEIGHBOUR_TOPIC,
+    crc_house.NEIGHBOUR_TOPIC,
     "The ambient has the notches of power-line modems. If one of this house's is still plugged "
     "in, unplug it and repeat. Otherwise, what is it?",
-    choices=(house.NEIGHBOUR, house.NOT_MODEMS),
+    choices=(crc_house.NEIGHBOUR, crc_house.NOT_MODEMS),
 )
 
 
@@ -34,17 +35,17 @@ def acquire(plan: CrcFieldPlan, run: Run) -> None:
     for span, path in paths.items():
         for position in positions:
             setup = Setup(path, position, HEIGHT_M)
-            ambient = _scan(run, house.AMBIENT, setup.but(network=Network.OFF), span)
-            if not asked and house.shows_modems(house.field_of(run, ambient, span)):
+            ambient = _scan(run, crc_house.AMBIENT, setup.but(network=Network.OFF), span)
+            if not asked and crc_house.shows_modems(crc_house.field_of(run, ambient, span)):
                 run.ask(_WHOSE_MODEMS)
                 asked = True
             for modem, state in product(plan.modems, plan.states):
-                _scan(run, house.FIELD, setup.but(equipment=modem, network=state), span)
+                _scan(run, crc_house.FIELD, setup.but(equipment=modem, network=state), span)
         positions = positions[::-1]
 
 
-def _path(run: Run, span: Range) -> str:
-    """Below 30 MHz, one with a filter is preferred."""
+def _path(run: Run, span: FieldRange) -> str:
+    """The signal path for a range. Below 30 MHz, one with a filter is preferred."""
     needed = Band(max(span.band.start_hz, STEP_HZ), span.band.stop_hz)
     filtered = (
         name
@@ -56,13 +57,13 @@ def _path(run: Run, span: Range) -> str:
     return preferred or run.path_for(needed, span.antennas)
 
 
-def _scan(run: Run, label: str, setup: Setup, span: Range) -> list[list[Reading]]:
+def _scan(run: Run, label: str, setup: Setup, span: FieldRange) -> list[list[Reading]]:
     scan = held_scan(span.band, span.bandwidth_hz, Detector.PEAK)
     return [run.take(label, setup.but(orientation=each), scan) for each in span.orientations]
 
 
 def assess(plan: CrcFieldPlan, record: Record) -> Result:
-    return reporting.result(house.House(plan, record))
+    return reporting.result(crc_house.SurveyedHouse(plan, record))
 
 
 PROCEDURE = Procedure(

@@ -13,16 +13,18 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.units import Array, Mask, Unit
-from wirefield.procedures.common.held_scans import curve, grid, plot, shade
+from wirefield.procedures.common.crc_house import CrcFieldPlan, FieldRange, Reception, SurveyedHouse
+from wirefield.procedures.common.held_scans import grid
+from wirefield.procedures.common.scan_reports import curve, plot, shade
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.crc_field.house import House, Reception
-from wirefield.procedures.methods.crc_field.plan import CrcFieldPlan, Range
+from wirefield.procedures.engine.results import build_result
 from wirefield.procedures.methods.crc_field.reporting import CONVENTIONS, METHOD
 
 _Z_95 = 1.96
 _FEW_HOUSES = 5
 _MOST_CURVES = 10
 _LEAST_COVERAGE = 0.95
+"""Of a house's scans, for it to count. A choice: a loop's table may start late."""
 
 _CONVENTIONS = (
     "At each distance a house counts once, with the higher of its front and its back.",
@@ -43,10 +45,10 @@ def linear_statistics(levels: Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class HouseGroup:
     """One pair of modems in one state, at one distance."""
 
-    span: Range
+    span: FieldRange
     modem: str
     state: Network
     distance_m: float
@@ -62,7 +64,7 @@ class Group:
         own = self.houses.values()
         return (
             np.array([[each.field.level for each in sides] for sides in own]),
-            np.array([[each.field.clear_of(each.ambient) for each in sides] for sides in own]),
+            np.array([[each.scans.clear for each in sides] for sides in own]),
         )
 
     @property
@@ -100,7 +102,8 @@ class Group:
 def combine(members: Sequence[tuple[CrcFieldPlan, Record, Result]]) -> Result:
     names = _names([(plan, record) for plan, record, _ in members])
     houses = {
-        name: House(plan, record) for name, (plan, record, _) in zip(names, members, strict=True)
+        name: SurveyedHouse(plan, record)
+        for name, (plan, record, _) in zip(names, members, strict=True)
     }
     included = {name: house for name, house in houses.items() if not house.exclusion}
     exclusions = [(name, "all", each.exclusion) for name, each in houses.items() if each.exclusion]
@@ -118,18 +121,18 @@ def combine(members: Sequence[tuple[CrcFieldPlan, Record, Result]]) -> Result:
     if exclusions:
         columns = ("House", "Left out of", "Reason")
         tables.insert(1, Table("Exclusions", columns, tuple(exclusions)))
-    return Result(
+    return build_result(
+        None,
         title=f"Field of power-line modems round {len(houses)} houses",
         method=METHOD,
-        verdict=None,
-        findings=tuple(_findings(groups, houses)),
+        findings=_findings(groups, houses),
         facts=(("Houses", f"{len(included)} in the statistics, of {len(houses)}"),),
         values=dict(_values(groups)),
-        emissions=tuple(sorted(emissions, key=lambda each: -each.level)),
+        emissions=sorted(emissions, key=lambda each: -each.level),
         coverage=float(np.mean([results[name].coverage for name in included])),
         gaps=tuple(replace(e, where=f"{n}: {e.where}") for n in included for e in results[n].gaps),
-        figures=tuple(_figures(groups, list(included))),
-        tables=tuple(tables),
+        figures=_figures(groups, list(included)),
+        tables=tables,
         conventions=(*_CONVENTIONS, *CONVENTIONS),
     )
 
@@ -151,7 +154,9 @@ def _names(members: Sequence[tuple[CrcFieldPlan, Record]]) -> list[str]:
     return names
 
 
-def _groups(houses: Mapping[str, House], exclusions: list[tuple[str, str, str]]) -> list[Group]:
+def _groups(
+    houses: Mapping[str, SurveyedHouse], exclusions: list[tuple[str, str, str]]
+) -> list[HouseGroup]:
     """Adds to `exclusions` each house that a group must do without."""
     _require_held_alike(houses)
     wanted = dict.fromkeys(
@@ -166,15 +171,15 @@ def _groups(houses: Mapping[str, House], exclusions: list[tuple[str, str, str]])
     for key in wanted:
         planned = {name: sides for name, house in houses.items() if (sides := house.at(*key))}
         lacking = {name: gap for name, sides in planned.items() if (gap := _lacking(sides))}
-        group = Group(*key, {name: planned[name] for name in planned if name not in lacking})
+        group = HouseGroup(*key, {name: planned[name] for name in planned if name not in lacking})
         exclusions += [(name, str(group), why) for name, why in lacking.items()]
         if group.houses:
             groups.append(group)
     return groups
 
 
-def _require_held_alike(houses: Mapping[str, House]) -> None:
-    first: dict[str, tuple[str, Range]] = {}
+def _require_held_alike(houses: Mapping[str, SurveyedHouse]) -> None:
+    first: dict[str, tuple[str, FieldRange]] = {}
     for name, house in houses.items():
         for span in house.plan.ranges:
             other, others = first.setdefault(str(span), (name, span))
@@ -187,17 +192,17 @@ def _require_held_alike(houses: Mapping[str, House]) -> None:
 
 
 def _lacking(sides: Sequence[Reception]) -> str:
-    """Without its ambient, a field cannot be told from a neighbour's or a broadcaster's."""
+    """Why these scans cannot count, if they cannot. A field needs its ambient too."""
     reasons = []
     for each in sides:
         if each.field.coverage < _LEAST_COVERAGE:
-            reasons.append(f"{each.place}: {each.field.gaps('')[-1].status}")
+            reasons.append(f"{each.place}: {each.field.gaps[-1].status}")
         elif each.ambient.coverage < _LEAST_COVERAGE:
-            reasons.append(f"{each.place}, ambient: {each.ambient.gaps('')[-1].status}")
+            reasons.append(f"{each.place}, ambient: {each.ambient.gaps[-1].status}")
     return "; ".join(reasons)
 
 
-def _findings(groups: Sequence[Group], houses: Mapping[str, House]) -> Iterator[str]:
+def _findings(groups: Sequence[HouseGroup], houses: Mapping[str, SurveyedHouse]) -> Iterator[str]:
     for group in (each for each in groups if each.state is Network.TRANSFER):
         count = f"{len(group.houses)} house{'s' * (len(group.houses) > 1)}"
         maximum, bound = group.top(group.maximum), group.top(linear_statistics(group.levels)[1])
@@ -213,7 +218,7 @@ def _findings(groups: Sequence[Group], houses: Mapping[str, House]) -> Iterator[
         yield f"With fewer than {_FEW_HOUSES} houses the deviation, and so the bound, is rough."
 
 
-def _values(groups: Sequence[Group]) -> Iterator[tuple[str, float]]:
+def _values(groups: Sequence[HouseGroup]) -> Iterator[tuple[str, float]]:
     for group in groups:
         curves = {"maximum": group.maximum, "bound": linear_statistics(group.levels)[1]}
         for name, level in curves.items():
@@ -221,7 +226,7 @@ def _values(groups: Sequence[Group]) -> Iterator[tuple[str, float]]:
                 yield f"{name}_dbuv_m/{group}", top[0]
 
 
-def _statistics_table(groups: Sequence[Group]) -> Table:
+def _statistics_table(groups: Sequence[HouseGroup]) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for group in groups:
         tops = (group.top(each) for each in (group.maximum, linear_statistics(group.levels)[1]))
@@ -233,7 +238,7 @@ def _statistics_table(groups: Sequence[Group]) -> Table:
     return Table("Statistics over the houses", columns, tuple(rows), "The highest of each curve.")
 
 
-def _house_table(houses: Mapping[str, House], results: Mapping[str, Result]) -> Table:
+def _house_table(houses: Mapping[str, SurveyedHouse], results: Mapping[str, Result]) -> Table:
     rows = tuple(
         (
             name,
@@ -249,7 +254,7 @@ def _house_table(houses: Mapping[str, House], results: Mapping[str, Result]) -> 
     return Table("Houses", columns, rows)
 
 
-def _figures(groups: Sequence[Group], names: Sequence[str]) -> Iterator[Figure]:
+def _figures(groups: Sequence[HouseGroup], names: Sequence[str]) -> Iterator[Figure]:
     for span in dict.fromkeys(each.span for each in groups):
         at = np.arange(len(names), dtype=np.float64)
         series = (
@@ -274,7 +279,7 @@ def _figures(groups: Sequence[Group], names: Sequence[str]) -> Iterator[Figure]:
         yield from _group_figures(group)
 
 
-def _group_figures(group: Group) -> Iterator[Figure]:
+def _group_figures(group: HouseGroup) -> Iterator[Figure]:
     frequency_hz, unit = grid(group.span.band), str(Unit.DBUV_M)
     mean, bound = linear_statistics(group.levels)
     curves = {"Maximum": group.maximum, "95 % bound": bound, "Mean": mean}

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.core.figures import Figure, Role
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
@@ -11,9 +12,16 @@ from wirefield.core.results import Cell, Emission, Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.units import Unit
 from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
-from wirefield.procedures.common.held_scans import CLEAR_DB, HF_BAND, SHARED_HOLD, overview, plot
-from wirefield.procedures.methods.crc_field.house import House, Reception, place_name
-from wirefield.procedures.methods.crc_field.plan import HEIGHT_M, CrcFieldPlan
+from wirefield.procedures.common.crc_house import (
+    HEIGHT_M,
+    CrcFieldPlan,
+    Reception,
+    SurveyedHouse,
+    place_name,
+)
+from wirefield.procedures.common.held_scans import HF_BAND, HOLD_S, SHARED_HOLD, overview
+from wirefield.procedures.common.scan_reports import plot, scan_curve
+from wirefield.procedures.engine.results import build_result
 
 METHOD = "CRC method, Report ITU-R SM.2157 §A6.2"
 
@@ -32,30 +40,29 @@ CONVENTIONS = (
 )
 
 
-def result(house: House) -> Result:
-    highest = {e: e.field.highest(house.record, e.ambient, e.where) for e in house.receptions}
+def result(house: SurveyedHouse) -> Result:
+    highest = {reception: reception.scans.highest(house.record) for reception in house.receptions}
     emissions = sorted(filter(None, highest.values()), key=lambda each: -each.level)
-    scans = [(each.field, each.where) for each in house.receptions]
-    scans += [(held, f"ambient, {place_name(at)}") for (_, at), held in house.ambients.items()]
+    scans = [*(reception.field for reception in house.receptions), *house.ambients.values()]
     coverage, gaps = overview(scans)
-    return Result(
+    return build_result(
+        None,
         title="Field of power-line modems round a house",
         method=METHOD,
-        verdict=None,
-        findings=tuple(_findings(house, highest)),
-        facts=tuple(_facts(house.plan)),
+        findings=_findings(house, highest),
+        facts=_facts(house.plan),
         values={"highest_dbuv_m": emissions[0].level} if emissions else {},
-        emissions=tuple(emissions),
+        emissions=emissions,
         coverage=coverage,
         gaps=gaps,
-        figures=tuple(_figures(house)),
+        figures=_figures(house),
         tables=(_table(highest),),
-        deviations=tuple(_deviations(house)),
+        deviations=_deviations(house),
         conventions=CONVENTIONS,
     )
 
 
-def _findings(house: House, highest: Mapping[Reception, Emission | None]) -> Iterator[str]:
+def _findings(house: SurveyedHouse, highest: Mapping[Reception, Emission | None]) -> Iterator[str]:
     for modem in house.plan.modems:
         own = [each for each in house.receptions if each.modem == modem]
         if found := [(e, emission) for e in own if (emission := highest[e])]:
@@ -81,10 +88,10 @@ def _facts(plan: CrcFieldPlan) -> Iterator[tuple[str, str]]:
     yield "Modems", ", ".join(plan.modems)
     for span in plan.ranges:
         held = f"{HEIGHT_M:g} m high, {', '.join(span.orientations)}"
-        yield str(span), f"peak in {format_frequency(span.bandwidth_hz)}, held 10 s; {held}"
+        yield str(span), f"peak in {format_frequency(span.bandwidth_hz)}, held {HOLD_S:g} s; {held}"
 
 
-def _deviations(house: House) -> Iterator[str]:
+def _deviations(house: SurveyedHouse) -> Iterator[str]:
     plan = house.plan
     wanted = {
         "its type": plan.house_type,
@@ -111,8 +118,8 @@ def _table(highest: Mapping[Reception, Emission | None]) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for each, emission in highest.items():
         both = each.field.known & each.ambient.known
-        rise_db = (each.field.level - each.field.background(each.ambient))[both]
-        clear = each.field.clear_of(each.ambient)[both]
+        rise_db = each.scans.rise_db[both]
+        clear = each.scans.clear[both]
         rows.append(
             (
                 each.modem,
@@ -129,15 +136,15 @@ def _table(highest: Mapping[Reception, Emission | None]) -> Table:
     return Table("Every scan", ("Modems", "State", "Place", "Band", *found), tuple(rows))
 
 
-def _figures(house: House) -> Iterator[Figure]:
+def _figures(house: SurveyedHouse) -> Iterator[Figure]:
     for (span, position), ambient in house.ambients.items():
         here = [each for each in house.receptions if each.ambient is ambient]
         series = [
-            each.field.series(each.modem + (", idle" if each.state is Network.IDLE else ""))
+            scan_curve(each.modem + (", idle" if each.state is Network.IDLE else ""), each.field)
             for each in here
         ]
         yield from plot(
             f"On against off: {place_name(position)}, {span}",
             str(Unit.DBUV_M),
-            [ambient.series("Ambient", Role.AMBIENT), *series],
+            [scan_curve("Ambient", ambient, Role.AMBIENT), *series],
         )

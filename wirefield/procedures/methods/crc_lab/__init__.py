@@ -14,7 +14,7 @@ from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.crc_lab import modems, reporting
-from wirefield.procedures.methods.crc_lab.plan import CrcLabPlan, Range, ranges
+from wirefield.procedures.methods.crc_lab.plan import CouplerRange, CrcLabPlan, ranges
 
 _SPAN_HZ = 10e6
 _COMPARED_POINTS = 11
@@ -38,7 +38,7 @@ def acquire(plan: CrcLabPlan, run: Run) -> None:
         parts.reverse()
 
 
-def _scan(plan: CrcLabPlan, run: Run, part: Range, setup: Setup) -> None:
+def _scan(plan: CrcLabPlan, run: Run, part: CouplerRange, setup: Setup) -> None:
     for span in _spans(part.band):
         run.take(modems.SCAN, setup, Scan(span, part.bandwidth_hz, dwell_s=plan.burst_period))
 
@@ -49,7 +49,7 @@ def _spans(band: Band) -> Iterator[Band]:
             yield span
 
 
-def _compare_detectors(plan: CrcLabPlan, run: Run, part: Range, setup: Setup) -> None:
+def _compare_detectors(plan: CrcLabPlan, run: Run, part: CouplerRange, setup: Setup) -> None:
     band, both = plan.compared, (Detector.PEAK, Detector.QUASI_PEAK)
     for frequency_hz in np.linspace(band.start_hz, band.stop_hz, _COMPARED_POINTS).tolist():
         run.take(modems.COMPARISON, setup, Spot(frequency_hz, part.bandwidth_hz, both))
@@ -57,7 +57,7 @@ def _compare_detectors(plan: CrcLabPlan, run: Run, part: Range, setup: Setup) ->
 
 def assess(plan: CrcLabPlan, record: Record) -> Result:
     ambient = modems.scan_of(plan, record, None, Network.OFF)
-    measured = [modems.Modem.of(plan, record, name, ambient) for name in plan.names]
+    measured = [modems.ModemScans.of(plan, record, name, ambient) for name in plan.names]
     return reporting.result(plan, record, ambient, measured)
 
 

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.ambient import (
+    LABORATORY,
+    OnOff,
+)
 from wirefield.analysis.decibels import mean_power_db, to_power
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.setups import Network
 from wirefield.core.units import Array, Unit
-from wirefield.procedures.common.densities import per_hertz
-from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.crc_lab.plan import COUPLER_CORNER_HZ, CrcLabPlan
 
@@ -24,23 +27,25 @@ _MEDIAN_POINTS = 15
 """Wider than a carrier, which is no part of the operating band."""
 
 
-def scan_of(plan: CrcLabPlan, record: Record, name: str | None, state: Network) -> StateScan:
+def scan_of(plan: CrcLabPlan, record: Record, name: str | None, state: Network) -> CorrectedScan:
     where = "no modem" if state is Network.OFF else f"{name or 'modem'}, {state}"
     readings = record.readings(SCAN, equipment=name, network=state)
-    return StateScan.of(record, readings, where, plan.band, Unit.DBM)
+    return CorrectedScan.joined(record, readings, where, plan.band, Unit.DBM)
 
 
 @dataclass(frozen=True, eq=False)
-class Modem:
+class ModemScans:
     name: str
-    transfer: StateScan
-    idle: StateScan
-    ambient: StateScan
+    transfer: CorrectedScan
+    idle: CorrectedScan
+    ambient: CorrectedScan
     operating_band: Band | None
     peak_over_quasi_peak_db: float | None
 
     @classmethod
-    def of(cls, plan: CrcLabPlan, record: Record, name: str | None, ambient: StateScan) -> "Modem":
+    def of(
+        cls, plan: CrcLabPlan, record: Record, name: str | None, ambient: CorrectedScan
+    ) -> "ModemScans":
         transfer = scan_of(plan, record, name, Network.TRANSFER)
         return cls(
             name or "modem",
@@ -52,17 +57,17 @@ class Modem:
         )
 
 
-def power_dbm(scan: StateScan, band: Band | None) -> float | None:
+def power_dbm(scan: CorrectedScan, band: Band | None) -> float | None:
     """The density summed over `band`. `None` if the scan has a hole there."""
     if band is None or any(hole.overlap(band) for hole in _holes(scan)):
         return None
     inside = band.holds(scan.frequency_hz) & np.isfinite(scan.level)
-    power = (to_power(per_hertz(scan)) * scan.width_hz)[inside].sum()
+    power = (to_power(scan.per_hertz) * scan.width_hz)[inside].sum()
     return 10 * math.log10(power) if power else None
 
 
-def _holes(scan: StateScan) -> list[Band]:
-    """Below its corner, the coupler need not be calibrated."""
+def _holes(scan: CorrectedScan) -> list[Band]:
+    """The gaps that matter. Below its corner, the coupler need not be calibrated."""
     return [
         gap.band
         for gap in scan.gaps
@@ -70,7 +75,7 @@ def _holes(scan: StateScan) -> list[Band]:
     ]
 
 
-def _steady(values: Array) -> Array:
+def _running_median(values: Array) -> Array:
     if len(values) < _MEDIAN_POINTS:
         return values
     padded = np.pad(values, _MEDIAN_POINTS // 2, mode="edge")
@@ -78,12 +83,12 @@ def _steady(values: Array) -> Array:
     return np.asarray(np.median(windows, axis=1))
 
 
-def _operating_band(transfer: StateScan, ambient: StateScan, edge_db: float) -> Band | None:
-    """`None` also where a hole in the scans may hide part of it."""
+def _operating_band(transfer: CorrectedScan, ambient: CorrectedScan, edge_db: float) -> Band | None:
+    """The band within `edge_db` of the highest density; `None` if a gap may hide part of it."""
     if _holes(transfer) or _holes(ambient):
         return None
-    clear = _steady(transfer.clear_of(ambient).astype(float)) > 0
-    level = np.nan_to_num(np.where(clear, _steady(per_hertz(transfer)), np.nan), nan=-np.inf)
+    clear = _running_median(OnOff(transfer, ambient, LABORATORY).clear.astype(float)) > 0
+    level = np.nan_to_num(np.where(clear, _running_median(transfer.per_hertz), np.nan), nan=-np.inf)
     if not np.isfinite(level).any():
         return None
     inside_hz = transfer.frequency_hz[level >= level.max() - edge_db]
@@ -91,7 +96,7 @@ def _operating_band(transfer: StateScan, ambient: StateScan, edge_db: float) -> 
 
 
 def _peak_over_quasi_peak(record: Record, name: str | None) -> float | None:
-    """`None` unless the analyser really used both detectors, without overload."""
+    """Peak − QP in decibels; `None` unless both detectors were really used, without overload."""
     means = []
     for detector in (Detector.PEAK, Detector.QUASI_PEAK):
         readings = list(record.readings(COMPARISON, equipment=name, asked=detector))

@@ -58,20 +58,20 @@ class CrcLabPlan(BandPlan):
 
 
 @dataclass(frozen=True)
-class Range:
+class CouplerRange:
     band: Band
     bandwidth_hz: float
     path: str
 
 
-def ranges(plan: CrcLabPlan, apparatus: Apparatus) -> list[Range]:
+def ranges(plan: CrcLabPlan, apparatus: Apparatus) -> list[CouplerRange]:
     """Up to 35 MHz through the coupler alone, and above with the high-pass filter behind it."""
     found = []
     if lower := plan.band.overlap(Band(0.0, FILTERED_FROM_HZ)):
         needed = lower.overlap(Band(COUPLER_CORNER_HZ, FILTERED_FROM_HZ)) or lower
-        found.append(Range(lower, 9e3, _path(apparatus, needed, filtered=False)))
+        found.append(CouplerRange(lower, 9e3, _path(apparatus, needed, filtered=False)))
     if upper := plan.band.overlap(Band(FILTERED_FROM_HZ, np.inf)):
-        found.append(Range(upper, 120e3, _path(apparatus, upper, filtered=True)))
+        found.append(CouplerRange(upper, 120e3, _path(apparatus, upper, filtered=True)))
     return found
 
 

@@ -2,14 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 
+from wirefield.analysis.ambient import (
+    LABORATORY,
+    OnOff,
+)
+from wirefield.analysis.scans import CorrectedScan, coverage_and_gaps
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Shade
 from wirefield.core.results import Cell, Result, Table
-from wirefield.procedures.common.densities import per_hertz
-from wirefield.procedures.common.held_scans import curve, plot
-from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT, StateScan, overview
+from wirefield.procedures.common.scan_reports import (
+    CLEAR_OF_AMBIENT,
+    curve,
+    plot,
+    scan_curve,
+)
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.crc_lab.modems import Modem, power_dbm
+from wirefield.procedures.engine.results import build_result
+from wirefield.procedures.methods.crc_lab.modems import ModemScans, power_dbm
 from wirefield.procedures.methods.crc_lab.plan import (
     FILTERED_FROM_HZ,
     CrcLabPlan,
@@ -30,15 +39,17 @@ _COLUMNS = {
 }
 
 
-def result(plan: CrcLabPlan, record: Record, ambient: StateScan, modems: Sequence[Modem]) -> Result:
+def result(
+    plan: CrcLabPlan, record: Record, ambient: CorrectedScan, modems: Sequence[ModemScans]
+) -> Result:
     figures = {each.name: _figures_of(plan, each) for each in modems}
     scans = [scan for each in modems for scan in (each.transfer, each.idle)]
-    coverage, gaps = overview([ambient, *scans])
-    highest = filter(None, (each.highest(record, ambient) for each in scans))
-    return Result(
+    coverage, gaps = coverage_and_gaps([ambient, *scans])
+    highest = filter(None, (OnOff(scan, ambient, LABORATORY).highest(record) for scan in scans))
+    return build_result(
+        None,
         title="Conducted power of power-line modems",
         method="Report ITU-R SM.2157, §A6.1",
-        verdict=None,
         findings=tuple(_finding(each, figures[each.name]) for each in modems),
         facts=(
             ("Band", str(plan.band)),
@@ -53,12 +64,12 @@ def result(plan: CrcLabPlan, record: Record, ambient: StateScan, modems: Sequenc
             for name, own in figures.items()
             for key, value in own.items()
         },
-        emissions=tuple(sorted(highest, key=lambda each: -each.level)),
+        emissions=sorted(highest, key=lambda each: -each.level),
         coverage=coverage,
         gaps=gaps,
         figures=(*(figure for each in modems for figure in _states(each)), *_densities(modems)),
         tables=(_table(modems, figures),),
-        deviations=tuple(_deviations(plan, record, modems)),
+        deviations=_deviations(plan, record, modems),
         conventions=(
             "Power is the peak readings' density summed over frequency. Noise peaks about 8 dB "
             "over its RMS, so this is more than a power meter would read.",
@@ -71,7 +82,7 @@ def result(plan: CrcLabPlan, record: Record, ambient: StateScan, modems: Sequenc
     )
 
 
-def _figures_of(plan: CrcLabPlan, modem: Modem) -> dict[str, float]:
+def _figures_of(plan: CrcLabPlan, modem: ModemScans) -> dict[str, float]:
     band = modem.operating_band
     above = Band(band.stop_hz, plan.stop) if band and band.stop_hz < plan.stop else None
     sending, idle = (power_dbm(each, band) for each in (modem.transfer, modem.idle))
@@ -89,7 +100,7 @@ def _figures_of(plan: CrcLabPlan, modem: Modem) -> dict[str, float]:
     return {key: value for key, value in zip(_COLUMNS, found, strict=True) if value is not None}
 
 
-def _finding(modem: Modem, figures: dict[str, float]) -> str:
+def _finding(modem: ModemScans, figures: dict[str, float]) -> str:
     if "in_band_dbm" not in figures:
         return f"{modem.name}: no operating band could be told from the scans."
     parts = [f"operates in {modem.operating_band}, at {figures['in_band_dbm']:.1f} dBm peak"]
@@ -102,7 +113,7 @@ def _finding(modem: Modem, figures: dict[str, float]) -> str:
     return f"{modem.name}: {'; '.join(parts)}."
 
 
-def _table(modems: Sequence[Modem], figures: dict[str, dict[str, float]]) -> Table:
+def _table(modems: Sequence[ModemScans], figures: dict[str, dict[str, float]]) -> Table:
     shown = {key: heading for key, heading in _COLUMNS.items() if heading}
     rows: tuple[tuple[Cell, ...], ...] = tuple(
         (
@@ -121,7 +132,7 @@ def _table(modems: Sequence[Modem], figures: dict[str, dict[str, float]]) -> Tab
     )
 
 
-def _states(modem: Modem) -> list[Figure]:
+def _states(modem: ModemScans) -> list[Figure]:
     scans = (
         ("Transfer", modem.transfer, Role.LEVEL),
         ("Idle", modem.idle, Role.LEVEL),
@@ -132,19 +143,19 @@ def _states(modem: Modem) -> list[Figure]:
     return plot(
         f"{modem.name}: transfer, idle and no modem",
         "dBm",
-        [curve(label, scan.frequency_hz, scan.level, role) for label, scan, role in scans],
+        [scan_curve(label, scan, role) for label, scan, role in scans],
         "Peak, at the coupler's mains side. The bandwidth goes from 9 to 120 kHz at 35 MHz, "
         "which makes a step in anything noise-like.",
         [Shade("Operating band", spans_mhz)],
     )
 
 
-def _densities(modems: Sequence[Modem]) -> list[Figure]:
-    curves = [curve(e.name, e.transfer.frequency_hz, per_hertz(e.transfer)) for e in modems]
+def _densities(modems: Sequence[ModemScans]) -> list[Figure]:
+    curves = [curve(e.name, e.transfer.frequency_hz, e.transfer.per_hertz) for e in modems]
     return plot("Power density during transfer", "dBm/Hz, peak", curves)
 
 
-def _deviations(plan: CrcLabPlan, record: Record, modems: Sequence[Modem]) -> Iterator[str]:
+def _deviations(plan: CrcLabPlan, record: Record, modems: Sequence[ModemScans]) -> Iterator[str]:
     for each in ranges(plan, record):
         if each.band.start_hz >= FILTERED_FROM_HZ and not has_filter(record, each.path):
             yield f"{each.band} was read without the 32 MHz high-pass filter."

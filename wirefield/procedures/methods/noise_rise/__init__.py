@@ -5,6 +5,7 @@ from itertools import groupby
 
 from wirefield.analysis.apparatus import ANTENNAS, Apparatus
 from wirefield.analysis.decibels import mean_power_db
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
@@ -12,14 +13,18 @@ from wirefield.core.results import Result, Verdict
 from wirefield.core.setups import Network, Orientation, Position, Setup
 from wirefield.core.units import Unit
 from wirefield.instruments.analysers.requests import Scan, Spot
-from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.noise_rise import reporting
-from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Bounds, Scans
-from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected, Wanted
-from wirefield.procedures.methods.noise_rise.rulings import rulings
+from wirefield.procedures.methods.noise_rise.noise import BandScans, rulings
+from wirefield.procedures.methods.noise_rise.plan import (
+    UNKNOWN,
+    Bounds,
+    NoiseRisePlan,
+    Protected,
+    Wanted,
+)
 
 _STATES = (Network.OFF, Network.TRANSFER)
 _WANTED = "wanted signal"
@@ -107,14 +112,14 @@ def _scans(
     apparatus: Apparatus,
     protected: Protected,
     readings: Callable[[str], Iterable[Reading]],
-) -> Scans:
-    def scan(step: str) -> StateScan:
+) -> BandScans:
+    def scan(step: str) -> CorrectedScan:
         found = readings(_label(protected, step))
-        return StateScan.of(apparatus, found, protected.name, protected.band, Unit.DBUV_M)
+        return CorrectedScan.joined(apparatus, found, protected.name, protected.band, Unit.DBUV_M)
 
     off, on = ([scan(_step(each, n)) for n in range(plan.most_rounds)] for each in _STATES)
     pairs = list(zip(off, on, strict=True))
-    return Scans(scan("analyser"), pairs, _antenna_noise(plan, apparatus, protected))
+    return BandScans(scan("analyser"), pairs, _antenna_noise(plan, apparatus, protected))
 
 
 def _wanted_level(record: Record, wanted: Wanted) -> float | None:

@@ -1,8 +1,9 @@
 """A noise-rise plan: the victim's antenna, its bands and their criteria."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Literal, Self, TypeAlias
 
 from pydantic import Field, field_validator, model_validator
 
@@ -12,11 +13,14 @@ from wirefield.core.config import Decibels, Distance, Duration, Frequency, Secti
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Level, Unit
-from wirefield.procedures.common.named_bands import NamedBand
 from wirefield.procedures.engine.plan import Plan
-from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Bounds
-from wirefield.studies.criteria import criteria_for, criteria_named, parse_band
+from wirefield.studies.criteria import NamedBand, criteria_for, criteria_named, parse_band
 from wirefield.studies.protection import Criterion, NoiseRise, Service
+
+Bounds: TypeAlias = tuple[float, float]
+"""The least and the most."""
+
+UNKNOWN: Bounds = (0.0, math.inf)
 
 _MAYBE_ACTIVE = (PartKind.LOOP, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE)
 _LOUDEST_ANTENNA = 200.0

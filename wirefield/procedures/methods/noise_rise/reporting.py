@@ -6,13 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from wirefield.analysis.coverage import runs
-from wirefield.analysis.verdict import worst_of
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
-from wirefield.core.results import Cell, Gap, Result, Status, Table, Verdict
+from wirefield.core.results import Cell, Result, Status, Table
 from wirefield.core.units import Unit
-from wirefield.procedures.methods.noise_rise.noise import UNKNOWN, Noise, Scans
-from wirefield.procedures.methods.noise_rise.plan import NoiseRisePlan, Protected, Wanted
-from wirefield.procedures.methods.noise_rise.rulings import Ruling
+from wirefield.procedures.engine.results import Grounds, build_result
+from wirefield.procedures.methods.noise_rise.noise import BandNoise, BandScans, Ruling, coverage
+from wirefield.procedures.methods.noise_rise.plan import UNKNOWN, NoiseRisePlan, Protected, Wanted
 
 GIVE_ANTENNA_NOISE = (
     "An active antenna's own noise dilutes the rise, and a load does not show it: give "
@@ -35,29 +34,31 @@ _CONVENTIONS = (
 
 def result(
     plan: NoiseRisePlan,
-    scans: Mapping[Protected, Scans],
+    scans: Mapping[Protected, BandScans],
     rulings: Sequence[Ruling],
     wanted: Sequence[tuple[Wanted, float | None]],
 ) -> Result:
     noises = {each.name: found.noise(each.band) for each, found in scans.items()}
-    known = {name: each for name, each in noises.items() if isinstance(each, Noise)}
+    known = {name: each for name, each in noises.items() if isinstance(each, BandNoise)}
     applied = [each for each in rulings if each.verdict]
-    open_ones = [each for each in applied if each.verdict is Verdict.INCONCLUSIVE]
+    parts = [(ruling.verdict, _finding(ruling)) for ruling in rulings if ruling.verdict]
+    grounds = Grounds.of_parts(parts)
+    others = [sentence for _, sentence in parts if grounds and sentence not in grounds.findings]
     tables = [_noise_table(known), _criteria_table(rulings)]
     if wanted:
         tables.append(_wanted_table(plan, scans, wanted))
-    return Result(
+    return build_result(
+        grounds,
         title="Rise in noise at a victim's antenna",
         method="Recommendation ITU-R SM.1879-1, Annex 1; Report ITU-R SM.2212, §A3.4",
-        verdict=worst_of(each.verdict for each in applied if each.verdict),
-        findings=(*map(_finding, applied), *_unseen(known)),
-        facts=tuple(_facts(plan)),
+        findings=(*others, *_unseen(known)),
+        facts=_facts(plan),
         values=dict(_values(known)),
-        coverage=1 - len(open_ones) / len(applied),
-        gaps=tuple(dict.fromkeys(map(_gap, open_ones))),
+        coverage=coverage(applied),
+        gaps=dict.fromkeys(ruling.gap for ruling in applied if ruling.gap),
         figures=(*_overview(applied), *(_spectra(*e) for e in scans.items() if e[1].complete)),
-        tables=tuple(tables),
-        deviations=tuple(dict.fromkeys(_deviations(plan, rulings, known))),
+        tables=tables,
+        deviations=_deviations(plan, rulings, known),
         conventions=_CONVENTIONS,
     )
 
@@ -70,7 +71,7 @@ def _facts(plan: NoiseRisePlan) -> Iterator[tuple[str, str]]:
         yield "Its own noise", "none: the plan says that it is passive"
 
 
-def _unseen(known: Mapping[str, Noise]) -> Iterator[str]:
+def _unseen(known: Mapping[str, BandNoise]) -> Iterator[str]:
     if known and all(each.network.least <= 0 for each in known.values()):
         yield "The network showed in no band. Make sure that it was running when asked."
 
@@ -79,7 +80,7 @@ def _db(power: float) -> float:
     return 10 * math.log10(power)
 
 
-def _own(noise: Noise) -> tuple[float, bool]:
+def _own(noise: BandNoise) -> tuple[float, bool]:
     """The network's density, and whether that is only an upper bound."""
     network = noise.network
     if network.least > 0:
@@ -87,11 +88,11 @@ def _own(noise: Noise) -> tuple[float, bool]:
     return _db(max(network.most, 2 * network.error)), True
 
 
-def _is_bounded(noise: Noise) -> bool:
+def _is_bounded(noise: BandNoise) -> bool:
     return noise.rise_db.high > noise.rise_db.low
 
 
-def _rise_text(noise: Noise) -> str:
+def _rise_text(noise: BandNoise) -> str:
     rise = noise.rise_db
     ends = " to ".join(dict.fromkeys(f"{each:z.2f}" for each in (rise.low, rise.high)))
     found = f"at least {rise.low:z.2f}" if math.isinf(rise.high) else ends
@@ -120,12 +121,7 @@ def _finding(ruling: Ruling) -> str:
     return f"{_name(ruling)}: {ruling.verdict}; {found}. Criterion: {allowed}."
 
 
-def _gap(ruling: Ruling) -> Gap:
-    status = ruling.noise if isinstance(ruling.noise, Status) else Status.MASKED
-    return Gap(ruling.criterion.band, status, ruling.protected.name)
-
-
-def _values(known: Mapping[str, Noise]) -> Iterator[tuple[str, float]]:
+def _values(known: Mapping[str, BandNoise]) -> Iterator[tuple[str, float]]:
     for name, noise in known.items():
         own, bound = _own(noise)
         yield f"rise{'_at_least' * _is_bounded(noise)}_db/{name}", noise.rise_db.low
@@ -139,7 +135,7 @@ def _shown(level: float, bound: bool, sign: str = "≤") -> Cell:
     return f"{sign} {level:.1f}" if bound else round(level, 1)
 
 
-def _noise_table(known: Mapping[str, Noise]) -> Table:
+def _noise_table(known: Mapping[str, BandNoise]) -> Table:
     columns = (
         *("Band", "Pairs", "Free of transmitters, %", f"Analyser, {_UNIT}", f"Site, {_UNIT}"),
         *(f"Network, {_UNIT}", "Rise ± 2σ"),
@@ -170,7 +166,7 @@ def _criteria_table(rulings: Sequence[Ruling]) -> Table:
 
 def _wanted_table(
     plan: NoiseRisePlan,
-    scans: Mapping[Protected, Scans],
+    scans: Mapping[Protected, BandScans],
     signals: Sequence[tuple[Wanted, float | None]],
 ) -> Table:
     rows: list[tuple[Cell, ...]] = []
@@ -178,7 +174,7 @@ def _wanted_table(
         protected = next(each for each in plan.protected if wanted.frequency in each.band)
         noise = scans[protected].noise(protected.band)
         ratios: list[Cell] = [None] * 3
-        if level is not None and isinstance(noise, Noise):
+        if level is not None and isinstance(noise, BandNoise):
             per_megahertz = level + _db(1e6 / wanted.bandwidth_hz)
             own, bound = _own(noise)
             ratios[0] = _shown(per_megahertz - own, bound, "≥")
@@ -202,7 +198,7 @@ def _overview(rulings: Sequence[Ruling]) -> Iterator[Figure]:
     rises = [
         (_name(each), each.noise.rise_db.low, allowed)
         for each in rulings
-        if isinstance(each.noise, Noise)
+        if isinstance(each.noise, BandNoise)
         and each.ceiling is None
         and (allowed := getattr(each.criterion.rule, "rise_db", None))
     ]
@@ -221,7 +217,7 @@ def _overview(rulings: Sequence[Ruling]) -> Iterator[Figure]:
         )
 
 
-def _spectra(protected: Protected, scans: Scans) -> Figure:
+def _spectra(protected: Protected, scans: BandScans) -> Figure:
     frequency_hz = scans.frequency_hz
     off, on = 10 * np.log10(scans.powers.mean(axis=1))
     floor = 10 * np.log10(scans.power(scans.floor))
@@ -241,7 +237,7 @@ def _spectra(protected: Protected, scans: Scans) -> Figure:
 
 
 def _deviations(
-    plan: NoiseRisePlan, rulings: Sequence[Ruling], known: Mapping[str, Noise]
+    plan: NoiseRisePlan, rulings: Sequence[Ruling], known: Mapping[str, BandNoise]
 ) -> Iterator[str]:
     for each in rulings:
         if each.verdict is None:

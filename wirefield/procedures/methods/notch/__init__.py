@@ -15,10 +15,10 @@ from wirefield.limits import Limit, Notch
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.notch import reporting, shapes
-from wirefield.procedures.methods.notch.findings import Grounds
+from wirefield.procedures.methods.notch import reporting
+from wirefield.procedures.methods.notch.judging import NotchAssessment, density_ceiling
 from wirefield.procedures.methods.notch.plan import NotchPlan, protected_bands
-from wirefield.procedures.methods.notch.spectrum import Spectrum, labels
+from wirefield.procedures.methods.notch.spectrum import DensitySpectrum, labels
 from wirefield.procedures.methods.notch.stations import stations, stretches
 from wirefield.procedures.survey import Survey, judge
 
@@ -51,16 +51,16 @@ def acquire(plan: NotchPlan, run: Run) -> None:
 
 def assess(plan: NotchPlan, record: Record) -> Result:
     notches, limit = _requirements(plan, record)
-    spectrum, ceiling, survey = Spectrum.of(plan, record), None, None
+    spectrum, ceiling, survey = DensitySpectrum.of(plan, record), None, None
     if limit and _is_a_density(limit):
-        ceiling = shapes.density_ceiling(spectrum, limit)
+        ceiling = density_ceiling(spectrum, limit)
     elif limit:
         survey = judge(record, plan, stations(plan, record, limit, notches))
-    grounds = Grounds(plan, record, spectrum, ceiling, survey)
-    findings = [grounds.in_notch(each) for each in notches]
+    assessment = NotchAssessment(plan, record, spectrum, ceiling, survey)
+    findings = [assessment.in_notch(each) for each in notches]
     if limit and not limit.notches_only:
-        findings += grounds.elsewhere(notches, plan.band.overlap(limit.band) or plan.band)
-    return reporting.result(grounds, findings)
+        findings += assessment.elsewhere(notches, plan.band.overlap(limit.band) or plan.band)
+    return reporting.result(assessment, findings)
 
 
 def _requirements(plan: NotchPlan, apparatus: Apparatus) -> tuple[Sequence[Notch], Limit | None]:

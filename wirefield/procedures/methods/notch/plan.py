@@ -12,9 +12,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.limits import Limit, Notch
 from wirefield.procedures.common.lines import Reach, WireHeight
-from wirefield.procedures.common.named_bands import NamedBand
 from wirefield.procedures.survey import SurveyPlan
-from wirefield.studies.criteria import criteria_named, parse_band
+from wirefield.studies.criteria import NamedBand, criteria_named, parse_band
 
 
 class NotchPlan(SurveyPlan):

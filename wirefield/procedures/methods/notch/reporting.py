@@ -5,18 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from wirefield.analysis.verdict import worst_of
+from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Cell, Result, Table, Verdict
-from wirefield.procedures.common import densities
-from wirefield.procedures.common.held_scans import CLEAR_DB
-from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT
+from wirefield.limits.distance_law import FCC_SLOPES
+from wirefield.procedures.common.scan_reports import CLEAR_OF_AMBIENT
 from wirefield.procedures.common.whole_limit import left_out
-from wirefield.procedures.methods.notch import shapes
-from wirefield.procedures.methods.notch.findings import Finding, Grounds, margin
+from wirefield.procedures.engine.results import Grounds, build_result
+from wirefield.procedures.methods.notch.judging import NotchAssessment, NotchResult, margin
 from wirefield.procedures.methods.notch.plan import listed_in
+from wirefield.procedures.methods.notch.spectrum import (
+    ALIKE_DB,
+    FULL_DEPTH_DB,
+    SCATTERS,
+    SHOULDER_BANDWIDTHS,
+    SHOULDER_HZ,
+)
 from wirefield.procedures.methods.notch.stations import NotchStation
 
 _TITLE = "Notches and transmit mask"
@@ -25,54 +31,68 @@ _CLOSE_UPS = 3
 _MOST_NAMED = 6
 
 _CONVENTIONS = (
-    "Depth is the median density of the carriers within 500 kHz either side (15 bandwidths, if "
-    "that is more), less the highest density in the band. It is read with RMS, in one pose. A "
-    "side that lies 10 dB under the other is taken to carry nothing.",
+    f"Depth is the median density of the carriers within {format_frequency(SHOULDER_HZ)} either "
+    f"side ({SHOULDER_BANDWIDTHS} bandwidths, if that is more), less the highest density in the "
+    f"band. It is read with RMS, in one pose. A side that lies {ALIKE_DB:g} dB "
+    "under the other is taken to carry nothing.",
     f"{CLEAR_OF_AMBIENT} Otherwise it is a bound, and the depth is given as 'at least'. "
     "Frequencies that a transmitter occupies are left out of the depth.",
-    f"The width at full depth is the stretch that stays within {shapes.FULL_DEPTH_DB:g} dB of the "
+    f"The width at full depth is the stretch that stays within {FULL_DEPTH_DB:g} dB of the "
     "median level in the band. The filter makes it read narrow, by up to two bandwidths.",
     "One bandwidth at each edge of a band, and at each step of a mask one and a half, is not held "
     "to the lower level: the filter there sees the carriers beside it.",
-    "A density or a depth fails when it is out by more than four standard deviations of one "
-    "point's scatter. Nearer than that, on the wrong side, it is inconclusive.",
+    f"A density or a depth fails when it is out by more than {SCATTERS:g} standard deviations of "
+    "one point's scatter. Nearer than that, on the wrong side, it is inconclusive.",
 )
 
 
-def result(grounds: Grounds, findings: Sequence[Finding]) -> Result:
-    scan = grounds.spectrum.scan
+def result(assessment: NotchAssessment, findings: Sequence[NotchResult]) -> Result:
+    scan = assessment.spectrum.scan
     judgements = [each for finding in findings for each in finding.judgements]
-    verdict = worst_of(each.verdict for each in judgements)
+    grounds = _grounds(findings)
+    passed = grounds is not None and grounds.verdict is Verdict.PASS
     gaps = [
         replace(g, where=g.where or f.name) for f in findings for j in f.judgements for g in j.gaps
     ]
     emissions = sorted((each.highest for each in findings if each.highest), key=margin)
-    surveyed = grounds.survey.result(title="", method="") if grounds.survey else None
-    return Result(
+    surveyed = assessment.survey.result(title="", method="") if assessment.survey else None
+    return build_result(
+        grounds,
         title=_TITLE,
         method=_METHOD,
-        verdict=verdict,
-        findings=(*_findings(findings), *(_untested(grounds) if verdict is Verdict.PASS else ())),
-        facts=tuple(_facts(grounds)),
+        findings=(*_findings(findings), *(_untested(assessment) if passed else ())),
+        facts=_facts(assessment),
         values=dict(_values(findings)),
-        emissions=tuple(emissions),
+        emissions=emissions,
         coverage=float(np.mean([each.coverage for each in judgements] or scan.coverage)),
-        gaps=tuple(dict.fromkeys(gaps if judgements else scan.gaps)),
-        figures=(*_figures(grounds, findings), *(surveyed.figures if surveyed else ())),
+        gaps=dict.fromkeys(gaps if judgements else scan.gaps),
+        figures=(*_figures(assessment, findings), *(surveyed.figures if surveyed else ())),
         tables=(_table(findings), *(surveyed.tables if surveyed else ())),
-        deviations=(*_deviations(grounds, findings), *(surveyed.deviations if surveyed else ())),
+        deviations=(*_deviations(assessment, findings), *(surveyed.deviations if surveyed else ())),
         conventions=(*_CONVENTIONS, *(surveyed.conventions if surveyed else ())),
     )
 
 
-def _findings(findings: Sequence[Finding]) -> Iterator[str]:
-    for finding in [each for each in findings if each.verdict is Verdict.FAIL][:_MOST_NAMED]:
-        faults = []
-        if finding.level and finding.level.verdict is Verdict.FAIL and finding.highest:
-            faults.append(f"{-margin(finding.highest):.1f} dB over the limit")
-        if finding.depth and finding.depth.verdict is Verdict.FAIL and finding.notch:
-            faults.append(f"{_depth(finding)} deep, where {finding.notch.depth_db:g} dB is needed")
-        yield f"{finding.name[0].upper()}{finding.name[1:]}: {' and '.join(faults)}."
+def _grounds(findings: Sequence[NotchResult]) -> Grounds | None:
+    """Words the verdicts that were reached band by band, and names the first few of each kind."""
+    grounds = Grounds.of_parts((band.verdict, _fault(band)) for band in findings if band.verdict)
+    return grounds and Grounds(
+        failures=grounds.failures[:_MOST_NAMED], obstacles=grounds.obstacles[:_MOST_NAMED]
+    )
+
+
+def _fault(finding: NotchResult) -> str:
+    faults = []
+    if finding.level and finding.level.verdict is Verdict.FAIL and finding.highest:
+        faults.append(f"{-margin(finding.highest):.1f} dB over the limit")
+    if finding.depth and finding.depth.verdict is Verdict.FAIL and finding.notch:
+        faults.append(f"{_depth(finding)} deep, where {finding.notch.depth_db:g} dB is needed")
+    doubts = dict.fromkeys(gap.status for judged in finding.judgements for gap in judged.gaps)
+    why = " and ".join(faults) or f"in part {'; '.join(doubts) or 'not judged'}"
+    return f"{finding.name[0].upper()}{finding.name[1:]}: {why}."
+
+
+def _findings(findings: Sequence[NotchResult]) -> Iterator[str]:
     notches = [each for each in findings if each.notch]
     counts = ((verdict, sum(e.verdict is verdict for e in notches)) for verdict in Verdict)
     if tally := ", ".join(f"{count} {verdict}" for verdict, count in counts if count):
@@ -89,25 +109,25 @@ def _findings(findings: Sequence[Finding]) -> Iterator[str]:
         yield f"No carriers stand {CLEAR_DB:g} dB over the ambient beside {names}{more}: no depth."
 
 
-def _depth(finding: Finding) -> str:
+def _depth(finding: NotchResult) -> str:
     return f"{'at least ' * finding.shape.at_least}{finding.shape.depth_db:.1f} dB"
 
 
-def _facts(grounds: Grounds) -> Iterator[tuple[str, str]]:
-    plan = grounds.plan
+def _facts(assessment: NotchAssessment) -> Iterator[tuple[str, str]]:
+    plan = assessment.plan
     yield "Band", str(plan.band)
     pickups = {"antenna": f"antenna at {plan.distance:g} m", "coupler": "mains coupler"}
     yield "Pickup", pickups.get(plan.pickup, "AMN")
     if plan.limit:
         yield (
             "Mask",
-            grounds.record.limit.title + ", bands and depths only" * (not plan.judge_levels),
+            assessment.record.limit.title + ", bands and depths only" * (not plan.judge_levels),
         )
     if plan.depth:
         yield "Least depth", f"{plan.depth:g} dB"
 
 
-def _values(findings: Sequence[Finding]) -> Iterator[tuple[str, float]]:
+def _values(findings: Sequence[NotchResult]) -> Iterator[tuple[str, float]]:
     for each in findings:
         if each.shape.depth_db is not None:
             name = "depth_at_least_db" if each.shape.at_least else "depth_db"
@@ -117,7 +137,7 @@ def _values(findings: Sequence[Finding]) -> Iterator[tuple[str, float]]:
             yield f"{name}/{each.name}", each.shape.full_depth.width_hz
 
 
-def _table(findings: Sequence[Finding]) -> Table:
+def _table(findings: Sequence[NotchResult]) -> Table:
     units = {each.highest.unit for each in findings if each.highest}
     unit = f", {units.pop()}" if units else ""
     columns = (
@@ -128,7 +148,7 @@ def _table(findings: Sequence[Finding]) -> Table:
     return Table("Protected bands", columns, tuple(map(_row, findings)), caption)
 
 
-def _row(finding: Finding) -> tuple[Cell, ...]:
+def _row(finding: NotchResult) -> tuple[Cell, ...]:
     highest, shape, notch = finding.highest, finding.shape, finding.notch
     level: Cell = round(highest.level, 1) if highest else None
     if highest and highest.basis is Basis.BOUNDED:
@@ -148,10 +168,12 @@ def _row(finding: Finding) -> tuple[Cell, ...]:
     )
 
 
-def _figures(grounds: Grounds, findings: Sequence[Finding]) -> Iterator[Figure]:
-    if not np.isfinite(grounds.spectrum.level).any():
+def _figures(assessment: NotchAssessment, findings: Sequence[NotchResult]) -> Iterator[Figure]:
+    if not np.isfinite(assessment.spectrum.level).any():
         return
-    yield _spectrum(grounds, findings, grounds.plan.band, "Power density and the protected bands")
+    yield _spectrum(
+        assessment, findings, assessment.plan.band, "Power density and the protected bands"
+    )
     measured = [each for each in findings if each.shape.depth_db is not None]
     if not measured:
         return
@@ -160,20 +182,22 @@ def _figures(grounds: Grounds, findings: Sequence[Finding]) -> Iterator[Figure]:
     for each in measured[:_CLOSE_UPS]:
         assert each.notch
         band = each.notch.band
-        around = Band.around(band.centre_hz, band.width_hz + 2 * shapes.SHOULDER_HZ)
-        yield _spectrum(grounds, [each], around, f"{each.name}: {_depth(each)} deep")
+        around = Band.around(band.centre_hz, band.width_hz + 2 * SHOULDER_HZ)
+        yield _spectrum(assessment, [each], around, f"{each.name}: {_depth(each)} deep")
 
 
-def _spectrum(grounds: Grounds, findings: Sequence[Finding], band: Band, title: str) -> Figure:
-    spectrum = grounds.spectrum
+def _spectrum(
+    assessment: NotchAssessment, findings: Sequence[NotchResult], band: Band, title: str
+) -> Figure:
+    spectrum = assessment.spectrum
     shown = band.holds(spectrum.frequency_hz)
     frequency_hz = spectrum.frequency_hz[shown]
     series = [
-        Series("network off", frequency_hz, spectrum.ambient[shown], Role.AMBIENT),
+        Series("network off", frequency_hz, spectrum.densities.ambient[shown], Role.AMBIENT),
         Series("network on", frequency_hz, spectrum.level[shown]),
     ]
-    if grounds.ceiling is not None:
-        series.append(Series("mask", frequency_hz, grounds.ceiling[shown], Role.LIMIT))
+    if assessment.ceiling is not None:
+        series.append(Series("mask", frequency_hz, assessment.ceiling[shown], Role.LIMIT))
     notches = [(each.notch, each.shape.carriers) for each in findings if each.notch]
     for notch, carriers in notches:
         edges_hz = np.array([notch.band.start_hz, notch.band.stop_hz])
@@ -191,7 +215,7 @@ def _spectrum(grounds: Grounds, findings: Sequence[Finding], band: Band, title: 
     )
 
 
-def _depths(findings: Sequence[Finding]) -> Figure:
+def _depths(findings: Sequence[NotchResult]) -> Figure:
     index = np.arange(len(findings), dtype=np.float64)
     depths_db = np.array([each.shape.depth_db for each in findings], dtype=np.float64)
     bounded = np.array([each.shape.at_least for each in findings])
@@ -211,13 +235,13 @@ def _depths(findings: Sequence[Finding]) -> Figure:
     )
 
 
-def _untested(grounds: Grounds) -> Iterator[str]:
+def _untested(assessment: NotchAssessment) -> Iterator[str]:
     """What the mask asks for outside the plan's band."""
-    plan = grounds.plan
+    plan = assessment.plan
     if not plan.limit:
         return
-    limit = grounds.record.limit
-    if grounds.ceiling is not None and not limit.notches_only:
+    limit = assessment.record.limit
+    if assessment.ceiling is not None and not limit.notches_only:
         yield from left_out(limit, plan.band)
     listed = [] if plan.bands else [each.band for each in listed_in(limit)]
     if outside := sum(not plan.band.covers(each) for each in listed):
@@ -227,21 +251,23 @@ def _untested(grounds: Grounds) -> Iterator[str]:
         )
 
 
-def _deviations(grounds: Grounds, findings: Sequence[Finding]) -> Iterator[str]:
-    plan = grounds.plan
-    yield from _untested(grounds)
-    if grounds.ceiling is not None and not (masked := grounds.record.limit.band).covers(plan.band):
+def _deviations(assessment: NotchAssessment, findings: Sequence[NotchResult]) -> Iterator[str]:
+    plan = assessment.plan
+    yield from _untested(assessment)
+    if assessment.ceiling is not None and not (masked := assessment.record.limit.band).covers(
+        plan.band
+    ):
         yield f"The mask covers {masked}. What lies outside that is shown, and not judged."
-    if not densities.is_rms(grounds.spectrum.scan):
+    if not assessment.spectrum.scan.is_rms:
         yield "Without the RMS detector, densities are upper bounds, and cannot show a failure."
     notches = (each.notch.band for each in findings if each.notch)
     if narrow := [str(e) for e in notches if e.width_hz < 2 * plan.bandwidth_at(e.centre_hz)]:
         yield f"The filter also sees what lies beside these narrow bands: {', '.join(narrow)}."
-    stations = [each.station for each in grounds.survey.stations] if grounds.survey else []
+    stations = [each.station for each in assessment.survey.stations] if assessment.survey else []
     if any(isinstance(each, NotchStation) and each.ranges_m for each in stations):
         yield (
-            "Levels are brought to the limit's distance at 40 dB per decade below 30 MHz and 20 dB "
-            "above, as in 47 CFR 15.31(f)."
+            f"Levels are brought to the limit's distance at {FCC_SLOPES.below_30_mhz:g} dB per "
+            f"decade below 30 MHz and {FCC_SLOPES.from_30_mhz:g} dB above, as in 47 CFR 15.31(f)."
         )
     if stations and stations[0].limit.rules.legal_method == "nb30":
         yield (

@@ -1,4 +1,4 @@
-"""The modem's spectrum as a density, beside what is there without it."""
+"""The modem's spectrum as a density, and the depth and width of a notch in it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,74 +7,86 @@ from functools import cached_property
 import numpy as np
 
 from wirefield.analysis import decibels
-from wirefield.analysis.decibels import subtract_ambient_db
+from wirefield.analysis.ambient import (
+    CLEAR_DB,
+    RMS_ON_SITE,
+    OnOff,
+)
+from wirefield.analysis.coverage import runs
+from wirefield.analysis.scans import CorrectedScan, noise_bandwidth
 from wirefield.core.bands import Band
+from wirefield.core.detectors import Filter
 from wirefield.core.results import Emission, Gap
 from wirefield.core.units import DBM_TO_DBUV, Array, Mask, Term, Unit
-from wirefield.procedures.common import densities
-from wirefield.procedures.common.held_scans import CLEAR_DB
-from wirefield.procedures.common.state_scans import StateScan
+from wirefield.limits import Notch
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.notch.plan import NotchPlan
+from wirefield.procedures.methods.notch.plan import NotchPlan, interior
 
-_SCATTERS = 4.0
+SCATTERS = 4.0
 """The highest of a few thousand points lies within this many standard deviations of their mean."""
+
+FULL_DEPTH_DB = 3.0
+"""Within twice the power of the notch's bottom."""
+SHOULDER_HZ, SHOULDER_BANDWIDTHS = 500e3, 15
+"""How far beside a band its carriers are read. A choice: some twenty carriers of HomePlug AV."""
+ALIKE_DB = 10.0
+"""Carriers in use lie within this of one another. A choice: a third of a usual notch's depth."""
+_FEWEST_CARRIERS = 5
+"""The fewest points whose median can pass over two stray ones."""
 
 
 def labels(plan: NotchPlan) -> list[tuple[str, str]]:
-    """Of the off and on scans. An antenna takes two pairs, as broadcasters fade."""
+    """The labels of the off and on scans. An antenna takes two pairs, as broadcasters fade."""
     pairs = [("spectrum, off", "spectrum, on"), ("spectrum, off again", "spectrum, on again")]
     return pairs if plan.pickup == "antenna" else pairs[:1]
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
-    """In dBm/Hz from a port, and in dBµV/m/MHz from an antenna."""
+class DensitySpectrum:
+    """The density with the network on and off.
 
-    scan: StateScan
+    It is in dBm/Hz from a port, and in dBµV/m/MHz from an antenna.
+    """
+
+    scan: CorrectedScan
+    """The first with the network on, as it was read."""
+    densities: OnOff
+    """The lowest of the scans with the network on, and the highest of those with it off."""
     unit: Unit
     offsets: tuple[Term, ...]
     """From a corrected level per hertz to `unit`."""
-    level: Array
-    """With the network on, ambient included. NaN where it is not known."""
-    ambient: Array
-    floor: Array
-    """The ambient, raised by whatever attenuation the modem called for."""
-    occupied: Mask
-    """By a transmitter."""
     doubt_db: Array
     """By how much a point may read high. Without RMS or every scan, it proves no failure."""
 
     @classmethod
-    def of(cls, plan: NotchPlan, record: Record) -> "Spectrum":
+    def of(cls, plan: NotchPlan, record: Record) -> "DensitySpectrum":
         radiated = plan.pickup == "antenna"
         read_in = Unit.DBUV_M if radiated else Unit.DBUV
         offs, ons = (
-            [StateScan.of(record, record.readings(each), "", plan.band, read_in) for each in side]
+            [
+                CorrectedScan.joined(record, record.readings(each), "", plan.band, read_in)
+                for each in side
+            ]
             for side in zip(*labels(plan), strict=True)
         )
         scan, offsets = ons[0], _offsets(plan)
         added_db = sum(term.db for term in offsets)
 
-        def stacked(scans: list[StateScan]) -> Array:
-            rows = [each.at(scan.frequency_hz, densities.per_hertz(each)) for each in scans]
+        def stacked(scans: list[CorrectedScan]) -> Array:
+            rows = [each.at(scan.frequency_hz, each.per_hertz) for each in scans]
             return np.array(rows) + added_db
 
         on, off = stacked(ons), stacked(offs)
-        ambient = np.fmax.reduce(off)
-        deafer_db = scan.net_attenuation_db - offs[0].at(
-            scan.frequency_hz, offs[0].net_attenuation_db
-        )
-        provable = np.isfinite(on + off).all(axis=0) & all(map(densities.is_rms, ons))
-        doubt_db = _SCATTERS * decibels.DB_PER_UNIT * densities.scatter(scan)
+        first_on = replace(scan, level=np.where(np.isfinite(on[0]), np.fmin.reduce(on), np.nan))
+        ambients = [each.at(offs[0].frequency_hz, each.per_hertz) for each in offs]
+        first_off = replace(offs[0], level=np.fmax.reduce(ambients) + added_db)
+        provable = np.isfinite(on + off).all(axis=0) & all(each.is_rms for each in ons)
+        doubt_db = SCATTERS * decibels.DB_PER_UNIT * scan.scatter
         return cls(
             scan=scan,
             unit=Unit.DBUV_M_MHZ if radiated else Unit.DBM_HZ,
             offsets=offsets,
-            level=np.where(np.isfinite(on[0]), np.fmin.reduce(on), np.nan),
-            ambient=ambient,
-            floor=ambient + np.maximum(deafer_db, 0.0),
-            occupied=densities.transmitters(ambient),
+            densities=OnOff(first_on, first_off, RMS_ON_SITE),
             doubt_db=np.where(provable, doubt_db, np.inf),
         )
 
@@ -82,17 +94,15 @@ class Spectrum:
     def frequency_hz(self) -> Array:
         return self.scan.frequency_hz
 
-    @cached_property
-    def clear(self) -> Mask:
-        """Where the level is the modem's."""
-        return (self.level >= self.floor + CLEAR_DB) & ~self.occupied
+    @property
+    def level(self) -> Array:
+        """With the network on, ambient included. NaN where it is not known."""
+        return self.densities.on.level
 
     @cached_property
     def own(self) -> Array:
         """The modem's share where it is clear, and elsewhere the level that bounds it."""
-        return np.where(
-            self.clear, self.level + subtract_ambient_db(self.level - self.ambient), self.level
-        )
+        return np.where(self.densities.clear, self.densities.own, self.level)
 
     def unscanned(self, band: Band) -> list[Gap]:
         parts = ((gap, gap.band.overlap(band)) for gap in self.scan.gaps)
@@ -101,10 +111,10 @@ class Spectrum:
     def emission(self, record: Record, index: int, where: str) -> Emission:
         """One point, with the sum that leads to it."""
         read, level = self.scan.emission(record, index), float(self.own[index])
-        width_db = 10 * math.log10(densities.noise_bandwidth(self.scan.reading_at(index).settings))
+        width_db = 10 * math.log10(noise_bandwidth(self.scan.reading_at(index).settings))
         terms = (Term("filter's noise bandwidth", -width_db), *self.offsets)
         rest_db = level - read.level - sum(term.db for term in terms)
-        ambient = float(self.ambient[index])
+        ambient = float(self.densities.ambient[index])
         return replace(
             read,
             level=level,
@@ -120,3 +130,76 @@ def _offsets(plan: NotchPlan) -> tuple[Term, ...]:
     if plan.pickup == "antenna":
         return (Term("per megahertz", 60.0), *duty)
     return (Term("dBµV to dBm in 50 Ω", -DBM_TO_DBUV), Term("port loss", plan.port_loss), *duty)
+
+
+@dataclass(frozen=True)
+class NotchShape:
+    """A notch's depth and width."""
+
+    highest: int | None = None
+    """The point from which depth is reckoned."""
+    carriers: float | None = None
+    """The density of those beside the band."""
+    depth_db: float | None = None
+    at_least: bool = False
+    full_depth: Band | None = None
+    open_ended: bool = False
+    """That stretch runs on to an end of the scan, so it may be wider."""
+
+
+def inside(plan: NotchPlan, spectrum: DensitySpectrum, band: Band) -> Mask:
+    """The points that show what is in the band; of a band between two points, the nearer."""
+    frequency_hz, width_hz = spectrum.frequency_hz, plan.bandwidth_at(band.centre_hz)
+    if (near := np.flatnonzero(np.abs(frequency_hz - band.centre_hz) <= width_hz)).size:
+        settings = spectrum.scan.reading_at(int(near[0])).settings
+        # Down its skirt, a filter is as wide as its noise bandwidth says, whatever it is called.
+        if settings.bandwidth_hz:
+            width_hz = noise_bandwidth(settings) / Filter.SIX_DB.noise_bandwidth(1.0)
+    points = interior(band, width_hz).holds(frequency_hz)
+    if near.size:
+        points[near[np.argmin(np.abs(frequency_hz[near] - band.centre_hz))]] = True
+    return points
+
+
+def shape_of(plan: NotchPlan, spectrum: DensitySpectrum, notch: Notch) -> NotchShape:
+    usable = (
+        inside(plan, spectrum, notch.band)
+        & np.isfinite(spectrum.own)
+        & ~spectrum.densities.occupied
+    )
+    if not usable.any():
+        return NotchShape()
+    highest = int(np.argmax(np.where(usable, spectrum.own, -np.inf)))
+    if (carriers := _carriers_beside(plan, spectrum, notch.band)) is None:
+        return NotchShape(highest)
+    bottom = float(np.median(spectrum.own[usable]))
+    full = _full_depth(spectrum, usable, bottom) if carriers - bottom >= CLEAR_DB else None
+    return NotchShape(
+        highest=highest,
+        carriers=carriers,
+        depth_db=carriers - float(spectrum.own[highest]),
+        at_least=not spectrum.densities.clear[highest],
+        full_depth=full,
+        open_ended=bool(full and full.holds(spectrum.frequency_hz[[0, -1]]).any()),
+    )
+
+
+def _carriers_beside(plan: NotchPlan, spectrum: DensitySpectrum, band: Band) -> float | None:
+    """The mean of the two sides, each its median. What lies far under the rest carries nothing."""
+    reach_hz = max(SHOULDER_HZ, SHOULDER_BANDWIDTHS * plan.bandwidth_at(band.centre_hz))
+    below, above = band.start_hz - reach_hz, band.stop_hz + reach_hz
+    sides = []
+    for side in (Band(below, band.start_hz), Band(band.stop_hz, above)):
+        levels = spectrum.own[side.holds(spectrum.frequency_hz) & spectrum.densities.clear]
+        if len(levels) >= _FEWEST_CARRIERS:
+            sides.append(np.median(levels[levels >= np.quantile(levels, 0.9) - ALIKE_DB]))
+    alike = [each for each in sides if each >= max(sides) - ALIKE_DB]
+    return float(np.mean(alike)) if alike else None
+
+
+def _full_depth(spectrum: DensitySpectrum, usable: Mask, bottom: float) -> Band | None:
+    """Of the stretches that stay near the notch's bottom, the one that holds most of the band."""
+    deep = (spectrum.own <= bottom + FULL_DEPTH_DB) | spectrum.densities.occupied
+    stretches = [band for band, held in runs(spectrum.frequency_hz, deep) if held]
+    in_band_hz = spectrum.frequency_hz[usable]
+    return max(stretches, key=lambda each: int(each.holds(in_band_hz).sum()), default=None)

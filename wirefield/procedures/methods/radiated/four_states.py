@@ -7,8 +7,13 @@ from enum import StrEnum
 
 import numpy as np
 
+from wirefield.analysis.ambient import (
+    LABORATORY,
+    OnOff,
+)
 from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.analysis.bursts import BEACON_PERIOD_S, find_bursts
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.parts import PartKind
@@ -16,7 +21,6 @@ from wirefield.core.readings import Reading
 from wirefield.core.setups import POLARISATIONS, Conductor, Network, Origin, Position, Setup
 from wirefield.core.units import Unit
 from wirefield.instruments.analysers.requests import Scan, ZeroSpan
-from wirefield.procedures.common.state_scans import StateScan
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan, Variant
 
@@ -62,11 +66,11 @@ class View:
 
     def scan(
         self, apparatus: Apparatus, readings: Iterable[Reading], state: State, detector: Detector
-    ) -> StateScan:
+    ) -> CorrectedScan:
         setups = [state.of(pose) for _, pose in self.poses]
         own = (each for each in readings if each.setup in setups and each.asked is detector)
         band = Band(self.poses[0][0].start_hz, self.poses[-1][0].stop_hz)
-        return StateScan.of(apparatus, own, f"{self.name}, {state}", band, self.unit)
+        return CorrectedScan.joined(apparatus, own, f"{self.name}, {state}", band, self.unit)
 
 
 def detectors(plan: RadiatedPlan) -> tuple[Detector, ...]:
@@ -115,7 +119,7 @@ def acquire(plan: RadiatedPlan, run: Run) -> None:
 
 
 def _count_bursts(run: Run, setup: Setup, frequency_hz: float, bandwidth_hz: float) -> None:
-    """Where the level looks steady, a shorter sweep may resolve its pauses."""
+    """Watches in zero span, and again with a shorter sweep if the level looks steady."""
     for watch_s in _WATCHES_S:
         watches = run.take(BURSTS, setup, ZeroSpan(frequency_hz, bandwidth_hz, watch_s))
         if not any(rate_hz(each) == math.inf for each in watches):
@@ -138,13 +142,16 @@ def _scan(plan: RadiatedPlan, band: Band) -> Scan:
 def _where_idle_stands_out(
     plan: RadiatedPlan, run: Run, every: list[View], taken: dict[State, list[Reading]], band: Band
 ) -> tuple[Setup, float] | None:
-    """By its peak over its own RMS too, where that is read: a clock's harmonic has no bursts."""
+    """The pose and frequency at which to count bursts: where the idle peak stands out most.
+
+    It must stand over its own RMS too, where that is read: a clock's harmonic has no bursts.
+    """
     best: tuple[float, Setup, float] | None = None
     for view in every:
         idle = view.scan(run, taken[State.IDLE], State.IDLE, Detector.PEAK)
         ambient = view.scan(run, taken[State.AMBIENT], State.AMBIENT, Detector.PEAK)
         steady = view.scan(run, taken[State.IDLE], State.IDLE, Detector.RMS).at(idle.frequency_hz)
-        rise_db = np.fmin(idle.rise_db(ambient), idle.level - steady)
+        rise_db = np.fmin(OnOff(idle, ambient, LABORATORY).rise_db, idle.level - steady)
         if plan.burst_frequency:
             away_hz = np.abs(idle.frequency_hz - plan.burst_frequency)
             rise_db[away_hz > away_hz.min(initial=np.inf)] = np.nan

@@ -6,6 +6,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis.ambient import (
+    LABORATORY,
+    OnOff,
+)
+from wirefield.analysis.scans import CorrectedScan, coverage_and_gaps
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.parts import PartKind
@@ -13,13 +18,14 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Reading
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.setups import Network
-from wirefield.procedures.common.state_scans import CLEAR_OF_AMBIENT, StateScan, overview
+from wirefield.procedures.common.scan_reports import CLEAR_OF_AMBIENT, scan_series
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.results import build_result
 from wirefield.procedures.methods.radiated import four_states
 from wirefield.procedures.methods.radiated.four_states import State, View
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan, Variant
 
-Scans: TypeAlias = Mapping[tuple[View, Detector], Mapping[State, StateScan]]
+Scans: TypeAlias = Mapping[tuple[View, Detector], Mapping[State, CorrectedScan]]
 
 _RUNNING = (State.IDLE, State.TRANSFER)
 _CLAUSES = {
@@ -37,19 +43,17 @@ def result(plan: RadiatedPlan, record: Record) -> Result:
         for view in views
         for detector in four_states.detectors(plan)
     }
-    coverage, gaps = overview([scan for each in scans.values() for scan in each.values()])
+    coverage, gaps = coverage_and_gaps([scan for each in scans.values() for scan in each.values()])
     highest = (
-        each[state].highest(record, each[State.AMBIENT])
-        for each in scans.values()
-        for state in _RUNNING
+        _on_off(states, state).highest(record) for states in scans.values() for state in _RUNNING
     )
     latest = {each.setup: each for each in record.readings(four_states.BURSTS)}
     watches = list(latest.values())
     rates = {each.setup.network: four_states.rate_hz(each) for each in watches[::-1]}
-    return Result(
+    return build_result(
+        None,
         title="Emission in four states",
         method=f"Report ITU-R SM.2212, {_CLAUSES[plan.variant]}",
-        verdict=None,
         findings=(*_findings(scans), *map(_bursts_in_words, watches)),
         facts=(("Band", str(plan.band)), ("Variant", str(plan.variant)), *_geometry(plan)),
         values={
@@ -57,12 +61,12 @@ def result(plan: RadiatedPlan, record: Record) -> Result:
             for state, rate in rates.items()
             if rate is not None and math.isfinite(rate)
         },
-        emissions=tuple(sorted(filter(None, highest), key=lambda each: -each.level)),
+        emissions=sorted(filter(None, highest), key=lambda each: -each.level),
         coverage=coverage,
         gaps=gaps,
         figures=(*_spectra(scans), *(_over_time(record, views[0], each) for each in watches)),
         tables=(_table(scans),),
-        deviations=tuple(dict.fromkeys(_deviations(plan, record, views))),
+        deviations=_deviations(plan, record, views),
         conventions=(
             CLEAR_OF_AMBIENT,
             "Receiver noise is read on a 50 Ω load, and carries the transducer's factor so that it "
@@ -70,6 +74,10 @@ def result(plan: RadiatedPlan, record: Record) -> Result:
             "Unless the plan names a frequency, bursts are counted where idle stands out most.",
         ),
     )
+
+
+def _on_off(states: Mapping[State, CorrectedScan], state: State) -> OnOff:
+    return OnOff(states[state], states[State.AMBIENT], LABORATORY)
 
 
 def _geometry(plan: RadiatedPlan) -> Iterator[tuple[str, str]]:
@@ -83,8 +91,8 @@ def _findings(scans: Scans) -> Iterator[str]:
         rises = [
             (float(np.nanmax(rise_db)), each[state].frequency_hz[np.nanargmax(rise_db)], view.name)
             for (view, detector), each in scans.items()
-            if detector is Detector.PEAK and each[state].clear_of(each[State.AMBIENT]).any()
-            for rise_db in [each[state].rise_db(each[State.AMBIENT])]
+            if detector is Detector.PEAK and _on_off(each, state).clear.any()
+            for rise_db in [_on_off(each, state).rise_db]
         ]
         if rises:
             most_db, at_hz, name = max(rises)
@@ -115,9 +123,9 @@ def _table(scans: Scans) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for (view, detector), states in scans.items():
         for state, scan in states.items():
-            if not scan.series(""):
+            if not scan.known.any():
                 continue
-            clear = scan.clear_of(states[State.AMBIENT]) & (state in _RUNNING)
+            clear = _on_off(states, state).clear & (state in _RUNNING)
             top_hz = scan.frequency_hz[clear].max(initial=0.0)
             rows.append(
                 (
@@ -141,8 +149,10 @@ def _spectra(scans: Scans) -> Iterator[Figure]:
         series = [
             each
             for state in reversed(State)
-            for each in states[state].series(
-                state.capitalize(), Role.AMBIENT if state is State.AMBIENT else Role.LEVEL
+            for each in scan_series(
+                state.capitalize(),
+                states[state],
+                Role.AMBIENT if state is State.AMBIENT else Role.LEVEL,
             )
         ]
         used = [r.settings.detector for scan in states.values() for r in scan.readings]

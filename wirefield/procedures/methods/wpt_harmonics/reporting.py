@@ -1,21 +1,22 @@
 """The harmonics, their levels at other distances, and the listening test."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirefield.core.bands import Band
+from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Basis, Cell, Emission, Gap, Result, Status, Table
-from wirefield.core.units import FREE_SPACE_DB_OHM, Term, Unit
-from wirefield.procedures.common.held_scans import CLEAR_DB
+from wirefield.core.results import Cell, Result, Table
+from wirefield.core.units import Unit
+from wirefield.limits.distance_law import FCC_SLOPES
+from wirefield.procedures.common.scan_reports import scan_series
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.wpt_harmonics import conversions
-from wirefield.procedures.methods.wpt_harmonics.conversions import REFERENCE_M
+from wirefield.procedures.engine.results import build_result
+from wirefield.procedures.methods.wpt_harmonics import levels
+from wirefield.procedures.methods.wpt_harmonics.levels import NEAR_FIELD, REFERENCE_M, HarmonicLevel
 from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
-from wirefield.procedures.methods.wpt_harmonics.tracking import FOUND_DB, Catch, Log
+from wirefield.procedures.methods.wpt_harmonics.tracking import FOUND_DB, TrackingLog
 
 _BOUNDARIES = {1: "intolerable", 2: "audible"}
 _KEY = "1 is intolerable, 2 audible and 3 inaudible."
@@ -31,19 +32,8 @@ _CONVENTIONS = (
 )
 
 
-@dataclass(frozen=True)
-class _Harmonic:
-    number: int
-    emission: Emission
-
-    @property
-    def bounded(self) -> bool:
-        return self.emission.basis is Basis.BOUNDED
-
-
-def result(plan: WptPlan, record: Record, log: Log, grades: Mapping[float, int]) -> Result:
-    caught = (_harmonic(record, log, each) for each in log.catches)
-    harmonics = [each for each in caught if each]
+def result(plan: WptPlan, record: Record, log: TrackingLog, grades: Mapping[float, int]) -> Result:
+    harmonics = levels.measured(record, log)
     facts = [("Distance", f"{plan.distance:g} m"), ("AM raster", plan.channels)]
     if log.axis:
         facts.append(("Strongest axis", log.axis.upper()))
@@ -52,44 +42,24 @@ def result(plan: WptPlan, record: Record, log: Log, grades: Mapping[float, int])
         tables.append(
             Table("Listening test", ("Distance, m", "Grade"), tuple(grades.items()), _KEY)
         )
-    return Result(
+    return build_result(
+        None,
         title="Harmonics of an inductive charger",
         method="Report ITU-R SM.2449, §5.1 and §5.2",
-        verdict=None,
         findings=(*_findings(plan, log, harmonics), *_listening(grades)),
-        facts=tuple(facts),
+        facts=facts,
         values=dict(_values(log, grades)),
         emissions=tuple(each.emission for each in harmonics),
         coverage=len(harmonics) / (len(log.numbers) or 1),
-        gaps=tuple(_gaps(plan, log, harmonics)),
-        figures=tuple(_figures(plan, log, harmonics)),
-        tables=tuple(tables),
-        deviations=tuple(_deviations(plan, log)),
+        gaps=levels.gaps(plan, log, harmonics),
+        figures=_figures(plan, log, harmonics),
+        tables=tables,
+        deviations=_deviations(plan, log),
         conventions=_CONVENTIONS,
     )
 
 
-def _harmonic(record: Record, log: Log, catch: Catch) -> _Harmonic | None:
-    scan = catch.scan
-    if scan.gaps:
-        return None
-    top = scan.emission(record, int(np.argmax(scan.level)))
-    ambient = float(catch.ambient.level.max()) if catch.ambient and catch.ambient.is_whole else None
-    own = ambient is not None and top.level >= ambient + CLEAR_DB
-    emission = replace(
-        top,
-        frequency_hz=top.frequency_hz if own else catch.number * catch.fundamental_hz,
-        level=top.level + log.other_axes_db,
-        terms=(*top.terms, Term("other axes, root sum of squares", log.other_axes_db)),
-        status=None if own else Status.MASKED,
-        basis=Basis.MEASURED if own else Basis.BOUNDED,
-        where=f"harmonic {catch.number}" if catch.number > 1 else "fundamental",
-        ambient=None if ambient is None else ambient + log.other_axes_db,
-    )
-    return _Harmonic(catch.number, emission)
-
-
-def _findings(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterator[str]:
+def _findings(plan: WptPlan, log: TrackingLog, harmonics: Sequence[HarmonicLevel]) -> Iterator[str]:
     if not log.fundamentals_hz:
         if log.overloaded:
             yield "The search was overloaded. Add attenuation, or take a passive loop."
@@ -104,14 +74,15 @@ def _findings(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterat
     hops = int((np.abs(np.diff(log.fundamentals_hz)) > plan.wander).sum())
     yield f"The fundamental lay between {lowest} and {highest}. Hops seen: {hops}."
     own = [each for each in harmonics if not each.bounded]
-    in_am = [e for e in own if conversions.nearest_channel(e.emission.frequency_hz, plan.channels)]
+    in_am = [e for e in own if levels.nearest_channel(e.emission.frequency_hz, plan.channels)]
     if in_am:
         worst = max(in_am, key=lambda each: each.emission.level)
         emission = worst.emission
         yield (
             f"The strongest in an AM band is harmonic {worst.number}, at "
             f"{format_frequency(round(emission.frequency_hz))}: {emission.level:.1f} dBµA/m at "
-            f"{plan.distance:g} m, and {_at_10_m(plan, emission):.1f} dBµA/m at 10 m."
+            f"{plan.distance:g} m, and {levels.at_10_m(emission, plan.distance):.1f} dBµA/m "
+            "at 10 m."
         )
     if hidden := [str(each.number) for each in harmonics if each.bounded]:
         yield f"Not clear of the ambient, and given as upper bounds: {', '.join(hidden)}."
@@ -137,7 +108,7 @@ def _listening(grades: Mapping[float, int]) -> Iterator[str]:
             yield f"In the radio it is {name} up to {within_m:g} m, and not from {beyond_m:g} m."
 
 
-def _values(log: Log, grades: Mapping[float, int]) -> Iterator[tuple[str, float]]:
+def _values(log: TrackingLog, grades: Mapping[float, int]) -> Iterator[tuple[str, float]]:
     if log.fundamentals_hz:
         yield "lowest_fundamental_hz", min(log.fundamentals_hz)
         yield "highest_fundamental_hz", max(log.fundamentals_hz)
@@ -148,60 +119,54 @@ def _values(log: Log, grades: Mapping[float, int]) -> Iterator[tuple[str, float]
             yield f"not_{name}_from_m", beyond_m
 
 
-def _gaps(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterator[Gap]:
-    if not log.fundamentals_hz:
-        yield Gap(plan.band, Status.OVERLOADED if log.overloaded else Status.SKIPPED)
-    statuses = {each.number: each.scan.gaps[0].status for each in log.catches if each.scan.gaps}
-    for number in sorted(set(log.numbers) - {each.number for each in harmonics}):
-        band = Band(number * min(log.fundamentals_hz), number * max(log.fundamentals_hz))
-        yield Gap(band, statuses.get(number, Status.SKIPPED), f"harmonic {number}")
-
-
-def _at_10_m(plan: WptPlan, emission: Emission) -> float:
-    slope = conversions.MAGNETIC_DB_PER_DECADE
-    return conversions.moved(emission.level, plan.distance, REFERENCE_M, slope)
-
-
-def _table(plan: WptPlan, harmonics: Sequence[_Harmonic]) -> Table:
+def _table(plan: WptPlan, harmonics: Sequence[HarmonicLevel]) -> Table:
     columns = (
         *("Harmonic", "Frequency, kHz", "Level is", f"At {plan.distance:g} m, dBµA/m"),
         *("At 10 m, dBµA/m", "US at 10 m, dBµV/m", "US distance, m", "US there, dBµV/m"),
         *("AM channel, kHz", "Offset, Hz"),
     )
     caption = (
-        "The magnetic field falls by 60 dB per decade. The US figures fall by 40 dB per decade, to "
-        "10 m and to the distance of 47 CFR 15.209."
+        f"The magnetic field falls by {NEAR_FIELD.below_30_mhz:g} dB per decade. The US figures "
+        f"fall by {FCC_SLOPES.below_30_mhz:g} dB per decade, to {REFERENCE_M:g} m "
+        "and to the distance of 47 CFR 15.209."
     )
     return Table("Harmonics", columns, tuple(_row(plan, each) for each in harmonics), caption)
 
 
-def _row(plan: WptPlan, harmonic: _Harmonic) -> tuple[Cell, ...]:
+def _row(plan: WptPlan, harmonic: HarmonicLevel) -> tuple[Cell, ...]:
     emission = harmonic.emission
-    frequency_hz, electric = emission.frequency_hz, emission.level + FREE_SPACE_DB_OHM
-    us_m = conversions.us_distance(frequency_hz)
+    frequency_hz = emission.frequency_hz
+    us_m = levels.us_distance(frequency_hz)
     near, far = (
-        round(conversions.moved(electric, plan.distance, each, conversions.US_DB_PER_DECADE), 1)
-        for each in (REFERENCE_M, us_m)
+        round(levels.us_field(emission, plan.distance, to_m), 1) for to_m in (REFERENCE_M, us_m)
     )
-    channel_hz = conversions.nearest_channel(frequency_hz, plan.channels)
+    channel_hz = levels.nearest_channel(frequency_hz, plan.channels)
     return (
         *(harmonic.number, round(frequency_hz / 1e3, 3)),
         "at most" if harmonic.bounded else "measured",
-        *(round(emission.level, 1), round(_at_10_m(plan, emission), 1), near, round(us_m), far),
+        *(
+            round(emission.level, 1),
+            round(levels.at_10_m(emission, plan.distance), 1),
+            near,
+            round(us_m),
+            far,
+        ),
         round(channel_hz / 1e3) if channel_hz else None,
         round(frequency_hz - channel_hz) if channel_hz else None,
     )
 
 
-def _figures(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterator[Figure]:
+def _figures(
+    plan: WptPlan, log: TrackingLog, harmonics: Sequence[HarmonicLevel]
+) -> Iterator[Figure]:
     if harmonics:
         numbers = np.array([each.number for each in harmonics], dtype=np.float64)
-        levels = np.array([each.emission.level for each in harmonics])
+        fields = np.array([each.emission.level for each in harmonics])
         ambient = np.array([each.emission.ambient for each in harmonics], dtype=np.float64)
         bounded = np.array([each.bounded for each in harmonics])
         series = (
-            Series("measured", numbers[~bounded], levels[~bounded], Role.POINTS),
-            Series("at most", numbers[bounded], levels[bounded], Role.POINTS),
+            Series("measured", numbers[~bounded], fields[~bounded], Role.POINTS),
+            Series("at most", numbers[bounded], fields[bounded], Role.POINTS),
             Series("charger off", numbers, ambient, Role.AMBIENT),
         )
         yield Figure(
@@ -216,7 +181,7 @@ def _figures(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterato
         yield Figure(
             title="The search for the fundamental",
             y_label=f"Peak field, {Unit.DBUA_M}",
-            series=(*on.series("charger on"), *off.series("charger off", Role.AMBIENT)),
+            series=(*scan_series("charger on", on), *scan_series("charger off", off, Role.AMBIENT)),
         )
     if found_hz := log.fundamentals_hz:
         looks = np.arange(1.0, len(found_hz) + 1)
@@ -229,7 +194,7 @@ def _figures(plan: WptPlan, log: Log, harmonics: Sequence[_Harmonic]) -> Iterato
         )
 
 
-def _deviations(plan: WptPlan, log: Log) -> Iterator[str]:
+def _deviations(plan: WptPlan, log: TrackingLog) -> Iterator[str]:
     if plan.distance != 3:
         yield f"The loop stood {plan.distance:g} m from the charger, not 3 m."
     if plan.bandwidth != 10:
@@ -237,7 +202,7 @@ def _deviations(plan: WptPlan, log: Log) -> Iterator[str]:
     yield from _lost_axes(log)
 
 
-def _lost_axes(log: Log) -> Iterator[str]:
+def _lost_axes(log: TrackingLog) -> Iterator[str]:
     if log.axis and log.lost_axes:
         names = " and ".join(each.upper() for each in sorted(log.lost_axes))
         yield f"Every level may be low: axis {names} was skipped or overloaded."

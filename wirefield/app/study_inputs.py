@@ -3,12 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
-from wirefield.app.study_inputs.choice import choose_source
-from wirefield.app.study_inputs.spectra import spectra
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import format_frequency
 from wirefield.dataset import open_dataset
+from wirefield.studies.field_spectra import spectra
 from wirefield.studies.measured import CouplingLoss, Search, Source, near
+from wirefield.studies.source_choice import choose_source
 
 _LOSS, _DEVIATION = "coupling_loss_db", "coupling_loss_deviation_db"
 
@@ -32,7 +33,8 @@ class DatasetMeasurements:
         return [*unfinished, *dataset.deviations]
 
     def source(self, search: Search) -> Source:
-        found = list(spectra(self._dataset))
+        apparatus, readings = Apparatus(self._dataset.header.paths, {}), self._dataset.readings
+        found = list(spectra(apparatus, readings, readings.outlines()))
         if not found:
             raise InputError(
                 f"{self._name}: holds no field strengths of a network at work. "

@@ -7,8 +7,6 @@ from operator import attrgetter
 
 import numpy as np
 
-from wirefield.app.study_inputs.spectra import Spectrum
-from wirefield.app.study_inputs.stretches import Stretch, loudest, receiver
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
@@ -17,12 +15,15 @@ from wirefield.core.readings import Mode
 from wirefield.core.results import Table
 from wirefield.core.setups import AXES, Origin
 from wirefield.core.units import Term
+from wirefield.limits.distance_law import INVERSE_DISTANCE
+from wirefield.studies.field_spectra import FieldSpectrum, Stretch, loudest, receiver
 from wirefield.studies.measured import Search, Source
 from wirefield.studies.signals import Receiver, Signal, conversion
 
 _BEST_DETECTORS_FIRST = (Detector.RMS, Detector.PEAK, Detector.QUASI_PEAK, Detector.AVERAGE, None)
 _MOST_PLACES_SHOWN = 12
 _NARROW_SIGNAL_DB = 10.0
+"""A narrow signal so far over the chosen level earns a note. A choice; it changes no figure."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +36,19 @@ class _Candidate:
         """Comparable between places and settings, as if the field fell by 20 dB per decade."""
         terms = conversion(self.receiver, Receiver(Detector.RMS, 1.0))
         per_hertz_db = sum(term.db for term in terms) if signal is Signal.NOISE else 0.0
-        return self.stretch.level + per_hertz_db + 20 * math.log10(self.distance_m)
+        to_1_m_db = INVERSE_DISTANCE.correction_db(self.stretch.band.centre_hz, self.distance_m, 1)
+        return self.stretch.level + per_hertz_db + float(to_1_m_db)
 
     @property
     def where(self) -> str:
         spectrum = self.stretch.spectrum
-        return ", ".join(filter(None, (spectrum.outlook.place, spectrum.equipment)))
+        return ", ".join(filter(None, (spectrum.antenna.place, spectrum.equipment)))
 
 
-def choose_source(spectra: Sequence[Spectrum], search: Search, distance_m: float | None) -> Source:
-    """`distance_m` is that of the readings that have no position."""
+def choose_source(
+    spectra: Sequence[FieldSpectrum], search: Search, distance_m: float | None
+) -> Source:
+    """The strongest source in the search. Readings with no position are at `distance_m`."""
     chosen = _narrowed(spectra, search, distance_m)
     stretches = [s for each in chosen if (s := loudest(each, search.bands, search.signal))]
     if not stretches:
@@ -62,7 +66,7 @@ def choose_source(spectra: Sequence[Spectrum], search: Search, distance_m: float
     # The nearest place gives the tightest bound.
     best = best or min(candidates, key=lambda each: each.distance_m)
 
-    stretch, position = best.stretch, best.stretch.spectrum.outlook.position
+    stretch, position = best.stretch, best.stretch.spectrum.antenna.position
     if search.signal is Signal.NOISE and not (
         best.receiver.detector and best.receiver.bandwidth_hz
     ):
@@ -89,11 +93,11 @@ def choose_source(spectra: Sequence[Spectrum], search: Search, distance_m: float
 
 
 def _narrowed(
-    spectra: Sequence[Spectrum], search: Search, distance_m: float | None
-) -> dict[Spectrum, float]:
+    spectra: Sequence[FieldSpectrum], search: Search, distance_m: float | None
+) -> dict[FieldSpectrum, float]:
     """Those that the search admits, each with its distance."""
     for noun, wanted, name_of in (
-        ("place", search.place, attrgetter("outlook.place")),
+        ("place", search.place, attrgetter("antenna.place")),
         ("equipment", search.equipment, attrgetter("equipment")),
     ):
         if wanted is not None:
@@ -103,7 +107,7 @@ def _narrowed(
                 raise InputError(f"has no field readings for the {noun} '{wanted}'. {hint}")
             spectra = [each for each in spectra if name_of(each) == wanted]
     distances = {
-        each: each.outlook.position.distance_m if each.outlook.position else distance_m
+        each: each.antenna.position.distance_m if each.antenna.position else distance_m
         for each in spectra
     }
     known = {each: metres for each, metres in distances.items() if metres}
@@ -120,7 +124,7 @@ def _narrowed(
 
 
 def _most_telling(stretches: Sequence[Stretch]) -> list[Stretch]:
-    """Those with an ambient before those without, scans before spots, then one for each outlook."""
+    """Those with an ambient before those without, scans before spots, then one for each antenna."""
 
     def rank(stretch: Stretch) -> tuple[bool, bool]:
         return stretch.rise_db is None, stretch.spectrum.mode is Mode.SPOT
@@ -132,11 +136,11 @@ def _most_telling(stretches: Sequence[Stretch]) -> list[Stretch]:
     best = min(map(rank, stretches))
     ranked = sorted((each for each in stretches if rank(each) == best), key=preference)
     return list(
-        {(each.spectrum.outlook, each.spectrum.equipment): each for each in ranked}.values()
+        {(each.spectrum.antenna, each.spectrum.equipment): each for each in ranked}.values()
     )
 
 
-def _why_nothing(spectra: Sequence[Spectrum], bands: Sequence[Band]) -> str:
+def _why_nothing(spectra: Sequence[FieldSpectrum], bands: Sequence[Band]) -> str:
     grid = np.concatenate([each.frequency_hz for each in spectra])
     where = f"in {bands[0]}" if len(bands) == 1 else "in the bands that this study concerns"
     if bands and not any(band.holds(grid).any() for band in bands):
@@ -187,11 +191,11 @@ def _notes(best: _Candidate, search: Search) -> Iterator[str]:
         yield "Not all three axes were read, so the whole field may be higher."
     if spectrum.magnetic:
         yield "The magnetic field was read, and is given as the equivalent E (377 Ω)."
-    position = spectrum.outlook.position
+    position = spectrum.antenna.position
     if position and position.origin in (Origin.LINE, Origin.SERVICE_WIRE):
         yield "Distances are along the ground. An overhead wire's field falls more slowly at first."
     searched = search.bands or [Band(0, math.inf)]
-    if any(np.isposinf(spectrum.on[band.holds(spectrum.frequency_hz)]).any() for band in searched):
+    if any(spectrum.on.overloaded[band.holds(spectrum.frequency_hz)].any() for band in searched):
         yield "Overloaded readings were left out, and the network may be louder there."
     narrow = loudest(spectrum, search.bands, Signal.CARRIER)
     if (
