@@ -208,7 +208,7 @@ class CorrectedScan:
     def width_hz(self) -> Array:
         """The width of the spectrum that each scanned point stands for."""
         frequency_hz, status = self._with_holes
-        return channels(frequency_hz, 1.0)[status != _SKIPPED]
+        return np.asarray(channels(frequency_hz, 1.0)[status != _SKIPPED])
 
     def emission(self, apparatus: Apparatus, index: int) -> Emission:
         """One point, with the sum that leads from the raw reading to its level."""

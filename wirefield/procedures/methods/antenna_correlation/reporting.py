@@ -72,7 +72,7 @@ def result(plan: CorrelationPlan, record: Record, places: Sequence[PlaceOffsets]
     values = _values(slices)
     return replace(
         bare,
-        findings=_findings(plan, values, slices),
+        findings=tuple(_findings(plan, values, slices)),
         values=values,
         figures=(_offsets(slices, places), *filter(None, map(_levels, places))),
         tables=(_table(slices),),

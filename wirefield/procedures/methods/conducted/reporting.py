@@ -11,6 +11,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Status, Table
 from wirefield.core.setups import ArtificialNetwork
 from wirefield.procedures.common.decision import statement
+from wirefield.procedures.common.scan_reports import scan_series
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds, build_result
@@ -125,7 +126,7 @@ def _nearest(finals: Sequence[Emission], frequency_hz: float) -> Emission | None
 
 def _spectra(record: Record, line: Outcome) -> Iterator[Figure]:
     stations = [each.station for each in line.stations]
-    checked = ambient.scan(record, stations).series("Ambient, peak, as read", Role.AMBIENT)
+    checked = scan_series("Ambient, peak, as read", ambient.scan(record, stations), Role.AMBIENT)
     for figure in spectrum_figures([e.curves for e in line.stations], _capital(stations[0].where)):
         has_one = any(each.role is Role.AMBIENT for each in figure.series)
         yield figure if has_one else replace(figure, series=(*checked, *figure.series))
