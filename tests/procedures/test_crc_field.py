@@ -95,7 +95,8 @@ def test_a_broadcaster_coming_out_of_a_fade_is_not_laid_to_the_modems(street):
     front = house_of(street["one"]).receptions[0]
     quiet, level = np.full(601, 30.0), np.full(601, 37.0)
     level[[300, 400]] = 46, 60
-    clear = replace(front.field, level=level).clear_of(replace(front.ambient, level=quiet))
+    on, off = replace(front.field, level=level), replace(front.ambient, level=quiet)
+    clear = replace(front.scans, on=on, off=off).clear
     assert list(np.flatnonzero(~clear)) == [299, 300, 301, 399, 401]
 
 

@@ -132,7 +132,7 @@ def test_radio_astronomy_s_ceiling_lies_under_what_can_be_shown(tmp_path, gain, 
     keys = {"bands": ["astronomy-13"], "wanted": []}
     result = simulate(tmp_path, "noise-rise", site={"network_gain": gain}, **keys).result
     assert result.verdict == verdict
-    assert "at most -42.2" in result.findings[0]
+    assert any("at most -42.2" in finding for finding in result.findings)
 
 
 def test_without_rms_or_the_analyser_s_noise_nothing_passes(tmp_path, monkeypatch):
