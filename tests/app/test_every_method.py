@@ -16,7 +16,8 @@ RESULT_KEYS = {
 }  # fmt: skip
 SLOW_METHODS = (
     "fcc-in-home", "fcc-overhead", "fcc-underground", "radiated", "coupling-loss", "crc-lab",
-    "conducted", "nb30-substitution", "k60", "wpt-harmonics", "noise-rise",
+    "conducted", "nb30-substitution", "k60", "wpt-harmonics", "noise-rise", "notch", "cm-dm",
+    "crc-field",
 )  # fmt: skip
 
 

@@ -140,6 +140,7 @@ def test_a_link_lost_for_good(undisturbed, out):
     assert_recovers(undisturbed, out, run)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tail", [b"", bytes(4096)], ids=["cut", "zeros"])
 def test_a_torn_journal_loses_only_the_write_that_was_under_way(undisturbed, out, tail):
     kill = on_call(RemoteAnalyser, "take", sending(signal.SIGKILL), 6)
@@ -158,6 +159,7 @@ def paused(*arguments):
     return run
 
 
+@pytest.mark.slow
 def test_a_second_run_aimed_at_the_file_is_refused_and_does_no_harm(undisturbed, out):
     first = paused(undisturbed.plan, "--out", out)
     try:

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from tests.marks import slow_except
 from wirefield import open_dataset
 
 ENTER = "\n" * 60
@@ -57,7 +58,7 @@ def test_a_skipped_place_is_asked_for_once_and_rules_out_a_pass(typing, out, tmp
     }
 
 
-@pytest.mark.parametrize("ending", ["q\n", "", "what\nwhat\nwhat\n"])
+@pytest.mark.parametrize("ending", slow_except(["q\n", "", "what\nwhat\nwhat\n"], quick=["q\n"]))
 def test_resuming_asks_only_for_the_set_up_that_comes_next(typing, out, ending):
     stopped = typing("\n\n\n" + ending)
     assert (stopped.returncode, "--resume" in stopped.stderr) == (130, True)

@@ -87,6 +87,7 @@ def test_a_kill_between_any_two_steps_on_the_disk_loses_nothing(tmp_path):
         check_nothing_lost(path, acknowledged)
 
 
+@pytest.mark.slow
 def test_a_kill_while_overwriting_leaves_the_old_run_or_the_new(tmp_path):
     def overwrite(path, acknowledge):
         with Recorder.create(path, HEADER, overwrite=True) as recorder:

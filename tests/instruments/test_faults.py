@@ -76,7 +76,7 @@ def assert_true(capture):
     assert not capture.overloaded
 
 
-@pytest.mark.parametrize("model", slow_except(MODELS, quick=FAMILIES))
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "esr", "tinysa"]))
 def test_each_passing_fault_ends_in_a_correct_reading(rig, model):
     bench = rig(model, timeout=TIMEOUT_S)
     for kind in kinds(model):
@@ -86,7 +86,7 @@ def test_each_passing_fault_ends_in_a_correct_reading(rig, model):
             assert not np.isnan(capture.trace.level).any()
 
 
-@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "n9010"]))
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=["n9010"]))
 def test_no_lasting_fault_gives_a_wrong_number(rig, model):
     bench = rig(model, timeout=TIMEOUT_S)
     for kind in kinds(model):
@@ -109,7 +109,7 @@ def assert_true_or_refused(bench, request):
 
 
 @pytest.mark.parametrize("kind", OF_SETTINGS)
-@pytest.mark.parametrize("model", slow_except(MODELS, quick=FAMILIES))
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "ssa3000x"]))
 def test_a_setting_that_does_not_take_is_refused_or_recorded(quick_rig, model, kind):
     bench = quick_rig(model)
     numeric = ("frequency", "bandwidth", "attenuation", "points", "sweep_time")

@@ -142,7 +142,7 @@ def test_beyond_3_m_the_line_through_two_points_is_read_at_3_m(simulate):
     assert physical_level(worst) == pytest.approx(near + (near - far), abs=0.5)
 
 
-@pytest.mark.parametrize("ambient", ["move-away", "null"])
+@pytest.mark.parametrize("ambient", slow_except(["move-away", "null"], quick=["move-away"]))
 def test_a_network_that_cannot_be_switched_off(simulate, ambient):
     run = simulate("nb30", "loud", ambient=ambient, **FEWEST)
     assert run.result.verdict == "fail"
@@ -162,6 +162,7 @@ def test_a_named_signal_is_corrected_for_the_ambient_and_others_carry_more_uncer
     assert -2.6 < terms(named)["ambient correction"] < -0.2
 
 
+@pytest.mark.slow
 def test_schutsev_judges_only_its_protected_bands(simulate, tmp_path):
     run = simulate("nb30", site=carrier(CARRIER_HZ), start=21e6, stop=24e6, weighting_factor=0)
     assert run.result.verdict == "fail"

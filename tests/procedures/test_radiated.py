@@ -141,6 +141,7 @@ def test_korea_at_3_m_adds_to_the_limit_and_another_distance_to_the_level(tmp_pa
     assert korea.level - moved.level == pytest.approx(10.46, abs=0.3)
 
 
+@pytest.mark.slow
 def test_korea_below_30_mhz(tmp_path):
     keys = {**QUICK, "start": "9.9 MHz", "stop": "10.1 MHz", "limit": "korea-b", "most_finals": 1}
     site = {**clock(50, "10 MHz"), "modems": []}
@@ -159,6 +160,7 @@ def test_peak_and_average_above_1_ghz(tmp_path):
     assert limits == {Detector.PEAK: 70, Detector.AVERAGE: 50}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reported", "cause"), [(True, "the motor is not moving"), (False, "has not moved for 10 s")]
 )

@@ -30,7 +30,9 @@ def test_am_channels():
     assert nearest_channel(1614e3, "10 kHz") == 1610e3
 
 
-@pytest.mark.parametrize(("model", "seed"), [("fsv", 0), ("esr", 2)])
+@pytest.mark.parametrize(
+    ("model", "seed"), [("fsv", 0), pytest.param("esr", 2, marks=pytest.mark.slow)]
+)
 def test_every_harmonic_of_a_hopping_charger_is_the_truth(tmp_path, model, seed):
     run = simulate(tmp_path, "wpt-harmonics", model=model, seed=seed)
     emissions, values = run.result.emissions, run.result.values

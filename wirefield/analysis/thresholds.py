@@ -1,7 +1,7 @@
 """The thresholds that several rules share, each with its origin.
 
 Reports word their rules from these. A number that serves one function stands beside it.
-"Tuned" means on the simulated sites of `benchmarks/sites.py`.
+"Tuned" means on the simulated sites of `tests/procedures/hard_sites.py`.
 """
 
 RISE_DB = 2.0
