@@ -20,6 +20,11 @@ class DistanceLaw:
     below_30_mhz: float
     from_30_mhz: float
 
+    @classmethod
+    def uniform(cls, slope_db: float) -> "DistanceLaw":
+        """One slope at all frequencies."""
+        return cls(slope_db, slope_db)
+
     def slope_db(self, frequency_hz: Array | float) -> Array:
         """The slope that holds at each frequency."""
         below = np.less(frequency_hz, TOP_OF_HF_HZ)

@@ -75,7 +75,7 @@ class Segment:
 
     @property
     def distance_law(self) -> DistanceLaw:
-        return DistanceLaw(self.distance_slope_db, self.distance_slope_db)
+        return DistanceLaw.uniform(self.distance_slope_db)
 
     @property
     def db_per_decade(self) -> float:

@@ -23,6 +23,7 @@ class SweepPlan(evaluate.EvaluatePlan, BandPlan):
 
 
 def acquire(plan: SweepPlan, run: Run) -> None:
+    """Scans the band once."""
     if plan.rbw is None:
         run.scan("sweep", Setup(), plan.band, plan.detector)
     else:
@@ -30,6 +31,7 @@ def acquire(plan: SweepPlan, run: Run) -> None:
 
 
 def assess(plan: SweepPlan, record: Record) -> Result:
+    """Judges the scan as `evaluate` judges a saved trace."""
     return replace(evaluate.assess(plan, record), title=f"Sweep, {plan.band}")
 
 

@@ -12,15 +12,21 @@ from wirefield.core.config import Distance, RelativePath
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.readings import Reading
-from wirefield.core.results import Result, Status, Verdict
+from wirefield.core.results import Emission, Result, Status
+from wirefield.limits import Limit
+from wirefield.limits.distance_law import MOST_SLOPE_DB
+from wirefield.limits.limit import joined
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import Procedure
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.evaluate.comparison import Comparison
-from wirefield.procedures.evaluate.judging import Geometry
+from wirefield.procedures.evaluate.judging import AntennaPosition
 
 _MIN_COVERAGE = 0.8
+_IN_DOUBT = {Status.UNSETTLED, Status.OVERLOADED}
+"""One such point rules out a pass. Other unjudged points only lower the coverage."""
 _MOST_BANDS_LISTED = 4
 _CONVENTIONS = (
     "Each file is judged by itself. A trace is taken to have watched every frequency long enough: "
@@ -33,8 +39,8 @@ class EvaluatePlan(Plan):
     limit: str | None = None
     distance: Distance | None = Field(default=None, ge=1)
     """Where the antenna stood, if not at the limit's own distance."""
-    slope: float | None = Field(default=None, gt=0, le=80)
-    """In dB per decade of distance. By default 20; for an FCC limit below 30 MHz, 40."""
+    slope: float | None = Field(default=None, gt=0, le=MOST_SLOPE_DB)
+    """In dB per decade of distance. By default the limit's own, which is usually 20."""
 
 
 def acquire(plan: EvaluatePlan, run: Run) -> None:
@@ -48,14 +54,15 @@ def assess(plan: EvaluatePlan, record: Record) -> Result:
 def evaluate_readings(
     plan: EvaluatePlan, apparatus: Apparatus, readings: Iterable[Reading]
 ) -> Result:
-    geometry = Geometry(plan.distance, plan.slope)
-    comparison = Comparison(apparatus, apparatus.limits.get("limit"), geometry)
+    """Corrects the readings, and judges each file's by themselves if there is a limit."""
+    antenna = AntennaPosition(plan.distance, plan.slope)
+    comparison = Comparison(apparatus, apparatus.limits.get("limit"), antenna)
     bands: set[Band] = set()
-    for _, group in groupby(readings, key=lambda each: each.label):
+    for _, group in groupby(readings, key=lambda reading: reading.label):
         comparison.add(together := list(group))
-        bands.update(each.trace.band for each in together)
+        bands.update(reading.trace.band for reading in together)
     limit = comparison.limit
-    swept = _joined(bands, limit.band if limit else None)
+    swept = _swept(bands, limit)
     if limit and comparison.traces and not (comparison.channels and swept):
         raise InputError(
             f"the limit '{limit.name}' covers {limit.band}, and no trace reaches into it. "
@@ -64,34 +71,29 @@ def evaluate_readings(
     facts = [("Traces", str(comparison.traces)), ("Band", _listed(swept))]
     facts += [("Limit", limit.title)] if limit else []
     facts += [("Distance", f"{plan.distance:g} m")] if plan.distance else []
-    verdict = _verdict(comparison) if limit else None
-    return Result(
+    return build_result(
+        _grounds(comparison, limit, swept) if limit else None,
         title="Evaluation of traces",
         method="Corrected as in Report ITU-R SM.2157 eq. A3-4; no measuring method is applied",
-        verdict=verdict,
-        findings=tuple(_findings(comparison, verdict, swept)),
-        facts=tuple(facts),
+        findings=() if limit else _highest_level(comparison.emissions()),
+        facts=facts,
         emissions=comparison.emissions(),
         coverage=comparison.coverage,
-        gaps=tuple(comparison.gaps),
+        gaps=comparison.gaps,
         figures=comparison.figures(),
-        deviations=tuple(comparison.deviations),
+        deviations=comparison.deviations,
         conventions=_CONVENTIONS if limit else (),
     )
 
 
-def _joined(bands: Iterable[Band], within: Band | None) -> list[Band]:
-    """What the traces cover together. A sweep that only touches `within` has no part in it."""
-    joined: list[Band] = []
-    for band in sorted(bands):
-        part: Band | None = band
-        if within and not within.covers(band):
-            part = band.overlap(within)
-        if part and joined and part.start_hz <= joined[-1].stop_hz:
-            joined[-1] = Band(joined[-1].start_hz, max(joined[-1].stop_hz, part.stop_hz))
-        elif part:
-            joined.append(part)
-    return joined
+def _swept(bands: Iterable[Band], limit: Limit | None) -> tuple[Band, ...]:
+    """What the traces cover of the limit. A sweep that only touches it has no part in that."""
+    if limit is None:
+        return joined(bands)
+    whole = limit.band
+    return joined(
+        filter(None, (band if whole.covers(band) else band.overlap(whole) for band in bands))
+    )
 
 
 def _listed(bands: Sequence[Band]) -> str:
@@ -100,34 +102,31 @@ def _listed(bands: Sequence[Band]) -> str:
     return ", ".join(map(str, bands))
 
 
-def _verdict(comparison: Comparison) -> Verdict:
+def _grounds(comparison: Comparison, limit: Limit, swept: Sequence[Band]) -> Grounds:
+    """Any failing point fails. A pass needs enough coverage, and no point in doubt."""
+    judged = format_share(comparison.coverage)
+    failures: tuple[str, ...] = ()
+    obstacles: tuple[str, ...] = ()
     if Status.FAIL in comparison.statuses:
-        return Verdict.FAIL
-    doubtful = comparison.statuses & {Status.UNSETTLED, Status.OVERLOADED}
-    return Verdict.INCONCLUSIVE if doubtful or comparison.coverage < _MIN_COVERAGE else Verdict.PASS
-
-
-def _findings(
-    comparison: Comparison, verdict: Verdict | None, swept: Sequence[Band]
-) -> Iterator[str]:
-    emissions, judged = comparison.emissions(), format_share(comparison.coverage)
-    if verdict is Verdict.FAIL:
-        worst = next(each for each in emissions if each.status is Status.FAIL)
+        worst = next(found for found in comparison.emissions() if found.status is Status.FAIL)
         at = format_frequency(worst.frequency_hz)
-        yield f"The limit is exceeded by {-(worst.margin_db or 0):.1f} dB at {at}."
-        yield "A trace alone does not show whether the network or the ambient is the cause."
-    elif verdict is Verdict.PASS:
-        yield f"The level is under the limit in all that was judged: {judged} of {_listed(swept)}."
-        limit = comparison.limit
-        if limit and not any(each.covers(limit.band) for each in swept):
-            yield f"The limit covers {limit.band}. Nothing is claimed where there is no trace."
-    elif verdict is Verdict.INCONCLUSIVE:
-        yield "No failure is shown, but a pass cannot be given."
+        failures = (
+            f"The limit is exceeded by {-(worst.margin_db or 0):.1f} dB at {at}.",
+            "A trace alone does not show whether the network or the ambient is the cause.",
+        )
+    if comparison.statuses & _IN_DOUBT or comparison.coverage < _MIN_COVERAGE:
         reasons = sorted(comparison.statuses - {Status.PASS})
-        yield f"Judged: {judged}. The rest: {'; '.join(reasons) or 'no trace'}."
-    elif emissions:
-        at = format_frequency(emissions[0].frequency_hz)
-        yield f"The highest level is {emissions[0].level:.1f} {emissions[0].unit}, at {at}."
+        obstacles = (f"Judged: {judged}. The rest: {'; '.join(reasons) or 'no trace'}.",)
+    passed = [f"The level is under the limit in all that was judged: {judged} of {_listed(swept)}."]
+    if not any(band.covers(limit.band) for band in swept):
+        passed.append(f"The limit covers {limit.band}. Nothing is claimed where there is no trace.")
+    return Grounds(failures=failures, obstacles=obstacles, passed=tuple(passed))
+
+
+def _highest_level(emissions: Sequence[Emission]) -> Iterator[str]:
+    for highest in emissions[:1]:
+        at = format_frequency(highest.frequency_hz)
+        yield f"The highest level is {highest.level:.1f} {highest.unit}, at {at}."
 
 
 PROCEDURE = Procedure(
