@@ -22,7 +22,7 @@ from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.evaluate.comparison import Comparison
-from wirefield.procedures.evaluate.judging import AntennaPosition
+from wirefield.procedures.evaluate.judging import MeasuringDistance
 
 _MIN_COVERAGE = 0.8
 _IN_DOUBT = {Status.UNSETTLED, Status.OVERLOADED}
@@ -55,8 +55,8 @@ def evaluate_readings(
     plan: EvaluatePlan, apparatus: Apparatus, readings: Iterable[Reading]
 ) -> Result:
     """Corrects the readings, and judges each file's by themselves if there is a limit."""
-    antenna = AntennaPosition(plan.distance, plan.slope)
-    comparison = Comparison(apparatus, apparatus.limits.get("limit"), antenna)
+    distance = MeasuringDistance(plan.distance, plan.slope)
+    comparison = Comparison(apparatus, apparatus.limits.get("limit"), distance)
     bands: set[Band] = set()
     for _, group in groupby(readings, key=lambda reading: reading.label):
         comparison.add(together := list(group))

@@ -19,7 +19,7 @@ from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.limits import Limit
-from wirefield.procedures.evaluate.judging import AntennaPosition, JudgedTrace
+from wirefield.procedures.evaluate.judging import JudgedTrace, MeasuringDistance
 from wirefield.procedures.survey.figures import gap_shades
 
 _HIGHEST = 6
@@ -33,7 +33,9 @@ _MOST_GRIDS = 16
 class Comparison:
     """The coverage, statuses, highest emissions and plots of all the traces added so far."""
 
-    def __init__(self, apparatus: Apparatus, limit: Limit | None, antenna: AntennaPosition) -> None:
+    def __init__(
+        self, apparatus: Apparatus, limit: Limit | None, distance: MeasuringDistance
+    ) -> None:
         self.limit = limit
         self.traces = 0
         self.channels = 0.0
@@ -41,7 +43,7 @@ class Comparison:
         self.gaps: list[Gap] = []
         self.deviations: dict[str, None] = {}
         self._apparatus = apparatus
-        self._antenna = antenna
+        self._distance = distance
         self._limit_lines = [LimitLine(limit, kind) for kind in limit.detectors] if limit else []
         self._judged_channels = 0.0
         self._highest: list[Suspect] = []
@@ -91,7 +93,7 @@ class Comparison:
         limit, path, unit = limit_line.limit, reading.setup.path, reading.trace.unit
         limit.require(unit=self._apparatus.paths[path].unit_for(unit) if path else unit)
         judged = JudgedTrace(reading, self._apparatus, limit.unit)
-        judged.compare(limit_line, self._antenna)
+        judged.compare(limit_line, self._distance)
         return judged
 
     def _sum_up(self, together: Sequence[JudgedTrace], detector: Detector) -> None:

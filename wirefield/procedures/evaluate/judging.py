@@ -34,7 +34,7 @@ _PROVES = {
 
 
 @dataclass(frozen=True)
-class AntennaPosition:
+class MeasuringDistance:
     """Where the antenna stood, and the slope that the user gave in place of the limit's."""
 
     distance_m: float | None
@@ -76,7 +76,7 @@ class JudgedTrace:
         self.status = np.full(len(trace), PASS, dtype=np.int8)
         self._mark_unusable()
 
-    def compare(self, limit_line: LimitLine, antenna: AntennaPosition) -> None:
+    def compare(self, limit_line: LimitLine, distance: MeasuringDistance) -> None:
         """Brings the levels to the limit's distance, and judges them against it."""
         limit, detector = limit_line.limit, limit_line.detector
         self.limit, stretches = limit_line.along(self.frequency_hz)
@@ -86,13 +86,13 @@ class JudgedTrace:
         self.status[:] = UNSUITABLE
         self.excess = self.level - self.limit
         for segment, inside in stretches:
-            self._normalise(limit, segment, inside, antenna)
+            self._normalise(limit, segment, inside, distance)
             self._note_settings(segment, inside)
             self.bandwidth_hz[inside] = segment.bandwidth_hz
             self.status[inside] = statuses_against(
                 segment, self.reading.settings, self.frequency_hz, self.excess, inside
             )
-        self._doubt_at_steps(limit_line, antenna)
+        self._doubt_at_steps(limit_line, distance)
         self.level = self.level + self._distance_db
         self._mark_unusable()
 
@@ -124,23 +124,23 @@ class JudgedTrace:
         )
 
     def _normalise(
-        self, limit: Limit, segment: Segment, inside: slice, antenna: AntennaPosition
+        self, limit: Limit, segment: Segment, inside: slice, distance: MeasuringDistance
     ) -> None:
         """Brings the points `inside` to the segment's distance, and says how."""
         if segment.distance_m is None:
-            if antenna.distance_m is not None:
+            if distance.distance_m is not None:
                 raise InputError(f"the limit '{limit.name}' has no distance; leave out --distance")
-        elif antenna.distance_m is None:
+        elif distance.distance_m is None:
             self._note(
                 inside, f"is taken as read at the limit's distance, {segment.distance_m:g} m"
             )
-        elif antenna.distance_m != segment.distance_m:
-            slope_db = antenna.slope_for(segment)
-            self._distance_db[inside] = antenna.correction_db(segment)
+        elif distance.distance_m != segment.distance_m:
+            slope_db = distance.slope_for(segment)
+            self._distance_db[inside] = distance.correction_db(segment)
             self.excess[inside] += self._distance_db[inside]
             self._note(
                 inside,
-                f"is brought from {antenna.distance_m:g} m to {segment.distance_m:g} m at an "
+                f"is brought from {distance.distance_m:g} m to {segment.distance_m:g} m at an "
                 f"assumed {slope_db:g} dB per decade",
             )
 
@@ -159,14 +159,14 @@ class JudgedTrace:
         if step_hz := coarse_step_hz(self.frequency_hz, inside, settings.bandwidth_hz or width_hz):
             self._note(inside, f"steps by {format_frequency(step_hz)}, over half its bandwidth")
 
-    def _doubt_at_steps(self, limit_line: LimitLine, antenna: AntennaPosition) -> None:
+    def _doubt_at_steps(self, limit_line: LimitLine, distance: MeasuringDistance) -> None:
         """Unsettles a point that is over a stricter limit which begins within half a step.
 
         The point may hold a level from that far away.
         """
         limit = self.limit
         for segment, index, edge_level in limit_line.edges(self.frequency_hz):
-            distance_db = antenna.correction_db(segment)
+            distance_db = distance.correction_db(segment)
             excess_db = self.level[index] + distance_db - edge_level
             if limit is not None and excess_db > 0 and not self.excess[index] > 0:
                 self.limit = limit = limit.copy()
