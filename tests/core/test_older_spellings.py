@@ -64,3 +64,22 @@ def test_an_override_replaces_either_spelling(
     path.write_text(f"{in_the_file}\n{path.read_text(encoding='utf-8')}", encoding="utf-8")
     plan = load_plan(path, overrides).plan
     assert (plan.line_height, plan.is_under_a_line) == (height_m, under_a_line)
+
+
+@pytest.mark.parametrize(
+    ("method", "older", "key", "value"),
+    [
+        ("notch", {"loop": "three-axes"}, "axes", ("x", "y", "z")),
+        ("antenna-correlation", {"loop": "upright"}, "axes", ("x", "y")),
+        ("crc-field", {"idle": True}, "state", "idle"),
+        ("crc-field", {"idle": False}, "state", "transfer"),
+        ("noise-rise", {"service": "amateur"}, "radio_service", "amateur"),
+    ],
+)
+def test_the_methods_read_their_older_keys(tmp_path, method, older, key, value):
+    assert getattr(load_plan(write_example(method, tmp_path), older).plan, key) == value
+
+
+def test_a_loop_is_upright_or_has_all_three_axes(tmp_path):
+    with pytest.raises(InputError, match=r"axes: give .* for an upright loop"):
+        load_plan(write_example("notch", tmp_path), {"axes": ["z"]})

@@ -176,8 +176,11 @@ def test_campaigns_that_are_refused(street, simulate, tmp_path, other, keys, com
         write_report(paths, tmp_path / "both.html")
 
 
-def test_idle_and_under_the_line_are_added_on_request(tmp_path):
-    job = load_plan(write_example(NAME, tmp_path), {"idle": True, "under_line": True})
+@pytest.mark.parametrize(
+    "keys", [{"state": "idle", "line_height": "8 m"}, {"idle": True, "under_line": True}]
+)
+def test_idle_and_under_the_line_are_added_on_request(tmp_path, keys):
+    job = load_plan(write_example(NAME, tmp_path), keys)
     assert [each.name for each in job.itinerary.positions][-2:] == ["back", "under the line"]
     holds_s = [scan.hold_s for step in job.itinerary.steps for _, scan in step.requests]
     assert holds_s == [10] * 5 * (1 + 2 * 2)
@@ -189,6 +192,7 @@ def test_idle_and_under_the_line_are_added_on_request(tmp_path):
         ({"distances": ["0.5 m"]}, "greater than or equal to 1"),
         ({"modems": ["a", "a"]}, "modems: one is given twice"),
         ({"under_line": True, "service": "underground"}, "needs service"),
+        ({"line_height": "8 m", "service": "underground"}, "line_height needs service"),
         ({"paths": ["biconical"]}, "starts with: loop"),
     ],
 )

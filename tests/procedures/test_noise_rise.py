@@ -16,7 +16,7 @@ from wirefield.procedures.methods.noise_rise.noise import Interval, two_sigma_ve
 BAND = "12.3-12.4 MHz"
 # The loop's −38 dBµV/Hz, with 0.1 dB of flicker, its factor of 0.6 dB/m, and 60 dB.
 LOOP_NOISE = {"antenna_noise": "22.7 dBµV/m/MHz", "antenna_noise_tolerance": "0 dB"}
-PLAN = {"bands": [BAND], "wanted": [], "service": "land-mobile", **LOOP_NOISE}
+PLAN = {"bands": [BAND], "wanted": [], "radio_service": "land-mobile", **LOOP_NOISE}
 PER_MEGAHERTZ_DB = 10 * math.log10(1e6 / (0.7527 * 9e3))
 
 

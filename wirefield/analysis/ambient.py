@@ -22,7 +22,8 @@ from wirefield.core.units import Array, Mask
 
 CLEAR_DB = 6.0
 """The least rise over the ambient at which a single point's level is quoted as the network's. The
-ambient then adds at most 1.26 dB. It is the margin that CISPR 16-2-1 asks of an ambient."""
+ambient then adds at most 1.26 dB. A choice, like the 6 dB that CISPR 16-2-1 asks for between an
+ambient and the limit."""
 
 _SPIKE_DB = 3.0
 """A point with twice the power of those two steps away is narrowband."""
@@ -52,11 +53,11 @@ class CarrierRule:
 
 
 PEAK_TRANSMITTERS = CarrierRule(7.0)
-"""For a short look with the peak detector, in which noise itself reaches some 5 dB over its lower
-quartile. A choice."""
+"""For a short look with the peak detector. A choice: in 1 ms and 9 kHz, about one point of noise in
+a thousand stands so far over its lower quartile."""
 NARROWBAND = replace(PEAK_TRANSMITTERS, floor_quantile=0.5, floor_points=24)
 """For a prescan with the network on, whose floor must follow the edges of a modem's notches."""
-RMS_TRANSMITTERS = CarrierRule(4.0, floor_points=64, skirt_points=2)
+RMS_TRANSMITTERS = CarrierRule(4.0, skirt_points=2)
 """For RMS scans, which scatter far less, and whose mean power a weak carrier would spoil. A choice.
 Two points are one bandwidth."""
 HELD_TRANSMITTERS = CarrierRule(CLEAR_DB, floor_quantile=0.5, floor_points=40, skirt_points=1)

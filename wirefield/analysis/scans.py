@@ -146,7 +146,7 @@ class CorrectedScan:
     @cached_property
     def gaps(self) -> list[Gap]:
         """The stretches of the band whose level is not known, in order of frequency."""
-        frequency_hz, status = self._with_holes
+        frequency_hz, status, _ = self._with_holes
         if not len(status):
             return []
         return gaps(frequency_hz, status, np.ones(len(status), dtype=bool), self.where)
@@ -163,19 +163,19 @@ class CorrectedScan:
         """
         if not self.readings:
             return 0.0
-        frequency_hz, status = self._with_holes
-        used_hz = self.per_point(used.bandwidth_hz or 1.0 for used in self.settings)
-        bandwidth_hz = used_hz[nearest(self.frequency_hz, frequency_hz)]
+        frequency_hz, status, points = self._with_holes
+        bandwidth_hz = self.per_point(used.bandwidth_hz or 1.0 for used in self.settings)[points]
         return share(channels(frequency_hz, bandwidth_hz) * (frequency_hz > 0), status == _KNOWN)
 
     @cached_property
-    def _with_holes(self) -> tuple[Array, NDArray[np.int8]]:
-        """The frequencies and their status, with a skipped point at both ends of each hole."""
-        ends_hz = [end for hole in self.holes for end in (hole.start_hz, hole.stop_hz)]
+    def _with_holes(self) -> tuple[Array, NDArray[np.int8], Indexes]:
+        """Frequency, status and nearest point, with a skipped point at both ends of each hole."""
+        ends_hz = np.array([(hole.start_hz, hole.stop_hz) for hole in self.holes]).ravel()
         before = np.searchsorted(self.frequency_hz, ends_hz[::2], side="right").repeat(2)
         return (
             np.insert(self.frequency_hz, before, ends_hz),
             np.insert(self.status, before, _SKIPPED),
+            np.insert(np.arange(len(self.level)), before, nearest(self.frequency_hz, ends_hz)),
         )
 
     # Levels
@@ -207,7 +207,7 @@ class CorrectedScan:
     @property
     def width_hz(self) -> Array:
         """The width of the spectrum that each scanned point stands for."""
-        frequency_hz, status = self._with_holes
+        frequency_hz, status, _ = self._with_holes
         return np.asarray(channels(frequency_hz, 1.0)[status != _SKIPPED])
 
     def emission(self, apparatus: Apparatus, index: int) -> Emission:

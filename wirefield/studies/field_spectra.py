@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wirefield.analysis.ambient import PEAK_TRANSMITTERS
+from wirefield.analysis.ambient import PEAK_TRANSMITTERS, extra_attenuation_db
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.decibels import power_sum, subtract_ambient_db
 from wirefield.analysis.grids import mean_on_grid
@@ -32,7 +32,7 @@ _RISE_DB = 3.0
 """The network then gives as much power as the ambient. With less, its level is only bounded. This
 is less than a single point needs, since a median hardly scatters."""
 _FEWEST_FOR_A_CREST = 20
-"""A choice: the median of so many differences is good to some 0.5 dB."""
+"""A choice: with fewer points, the figure for Gaussian noise is trusted more."""
 
 
 @dataclass(frozen=True)
@@ -168,6 +168,15 @@ class Stretch:
     @property
     def level(self) -> float:
         return self.on + self.ambient_db
+
+    @property
+    def may_be_analyser_noise(self) -> bool:
+        """Whether attenuation that was added after the ambient could explain the rise."""
+        on, off = self.spectrum.on, self.spectrum.off
+        if off is None or self.rise_db is None or not self.stands_out:
+            return False
+        extra_db = extra_attenuation_db(on, off)[self.band.holds(on.frequency_hz)]
+        return bool(self.rise_db - extra_db.max() < _RISE_DB)
 
 
 def loudest(spectrum: FieldSpectrum, bands: Sequence[Band], signal: Signal) -> Stretch | None:

@@ -185,6 +185,11 @@ def _notes(best: _Candidate, search: Search) -> Iterator[str]:
             f"The network does not stand out there (on − off is {stretch.rise_db:.1f} dB), so the "
             "level is an upper bound, set by the ambient or by the analyser's own noise."
         )
+    if stretch.may_be_analyser_noise:
+        yield (
+            "The analyser had more attenuation than for the ambient, so the level may be its own "
+            "noise, and the network's field lower."
+        )
     if stretch.rise_db is None:
         yield "Nothing was read with the network off, so the level may be another signal's."
     if 0 < len(spectrum.axes) < len(AXES):

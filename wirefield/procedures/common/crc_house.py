@@ -19,12 +19,13 @@ from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.analysis.decibels import power_sum
 from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.bands import Band
-from wirefield.core.config import Distance
+from wirefield.core.config import Distance, OlderSpelling
 from wirefield.core.parts import PartKind
 from wirefield.core.readings import Reading
 from wirefield.core.setups import AXES, Network, Orientation, Origin, Position
 from wirefield.core.units import Unit
 from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, on_the_grid
+from wirefield.procedures.common.lines import WireHeight
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.record import Record
 
@@ -70,12 +71,19 @@ class CrcFieldPlan(Plan):
         default=(3.0, 10.0), min_length=1
     )
     """From the front wall and from the back."""
-    idle: bool = False
-    """Also measure each pair with no data flowing."""
+    state: Literal["transfer", "idle"] = "transfer"
+    """With "idle", each pair is also measured with no data flowing. Transfer is always measured."""
+    idle: Annotated[
+        bool | None, OlderSpelling("state", lambda idle: "idle" if idle else "transfer")
+    ] = None
     upper_band: bool = False
     """Also measure 30–108 MHz, with a dipole."""
-    under_line: bool = False
-    """Also measure under the overhead line."""
+    line_height: WireHeight | None = None
+    """Of an overhead line, for the record. The field is then also measured under it."""
+    # `true` gives no height, so it cannot become a `line_height`.
+    under_line: Annotated[
+        bool | None, OlderSpelling("line_height", lambda under: ... if under else None)
+    ] = None
     axes: tuple[Literal["x", "y", "z"], ...] = Field(default=("x",), min_length=1)
     """The loop's axis: "x" along the wall, "y" at it, "z" up. Several add in power."""
     polarisations: tuple[Literal["vertical", "horizontal"], ...] = Field(
@@ -96,12 +104,16 @@ class CrcFieldPlan(Plan):
 
     @property
     def states(self) -> tuple[Network, ...]:
-        return (Network.TRANSFER, Network.IDLE) if self.idle else (Network.TRANSFER,)
+        return (Network.TRANSFER, Network.IDLE) if self.state == "idle" else (Network.TRANSFER,)
+
+    @property
+    def is_under_a_line(self) -> bool:
+        return bool(self.line_height or self.under_line)
 
     @property
     def positions(self) -> list[Position]:
         beside = [each for side in SIDES for each in self._beside(side)]
-        return [*beside, UNDER_THE_LINE] if self.under_line else beside
+        return [*beside, UNDER_THE_LINE] if self.is_under_a_line else beside
 
     def _beside(self, side: str) -> Iterator[Position]:
         for distance_m in sorted(self.distances):
@@ -112,8 +124,9 @@ class CrcFieldPlan(Plan):
         for key in ("modems", "distances", "axes", "polarisations"):
             if len(set(getattr(self, key))) < len(getattr(self, key)):
                 raise ValueError(f"{key}: one is given twice")
-        if self.under_line and self.service == "underground":
-            raise ValueError('under_line needs service = "overhead"')
+        if self.is_under_a_line and self.service == "underground":
+            key = "under_line" if self.under_line else "line_height"
+            raise ValueError(f'{key} needs service = "overhead"')
         return self
 
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.bands import Band
-from wirefield.core.config import Distance, Frequency, Section
+from wirefield.core.config import Distance, Frequency, OlderSpelling, Section
 from wirefield.core.errors import InputError
 from wirefield.core.setups import Origin, Position
 from wirefield.core.units import SPEED_OF_LIGHT
@@ -37,6 +37,19 @@ def _overhead(height_m: float) -> float:
 
 Reach = Annotated[Distance, Field(le=FURTHEST_M), AfterValidator(_at_least_a_metre)]
 WireHeight = Annotated[Distance, Field(le=100), AfterValidator(_overhead)]
+
+
+def _level_axes_or_all(axes: tuple[str, ...]) -> tuple[str, ...]:
+    if sorted(axes) not in _LOOP_AXES.values():
+        raise ValueError('give ["x", "y"] for an upright loop, or ["x", "y", "z"]')
+    return tuple(sorted(axes))
+
+
+_LOOP_AXES = {"upright": ["x", "y"], "three-axes": ["x", "y", "z"]}
+LoopAxes = Annotated[tuple[Literal["x", "y", "z"], ...], AfterValidator(_level_axes_or_all)]
+OlderLoop = Annotated[
+    Literal["upright", "three-axes"] | None, OlderSpelling("axes", _LOOP_AXES.get)
+]
 
 
 class Span(Section):

@@ -10,9 +10,9 @@ from wirefield.analysis.apparatus import ANTENNAS, LOOPS, Apparatus
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.config import Distance, Duration, Frequency
 from wirefield.core.errors import InputError, suggestion
-from wirefield.core.setups import AXES, Orientation, Origin, Position, Setup
+from wirefield.core.setups import Orientation, Origin, Position, Setup
 from wirefield.core.units import Array
-from wirefield.procedures.common.lines import Reach
+from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach
 from wirefield.procedures.engine.plan import BandPlan
 
 _MOST_SLICES = 1000
@@ -26,8 +26,9 @@ class CorrelationPlan(BandPlan):
     distances: tuple[Reach, ...] = Field(default=(10.0,), min_length=1)
     """Of each place, from the source. Use those at which the antenna is to serve."""
     source: Literal["wall", "line"] = "wall"
-    loop: Literal["upright", "three-axes"] = "upright"
-    """The reference adds its two level axes, or all three."""
+    axes: LoopAxes = ("x", "y")
+    """Of the reference loop, which are added: the two level ones, or ["x", "y", "z"]."""
+    loop: OlderLoop = None
     height: Distance = Field(default=ANTENNA_HEIGHT_M, gt=0, le=30)
     """Of the other antenna. The loop stands 1 m high."""
     polarisation: Literal["vertical", "horizontal"] = "vertical"
@@ -48,7 +49,7 @@ class CorrelationPlan(BandPlan):
         return [Position(f"place {n}", at, origin) for n, at in enumerate(self.distances, 1)]
 
     def reference_poses(self, position: Position) -> Iterator[Setup]:
-        for axis in AXES[:2] if self.loop == "upright" else AXES:
+        for axis in map(Orientation, self.axes):
             yield Setup(self.reference, position, ANTENNA_HEIGHT_M, axis)
 
     def antenna_pose(self, position: Position) -> Setup:

@@ -20,6 +20,7 @@ from wirefield.procedures.methods.antenna_correlation.plan import CorrelationPla
 TABLE_NAME = "antenna-factor"
 _FACTOR_POINTS = 200
 _WIDE_SPREAD_DB = 3.0
+"""Places that differ by more earn a word of advice. A choice; it changes no figure."""
 
 _CONVENTIONS = (
     "The offset is the antenna's level less the loop's equivalent electric field (H × 377 Ω), "

@@ -85,6 +85,8 @@ def _facts(plan: CrcFieldPlan) -> Iterator[tuple[str, str]]:
     yield "Type of house", plan.house_type or "not recorded"
     yield "Outer walls", plan.walls or "not recorded"
     yield "Service", plan.service or "not recorded"
+    if plan.line_height:
+        yield "Overhead line", f"{plan.line_height:g} m high"
     yield "Modems", ", ".join(plan.modems)
     for span in plan.ranges:
         held = f"{HEIGHT_M:g} m high, {', '.join(span.orientations)}"
@@ -107,7 +109,7 @@ def _deviations(house: SurveyedHouse) -> Iterator[str]:
     for name in {each.setup.path or "" for held in lower for each in held.readings}:
         if all(part.kind is not PartKind.FILTER for part in house.record.paths[name].parts):
             yield f"The path '{name}' has no low-pass filter to keep VHF broadcasters out."
-    if plan.idle:
+    if plan.state == "idle":
         yield (
             "The method's 10 s hold watches each point for less than the time between an idle "
             "modem's beacons, so an idle trace shows only some of them."

@@ -20,6 +20,7 @@ COUPLER_CORNER_HZ = 1e6
 FILTERED_FROM_HZ = 35e6
 _COMPARED_AT_HZ, _COMPARED_WIDTH_HZ = 15e6, 100e3
 _BLOCKING_DB = 40.0
+"""A path that loses so much has a filter's stop band there, and not a pad. A choice."""
 
 
 class CrcLabPlan(BandPlan):

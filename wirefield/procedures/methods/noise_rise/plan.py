@@ -3,13 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Literal, Self, TypeAlias
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, field_validator, model_validator
 
 from wirefield.calibration.part import Part
 from wirefield.core.bands import Band, cispr_bandwidth
-from wirefield.core.config import Decibels, Distance, Duration, Frequency, Section, TypedLevel
+from wirefield.core.config import (
+    Decibels,
+    Distance,
+    Duration,
+    Frequency,
+    OlderSpelling,
+    Section,
+    TypedLevel,
+)
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Level, Unit
@@ -56,8 +64,9 @@ class Protected:
 class NoiseRisePlan(Plan):
     bands: tuple[NamedBand, ...] = Field(min_length=1)
     """Names or edges, as in ["40m", "fm", "5.9-6.2 MHz"]. `wirefield study criteria` lists them."""
-    service: Service | None = None
+    radio_service: Service | None = None
     """The victim's, for bands given by their edges. By default, every service there."""
+    service: Annotated[Service | None, OlderSpelling("radio_service")] = None
     allowed_rise: Decibels | None = Field(default=None, gt=0, le=30)
     """A criterion of your own, in place of the published ones."""
     distance: Distance = Field(default=10.0, ge=1, le=10_000)
@@ -98,11 +107,11 @@ class NoiseRisePlan(Plan):
     def _criteria(self, text: str) -> Iterator[Criterion]:
         band = parse_band(text)
         if self.allowed_rise:
-            service = self.service or Service.OTHER
+            service = self.radio_service or Service.OTHER
             yield Criterion(text, service, band, NoiseRise(self.allowed_rise), "the plan's own")
             return
         given: list[Criterion] = []
-        for each in criteria_named(text) or criteria_for(band, self.service):
+        for each in criteria_named(text) or criteria_for(band, self.radio_service):
             part = each.band.overlap(band) or band
             if not any((e.band, e.rule) == (part, each.rule) for e in given):
                 given.append(replace(each, band=part))

@@ -11,7 +11,7 @@ from wirefield.core.config import Decibels, Duration, Frequency
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.limits import Limit, Notch
-from wirefield.procedures.common.lines import Reach, WireHeight
+from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach, WireHeight
 from wirefield.procedures.survey import SurveyPlan
 from wirefield.studies.criteria import NamedBand, criteria_named, parse_band
 
@@ -35,8 +35,10 @@ class NotchPlan(SurveyPlan):
     """Of the antenna, horizontally: from the wall, or from under the line."""
     line_height: WireHeight | None = None
     """Beside an overhead line: its height. The slant range then counts."""
-    loop: Literal["upright", "three-axes"] = "upright"
-    """For levels below 30 MHz: the loop turned for the maximum, or three axes added."""
+    axes: LoopAxes = ("x", "y")
+    """For levels below 30 MHz. With ["x", "y"] the loop stays upright and is turned for the
+    maximum; ["x", "y", "z"] are added."""
+    loop: OlderLoop = None
     bandwidth: Frequency | None = Field(default=None, ge=100, le=1e6)
     """For depth, width and density. By default CISPR's."""
     dwell: Duration = Field(default=0.05, ge=1e-3, le=10)

@@ -111,7 +111,7 @@ def _in_every_pose(plan: NotchPlan, station: NotchStation) -> Iterator[NotchStat
         for each in POLARISATIONS:
             polarised = replace(station, where=f"{station.where}, {each}")
             yield height_scan(polarised, pose.but(orientation=each))
-    elif plan.loop == "upright":
+    elif "z" not in plan.axes:
         level_axes = tuple(pose.but(orientation=axis) for axis in AXES[:2])
         yield replace(station, poses=level_axes, aimed=pose.but(orientation=Orientation.UPRIGHT))
     else:

@@ -34,6 +34,7 @@ _CLAUSES = {
     Variant.SCREENED_BOX: "§A3.3",
 }
 _LIKE_AN_INSERTION_LOSS_DB = 12.0
+"""A clamp's factor is near 0 dB, and its insertion loss 17 dB more. A choice between the two."""
 
 
 def result(plan: RadiatedPlan, record: Record) -> Result:
