@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 
 import wirefield as wf
@@ -15,6 +16,7 @@ from wirefield.dataset import Header
 from wirefield.dataset.older_limits import with_rules_from_name
 from wirefield.limits import Rules, limit_names, load_limit
 from wirefield.procedures.methods.conducted.ports import half_made, port_tests
+from wirefield.procedures.methods.radiated.stations import stations
 
 FORMAT_1 = Path(__file__).parents[1] / "compatibility" / "format-1"
 FIELD = "dBuV/m"
@@ -146,6 +148,34 @@ def test_limits_derived_from_japans_make_japans_test(own, tmp_path):
         ("telecom port on ISN2, transfer", False),
     ]
     assert (half_made(tests), half_made(tests[:1])) == ([], ["Japan's mains test"])
+
+
+def test_a_limit_derived_from_brazils_is_measured_down_the_line(own, tmp_path):
+    keys = {"limit": own('limit = "brazil-low-voltage"'), "start": "10 MHz", "stop": "20 MHz"}
+    plan = wf.write_example("k60", tmp_path)
+    assert len(wf.load_plan(plan, keys).itinerary.positions) == 5
+    assert len(wf.load_plan(plan, keys | {"along_line": False}).itinerary.positions) == 1
+
+
+@pytest.mark.parametrize(
+    ("parent", "keys", "message"),
+    [
+        ("korea-b-3m", {"volume": 1}, "under 1 m³"),
+        ("korea-b", {"distance": 3}, "no other distance"),
+    ],
+)
+def test_a_limit_derived_from_koreas_binds_a_test_site(own, tmp_path, parent, keys, message):
+    plan = wf.write_example("radiated", tmp_path)
+    with pytest.raises(InputError, match=message):
+        wf.load_plan(plan, {"limit": own(f'limit = "{parent}"'), **keys})
+
+
+def test_a_test_site_moves_levels_by_the_limits_slope(own, tmp_path):
+    limit = own('limit = "cispr22-b-radiated"', keys="distance_slope = 15")
+    job = wf.load_plan(wf.write_example("radiated", tmp_path), {"limit": limit, "distance": 1})
+    station = stations(job.plan, job.apparatus)[0]
+    terms = dict(station.corrections(np.array([1e8]), wf.Detector.QUASI_PEAK, None))
+    assert terms["to the limit's distance"] == pytest.approx(-15)
 
 
 def test_the_command_states_the_rules(cli):

@@ -19,7 +19,7 @@ from wirefield.core.setups import Carrier, Network
 from wirefield.core.units import Unit
 from wirefield.core.wording import instructions
 from wirefield.instruments.analysers.remote import RemoteAnalyser
-from wirefield.procedures.methods.nb30_substitution.antennas import power_terms
+from wirefield.procedures.methods.nb30_substitution.matching import power_terms
 from wirefield.sim.feeds import Feeds
 
 NAME = "nb30-substitution"

@@ -26,6 +26,8 @@ _CONNECTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class PortTest:
+    """One limit on one port, with the EUT in one state."""
+
     name: str
     limit: Limit
     artificial_network: ArtificialNetwork
@@ -38,10 +40,10 @@ class PortTest:
 def port_tests(plan: ConductedPlan, apparatus: Apparatus) -> list[PortTest]:
     """One test for each limit that the plan names."""
     tests = [_test(plan, apparatus, role, apparatus.limits[role]) for role in plan.limits()]
-    names = [each.name for each in tests]
+    names = [test.name for test in tests]
     if twice := next((name for name in names if names.count(name) > 1), None):
         raise InputError(f"two limits ask for the same test ({twice}): leave one out")
-    if plan.isn1 and all(each.artificial_network is not ArtificialNetwork.ISN1 for each in tests):
+    if plan.isn1 and all(test.artificial_network is not ArtificialNetwork.ISN1 for test in tests):
         raise InputError(
             'isn1: no test uses ISN1. Leave it out, or set limit = "japan-mains-current".'
         )
@@ -57,6 +59,7 @@ def half_made(tests: Sequence[PortTest]) -> list[str]:
 
 
 def _without_neutral(plan: ConductedPlan, apparatus: Apparatus) -> Apparatus:
+    """The apparatus without the neutral's own signal path, which is checked first."""
     if plan.neutral_path is None:
         return apparatus
     amns = apparatus.paths_with((PartKind.AMN,))
@@ -70,6 +73,7 @@ def _without_neutral(plan: ConductedPlan, apparatus: Apparatus) -> Apparatus:
 
 
 def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) -> PortTest:
+    """The test that `limit` asks for in its role: "limit", "idle" or "telecom"."""
     port = "telecom" if "telecom" in (role, limit.rules.port) else "mains"
     if (port, limit.unit) not in _CONNECTIONS:
         raise UnitError(
@@ -95,17 +99,17 @@ def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) ->
             PortStation(
                 where=where,
                 band=band,
-                poses=(each,),
+                poses=(line_pose,),
                 limit=limit,
                 limit_detector=detector,
                 detector=detector,
                 ambient=Ambient(plan.ambient),
-                decision=plan.decision(apparatus, each.path or path, band),
+                decision=plan.decision(apparatus, line_pose.path or path, band),
             )
             for band, _ in cispr_parts(plan.band)
             for detector in detectors_in(limit, band)
         )
-        for where, each in poses.items()
+        for where, line_pose in poses.items()
     )
     enforced = role == "limit" or limit.rules.enforced
     return PortTest(name, limit, network, state, by_conductor, enforced)

@@ -5,12 +5,21 @@ from wirefield.core.results import Result
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.k60 import measuring, reporting
+from wirefield.procedures.methods.k60 import reporting
 from wirefield.procedures.methods.k60.plan import K60Plan
-from wirefield.procedures.methods.k60.stations import K60Station, as_measured, stations
+from wirefield.procedures.methods.k60.stations import (
+    K60Station,
+    as_measured,
+    lacks_a_slope,
+    peak_first,
+    recall,
+    stations,
+    with_another_point,
+)
 from wirefield.procedures.survey import Outcome, Survey
 
 _MOST_ADDED_POINTS = 3
+"""A choice: §A1.2 sets no number. This doubles the three that it starts with."""
 _PLACE = Question(
     "strongest place",
     "With a portable receiver, find where the emission is strongest. Where is that?",
@@ -19,6 +28,7 @@ _PLACE = Question(
 
 
 def acquire(plan: K60Plan, run: Run) -> None:
+    """Finds the place, and measures each band there or at each point down the line."""
     plan = plan.under(run.limit)
     run.brief(
         "Run the network at its highest level and in its worst mode, upstream included, and the "
@@ -34,20 +44,22 @@ def acquire(plan: K60Plan, run: Run) -> None:
 
 
 def _measure(station: K60Station, run: Run, survey: Survey) -> None:
+    """Takes one station's finals, with more distances where its slope is in doubt."""
     # §A1.3 and §A1.4: 15 s at quiet frequencies. Quasi-peak only where noise defeats peak.
-    outcome = measuring.peak_first(station, run, survey)
+    outcome = peak_first(station, run, survey)
     # §A1.2: away from the standard distance, more points until a slope can be told.
     for _ in range(_MOST_ADDED_POINTS):
-        longer = measuring.lacks_a_slope(outcome) and measuring.with_another_point(station, run)
+        longer = lacks_a_slope(outcome) and with_another_point(station, run)
         if not longer:
             return
         station = longer
-        outcome = measuring.peak_first(station, run, Survey(run, station.plan))
+        outcome = peak_first(station, run, Survey(run, station.plan))
 
 
 def assess(plan: K60Plan, record: Record) -> Result:
+    """Judges the stored finals of every station."""
     plan = as_measured(plan.under(record.limit), record)
-    outcome = Outcome(plan, [measuring.recall(each, record) for each in stations(plan, record)])
+    outcome = Outcome(plan, [recall(station, record) for station in stations(plan, record)])
     unnamed = "along the line" if plan.along_line else "not recorded"
     place = plan.place or next(iter(record.answers(_PLACE.topic)), unnamed)
     return reporting.result(plan, record, outcome, place)

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from wirefield.analysis.thresholds import QUIET_DB
+from wirefield.analysis.distance import ANTENNA_HEIGHT_M, LEAST_SLOPE_DB
+from wirefield.analysis.thresholds import QUIET_DB, RISE_DB
 from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure
@@ -21,8 +22,9 @@ _TARGETS = "K.60's levels are targets for settling a complaint, not compliance l
 
 
 def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Result:
+    """The survey's result, with the place, the distances and the victim's frequency."""
     rules = record.limit.rules
-    said = statement(plan, (each.station for each in outcome.stations))
+    said = statement(plan, (judged.station for judged in outcome.stations))
     return outcome.result(
         title=f"Field strength of a wired network, by {rules.regulation or 'ITU-T K.60'}",
         method="ITU-T K.60 procedure, Report ITU-R SM.2157 Annex 1",
@@ -52,13 +54,18 @@ def _facts(
     yield "Place", f"{place}, {'indoors' if plan.indoors else 'outdoors'}"
     if plan.line_height:
         yield "Line", f"{plan.line_height:g} m high"
-    for band, station in {each.station.band: each.station for each in outcome.stations}.items():
+    for band, station in {
+        judged.station.band: judged.station for judged in outcome.stations
+    }.items():
         read = f"{limit_distance(record.limit, band):g} m"
         if station.series:
-            ranges = ", ".join(f"{each:.3g}" for each in station.series.ranges_m)
+            ranges = ", ".join(f"{range_m:.3g}" for range_m in station.series.ranges_m)
             read = f"{ranges} m, brought to {read} on the fitted line"
         yield f"Distance, {band}", read
-    yield "Detector", " and ".join(dict.fromkeys(e.station.detector for e in outcome.stations))
+    yield (
+        "Detector",
+        " and ".join(dict.fromkeys(judged.station.detector for judged in outcome.stations)),
+    )
 
 
 def _at_the_victim(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
@@ -67,11 +74,12 @@ def _at_the_victim(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
 
 
 def _fallback(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
-    stations = (each.station for each in outcome.stations)
+    """Names the bands in which quasi-peak took over from peak."""
+    stations = (judged.station for judged in outcome.stations)
     fell_back = (
-        each.band
-        for each in stations
-        if each.detector is Detector.QUASI_PEAK and Detector.PEAK in each.limit.detectors
+        station.band
+        for station in stations
+        if station.detector is Detector.QUASI_PEAK and Detector.PEAK in station.limit.detectors
     )
     if plan.detector == "peak-first":
         for band in dict.fromkeys(fell_back):
@@ -79,9 +87,10 @@ def _fallback(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
 
 
 def _along_the_line(plan: K60Plan, outcome: Outcome) -> Iterator[Figure]:
+    """For each band, a plot of the level against the distance down the line."""
     by_band: defaultdict[Band, list[StationOutcome]] = defaultdict(list)
-    for each in outcome.stations if plan.along_line else ():
-        by_band[each.station.band].append(each)
+    for judged in outcome.stations if plan.along_line else ():
+        by_band[judged.station.band].append(judged)
     for band, stations in by_band.items():
         yield from profiles.along_the_line(f"Level along the line, {band}", stations)
 
@@ -90,12 +99,12 @@ def _deviations(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
     if not plan.cable_distance_known:
         yield "The distance to the cable is unknown. Levels are as read, and not normalised."
     noisy = [
-        format_frequency(each.frequency_hz)
-        for each in outcome.emissions
-        if each.ambient is not None and each.ambient > (each.limit or 0.0) - QUIET_DB
+        format_frequency(emission.frequency_hz)
+        for emission in outcome.emissions
+        if emission.ambient is not None and emission.ambient > (emission.limit or 0.0) - QUIET_DB
     ]
     if noisy:
-        yield f"The ambient was not 6 dB under the level at {', '.join(noisy)}."
+        yield f"The ambient was not {QUIET_DB:g} dB under the level at {', '.join(noisy)}."
 
 
 def _conventions(plan: K60Plan) -> Iterator[str]:
@@ -110,10 +119,13 @@ def _conventions(plan: K60Plan) -> Iterator[str]:
         yield EQUIVALENT_FIELD
     if plan.further_distances:
         yield (
-            "A slope can be told when the level falls by 5 dB per decade or more, and stands 2 dB "
-            "above the ambient at every point."
+            f"A slope can be told when the level falls by {LEAST_SLOPE_DB:g} dB per decade or "
+            f"more, and stands {RISE_DB:g} dB above the ambient at every point."
         )
     if plan.line_height:
-        yield "The distance to an overhead cable is the slant range from a height of 1 m."
+        yield (
+            "The distance to an overhead cable is the slant range from a height of "
+            f"{ANTENNA_HEIGHT_M:g} m."
+        )
     if plan.along_line:
         yield "The points down the line are those of the FCC's guidelines (SM.2157 §A2.3 b)."

@@ -5,18 +5,19 @@ from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.nb30 import weighting
-from wirefield.procedures.methods.nb30_substitution import antennas, matching, reporting
+from wirefield.procedures.methods.nb30_substitution import matching, reporting
 from wirefield.procedures.methods.nb30_substitution.plan import METHOD_BAND, SubstitutionPlan
 from wirefield.procedures.methods.nb30_substitution.stations import receiving, stations
-from wirefield.procedures.methods.nb30_substitution.verdict import Judgement
+from wirefield.procedures.methods.nb30_substitution.verdict import judge_powers
 from wirefield.procedures.survey import Outcome, Survey
 from wirefield.procedures.survey.station_outcome import summarise
 
 
 def acquire(plan: SubstitutionPlan, run: Run) -> None:
+    """Searches the far field, and substitutes the highest emissions."""
     # §A3.6.1: a generator, and antennas for it to feed.
     run.max_level_dbm()
-    antennas.check(plan, run)
+    matching.check_antennas(plan, run)
     run.brief(
         "Run the network at its highest level, in its worst mode. Measure where its field is "
         "strongest. Fit the substitution antenna's cable with three ferrites every 30–50 cm, and "
@@ -34,9 +35,10 @@ def acquire(plan: SubstitutionPlan, run: Run) -> None:
 
 
 def assess(plan: SubstitutionPlan, record: Record) -> Result:
+    """Judges the radiated powers."""
     # §A3.6.5.3: the radiated power, from the generator's level.
     factors = weighting.recall(plan, record)
-    return reporting.result(plan, record, factors, Judgement(plan, record, factors))
+    return reporting.result(plan, record, factors, judge_powers(plan, record, factors))
 
 
 PROCEDURE = Procedure(

@@ -15,7 +15,9 @@ from wirefield.procedures.methods.nb30.corrections import Purpose
 from wirefield.procedures.survey import SurveyPlan
 
 METHOD_BAND = Band(30e6, 3e9)
-_ALWAYS_FAR_M = 30.0
+"""SM.2157 §A3.6."""
+_ALWAYS_FAR_M, _FAR_WAVELENGTHS = 30.0, 4
+"""The far field begins at either distance: equation A3-5."""
 
 
 class SubstitutionPlan(SurveyPlan):
@@ -59,8 +61,12 @@ class SubstitutionPlan(SurveyPlan):
 
     @property
     def far_field_from_hz(self) -> float:
-        """Where equation A3-5 holds in full."""
-        return 0.0 if self.distance >= _ALWAYS_FAR_M else 4 * SPEED_OF_LIGHT / self.distance
+        """The frequency from which the antenna is in the far field."""
+        return (
+            0.0
+            if self.distance >= _ALWAYS_FAR_M
+            else _FAR_WAVELENGTHS * SPEED_OF_LIGHT / self.distance
+        )
 
     @model_validator(mode="after")
     def _within_the_method(self) -> Self:

@@ -9,39 +9,44 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency, format_share
-from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
+from wirefield.core.results import Basis, Cell, Emission, Result, Table
 from wirefield.core.units import Unit
 from wirefield.procedures.common.conventions import FIFTEEN_SECONDS
 from wirefield.procedures.common.decision import budget_table
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.nb30 import weighting
-from wirefield.procedures.methods.nb30.corrections import decision_rule
+from wirefield.procedures.methods.nb30.budget import UNCORRECTED_AMBIENT
+from wirefield.procedures.methods.nb30.corrections import CLEAR_OF_AMBIENT_DB, decision_rule
 from wirefield.procedures.methods.nb30.weighting import Factors
-from wirefield.procedures.methods.nb30_substitution import antennas
 from wirefield.procedures.methods.nb30_substitution.matching import (
     MATCHED_DB,
     NEARLY_MATCHED_DB,
     Substitution,
+    antenna_deviations,
     level_dbm,
 )
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 from wirefield.procedures.methods.nb30_substitution.stations import (
     DIPOLE_FIELD_DB,
+    FAR_OVER_DB,
+    LEAST_RISE_DB,
     PUBLISHED_DB,
     PUBLISHED_NEAR_AMBIENT_DB,
     SAME_SITE_SHARE,
+    WALL_DB,
     rise_db,
 )
-from wirefield.procedures.methods.nb30_substitution.verdict import Judgement
+from wirefield.procedures.methods.nb30_substitution.verdict import PowerOutcome
 
 _CONVENTIONS = (
     "Only the highest emissions are substituted. The rest of the band is judged by its field, "
     f"against that of a dipole which radiates the limit ({DIPOLE_FIELD_DB:.1f} dB more, at 3 m). "
     f"Within {format_share(SAME_SITE_SHARE)} of a substitution the field is corrected by what "
-    "that found; elsewhere by the most that any found, and at least the wall's 4 dB. A field can "
-    "show a pass, but a failure only when it is more than 20 dB over the field limit.",
-    "An emission less than 6 dB over the ambient is not substituted. It passes if its field, "
-    "ambient included, is under the limit, and is otherwise inconclusive.",
+    f"that found; elsewhere by the most that any found, and at least the wall's {WALL_DB:g} dB. "
+    f"A field can show a pass, but a failure only when it is more than {FAR_OVER_DB:g} dB over "
+    "the field limit.",
+    f"An emission less than {LEAST_RISE_DB:g} dB over the ambient is not substituted. It passes "
+    "if its field, ambient included, is under the limit, and is otherwise inconclusive.",
     f"The generator is set until the receiver reads within {MATCHED_DB:g} dB of the network. "
     f"What is left, if under {NEARLY_MATCHED_DB:g} dB, is added. Of the network's two readings, "
     "in the search and before the substitution, the higher counts.",
@@ -50,57 +55,30 @@ _CONVENTIONS = (
 )
 
 
-def result(plan: SubstitutionPlan, record: Record, factors: Factors, found: Judgement) -> Result:
-    made = [each for each in found.substitutions if not each.doubt]
-    searched = found.outcome.result(
+def result(
+    plan: SubstitutionPlan, record: Record, factors: Factors, outcome: PowerOutcome
+) -> Result:
+    """The outcome's result, with the substitutions, and with the plot of the powers first."""
+    matched = [made for made in outcome.substitutions if not made.doubt]
+    found = outcome.result(
         title="Radiated power of a wired network, by substitution",
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 §A3.6",
         facts=_facts(plan, record, factors),
-        figures=_loop_figure(found.substitutions),
-        tables=(*_substitution_table(found.substitutions), *weighting.tables(factors)),
+        figures=_generator_figure(outcome.substitutions),
+        tables=(*_substitution_table(outcome.substitutions), *weighting.tables(factors)),
         uncertainty=(_uncertainty(plan),),
-        deviations=_deviations(plan, record, factors, made),
+        deviations=_deviations(plan, record, factors, matched),
         conventions=_CONVENTIONS,
     )
-    return replace(
-        searched,
-        findings=tuple(_findings(searched, found)),
-        emissions=tuple(found.emissions),
-        figures=(*_power_figure(plan, record, found.emissions), *searched.figures),
-    )
-
-
-def _findings(searched: Result, found: Judgement) -> Iterator[str]:
-    if searched.verdict is Verdict.FAIL:
-        worst = next(each for each in found.emissions if each.status is Status.FAIL)
-        where = f"{format_frequency(worst.frequency_hz)} ({worst.where})"
-        excess = f"{-(worst.margin_db or 0.0):.1f} dB"
-        if worst.unit is Unit.DBPW:
-            yield f"The radiated power exceeds the limit by {excess} at {where}."
-        else:
-            yield f"The field, brought to 3 m, exceeds its limit by {excess} at {where}."
-            yield "That is more than 20 dB, so no substitution was needed."
-    elif searched.verdict is Verdict.PASS:
-        yield searched.findings[0]
-        if closest := next((each for each in found.emissions if each.status is Status.PASS), None):
-            at = format_frequency(closest.frequency_hz)
-            yield f"The least margin is {closest.margin_db:.1f} dB, at {at} ({closest.where})."
-        if not found.substitutions:
-            yield (
-                "No emission stood 6 dB over the ambient, so nothing was transmitted. Make sure "
-                "that the network was running when asked."
-            )
-    else:
-        yield from searched.findings
-    for each in found.substitutions:
-        if doubt := each.doubt:
-            yield f"{format_frequency(each.final.frequency_hz)} was not substituted: {doubt[1]}."
+    return replace(found, figures=(*_power_figure(plan, record, outcome.powers), *found.figures))
 
 
 def _facts(plan: SubstitutionPlan, record: Record, factors: Factors) -> Iterator[tuple[str, str]]:
     yield "Purpose", plan.purpose
     yield "Limit", record.limit.title
     yield "Distance", f"{plan.distance:g} m"
+    if plan.line_height:
+        yield "Line", f"{plan.line_height:g} m high"
     if plan.offset:
         yield "Generator", f"{format_frequency(plan.offset)} above each emission"
     yield from weighting.facts(plan, factors)
@@ -108,7 +86,7 @@ def _facts(plan: SubstitutionPlan, record: Record, factors: Factors) -> Iterator
 
 
 def _deviations(
-    plan: SubstitutionPlan, record: Record, factors: Factors, made: Sequence[Substitution]
+    plan: SubstitutionPlan, record: Record, factors: Factors, matched: Sequence[Substitution]
 ) -> Iterator[str]:
     if near := Band(0, plan.far_field_from_hz).overlap(plan.band):
         yield (
@@ -116,31 +94,37 @@ def _deviations(
             "method finds enough in most cases."
         )
     yield from weighting.deviations(plan, factors)
-    for last in (each.settings[-1] for each in made):
-        yield from antennas.deviations(record.paths[last.setup.feed or ""], last.frequency_hz)
+    for last in (made.settings[-1] for made in matched):
+        yield from antenna_deviations(record.paths[last.setup.feed or ""], last.frequency_hz)
 
 
 def _uncertainty(plan: SubstitutionPlan) -> Table:
     if plan.budget:
-        caption = "An ambient within 20 dB adds 3 dB, rectangular."
+        caption = (
+            f"An ambient within {CLEAR_OF_AMBIENT_DB:g} dB adds {UNCORRECTED_AMBIENT.value:g} dB, "
+            "rectangular."
+        )
         return budget_table("The laboratory's budget", plan.budget, caption)
-    rows = (("20 dB or more", PUBLISHED_DB), ("6 to 20 dB", PUBLISHED_NEAR_AMBIENT_DB))
+    rows = (
+        (f"{CLEAR_OF_AMBIENT_DB:g} dB or more", PUBLISHED_DB),
+        (f"{LEAST_RISE_DB:g} to {CLEAR_OF_AMBIENT_DB:g} dB", PUBLISHED_NEAR_AMBIENT_DB),
+    )
     return Table("Published uncertainty of the method", ("(S+N)/N", "Uncertainty, dB"), rows)
 
 
 def _substitution_table(substitutions: Sequence[Substitution]) -> Iterator[Table]:
     rows: list[tuple[Cell, ...]] = [
         (
-            format_frequency(each.final.frequency_hz),
-            str(each.station.poses[0].orientation),
-            rise_db(each.final),
-            each.reference.level if each.reference else None,
-            each.settings[-1].level if each.settings else None,
-            each.generator.value if each.settings else None,
-            None if each.doubt else each.site_db,
-            each.doubt[1] if each.doubt else f"matched through '{each.settings[-1].setup.feed}'",
+            format_frequency(made.final.frequency_hz),
+            str(made.station.poses[0].orientation),
+            rise_db(made.final),
+            made.reference.level if made.reference else None,
+            made.settings[-1].level if made.settings else None,
+            made.generator.value if made.settings else None,
+            None if made.doubt else made.site_db,
+            made.doubt[1] if made.doubt else f"matched through '{made.settings[-1].setup.feed}'",
         )
-        for each in substitutions
+        for made in substitutions
     ]
     fields = (f"{source}, dBµV/m" for source in ("Network", "Substitute"))
     columns = ("Frequency", "Polarisation", "(S+N)/N, dB", *fields, "Generator, dBµV", "Site, dB")
@@ -152,13 +136,16 @@ def _substitution_table(substitutions: Sequence[Substitution]) -> Iterator[Table
 def _power_figure(
     plan: SubstitutionPlan, record: Record, emissions: Sequence[Emission]
 ) -> Iterator[Figure]:
+    """Plots the powers and their limit, with those found by substitution apart."""
     series = []
     for label, measured in (("By substitution", True), ("From the field", False)):
         own = [
-            e for e in emissions if e.unit is Unit.DBPW and (e.basis is Basis.MEASURED) == measured
+            power
+            for power in emissions
+            if power.unit is Unit.DBPW and (power.basis is Basis.MEASURED) == measured
         ]
         if own:
-            at_hz, levels = np.array([(each.frequency_hz, each.level) for each in own]).T
+            at_hz, levels = np.array([(power.frequency_hz, power.level) for power in own]).T
             series.append(Series(label, at_hz, levels, Role.POINTS))
     if series:
         at_hz = np.geomspace(plan.start, plan.stop, 500)
@@ -166,16 +153,17 @@ def _power_figure(
         yield Figure(title="Radiated power", y_label=str(Unit.DBPW), series=(*series, limit))
 
 
-def _loop_figure(substitutions: Sequence[Substitution]) -> Iterator[Figure]:
+def _generator_figure(substitutions: Sequence[Substitution]) -> Iterator[Figure]:
+    """Plots how the receiver's reading followed the generator in each substitution."""
     series = tuple(
         Series(
-            f"{format_frequency(each.final.frequency_hz)}, {each.station.poses[0].orientation}",
-            np.array([level_dbm(setting) for setting in each.settings]),
-            np.array([setting.level - each.reference.level for setting in each.settings]),
+            f"{format_frequency(made.final.frequency_hz)}, {made.station.poses[0].orientation}",
+            np.array([level_dbm(setting) for setting in made.settings]),
+            np.array([setting.level - made.reference.level for setting in made.settings]),
             Role.PROFILE,
         )
-        for each in substitutions
-        if each.reference and each.settings
+        for made in substitutions
+        if made.reference and made.settings
     )
     if series:
         yield Figure(

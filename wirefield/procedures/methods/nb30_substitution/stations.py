@@ -11,6 +11,7 @@ import numpy as np
 
 from wirefield.analysis.apparatus import ELECTRIC_ANTENNAS, Apparatus
 from wirefield.analysis.dipole import DIPOLE_GAIN_DBI
+from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.uncertainty import HALF_UNCERTAINTY, expanded_uncertainty
 from wirefield.core.bands import cispr_parts
 from wirefield.core.detectors import Detector
@@ -28,7 +29,6 @@ from wirefield.procedures.methods.nb30.corrections import (
     to_3_m,
 )
 from wirefield.procedures.methods.nb30.weighting import Factors
-from wirefield.procedures.methods.nb30_substitution.antennas import WALL_DB
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 from wirefield.procedures.survey import Ambient, Station
 from wirefield.procedures.survey.poses import height_scan, in_both_polarisations
@@ -38,16 +38,24 @@ DIPOLE_FIELD_DB = (
     FREE_SPACE_DB_OHM / 2 + DIPOLE_GAIN_DBI - 10 * math.log10(4 * math.pi * STANDARD_DISTANCE_M**2)
 )
 """7.4 dB: from the power into a dipole, in dBpW, to its field at 3 m in free space, in dBµV/m."""
+WALL_DB = 4.0
+"""The reflection from the wall, in equation A3-6."""
 LEAST_RISE_DB = 6.0
+"""The least (S+N)/N for which the method gives an uncertainty."""
 FAR_OVER_DB = 20.0
+"""A field this far over its limit fails without substitution: note 1 of §A3.6.5.1."""
 PUBLISHED_DB, PUBLISHED_NEAR_AMBIENT_DB = 8.0, 9.0
+"""The method's own uncertainty (SM.2157 Annex 3), clear of the ambient and near it."""
 SAME_SITE_SHARE = 0.1
+"""A choice: what a substitution found is taken to hold within this share of its frequency."""
 
 SITE = "wall and site"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FarStation(Station):
+    """One band and polarisation in the far field."""
+
     plan: SubstitutionPlan
     power_limit: Limit
     weighting_db: float
@@ -55,6 +63,7 @@ class FarStation(Station):
     """By frequency: how far substitution found the power above what free space would give."""
 
     def limit_at(self, frequency_hz: Array) -> Array:
+        """The field at 3 m of a dipole that radiates the permitted power."""
         return self.power_limit.level(self.inside(frequency_hz), Detector.PEAK) + DIPOLE_FIELD_DB
 
     def corrections(
@@ -74,13 +83,14 @@ class FarStation(Station):
         return self._uncertainty(rise_db)
 
     def pose_for(self, frequency_hz: float) -> Setup:
+        """The set-up of a final at that frequency, which its substitution keeps."""
         return self.final_poses(float(round(frequency_hz)), self.poses[0])[0]
 
     def field_limit_at(self, frequency_hz: float) -> float:
         return float(super().limit_at(np.array([frequency_hz]))[0])
 
     def is_far_over(self, final: Emission) -> bool:
-        """Note 1 of §A3.6.5.1."""
+        """Whether the final is so far over the field limit that it needs no substitution."""
         excess_db = field_at_3_m(final) - self.field_limit_at(final.frequency_hz)
         return final.status is Status.FAIL and excess_db > FAR_OVER_DB
 
@@ -92,7 +102,10 @@ class FarStation(Station):
         return PUBLISHED_NEAR_AMBIENT_DB if near_ambient else PUBLISHED_DB
 
     def _site(self, frequency_hz: Array) -> Array:
-        """Near a substitution, what it found. Elsewhere the most that any found, or the wall's."""
+        """The site's term: near a substitution, what that found; elsewhere the most that any found.
+
+        Away from a substitution it is at least the wall's reflection.
+        """
         at_hz, found_db = np.array([*self.site_db.items(), (math.inf, WALL_DB)]).T
         away = np.abs(frequency_hz[:, None] / at_hz - 1)
         is_near = away.min(axis=1) <= SAME_SITE_SHARE
@@ -101,25 +114,29 @@ class FarStation(Station):
 
 
 def field_at_3_m(final: Emission) -> float:
+    """The final's level without the site's term and the decision rule's."""
     return final.level - term_db(final, SITE, HALF_UNCERTAINTY)
 
 
 def term_db(final: Emission, *labels: str) -> float:
+    """The sum of the final's terms that have those labels."""
     return sum(term.db for term in final.terms if term.label in labels)
 
 
 def rise_db(final: Emission) -> float:
-    """(S+N)/N. NaN where no ambient was read."""
+    """(S+N)/N of a final; NaN where no ambient was read."""
     return math.nan if final.ambient is None else final.level - final.ambient
 
 
 def receiving(plan: SubstitutionPlan, apparatus: Apparatus) -> Apparatus:
+    """The apparatus without the substitution antennas."""
     return apparatus.only([name for name in apparatus.paths if name not in plan.antennas])
 
 
 def stations(
     plan: SubstitutionPlan, apparatus: Apparatus, factors: Factors
 ) -> Iterator[FarStation]:
+    """A height scan for each antenna's band and each polarisation."""
     apparatus.limit.require(unit=Unit.DBPW, band=plan.band, detector=Detector.PEAK)
     require_throughout(apparatus.limit, plan.band)
     require_standard_distance(apparatus.limits["field"], plan.band)
@@ -138,10 +155,13 @@ def stations(
                 detector=Detector.QUASI_PEAK if factor else Detector.PEAK,
                 ambient=Ambient(plan.ambient),
                 always_pair=True,
-                seconds=15,
+                seconds=LONG_READING_S,
                 plan=plan,
                 power_limit=apparatus.limit,
                 weighting_db=factor.db if factor else 0.0,
                 site_db={},
             )
-            yield from (height_scan(e, e.poses[0]) for e in in_both_polarisations(station))
+            yield from (
+                height_scan(polarised, polarised.poses[0])
+                for polarised in in_both_polarisations(station)
+            )

@@ -19,6 +19,7 @@ _MAINS_WIRE = " For the loop, feed it through a mains wire more than 3 m long, h
 
 
 def acquire(plan: RadiatedPlan, run: Run) -> None:
+    """Surveys the EUT on the turntable, or takes the four states."""
     if plan.variant is not Variant.TURNTABLE:
         four_states.acquire(plan, run)
         return
@@ -28,6 +29,7 @@ def acquire(plan: RadiatedPlan, run: Run) -> None:
 
 
 def assess(plan: RadiatedPlan, record: Record) -> Result:
+    """Judges a turntable test. The four states are compared, and not judged."""
     if plan.variant is not Variant.TURNTABLE:
         if record.limits:
             raise InputError(f"the variant '{plan.variant}' judges nothing: leave out --limit")

@@ -14,6 +14,7 @@ from wirefield.procedures.survey import SurveyPlan
 Height = Annotated[Distance, Field(ge=0.2, le=10)]
 
 _BROADCASTERS_STOP_HZ = 320e6
+"""Where the four-state measurements of SM.2212 Annex 3 end."""
 
 
 class Variant(StrEnum):
@@ -48,7 +49,7 @@ class RadiatedPlan(DecisionPlan, SurveyPlan):
     ambient: Literal["switch-off", "none"] = "switch-off"
     """With "none", as in a chamber, all that is read counts as the equipment's."""
     volume: float | None = Field(default=None, gt=0)
-    """The equipment's, in m³. The limit "korea-b-3m" needs it to be under 1."""
+    """The EUT's, in m³. A limit may bound it: "korea-b-3m" needs it to be under 1."""
     burst_frequency: Frequency | None = None
     """Where the four-state variants count bursts. By default, where idle stands out most."""
 
@@ -61,7 +62,7 @@ class RadiatedPlan(DecisionPlan, SurveyPlan):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        turns = [each % 360 for each in self.angles]
+        turns = [angle_deg % 360 for angle_deg in self.angles]
         for key, values in (("heights", self.heights), ("angles", turns)):
             if len(set(values)) < len(values):
                 raise ValueError(f"{key} names the same one twice; leave one out")

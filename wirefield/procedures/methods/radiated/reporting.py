@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -26,13 +27,15 @@ from wirefield.procedures.survey.figures import spectrum_figures
 from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M
 
 _WIDEST_ANGLE_STEP_DEG = 45.0
+"""A choice: the step of the plan's default angles."""
 
 
 def result(
     plan: RadiatedPlan, record: Record, stations: Sequence[SiteStation], outcome: Outcome
 ) -> Result:
+    """The survey's result, with a spectrum for each polarisation and the place of each maximum."""
     said = statement(plan, stations)
-    maxima = {each: _left_at(record, stations, each) for each in outcome.emissions}
+    maxima = {emission: _left_at(record, stations, emission) for emission in outcome.emissions}
     found = outcome.result(
         title="Radiated emission on a test site",
         method=record.limit.source,
@@ -42,22 +45,22 @@ def result(
         deviations=(*_deviations(plan, record, stations), *said.deviations),
         conventions=_conventions(plan),
     )
-    wheres = dict.fromkeys(each.where for each in stations)
+    wheres = dict.fromkeys(station.where for station in stations)
     spectra = (
         spectrum_figures(
-            [each.curves for each in outcome.stations if each.station.where == where],
+            [judged.curves for judged in outcome.stations if judged.station.where == where],
             f"Spectrum, {where}",
         )
         for where in wheres
     )
-    patterns = (_patterns(record, stations, each) for each in outcome.emissions[:1])
-    return replace(found, figures=tuple(each for some in (*spectra, *patterns) for each in some))
+    patterns = (_patterns(record, stations, worst) for worst in outcome.emissions[:1])
+    return replace(found, figures=tuple(chain(*spectra, *patterns)))
 
 
 def _left_at(
     record: Record, stations: Sequence[SiteStation], emission: Emission
 ) -> tuple[float | None, float | None]:
-    """The turntable's angle and the antenna's height during that final."""
+    """The turntable's angle and the antenna's height during that emission's final."""
     setups = (
         reading.setup
         for station in stations
@@ -77,15 +80,15 @@ def _left_at(
 def _maxima_table(maxima: dict[Emission, tuple[float | None, float | None]]) -> Table:
     rows: tuple[tuple[Cell, ...], ...] = tuple(
         (
-            format_frequency(round(each.frequency_hz, -3)),
-            each.where,
+            format_frequency(round(emission.frequency_hz, -3)),
+            emission.where,
             None if angle_deg is None else round(angle_deg),
             None if height_m is None else round(height_m, 2),
-            str(each.detector),
-            each.level,
-            each.margin_db,
+            str(emission.detector),
+            emission.level,
+            emission.margin_db,
         )
-        for each, (angle_deg, height_m) in maxima.items()
+        for emission, (angle_deg, height_m) in maxima.items()
     )
     level = f"Level, {next(iter(maxima)).unit}"
     columns = ("Frequency", "Antenna", "Turntable, °", "Height, m", "Detector", level, "Margin, dB")
@@ -93,9 +96,9 @@ def _maxima_table(maxima: dict[Emission, tuple[float | None, float | None]]) -> 
 
 
 def _patterns(record: Record, stations: Sequence[SiteStation], worst: Emission) -> Iterator[Figure]:
-    """The prescan at the highest emission, against the turntable's angle and the mast's height."""
-    there = {each.where: each for each in stations if worst.frequency_hz in each.band}
-    grids = {where: _prescan_at(record, each, worst.frequency_hz) for where, each in there.items()}
+    """Plots the prescan at the highest emission against the angle, and against the height."""
+    there = {station.where: station for station in stations if worst.frequency_hz in station.band}
+    grids = {where: _prescan_at(record, there[where], worst.frequency_hz) for where in there}
     station, frequency = there[worst.where], format_frequency(round(worst.frequency_hz, -3))
     views = (
         ("turntable angle", Scale.POLAR, "", np.array(station.angles_deg) % 360, 0),
@@ -121,7 +124,7 @@ def _patterns(record: Record, stations: Sequence[SiteStation], worst: Emission) 
 
 
 def _prescan_at(record: Record, station: SiteStation, frequency_hz: float) -> Array:
-    """A row for each height, and a column for each angle."""
+    """The prescan's levels at one frequency: a row for each height, a column for each angle."""
     levels = np.full((len(station.heights_m), len(station.angles_deg)), np.nan)
     near, pose = Band.around(frequency_hz, station.bandwidth_hz), station.poses[0]
     alike = {"path": pose.path, "position": pose.position, "orientation": pose.orientation}
@@ -138,10 +141,10 @@ def _facts(
     plan: RadiatedPlan, record: Record, stations: Sequence[SiteStation]
 ) -> Iterator[tuple[str, str]]:
     yield "Limit", record.limit.title
-    for band, station in {each.band: each for each in stations}.items():
-        heights = ", ".join(f"{each:g}" for each in station.heights_m)
+    for band, station in {station.band: station for station in stations}.items():
+        heights = ", ".join(f"{height_m:g}" for height_m in station.heights_m)
         yield f"Antenna, {band}", f"{station.position.distance_m:g} m away; {heights} m high"
-    yield "Turntable", ", ".join(f"{each:g}°" for each in stations[0].angles_deg)
+    yield "Turntable", ", ".join(f"{angle_deg:g}°" for angle_deg in stations[0].angles_deg)
     motors = [role for role in ("turntable", "mast") if role in record.dataset.header.instruments]
     yield "Motors", " and ".join(motors) or "none: worked by hand"
     if plan.volume:
@@ -160,12 +163,18 @@ def _deviations(
             )
     lowest_m, highest_m = min(plan.heights), max(plan.heights)
     if plan.stop > TOP_OF_HF_HZ and (lowest_m > HEIGHT_SCAN_M[0] or highest_m < HEIGHT_SCAN_M[1]):
-        yield f"The antenna went from {lowest_m:g} to {highest_m:g} m high, not from 1 to 4 m."
-    widest_deg = max(neighbours(plan.angles, each)[1] - each for each in plan.angles)
+        yield (
+            f"The antenna went from {lowest_m:g} to {highest_m:g} m high, not from "
+            f"{HEIGHT_SCAN_M[0]:g} to {HEIGHT_SCAN_M[1]:g} m."
+        )
+    widest_deg = max(neighbours(plan.angles, angle)[1] - angle for angle in plan.angles)
     if not plan.angles[1:]:
         yield "The turntable was not turned."
     elif widest_deg > _WIDEST_ANGLE_STEP_DEG:
-        yield "The prescan's angles are more than 45° apart: a narrow lobe may have been missed."
+        yield (
+            f"The prescan's angles are more than {_WIDEST_ANGLE_STEP_DEG:g}° apart: a narrow lobe "
+            "may have been missed."
+        )
     if not plan.maximise:
         yield "Finals were read at the listed heights and angles, with no search between them."
     if plan.ambient == "none":

@@ -20,13 +20,20 @@ from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, antenna_bands
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 BETWEEN_ANGLES_DB = 3.0
+"""What the prescan may miss between two angles. A choice: it holds for a lobe whose half-power
+width is no less than the step."""
 
 _LOOP_HEIGHT_M = 1.0
+"""Korea's test below 30 MHz: SM.1879 Annex 2."""
+_FURTHEST_TURN_DEG = 179.0
+"""To either side, so that a search stays under one whole turn."""
 _LOOP_PLANES = {Orientation.X: "loop edge-on", Orientation.Y: "loop facing"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SiteStation(DecidedStation):
+    """One band, polarisation and detector on a test site, over all heights and angles."""
+
     angles_deg: tuple[float, ...]
     heights_m: tuple[float, ...]
     limit_distance_m: float
@@ -43,7 +50,7 @@ class SiteStation(DecidedStation):
         return False
 
     def final_poses(self, frequency_hz: float, strongest: Setup) -> tuple[Setup, ...]:
-        """The search starts from the pose that read highest."""
+        """A search over height and angle, which starts from the pose that read highest."""
         if not self.aimed:
             return (strongest,)
         heights_m = (min(self.heights_m), max(self.heights_m)) if self.heights_m[1:] else None
@@ -52,12 +59,13 @@ class SiteStation(DecidedStation):
         return (strongest.but(aim=aim),)
 
     def ambient_pose(self, pose: Setup) -> Setup | None:
-        """With the equipment off, the turntable's angle does not matter."""
+        """The same pose with the EUT off, at whatever angle the turntable has."""
         return super().ambient_pose(pose if pose.aim else pose.but(turntable_deg=None))
 
     def corrections(
         self, frequency_hz: Array, detector: Detector, rise_db: float | None
     ) -> Sequence[Correction]:
+        """The step to the limit's distance, if there is one, and the decision rule's term."""
         decided = super().corrections(frequency_hz, detector, rise_db)
         if not self.is_moved:
             return decided
@@ -68,31 +76,36 @@ class SiteStation(DecidedStation):
 
 def neighbours(angles_deg: Sequence[float], angle_deg: float) -> tuple[float, float]:
     """The listed angles on either side, counted on from `angle_deg` without wrapping."""
-    ahead = [(each - angle_deg) % 360 for each in angles_deg if each != angle_deg]
+    ahead = [(other - angle_deg) % 360 for other in angles_deg if other != angle_deg]
     if not ahead:
         return angle_deg, angle_deg
-    return angle_deg - min(360 - max(ahead), 179.0), angle_deg + min(*ahead, 179.0)
+    back_deg, on_deg = (min(turn, _FURTHEST_TURN_DEG) for turn in (360 - max(ahead), min(ahead)))
+    return angle_deg - back_deg, angle_deg + on_deg
 
 
 def stations(
     plan: RadiatedPlan, apparatus: Apparatus, prescans: Sequence[Reading] = ()
 ) -> list[SiteStation]:
-    """Stored `prescans` say where the antenna stood, if that was at another limit's distance."""
+    """A station for each antenna's band, polarisation and detector of the limit.
+
+    Stored `prescans` say where the antenna stood, if that was at another limit's distance.
+    """
     limit = apparatus.limit
     limit.require(unit=Unit.DBUV_M)
     require_throughout(limit, plan.band)
     found = [
-        each
+        station
         for band, path in antenna_bands(apparatus, plan.band)
-        for each in _with_one_antenna(plan, apparatus, band, path, _distance_in(band, prescans))
+        for station in _with_one_antenna(plan, apparatus, band, path, _distance_in(band, prescans))
     ]
     _check_rules(plan, limit, found)
     return found
 
 
 def _distance_in(band: Band, readings: Sequence[Reading]) -> float | None:
-    places = (each.setup.position for each in readings if each.trace.band.centre_hz in band)
-    return next((each.distance_m for each in places if each), None)
+    """The distance from which `band` was read; `None` if it has no reading."""
+    places = (scan.setup.position for scan in readings if scan.trace.band.centre_hz in band)
+    return next((place.distance_m for place in places if place), None)
 
 
 def _with_one_antenna(
@@ -107,13 +120,12 @@ def _with_one_antenna(
         heights_m: tuple[float, ...] = (_LOOP_HEIGHT_M,)
     else:
         distance_m, heights_m = stood_m or plan.distance or limit_m, tuple(sorted(plan.heights))
-        ways = {each: str(each) for each in POLARISATIONS}
+        ways = {way: str(way) for way in POLARISATIONS}
     position = Position("test site", distance_m, Origin.EQUIPMENT)
     law = INVERSE_DISTANCE if distance_m == limit_m else _distance_law(limit, band)
     angles_deg = tuple(sorted(plan.angles))
-    headroom_db = BETWEEN_HEIGHTS_DB * bool(heights_m[1:]) + BETWEEN_ANGLES_DB * bool(
-        angles_deg[1:]
-    )
+    headroom_db = BETWEEN_HEIGHTS_DB if len(heights_m) > 1 else 0.0
+    headroom_db += BETWEEN_ANGLES_DB if len(angles_deg) > 1 else 0.0
     searches = plan.maximise and headroom_db > 0
     for orientation, where in ways.items():
         pose = Setup(path, position, orientation=orientation, network=Network.TRANSFER)
