@@ -9,8 +9,8 @@ from wirefield.analysis.samples import steady_level
 from wirefield.analysis.uncertainty import expanded_uncertainty
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Orientation
-from wirefield.procedures.methods.nb30 import budget
-from wirefield.procedures.methods.nb30.corrections import (
+from wirefield.procedures.common.nb30 import budget
+from wirefield.procedures.common.nb30.corrections import (
     Signal,
     ambient_share,
     free_field,

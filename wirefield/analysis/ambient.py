@@ -6,6 +6,7 @@ gives, and that the tests check on simulated sites alone.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
@@ -63,6 +64,18 @@ Two points are one bandwidth."""
 HELD_TRANSMITTERS = CarrierRule(CLEAR_DB, floor_quantile=0.5, floor_points=40, skirt_points=1)
 """For bins of 50 kHz. Over 96 of them the ambient's own slope would stand out, so the floor is the
 median of 2 MHz. A choice."""
+
+
+class Ambient(StrEnum):
+    """How the network is told from everything else."""
+
+    SWITCH_OFF = "switch-off"
+    MOVE_AWAY = "move-away"
+    """The network stays on; its field must fall at three times the distance."""
+    NULL = "null"
+    """The network stays on; the loop is nulled on it."""
+    NONE = "none"
+    """A screened room or a bench: whatever is read comes from the equipment."""
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, StrEnum
+from enum import Enum
 
 import numpy as np
 
+from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.analysis.thresholds import (
     BEYOND_FADING_DB,
@@ -19,18 +20,6 @@ from wirefield.analysis.thresholds import (
 )
 from wirefield.analysis.verdict import Suitability
 from wirefield.core.results import Status
-
-
-class Ambient(StrEnum):
-    """How the network is told from everything else."""
-
-    SWITCH_OFF = "switch-off"
-    MOVE_AWAY = "move-away"
-    """The network stays on; its field must fall at three times the distance."""
-    NULL = "null"
-    """The network stays on; the loop is nulled on it."""
-    NONE = "none"
-    """A screened room or a bench: whatever is read comes from the equipment."""
 
 
 @dataclass(frozen=True, kw_only=True)

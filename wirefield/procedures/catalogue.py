@@ -29,7 +29,7 @@ METHODS = (
     "antenna-correlation",
     "wpt-harmonics",
 )
-"""Each is the module of that name in `wirefield.procedures.methods`."""
+"""Each is the module of that name in `wirefield.procedures.methods`; the FCC's share a package."""
 
 _COMMANDS = ("evaluate", "sweep")
 """Procedures whose plan is made by the command of that name."""
@@ -43,7 +43,8 @@ def built_in(name: str) -> Procedure[Any]:
     if not is_built_in(name):
         raise InputError(f"unknown procedure '{name}'. {suggestion(name, METHODS)}")
     package = "wirefield.procedures.methods" if name in METHODS else "wirefield.procedures"
-    module = importlib.import_module(f"{package}.{name.replace('-', '_')}")
+    module_name = name.replace("fcc-", "fcc.").replace("-", "_")
+    module = importlib.import_module(f"{package}.{module_name}")
     procedure: Procedure[Any] = module.PROCEDURE
     return procedure
 

@@ -7,7 +7,7 @@ from typing import Literal, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from wirefield.analysis.samples import LONG_READING_S
+from wirefield.analysis.samples import ISOLATED_DB, LONG_READING_S
 from wirefield.core.bands import TOP_OF_HF_HZ, Band, cispr_bandwidth
 from wirefield.core.config import Distance, Frequency
 from wirefield.core.quantities import format_frequency
@@ -15,12 +15,17 @@ from wirefield.core.results import Status
 from wirefield.core.setups import AXES, Orientation
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.common.lines import require_ascending
-from wirefield.procedures.survey import Outcome, Station, SurveyPlan
-from wirefield.procedures.survey.poses import (
+from wirefield.procedures.common.poses import (
     HEIGHT_SCAN_M,
     height_scan,
     in_both_polarisations,
     quiet_spread,
+)
+from wirefield.procedures.survey import Outcome, Station, SurveyPlan
+
+FIFTEEN_SECONDS = (
+    f"The {LONG_READING_S} s reading is the highest of {LONG_READING_S} consecutive readings, less "
+    f"any (at most two) that stand more than {ISOLATED_DB:g} dB above the third highest."
 )
 
 _METHOD_BAND = Band(9e3, 3e9)

@@ -20,7 +20,7 @@ from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.limits import Limit
 from wirefield.procedures.evaluate.judging import JudgedTrace, MeasuringDistance
-from wirefield.procedures.survey.figures import gap_shades
+from wirefield.procedures.survey.judging.figures import gap_shades
 
 _HIGHEST = 6
 """The emissions that are listed: as many as the FCC's guidelines ask for (SM.2157 Annex 2)."""

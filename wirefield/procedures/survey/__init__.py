@@ -4,12 +4,12 @@ A method describes its `Station`s. `Survey` measures them, and `judge` assesses 
 from the stored readings.
 """
 
-from wirefield.analysis.finals import Ambient
-from wirefield.procedures.survey.outcome import Outcome, judge
+from wirefield.analysis.ambient import Ambient
+from wirefield.procedures.survey.judging.outcome import Outcome, judge
+from wirefield.procedures.survey.judging.station_outcome import StationOutcome
+from wirefield.procedures.survey.measuring.search import Survey
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.search import Survey
 from wirefield.procedures.survey.station import Station
-from wirefield.procedures.survey.station_outcome import StationOutcome
 
 __all__ = [
     "Ambient",

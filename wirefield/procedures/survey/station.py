@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.bursts import Bursts
 from wirefield.analysis.distance import DistanceSeries
-from wirefield.analysis.finals import Ambient
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError

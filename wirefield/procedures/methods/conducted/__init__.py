@@ -11,8 +11,9 @@ from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.conducted import ambient, reporting
 from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.methods.conducted.ports import port_tests
-from wirefield.procedures.survey import Outcome, Station, Survey, judge, settling
-from wirefield.procedures.survey.station_outcome import summarise
+from wirefield.procedures.survey import Outcome, Station, Survey, judge
+from wirefield.procedures.survey.judging.station_outcome import summarise
+from wirefield.procedures.survey.measuring import settling
 
 
 def acquire(plan: ConductedPlan, run: Run) -> None:

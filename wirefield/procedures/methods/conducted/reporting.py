@@ -21,7 +21,7 @@ from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.methods.conducted.ports import PortTest, half_made
 from wirefield.procedures.methods.conducted.verdict import grounds_of_a_test, isn1_fault, voided
 from wirefield.procedures.survey import Ambient, Outcome
-from wirefield.procedures.survey.figures import spectrum_figures
+from wirefield.procedures.survey.judging.figures import spectrum_figures
 
 Judged: TypeAlias = tuple[PortTest, Sequence[Outcome]]
 """A test, and its outcome on each conductor."""

@@ -11,7 +11,6 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.units import Unit
-from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
 from wirefield.procedures.common.crc_house import (
     HEIGHT_M,
     CrcFieldPlan,
@@ -20,6 +19,7 @@ from wirefield.procedures.common.crc_house import (
     place_name,
 )
 from wirefield.procedures.common.held_scans import HF_BAND, HOLD_S, SHARED_HOLD, overview
+from wirefield.procedures.common.poses import EQUIVALENT_FIELD
 from wirefield.procedures.common.scan_reports import plot, scan_curve
 from wirefield.procedures.engine.results import build_result
 

@@ -9,7 +9,7 @@ from wirefield.analysis.bursts import Bursts
 from wirefield.core.detectors import Detector
 from wirefield.core.setups import Orientation
 from wirefield.procedures.methods.fcc.stations import FccStation
-from wirefield.procedures.survey.station_data import StationData
+from wirefield.procedures.survey.judging.station_data import StationData
 
 _SLOWEST_FOR_QUASI_PEAK_HZ = 20.0
 _COUNTING_TOLERANCE = 0.02

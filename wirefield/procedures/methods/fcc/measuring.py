@@ -17,10 +17,10 @@ from wirefield.procedures.methods.fcc.plan import FccPlan, Place, radial
 from wirefield.procedures.methods.fcc.rules import CLOSE_DISTANCE_M
 from wirefield.procedures.methods.fcc.stations import FccStation, Walk, stations_at, walks
 from wirefield.procedures.survey import Outcome, StationOutcome, Survey, labels
-from wirefield.procedures.survey.finals import FinalResult
-from wirefield.procedures.survey.prescan import PrescanSession
-from wirefield.procedures.survey.station_data import StationData
-from wirefield.procedures.survey.station_outcome import gather, summarise
+from wirefield.procedures.survey.judging.finals import FinalResult
+from wirefield.procedures.survey.judging.station_data import StationData
+from wirefield.procedures.survey.judging.station_outcome import gather, summarise
+from wirefield.procedures.survey.measuring.prescan import PrescanSession
 
 _DIRECTIONAL_DB = 3.0
 

@@ -11,8 +11,9 @@ from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.setups import Origin
 from wirefield.limits.distance_law import FCC_SLOPES
-from wirefield.procedures.common.conventions import EQUIVALENT_FIELD
+from wirefield.procedures.common import profiles
 from wirefield.procedures.common.decision import statement
+from wirefield.procedures.common.poses import EQUIVALENT_FIELD, HEIGHT_SCAN_M
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.fcc import rules
 from wirefield.procedures.methods.fcc.bursts import Timing
@@ -20,8 +21,7 @@ from wirefield.procedures.methods.fcc.measuring import Installation, Tested, rec
 from wirefield.procedures.methods.fcc.plan import FccPlan
 from wirefield.procedures.methods.fcc.stations import FccStation
 from wirefield.procedures.methods.fcc.verdict import objections_to_a_failure, obstacles_to_a_pass
-from wirefield.procedures.survey import StationOutcome, profiles
-from wirefield.procedures.survey.poses import HEIGHT_SCAN_M
+from wirefield.procedures.survey import StationOutcome
 
 METHOD = "FCC measurement guidelines for BPL, Report ITU-R SM.2157 Annex 2"
 

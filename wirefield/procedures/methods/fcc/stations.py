@@ -13,10 +13,10 @@ from wirefield.core.setups import Network, Orientation, Setup
 from wirefield.core.units import Array
 from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.decision import DecidedStation
+from wirefield.procedures.common.poses import antenna_bands, height_scan, in_both_polarisations
 from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.methods.fcc import rules
 from wirefield.procedures.methods.fcc.plan import FccPlan, Place
-from wirefield.procedures.survey.poses import antenna_bands, height_scan, in_both_polarisations
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _LEVEL_AXES = (Orientation.X, Orientation.Y)

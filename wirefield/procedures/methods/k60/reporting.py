@@ -10,12 +10,13 @@ from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result
-from wirefield.procedures.common.conventions import EQUIVALENT_FIELD, FIFTEEN_SECONDS
+from wirefield.procedures.common import profiles
 from wirefield.procedures.common.decision import statement
-from wirefield.procedures.common.in_situ import nearest_the_victim
+from wirefield.procedures.common.in_situ import FIFTEEN_SECONDS, nearest_the_victim
+from wirefield.procedures.common.poses import EQUIVALENT_FIELD
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.k60.plan import K60Plan
-from wirefield.procedures.survey import Outcome, StationOutcome, profiles
+from wirefield.procedures.survey import Outcome, StationOutcome
 from wirefield.procedures.survey.station import limit_distance
 
 _TARGETS = "K.60's levels are targets for settling a complaint, not compliance limits."

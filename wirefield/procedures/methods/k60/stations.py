@@ -16,14 +16,14 @@ from wirefield.limits import Limit
 from wirefield.procedures.common.decision import DecidedStation
 from wirefield.procedures.common.in_situ import InSituStation, for_the_maximum, in_three_axes
 from wirefield.procedures.common.lines import FURTHEST_M, NEAREST_M, beside_the_line
+from wirefield.procedures.common.poses import antenna_bands
 from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.k60.plan import K60Plan
 from wirefield.procedures.survey import Ambient, StationOutcome, Survey, labels
-from wirefield.procedures.survey.poses import antenna_bands
+from wirefield.procedures.survey.judging.station_outcome import gather, summarise
 from wirefield.procedures.survey.station import limit_distance
-from wirefield.procedures.survey.station_outcome import gather, summarise
 
 _FEWEST_POINTS = 3
 """On the line against log distance: SM.2157 §A1.2."""

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.results import Result
 from wirefield.procedures.common.in_situ import for_the_maximum, in_three_axes
+from wirefield.procedures.common.nb30 import weighting
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.nb30 import reporting, weighting
+from wirefield.procedures.methods.nb30 import reporting
 from wirefield.procedures.methods.nb30.plan import Nb30Plan
 from wirefield.procedures.methods.nb30.stations import Nb30Station, bands_at
 from wirefield.procedures.survey import Survey, judge

@@ -9,7 +9,7 @@ from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.config import Decibels, Section
 from wirefield.procedures.common.in_situ import InSituPlan
 from wirefield.procedures.common.lines import Reach, WireHeight
-from wirefield.procedures.methods.nb30.corrections import STANDARD_DISTANCE_M, Purpose, Signal
+from wirefield.procedures.common.nb30.corrections import STANDARD_DISTANCE_M, Purpose, Signal
 
 _HIGHEST_PLAIN_LINE_M = 10.0
 

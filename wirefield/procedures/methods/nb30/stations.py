@@ -18,8 +18,8 @@ from wirefield.core.parts import PartKind
 from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.core.units import Array, Unit
 from wirefield.procedures.common.in_situ import InSituStation
-from wirefield.procedures.methods.nb30 import budget
-from wirefield.procedures.methods.nb30.corrections import (
+from wirefield.procedures.common.nb30 import budget
+from wirefield.procedures.common.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
     STANDARD_DISTANCE_M,
     WEIGHTING,
@@ -28,8 +28,8 @@ from wirefield.procedures.methods.nb30.corrections import (
     require_standard_distance,
     to_3_m,
 )
+from wirefield.procedures.common.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30.plan import Nb30Plan, Place
-from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.survey import Ambient
 from wirefield.procedures.survey.station import Correction
 

@@ -1,16 +1,16 @@
 """Radiated power from 30 to 3000 MHz, by substitution: Report ITU-R SM.2157, §A3.6."""
 
 from wirefield.core.results import Result
+from wirefield.procedures.common.nb30 import weighting
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.nb30 import weighting
 from wirefield.procedures.methods.nb30_substitution import matching, reporting
 from wirefield.procedures.methods.nb30_substitution.plan import METHOD_BAND, SubstitutionPlan
 from wirefield.procedures.methods.nb30_substitution.stations import receiving, stations
 from wirefield.procedures.methods.nb30_substitution.verdict import judge_powers
 from wirefield.procedures.survey import Outcome, Survey
-from wirefield.procedures.survey.station_outcome import summarise
+from wirefield.procedures.survey.judging.station_outcome import summarise
 
 
 def acquire(plan: SubstitutionPlan, run: Run) -> None:

@@ -21,9 +21,9 @@ from wirefield.core.results import Emission, Status
 from wirefield.core.setups import Carrier, Network, Setup
 from wirefield.core.units import DBM_TO_DBUV, Level, Term, Unit
 from wirefield.instruments.analysers.requests import Spot
+from wirefield.procedures.common.nb30.corrections import to_3_m
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.nb30.corrections import to_3_m
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 from wirefield.procedures.methods.nb30_substitution.stations import (
     DIPOLE_FIELD_DB,

@@ -11,7 +11,7 @@ from wirefield.core.config import Decibels, Distance, Frequency, OlderSpelling
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import SPEED_OF_LIGHT
 from wirefield.procedures.common.lines import WireHeight
-from wirefield.procedures.methods.nb30.corrections import Purpose
+from wirefield.procedures.common.nb30.corrections import Purpose
 from wirefield.procedures.survey import SurveyPlan
 
 METHOD_BAND = Band(30e6, 3e9)

@@ -11,13 +11,13 @@ from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Result, Table
 from wirefield.core.units import Unit
-from wirefield.procedures.common.conventions import FIFTEEN_SECONDS
 from wirefield.procedures.common.decision import budget_table
+from wirefield.procedures.common.in_situ import FIFTEEN_SECONDS
+from wirefield.procedures.common.nb30 import weighting
+from wirefield.procedures.common.nb30.budget import UNCORRECTED_AMBIENT
+from wirefield.procedures.common.nb30.corrections import CLEAR_OF_AMBIENT_DB, decision_rule
+from wirefield.procedures.common.nb30.weighting import Factors
 from wirefield.procedures.engine.record import Record
-from wirefield.procedures.methods.nb30 import weighting
-from wirefield.procedures.methods.nb30.budget import UNCORRECTED_AMBIENT
-from wirefield.procedures.methods.nb30.corrections import CLEAR_OF_AMBIENT_DB, decision_rule
-from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30_substitution.matching import (
     MATCHED_DB,
     NEARLY_MATCHED_DB,

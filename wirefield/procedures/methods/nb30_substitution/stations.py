@@ -19,19 +19,19 @@ from wirefield.core.results import Emission, Status
 from wirefield.core.setups import Network, Origin, Position, Setup
 from wirefield.core.units import FREE_SPACE_DB_OHM, Array, Unit
 from wirefield.limits import Limit
-from wirefield.procedures.common.whole_limit import require_throughout
-from wirefield.procedures.methods.nb30 import budget
-from wirefield.procedures.methods.nb30.corrections import (
+from wirefield.procedures.common.nb30 import budget
+from wirefield.procedures.common.nb30.corrections import (
     CLEAR_OF_AMBIENT_DB,
     STANDARD_DISTANCE_M,
     WEIGHTING,
     require_standard_distance,
     to_3_m,
 )
-from wirefield.procedures.methods.nb30.weighting import Factors
+from wirefield.procedures.common.nb30.weighting import Factors
+from wirefield.procedures.common.poses import height_scan, in_both_polarisations
+from wirefield.procedures.common.whole_limit import require_throughout
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan
 from wirefield.procedures.survey import Ambient, Station
-from wirefield.procedures.survey.poses import height_scan, in_both_polarisations
 from wirefield.procedures.survey.station import Correction
 
 DIPOLE_FIELD_DB = (

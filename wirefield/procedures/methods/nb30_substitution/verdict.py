@@ -8,10 +8,10 @@ from wirefield.analysis.uncertainty import HALF_UNCERTAINTY
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission, Status, Verdict
 from wirefield.core.units import Term, Unit
+from wirefield.procedures.common.nb30.corrections import WEIGHTING
+from wirefield.procedures.common.nb30.weighting import Factors
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds
-from wirefield.procedures.methods.nb30.corrections import WEIGHTING
-from wirefield.procedures.methods.nb30.weighting import Factors
 from wirefield.procedures.methods.nb30_substitution import matching
 from wirefield.procedures.methods.nb30_substitution.matching import Substitution
 from wirefield.procedures.methods.nb30_substitution.plan import SubstitutionPlan

@@ -22,10 +22,10 @@ from wirefield.core.setups import (
 from wirefield.core.units import Array
 from wirefield.limits import Limit, Notch
 from wirefield.limits.distance_law import FCC_SLOPES
+from wirefield.procedures.common.poses import height_scan
 from wirefield.procedures.common.whole_limit import detectors_in
 from wirefield.procedures.methods.notch.plan import NotchPlan, interior
 from wirefield.procedures.survey import Station
-from wirefield.procedures.survey.poses import height_scan
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _PORTS = {"coupler": (PartKind.MAINS_COUPLER,), "amn": (PartKind.AMN,)}

@@ -14,6 +14,7 @@ from wirefield.core.results import Cell, Emission, Result, Table
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.decision import statement
+from wirefield.procedures.common.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
@@ -23,8 +24,7 @@ from wirefield.procedures.methods.radiated.stations import (
     neighbours,
 )
 from wirefield.procedures.survey import Outcome, labels
-from wirefield.procedures.survey.figures import spectrum_figures
-from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M
+from wirefield.procedures.survey.judging.figures import spectrum_figures
 
 _WIDEST_ANGLE_STEP_DEG = 45.0
 """A choice: the step of the plan's default angles."""

@@ -13,10 +13,10 @@ from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
 from wirefield.limits.distance_law import INVERSE_DISTANCE, DistanceLaw
 from wirefield.procedures.common.decision import DecidedStation
+from wirefield.procedures.common.poses import BETWEEN_HEIGHTS_DB, antenna_bands
 from wirefield.procedures.common.whole_limit import detectors_in, require_throughout
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
 from wirefield.procedures.survey import Ambient
-from wirefield.procedures.survey.poses import BETWEEN_HEIGHTS_DB, antenna_bands
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 BETWEEN_ANGLES_DB = 3.0

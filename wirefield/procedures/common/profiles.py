@@ -10,8 +10,8 @@ from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission
 from wirefield.core.setups import Position
-from wirefield.procedures.survey.outcome import Outcome
-from wirefield.procedures.survey.station_outcome import StationOutcome
+from wirefield.procedures.survey.judging.outcome import Outcome
+from wirefield.procedures.survey.judging.station_outcome import StationOutcome
 
 _SAME_LIMIT_DB = 0.01
 _MOST_LINES = 3

@@ -15,8 +15,8 @@ from wirefield.core.trace import Trace
 from wirefield.instruments.analysers.requests import Request, Scan, ZeroSpan
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import labels
+from wirefield.procedures.survey.judging.station_data import StationData
 from wirefield.procedures.survey.station import Station
-from wirefield.procedures.survey.station_data import StationData
 
 _LEAST_DWELL_S = 3e-3
 """A busy HomePlug modem's frame, so that each point sees at least one."""

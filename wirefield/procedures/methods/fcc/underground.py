@@ -2,7 +2,6 @@
 
 from wirefield.core.results import Result
 from wirefield.core.setups import Origin
-from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods import fcc
@@ -41,21 +40,16 @@ def assess(plan: UndergroundPlan, record: Record) -> Result:
     )
 
 
-PROCEDURE = Procedure(
+PROCEDURE = fcc.procedure(
     name="fcc-underground",
     title="FCC Access BPL, underground line",
     plan=UndergroundPlan,
     acquire=acquire,
     assess=assess,
-    combine=fcc.combine,
-    needs=fcc.NEEDS,
-    example=Example(
-        plan="""
-            title = "Access BPL in a pad-mounted transformer"
-            start = "18 MHz"
-            stop = "27 MHz"
-            site = { Place = "Simulated transformer", Equipment = "Repeater" }
-        """,
-        paths=fcc.EXAMPLE_PATHS,
-    ),
+    example="""
+        title = "Access BPL in a pad-mounted transformer"
+        start = "18 MHz"
+        stop = "27 MHz"
+        site = { Place = "Simulated transformer", Equipment = "Repeater" }
+    """,
 )

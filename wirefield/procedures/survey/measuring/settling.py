@@ -6,8 +6,8 @@ from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.instruments.analysers.requests import Spot
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.finals import Final
-from wirefield.procedures.survey.prescan import PrescanSession
+from wirefield.procedures.survey.judging.finals import Final
+from wirefield.procedures.survey.measuring.prescan import PrescanSession
 from wirefield.procedures.survey.station import Station
 
 _NARROWER_HZ = {200.0: 30.0, 9e3: 1e3, 120e3: 10e3, 1e6: 100e3}

@@ -22,9 +22,9 @@ from wirefield.core.results import Table
 from wirefield.core.setups import Conductor, Network, Orientation, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.instruments.analysers.requests import Scan, Spot
+from wirefield.procedures.common.nb30.corrections import CLEAR_OF_AMBIENT_DB, WEIGHTING
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.methods.nb30.corrections import CLEAR_OF_AMBIENT_DB, WEIGHTING
 
 FINGERPRINT = "fingerprint"
 _PEAK_AND_QUASI_PEAK = "weighting factor"

@@ -12,6 +12,10 @@ from wirefield.core.setups import POLARISATIONS, Aim, Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey.station import Station
 
+EQUIVALENT_FIELD = (
+    "A loop measures the magnetic field; its levels are the equivalent electric field for 377 Ω. "
+    "Inside λ/2π (at 3 m, below 16 MHz) that is a convention."
+)
 HEIGHT_SCAN_M = (1.0, 4.0)
 BETWEEN_HEIGHTS_DB = 6.0
 """The most that a reflection adds to the direct wave."""

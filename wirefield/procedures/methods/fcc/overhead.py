@@ -2,7 +2,6 @@
 
 from wirefield.core.results import Result
 from wirefield.procedures.common.lines import WireHeight, beside_the_line, mid_band_wavelength
-from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods import fcc
@@ -48,22 +47,17 @@ def assess(plan: OverheadPlan, record: Record) -> Result:
     )
 
 
-PROCEDURE = Procedure(
+PROCEDURE = fcc.procedure(
     name="fcc-overhead",
     title="FCC Access BPL, overhead line",
     plan=OverheadPlan,
     acquire=acquire,
     assess=assess,
-    combine=fcc.combine,
-    needs=fcc.NEEDS,
-    example=Example(
-        plan="""
-            title = "Access BPL on an overhead line"
-            start = "3 MHz"
-            stop = "27 MHz"
-            line_height = "11 m"
-            site = { Place = "Simulated line", Equipment = "Injector" }
-        """,
-        paths=fcc.EXAMPLE_PATHS,
-    ),
+    example="""
+        title = "Access BPL on an overhead line"
+        start = "3 MHz"
+        stop = "27 MHz"
+        line_height = "11 m"
+        site = { Place = "Simulated line", Equipment = "Injector" }
+    """,
 )

@@ -12,7 +12,7 @@ from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.figures import Figure, Role, Series, Shade
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.survey.spectrum import Spectrum
+from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.station import Station
 
 _MOST_POINTS_KEPT = 4000

@@ -11,7 +11,6 @@ from wirefield.core.prompts import Question
 from wirefield.core.results import Result
 from wirefield.core.setups import Origin, Position
 from wirefield.procedures.common.lines import WireHeight, mid_band_wavelength
-from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods import fcc
@@ -126,25 +125,20 @@ def _conventions(plan: InHomePlan) -> Iterator[str]:
         )
 
 
-PROCEDURE = Procedure(
+PROCEDURE = fcc.procedure(
     name="fcc-in-home",
     title="FCC in-home BPL, in situ",
     plan=InHomePlan,
     acquire=acquire,
     assess=assess,
-    combine=fcc.combine,
-    needs=fcc.NEEDS,
-    example=Example(
-        plan="""
-            title = "In-home BPL"
-            start = "18 MHz"
-            stop = "27 MHz"
-            service = "overhead"
-            service_height = "5 m"
-            service_length = "25 m"
-            site = { Place = "Simulated house", Equipment = "HomePlug AV modem pair" }
-        """,
-        paths=fcc.EXAMPLE_PATHS,
-        site="loud",
-    ),
+    example="""
+        title = "In-home BPL"
+        start = "18 MHz"
+        stop = "27 MHz"
+        service = "overhead"
+        service_height = "5 m"
+        service_length = "25 m"
+        site = { Place = "Simulated house", Equipment = "HomePlug AV modem pair" }
+    """,
+    site="loud",
 )

@@ -23,9 +23,9 @@ from wirefield.core.results import Basis, Status
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.finals import Final
+from wirefield.procedures.survey.judging.finals import Final
+from wirefield.procedures.survey.judging.spectrum import Spectrum, layer_of
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.spectrum import Spectrum, layer_of
 from wirefield.procedures.survey.station import Station
 
 _OCCUPIED_BANDWIDTHS = 4

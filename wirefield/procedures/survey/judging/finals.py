@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirefield.analysis.finals import Ambient, Case, FinalLevels, classify
+from wirefield.analysis.ambient import Ambient
+from wirefield.analysis.finals import Case, FinalLevels, classify
 from wirefield.analysis.samples import LONG_READING_S, Round, Sample
 from wirefield.analysis.thresholds import QUIET_DB, RISE_DB, UNLIKE_FADING_DB
 from wirefield.analysis.verdict import Suitability, suitability
@@ -15,7 +16,7 @@ from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.setups import Setup
 from wirefield.core.units import Term
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.spectrum import Spectrum
+from wirefield.procedures.survey.judging.spectrum import Spectrum
 
 _NARROWBAND_DROP_DB = 3.0
 """A choice: a carrier keeps its level at a narrower bandwidth, where noise loses 8 dB or more."""

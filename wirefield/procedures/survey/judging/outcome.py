@@ -12,10 +12,10 @@ from wirefield.core.quantities import format_duration, format_frequency, format_
 from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds, build_result
-from wirefield.procedures.survey.figures import spectrum_figures
+from wirefield.procedures.survey.judging.figures import spectrum_figures
+from wirefield.procedures.survey.judging.station_outcome import StationOutcome, gather, summarise
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station
-from wirefield.procedures.survey.station_outcome import StationOutcome, gather, summarise
 
 _CHANNELS_THAT_MAKE_A_BAND = 100
 """A choice: in a narrower part, a single broadcaster could make the coverage fall short."""

@@ -17,12 +17,13 @@ from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.run import Run
-from wirefield.procedures.survey import labels, settling
-from wirefield.procedures.survey.finals import Final
+from wirefield.procedures.survey import labels
+from wirefield.procedures.survey.judging.finals import Final
+from wirefield.procedures.survey.judging.station_data import StationData, network_profile, suspects
+from wirefield.procedures.survey.measuring import settling
+from wirefield.procedures.survey.measuring.prescan import PrescanSession
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.prescan import PrescanSession
 from wirefield.procedures.survey.station import Station, check_station
-from wirefield.procedures.survey.station_data import StationData, network_profile, suspects
 
 _RULE_OF_THUMB_DB = 6.0
 """Of `final = "margin"`: the usual laboratory rule."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.coverage import channels, gaps
-from wirefield.analysis.finals import Ambient, Case
+from wirefield.analysis.finals import Case
 from wirefield.analysis.points import BASES, PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.thresholds import RISE_DB
@@ -15,10 +16,10 @@ from wirefield.core.results import Basis, Emission, Gap, Status
 from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.figures import Curves
+from wirefield.procedures.survey.judging.figures import Curves
+from wirefield.procedures.survey.judging.station_data import StationData, network_profile, suspects
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station, check_station
-from wirefield.procedures.survey.station_data import StationData, network_profile, suspects
 
 _AMBIENT_DEVIATIONS = {
     Ambient.MOVE_AWAY: "The network stayed on: its ambient was read at three times the distance.",
