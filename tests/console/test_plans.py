@@ -4,7 +4,7 @@ from typing import Literal
 import pytest
 
 from wirefield.app.console.forms import form_for, into_form, out_of_form
-from wirefield.app.jobs.scaffold import example_keys
+from wirefield.app.jobs.scaffold import example_keys, write_example
 from wirefield.core.config import Distance, Section, as_written
 from wirefield.core.errors import InputError
 from wirefield.procedures import catalogue
@@ -115,3 +115,15 @@ def test_damaged_files_are_listed_with_their_problem(tab, folder):
     assert found["problems"][0].startswith("broken.toml: ")
     assert "not a Wirefield dataset" in found["runs"][0]["problem"]
     assert found["benches"] == [{"name": "bench.toml", "resource": "simulator"}]
+
+
+def test_an_older_spelling_is_shown_and_edited_under_its_present_name(tab, folder):
+    path = write_example("notch", folder / "old")
+    path.write_text(f'loop = "three-axes"\n{path.read_text("utf-8")}', "utf-8")
+    plan = {"plan": "old/plan.toml"}
+    values = tab.get("form", **plan).json["values"]
+    assert (values["axes"], "loop" in values) == (["x", "y", "z"], False)
+    for axes, stored in ((["x", "y", "z"], {"loop"}), (["x", "y"], {"axes"})):
+        edited = values | {"axes": axes}
+        assert tab.post("edit", **plan, bench="old/bench.toml", values=edited).status == 200
+        assert tomllib.loads(path.read_text("utf-8")).keys() & {"loop", "axes"} == stored

@@ -4,15 +4,17 @@ import json
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import h5py
 import numpy as np
 import pytest
 
 import wirefield as wf
+from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.documents import from_document, to_document
-from wirefield.core.errors import InputError
-from wirefield.dataset import Header
+from wirefield.core.errors import InputError, StoppedError
+from wirefield.dataset import Header, Recorder
 from wirefield.dataset.older_limits import with_rules_from_name
 from wirefield.limits import Rules, limit_names, load_limit
 from wirefield.procedures.methods.conducted.ports import half_made, port_tests
@@ -200,6 +202,21 @@ def test_a_run_stored_without_rules_resumes_though_its_limit_now_has_them(tmp_pa
     with h5py.File(folder / "run.h5") as file:
         assert not any("rules_port" in limit.attrs for limit in file["limits"].values())
     assert wf.run(folder / "plan.toml", folder / "run.h5", resume=True).verdict == "fail"
+
+
+def test_such_a_run_goes_on_under_the_rules_with_which_it_began(own, tmp_path, monkeypatch):
+    keys = {"limit": own('limit = "korea-b-mains"', unit="dBuV"), "start": 10e6, "stop": 10.1e6}
+    job = wf.load_plan(wf.write_example("conducted", tmp_path), keys)
+    limits = {"limit": with_rules_from_name(job.apparatus.limit)}
+    older = replace(job, apparatus=Apparatus(job.apparatus.paths, limits))
+    with monkeypatch.context() as patch:
+        patch.setattr(Recorder, "add", Mock(side_effect=KeyboardInterrupt))
+        with pytest.raises(StoppedError):
+            wf.run(older, tmp_path / "run.h5")
+    assert job.apparatus.limit.rules.network_state == "idle"
+    wf.run(job, tmp_path / "run.h5", resume=True)
+    readings = wf.open_dataset(tmp_path / "run.h5").readings
+    assert {reading.setup.network for reading in readings} == {"off", "transfer"}
 
 
 def test_a_run_does_not_resume_under_changed_rules(own, tmp_path):
