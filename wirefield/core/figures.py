@@ -33,6 +33,8 @@ class Scale(StrEnum):
     """Degrees clockwise from the top."""
     CATEGORY = "category"
     """An index into the figure's `categories`."""
+    CLOCK = "clock"
+    """Seconds since 1970 as the local clock shows them, or since midnight for a time of day."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,8 @@ class Series:
     x: Array = field(repr=False)
     y: Array = field(repr=False)
     role: Role = Role.LEVEL
+    group: str = ""
+    """Series of one group, such as a run's scan and its finals, are drawn in one colour."""
 
     def __post_init__(self) -> None:
         for name in ("x", "y"):
@@ -57,6 +61,26 @@ class Shade:
     spans: tuple[tuple[float, float], ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Waterfall:
+    """Levels over time and frequency, drawn as colours. Either may run along the x axis.
+
+    `level[i, j]` fills the cell from `x_edges[i]` to `x_edges[i + 1]` and from `y_edges[j]` to
+    `y_edges[j + 1]`. NaN is a cell that was not measured. Keep to about 500 by 250 cells, each the
+    highest of what it covers: a smaller cell could fall between two pixels.
+    """
+
+    label: str
+    """What the colours stand for, with its unit."""
+    x_edges: Array = field(repr=False)
+    y_edges: Array = field(repr=False)
+    level: Array = field(repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("x_edges", "y_edges", "level"):
+            object.__setattr__(self, name, np.asarray(getattr(self, name), dtype=np.float64))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Figure:
     """A plot as data: its series, axes and shaded stretches. Reports and the console draw it."""
@@ -69,3 +93,5 @@ class Figure:
     shades: tuple[Shade, ...] = ()
     categories: tuple[str, ...] = ()
     caption: str = ""
+    waterfall: Waterfall | None = None
+    """Fills the plot behind any series, and sets the range of both axes."""

@@ -95,6 +95,8 @@ class Result:
     """The standard and its clause."""
     verdict: Verdict | None
     """`None` where the method judges nothing."""
+    headline: str = ""
+    """Heads the report where the verdict's one word would mislead, as in "FAIL → PASS"."""
     findings: tuple[str, ...] = ()
     """A few sentences that give the outcome and its grounds."""
     facts: tuple[tuple[str, str], ...] = ()

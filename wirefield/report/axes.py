@@ -11,6 +11,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullForm
 
 from wirefield.core.figures import Figure, Role, Scale
 from wirefield.core.units import Array
+from wirefield.report.clock import set_clock_ticks
 from wirefield.report.wording import frequency_unit, printable
 
 _WIDE_BAND_RATIO = 20
@@ -51,6 +52,8 @@ def _finite(arrays: list[Array]) -> Array:
 
 
 def _y_range(figure: Figure) -> tuple[float, float]:
+    if figure.waterfall:
+        return float(figure.waterfall.y_edges[0]), float(figure.waterfall.y_edges[-1])
     values = _finite([series.y for series in figure.series])
     if not values.size:
         return 0.0, 1.0
@@ -98,7 +101,7 @@ def _set_categories(axes: Axes, figure: Figure) -> None:
 
 
 def _set_numbers(axes: Axes, figure: Figure) -> None:
-    x = _finite([series.x for series in figure.series])
+    x = figure.waterfall.x_edges if figure.waterfall else _finite([s.x for s in figure.series])
     if not x.size:
         x = _finite([np.ravel(shade.spans) for shade in figure.shades])
     low, high = (float(x.min()), float(x.max())) if x.size else (1.0, 10.0)
@@ -122,11 +125,13 @@ def _set_numbers(axes: Axes, figure: Figure) -> None:
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value / unit_size:z.10g}".replace("-", "−"))
     )
+    if figure.scale is Scale.CLOCK:
+        set_clock_ticks(axes, low, high)
 
 
 def _end_room(figure: Figure, low: float, high: float) -> float:
     """The share of the axis to add at each end, so that the frame hides no peak or marker."""
-    room = 0.004
+    room = 0.0 if figure.waterfall else 0.004
     for series in figure.series:
         if series.role is Role.BARS:
             room = max(room, 0.7 / max(len(series.x), 2))

@@ -95,7 +95,7 @@ def outcome(result: Result) -> Conclusion:
     headlines.append((f"Band {coverage_verb(result)}", format_share(result.coverage)))
     headlines.append(("Departures", str(len(result.deviations) or "none")))
     word = result.verdict.upper() if result.verdict else "Not judged"
-    return Conclusion(word, _TONES[result.verdict], headlines, result.findings)
+    return Conclusion(result.headline or word, _TONES[result.verdict], headlines, result.findings)
 
 
 def tables(result: Result, datasets: Sequence[Dataset]) -> tuple[Table, ...]:

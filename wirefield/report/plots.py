@@ -20,6 +20,7 @@ from PIL import Image
 from wirefield.core.figures import Figure, Scale
 from wirefield.report.axes import category_room_in, set_axes
 from wirefield.report.series import draw_series, draw_shades
+from wirefield.report.waterfall import KEY_ROOM_IN, draw_waterfall
 from wirefield.report.wording import printable
 
 _WIDTH_IN = 7.0
@@ -107,6 +108,9 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
     top_in = (0.3 if polar else 0.1) + 0.22 * len(title) + 0.1 * titled + _LINE_IN * bool(stamp)
     height_in = bottom_in + axes_in + top_in
     left, right = _LEFT_IN / _WIDTH_IN, 1 - _RIGHT_IN / _WIDTH_IN
+    if figure.waterfall:
+        draw_waterfall(axes, figure.waterfall)
+        right -= KEY_ROOM_IN / _WIDTH_IN
     canvas.set_size_inches(_WIDTH_IN, height_in)
     axes.set_position((left, bottom_in / height_in, right - left, axes_in / height_in))
 

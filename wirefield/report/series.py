@@ -54,7 +54,7 @@ def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
         else:
             key = _draw_line(axes, series.role, x, y, {**style, "rasterized": as_pixels})
         drawn[series.role, series.label] = key
-    if not any(np.isfinite(y).any() for _, _, y in thinned):
+    if not figure.waterfall and not any(np.isfinite(y).any() for _, _, y in thinned):
         axes.text(0.5, 0.5, "No levels to show", ha="center", transform=axes.transAxes)
     return {
         label: key
@@ -135,6 +135,10 @@ def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
             if role is Role.PROFILE:
                 style |= {"marker": next(profile_markers), "ms": 4, "lw": 1.2, "zorder": 2.5}
         styles[role, label] = style
+    groups = list(dict.fromkeys(series.group for series in figure.series if series.group))
+    for series in (series for series in figure.series if series.group):
+        own = _COLOURS[groups.index(series.group) % len(_COLOURS)]
+        styles[series.role, series.label]["color"] = own
     return styles
 
 
