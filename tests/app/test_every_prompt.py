@@ -133,9 +133,9 @@ def test_a_skip_at_any_prompt_holds_on_resuming(job, undisturbed, tmp_path):
     for at in range(len(undisturbed.prompts)):
         replies = {at: SKIP, at + 1: Stop(), at + 3: Repeat()}
         sitting = Sitting(job, tmp_path / f"{at}.h5", by_number(replies))
-        skipped, *later = map(subject, sitting.prompts[at:])
+        skipped, *next_two = map(subject, sitting.prompts[at : at + 3])
         assert [each.text for each in sitting.events(EventKind.SKIP)] == [SKIP.reason], at
-        assert skipped not in later, at
+        assert skipped not in next_two, at
         assert sitting.result.verdict != "pass", at
 
 

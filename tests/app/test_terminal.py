@@ -50,7 +50,8 @@ def test_a_skipped_place_is_asked_for_once_and_rules_out_a_pass(typing, out, tmp
     done = typing(
         "\ns\nlocked gate\n" + ENTER, "--set", places, "--set", "limit=k60", "--set", "distance=3"
     )
-    assert done.stderr.count("'garden'") == 1
+    assert done.stderr.count("Take the antenna to 'garden'") == 1
+    assert "leaves out every further reading at 'garden'" in done.stderr
     assert "locked gate" in [each.text for each in open_dataset(out).events]
     assert json.loads(done.stdout)["coverage"] <= 0.5
     assert {gap.where for gap in open_dataset(out).result.gaps if gap.status == "not measured"} == {

@@ -47,6 +47,9 @@ class Memory(Apparatus):
     def add(self, readings) -> None:
         self.by_label[readings[0].label] += readings
 
+    def log(self, event) -> None:
+        pass
+
     def stored(self, key):
         return []
 

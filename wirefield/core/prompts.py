@@ -21,6 +21,8 @@ class Instruction:
     previous: Setup | None = None
     monitor: Callable[[], Level] | None = None
     """Takes a quick reading that is not stored, to guide an `Aim`. Call it only while prompted."""
+    reason: str = ""
+    """Why it is asked for and, if it is repeated, which of how many this is."""
 
 
 class Expect(StrEnum):

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple, Self
 
+from wirefield.core.effort import Tally
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Reading
+from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.dataset.packing import Blobs, Packed, digest_of, pack, unpack, unpack_array
-from wirefield.dataset.records import Event, EventKind
+from wirefield.dataset.records import AFRESH, Event, EventKind
 
 FORMAT_VERSION = 1
 
@@ -202,6 +204,16 @@ class Contents:
             if each.event.kind in (EventKind.ANSWER, EventKind.SKIP)
         )
         return _withdrawn(keys, withdrawn_before)
+
+    def tally(self) -> Tally:
+        """The operator's steps. Where none were logged, the readings' set-ups show them."""
+        made = [logged for logged in self.events if logged.event.kind is EventKind.SETUP]
+        tally = Tally()
+        for entry in self.readings[: made[0].readings_before if made else None]:
+            tally.add(entry.outline.setup)
+        for logged in made:
+            tally.add(logged.event.setup or Setup(), afresh=logged.event.key == AFRESH)
+        return tally
 
     def _withdrawals(self) -> Iterator[tuple[int, Logged]]:
         numbered = enumerate(self.events)

@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from wirefield.core.effort import OperatorTimes
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
@@ -17,7 +18,7 @@ from wirefield.dataset.hdf5 import write_hdf5
 from wirefield.dataset.loading import load
 from wirefield.dataset.packing import Blobs, Packed, unpack
 from wirefield.dataset.readings import Readings
-from wirefield.dataset.records import Attachment, Event, Header
+from wirefield.dataset.records import Attachment, Event, EventKind, Header
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,10 +64,13 @@ class Dataset:
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """The run's events in order, without the answers and skips that were withdrawn."""
+        """The run's events in order, without set-ups, and answers and skips that were withdrawn."""
         withdrawn = self._contents.withdrawn_events()
-        numbered = enumerate(self._contents.events)
-        return tuple(each.event for number, each in numbered if number not in withdrawn)
+        return tuple(
+            logged.event
+            for number, logged in enumerate(self._contents.events)
+            if number not in withdrawn and logged.event.kind is not EventKind.SETUP
+        )
 
     @cached_property
     def attachments(self) -> tuple[Attachment, ...]:
@@ -83,6 +87,17 @@ class Dataset:
     def instrument_time_s(self) -> float:
         """The seconds that all readings took, withdrawn ones included."""
         return sum((each.outline.duration_s for each in self._contents.readings), 0.0)
+
+    @property
+    def on_site_s(self) -> float:
+        """The instrument time, and the bench's allowance for each step that the operator made."""
+        times = OperatorTimes.model_validate(self.header.bench.get("operator", {}))
+        return self.instrument_time_s + times.time_s(self._contents.tally().total)
+
+    @property
+    def switch_offs(self) -> int:
+        """How often the operator switched the network off."""
+        return self._contents.tally().total.switch_offs
 
     @property
     def deviations(self) -> tuple[str, ...]:

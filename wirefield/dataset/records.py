@@ -43,6 +43,12 @@ class EventKind(StrEnum):
     WITHDRAWAL = "withdrawal"
     """What is stored so far under the key is to be done again: readings, answer or skip."""
     RESUMED = "resumed"
+    SETUP = "set-up"
+    """The operator carried out an instruction."""
+
+
+AFRESH = "afresh"
+"""The key of a set-up that was asked for as a whole, as at the start or on resuming."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +60,8 @@ class Event:
     at: datetime = field(default_factory=_now)
     question: str = ""
     """What an answer, or a skip, was the reply to."""
+    label: str = ""
+    """Of the reading that a set-up was for, or the first one that a skip left out."""
 
 
 @dataclass(frozen=True)

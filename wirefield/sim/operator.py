@@ -1,8 +1,9 @@
-"""An operator who does at once, and exactly, whatever is asked."""
+"""An operator who does exactly whatever is asked, while the site's clock runs on."""
 
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
+from wirefield.core.effort import Effort, OperatorTimes, Tally
 from wirefield.core.prompts import (
     LISTENING_GRADE,
     MAST_HEIGHT,
@@ -31,12 +32,21 @@ _UNPREPARED = {Expect.NUMBER: "0", Expect.TEXT: "simulated"}
 
 
 class SimulatedOperator:
-    def __init__(self, world: World, answers: Mapping[str, Answer] | None = None) -> None:
+    def __init__(
+        self,
+        world: World,
+        answers: Mapping[str, Answer] | None = None,
+        *,
+        times: OperatorTimes | None = None,
+    ) -> None:
+        self._times = times or OperatorTimes()
+        self._tally = Tally()
         self._world = world
         self._answers = {**ANSWERS, **(answers or {})}
 
     def prompt(self, prompt: Prompt) -> Reply:
         if isinstance(prompt, Instruction):
+            self._world.clock.advance(self._time_for(prompt))
             self._world.arrange(prompt.setup)
             return Done()
         answer = self._answers.get(prompt.topic)
@@ -46,3 +56,10 @@ class SimulatedOperator:
 
     def inform(self, progress: Progress) -> None:
         """Nobody is watching."""
+
+    def _time_for(self, instruction: Instruction) -> float:
+        """Half of a switch-off's time passes on switching off, and half on switching on again."""
+        was_off = self._tally.network_is_off
+        effort = self._tally.add(instruction.setup, afresh=instruction.previous is None)
+        switching_s = self._times.switch_off / 2 if self._tally.network_is_off != was_off else 0
+        return self._times.time_s(Effort(effort.moves, effort.turns)) + switching_s

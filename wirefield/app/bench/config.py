@@ -10,6 +10,7 @@ from pydantic import Field
 from wirefield.app.bench.location import LocationConfig
 from wirefield.calibration import PartConfig, SignalPath, build_path
 from wirefield.core.config import RelativePath, Section, as_written, parse_toml, validate
+from wirefield.core.effort import OperatorTimes
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode, read_bytes
 from wirefield.instruments.config import MANUAL, AnalyserConfig, GeneratorConfig
@@ -46,6 +47,8 @@ class BenchConfig(Section):
     """Each signal path's parts, from the transducer to the analyser."""
     location: LocationConfig | None = None
     """Where each reading's coordinates come from."""
+    operator: OperatorTimes = OperatorTimes()
+    """How long the operator's steps take, for the time on site."""
     lab: Lab = Lab()
     simulator: SimulatorConfig = SimulatorConfig()
     """Used only while a resource is "simulator"."""

@@ -54,6 +54,7 @@ class Motorised:
         self._positioner = positioner
         self._person = person
         self._by_hand: Setup | None = None
+        self._reason = ""
         self._polarisation: Orientation | None = None
 
     def inform(self, progress: Progress) -> None:
@@ -68,6 +69,7 @@ class Motorised:
 
     def _arrange(self, instruction: Instruction) -> Reply:
         setup, monitor = instruction.setup, instruction.monitor
+        self._reason = instruction.reason
         if instruction.previous is None:
             if self._by_hand is None:
                 self._person.inform(Progress(warning=_CLEAR_TO_MOVE))
@@ -94,7 +96,7 @@ class Motorised:
             return Done()
         # They may turn the antenna from the controller's own panel.
         self._polarisation = None
-        reply = self._person.prompt(Instruction(setup, self._by_hand, monitor))
+        reply = self._person.prompt(Instruction(setup, self._by_hand, monitor, self._reason))
         if isinstance(reply, Done):
             self._by_hand = setup
         return reply

@@ -22,7 +22,8 @@ class Simulation:
 @contextmanager
 def simulate(bench: Bench, person: Operator) -> Iterator[Simulation]:
     config, world = bench.config.simulator, make_world(bench)
-    operator = _Stagehand(SimulatedOperator(world), person, asks=config.operator == "person")
+    hands = SimulatedOperator(world, times=bench.config.operator)
+    operator = _Stagehand(hands, person, asks=config.operator == "person")
     with ExitStack() as stack:
         analyser = stack.enter_context(serve(world, config.model))
         generator = None

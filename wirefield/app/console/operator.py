@@ -129,7 +129,8 @@ class BrowserOperator:
 def _shown(prompt: Prompt, live: bool) -> dict[str, Any]:
     if isinstance(prompt, Instruction):
         lines = instructions(prompt.setup, prompt.previous)
-        return {"lines": lines, "setup": asdict(prompt.setup), "live": live}
+        setup = asdict(prompt.setup)
+        return {"lines": lines, "reason": prompt.reason, "setup": setup, "live": live}
     return {"lines": prompt.text.splitlines(), "expect": prompt.expect, "choices": prompt.choices}
 
 

@@ -29,6 +29,11 @@ resource = "simulator"
 # attenuation = "10 dB"  # the least; more is added on overload
 {preamplifier}
 {generator}{positioner}
+[operator]  # how long your own steps take, for the time on site
+# move = "60 s"
+# switch_off = "90 s"  # off and on again
+# turn = "15 s"
+
 [lab]
 name = "Example laboratory"
 # address = ""

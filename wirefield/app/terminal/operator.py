@@ -68,6 +68,8 @@ class Terminal:
         self._show_status("")
         self._announced.clear()
         say("")
+        if isinstance(prompt, Instruction) and prompt.reason:
+            _say_wrapped(prompt.reason)
         for line in (
             instructions(prompt.setup, prompt.previous)
             if isinstance(prompt, Instruction)

@@ -30,10 +30,14 @@ def conclude(
     procedure, time_s = opened.header.procedure, opened.instrument_time_s
     if as_json:
         about = {"procedure": procedure, "dataset": dataset, "instrument_time_s": time_s}
+        about |= {"on_site_s": opened.on_site_s, "switch_offs": opened.switch_offs}
         print_json(about | result_json(result) | ({"report": report} if report else {}))
     else:
         print_result(result)
         print(f"\nDataset: {dataset} ({format_duration(time_s)} of instrument time)")
+        if opened.on_site_s > time_s:
+            switch_offs = f"{opened.switch_offs} switch-off{'s' * (opened.switch_offs != 1)}"
+            print(f"On site: {format_duration(opened.on_site_s)}, with {switch_offs}")
         if report:
             print(f"Report:  {report}")
         else:

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from enum import StrEnum
-from itertools import count
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import StoppedError
@@ -14,6 +12,7 @@ from wirefield.core.prompts import (
     Instruction,
     Note,
     Operator,
+    Progress,
     Prompt,
     Question,
     Repeat,
@@ -24,24 +23,13 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.setups import Aim, Network, Setup
 from wirefield.core.units import Level
 from wirefield.dataset import Attachment, Event, EventKind
+from wirefield.dataset.records import AFRESH
 from wirefield.procedures.engine.ports import Store
+from wirefield.procedures.engine.skips import Reach, Skips
 
 
 class RepeatAsked(Exception):  # noqa: N818 - a request, not an error
     """Unwinds the procedure, so that it can run again without its last step."""
-
-
-class _Reach(StrEnum):
-    """How much a skip leaves out: whatever the refused instruction newly asked for."""
-
-    POSITION = "position"
-    PATH = "path"
-    SETUP = "set-up"
-
-    def of(self, setup: Setup) -> object:
-        if self is _Reach.POSITION:
-            return setup.position
-        return (setup.position, setup.path) if self is _Reach.PATH else setup
 
 
 class LastStep:
@@ -77,10 +65,13 @@ class Dialogue:
         self.operator = operator
         self.standing: Setup | None = None
         self.step = LastStep()
+        self.reason = ""
+        """Why the next set-ups are asked for."""
         self._last_stood: Setup | None = None
+        self._replaying = True
         self._found: Aim | None = None
         self._store = store
-        self._skips: dict[str, tuple[_Reach, object]] = {}
+        self._skips = Skips()
         self._answers: dict[str, str | None] = {}
         self._may_transmit: dict[Band, bool] = {}
         for event in history:
@@ -97,44 +88,53 @@ class Dialogue:
             text = "A skip was taken back" if key in self._skips else "Repeated"
             self.log(Event(EventKind.WITHDRAWAL, text, key))
         self.step = LastStep()
+        self._skips.start_over()
 
-    def meets_skip(self, setup: Setup) -> bool:
-        """Whether the operator has skipped `setup`. The first time, that is the last step."""
-        by_hand = setup.but(carrier=None)
-        for key, (reach, left_out) in self._skips.items():
-            if reach.of(by_hand) == left_out:
-                self.step.add_reply(key)
-                return True
-        return False
+    def come_to(self, setup: Setup, *, stored: bool) -> None:
+        """Notes that the procedure asks for a reading or an answer in `setup`."""
+        self._skips.come_to(setup.but(carrier=None))
+        if stored and self._replaying and setup != Setup():
+            # So that a skip reaches as far after resuming as it would have without the break.
+            self._last_stood = setup
 
-    def arrange(self, setup: Setup, monitor: Callable[[], Level] | None = None) -> bool:
+    def meets_skip(self, setup: Setup, label: str) -> bool:
+        """Whether a skip leaves this reading out. The first time, that skip is the last step."""
+        key = self._skips.meet(setup.but(carrier=None), label)
+        if key:
+            self.step.add_reply(key)
+        return key is not None
+
+    def arrange(self, setup: Setup, label: str, monitor: Callable[[], Level] | None = None) -> bool:
         """Has the operator bring about `setup`, if it does not stand. False if they skip it."""
         wanted = setup.but(carrier=None)
         if wanted in (self.standing, Setup()):
             return True
-        if self.meets_skip(wanted):
-            return False
         must_aim = wanted.aim and (wanted.feed or not self.is_aimed(wanted))
         if must_aim and wanted.network is Network.OFF and not setup.carrier:
             # There is nothing to aim at while the network is off.
             running = wanted.but(network=Network.TRANSFER)
-            return self.arrange(running, monitor) and self.arrange(wanted)
-        reply = self._prompt(Instruction(wanted, self.standing, monitor if must_aim else None))
+            return self.arrange(running, label, monitor) and self.arrange(wanted, label)
+        live = monitor if must_aim else None
+        reply = self._prompt(Instruction(wanted, self.standing, live, self.reason))
         if isinstance(reply, Skip):
-            self._skip(wanted, reply.reason)
+            self._skip(wanted, reply.reason, label)
             return False
+        key = "" if self.standing else AFRESH
+        self.log(Event(EventKind.SETUP, self.reason, key, wanted, label=label))
         if must_aim:
             self._found = self._where_it_was_left(wanted)
         self.standing = self._last_stood = wanted
+        self._replaying = False
         self.step.begin(wanted)
         return True
 
-    def _skip(self, setup: Setup, reason: str) -> None:
-        keys = (f"{self._reach_of(setup)}:{number}" for number in count(1))
-        key = next(each for each in keys if each not in self._skips)
-        self.log(Event(EventKind.SKIP, reason, key, setup))
-        self.step.add_reply(key)
+    def _skip(self, setup: Setup, reason: str, label: str) -> None:
+        reach = Reach.between(self._last_stood, setup)
+        self.log(self._skips.event(reach, setup, reason, label))
+        self.meets_skip(setup, label)
         self.standing = None
+        if warning := reach.warning(setup):
+            self.operator.inform(Progress(warning=warning))
 
     def as_found(self, setup: Setup) -> Setup:
         """The set-up that stands, with where a turntable and a mast were left for its aim."""
@@ -159,8 +159,11 @@ class Dialogue:
 
     def answer(self, key: str, question: Question, setup: Setup | None) -> str | None:
         """The stored answer, or else a new one. `None` if the question is skipped."""
+        if setup:
+            self.come_to(setup, stored=key in self._answers)
         if key not in self._answers:
-            if setup and not self.arrange(setup):
+            topic = question.topic
+            if setup and (self.meets_skip(setup, topic) or not self.arrange(setup, topic)):
                 return None
             reply = self._prompt(question)
             if isinstance(reply, Skip):
@@ -198,20 +201,11 @@ class Dialogue:
             raise RepeatAsked
         return reply
 
-    def _reach_of(self, setup: Setup) -> _Reach:
-        before = self._last_stood or Setup()
-        if setup.position and setup.position != before.position:
-            return _Reach.POSITION
-        return _Reach.PATH if self._last_stood and setup.path != before.path else _Reach.SETUP
-
     def _remember(self, event: Event) -> None:
-        if event.kind is EventKind.SKIP and event.setup:
-            reach = _Reach(event.key.partition(":")[0])
-            self._skips[event.key] = (reach, reach.of(event.setup))
-        elif event.kind is EventKind.SKIP:
+        self._skips.remember(event)
+        if event.kind is EventKind.SKIP and not event.setup:
             self._answers[event.key] = None
         elif event.kind is EventKind.ANSWER:
             self._answers[event.key] = event.text
         elif event.kind is EventKind.WITHDRAWAL:
             self._answers.pop(event.key, None)
-            self._skips.pop(event.key, None)

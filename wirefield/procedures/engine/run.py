@@ -1,8 +1,8 @@
 """What `acquire` is given: the means to ask for set-ups, readings and answers."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -125,7 +125,9 @@ class Run(Apparatus):
 
     def _obtain(self, label: str, setup: Setup, request: Request) -> list[Reading]:
         key = self._keys.for_reading(label, setup, request)
-        readings = self._store.stored(key) or self._measure(key, label, setup, request)
+        stored = self._store.stored(key)
+        self._dialogue.come_to(setup, stored=bool(stored))
+        readings = stored or self._measure(key, label, setup, request)
         if readings:
             self._dialogue.step.add_reading(key, setup)
         self._spent_s += sum(reading.duration_s for reading in readings)
@@ -133,7 +135,7 @@ class Run(Apparatus):
         return readings
 
     def _measure(self, key: str, label: str, setup: Setup, request: Request) -> list[Reading]:
-        if not self._prepare(setup, request):
+        if self._dialogue.meets_skip(setup, label) or not self._prepare(label, setup, request):
             return []
         activity = f"{label}, {_describe(request)}"
         expected_s = expected_time(request, self._capabilities)
@@ -158,21 +160,19 @@ class Run(Apparatus):
         self._inform(activity, setup, left_s, self.corrected(readings[0]), warning)
         return readings
 
-    def _prepare(self, setup: Setup, request: Request) -> bool:
-        if self._dialogue.meets_skip(setup):
-            return False
+    def _prepare(self, label: str, setup: Setup, request: Request) -> bool:
         if setup.carrier and not self.may_transmit(Band.around(setup.carrier.frequency_hz, 0)):
             return False
         if setup.aim and setup.feed and not self._dialogue.is_aimed(setup):
             # As on resuming: the measuring antenna is aimed at the network, never at a substitute.
             unfed = setup.but(feed=None, carrier=None, network=Network.TRANSFER)
-            if not self._prepare(unfed, request):
+            if not self._prepare(label, unfed, request):
                 return False
         if not (setup.aim and self._live_level):
-            return self._dialogue.arrange(setup)
+            return self._dialogue.arrange(setup, label)
         tuned_hz = (setup.carrier or setup.aim).frequency_hz
         look = Spot(tuned_hz, request.bandwidth_hz, (Detector.PEAK,), _MONITOR_DWELL_S)
-        return self._dialogue.arrange(setup, lambda: self._monitor(setup, look))
+        return self._dialogue.arrange(setup, label, lambda: self._monitor(setup, look))
 
     def _monitor(self, setup: Setup, look: Spot) -> Level:
         trace = self._capture(setup, look)[0].trace
@@ -211,6 +211,17 @@ class Run(Apparatus):
     ) -> None:
         progress = Progress(activity, self._spent_s, left_s, setup, latest, warning)
         self._dialogue.operator.inform(progress)
+
+
+@contextmanager
+def because(run: Run, reason: str) -> Iterator[None]:
+    """Gives the operator `reason` with each set-up that is asked for within the block."""
+    dialogue = run._dialogue
+    outer, dialogue.reason = dialogue.reason, reason
+    try:
+        yield
+    finally:
+        dialogue.reason = outer
 
 
 def _describe(request: Request) -> str:

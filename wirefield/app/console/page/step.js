@@ -43,7 +43,8 @@ export class Step {
   update({ task, prompt, progress, level, stopping }, changed) {
     if (changed("prompt", "task")) this.#offer(prompt);
     if (prompt && changed("prompt")) {
-      put(this.#words, h("ol", {}, prompt.lines.map(emphasised)));
+      const reason = prompt.reason ? h("p.muted", {}, prompt.reason) : null;
+      put(this.#words, reason, h("ol", {}, prompt.lines.map(emphasised)));
       // The button must not be in view without the words that it confirms.
       if (this.#words.getBoundingClientRect().top < 0) scrollTo(0, 0);
     } else if (!prompt && changed("prompt", "progress", "stopping", "task")) {
