@@ -127,3 +127,17 @@ def test_an_older_spelling_is_shown_and_edited_under_its_present_name(tab, folde
         edited = values | {"axes": axes}
         assert tab.post("edit", **plan, bench="old/bench.toml", values=edited).status == 200
         assert tomllib.loads(path.read_text("utf-8")).keys() & {"loop", "axes"} == stored
+
+
+def test_a_refusal_says_which_frequencies_were_read_as_hertz(tab):
+    values = {"start": "2", "stop": "30", "distance": "3"}
+    refusal = tab.post("create", name="x", method="nb30", bench="bench.toml", values=values).error
+    assert "Read as hertz, for want of a unit: start (2), stop (30)." in refusal[1]
+
+
+def test_limits_are_offered_by_title_with_the_folders_own_first(tab, folder):
+    (folder / "ours.toml").write_text('title = "Ours"\nsource = "s"\nunit = "dBµV"', "utf-8")
+    offered = tab.get("form", method="conducted").json["limits"]
+    assert offered[0] == ["../ours.toml", "Ours"]
+    assert dict(offered)["cispr32-b-mains"].startswith("CISPR 32 class B")
+    assert tab.get("form", plan="plan.toml").json["limits"][0] == ["ours.toml", "Ours"]

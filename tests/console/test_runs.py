@@ -1,10 +1,12 @@
 import base64
+import http.client
 import io
 import json
 import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,6 +15,7 @@ from PIL import Image
 
 from tests.console.conftest import Client
 from wirefield.app.console.live_plot import LivePlot
+from wirefield.app.console.server import open_console
 from wirefield.core.setups import Orientation, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
@@ -142,6 +145,55 @@ def test_stopping_between_readings_and_resuming(tab, folder, rewrite, monkeypatc
     assert tab.until()["outcome"]["state"] == "finished"
     readings = open_dataset(folder / "run.h5").readings
     assert (len(readings), [each.taken_at for each in readings[: len(taken)]]) == (7, taken)
+
+
+def test_the_dataset_is_downloaded_with_the_readings_that_only_its_journal_has(tab, folder):
+    def downloaded():
+        answer = tab.get("report", dataset="run.h5", suffix=".h5")
+        (folder.parent / "copy.h5").write_bytes(answer.body)
+        return [reading.label for reading in open_dataset(folder.parent / "copy.h5").readings]
+
+    tab.post("start", plan="short.toml", name="run")
+    tab.reply()
+    tab.prompt()
+    assert not (folder / "run.h5").exists()
+    assert downloaded() == ["ambient"]
+    tab.post("command", command="stop")
+    tab.until()
+    first_stop = (folder / "run.h5").read_bytes()
+    tab.post("resume", dataset="run.h5")
+    tab.reply()
+    tab.prompt()
+    assert downloaded() == ["ambient", "prescan"]
+    assert (folder / "run.h5").read_bytes() == first_stop
+
+
+def test_a_resumed_run_lists_its_earlier_notes_and_photos(tab):
+    photo = io.BytesIO()
+    Image.new("RGB", (8, 8)).save(photo, "png")
+    tab.post("start", plan="short.toml", name="run")
+    tab.reply("note", "Rain")
+    tab.send(tab.path("photo", prompt=tab.prompt()["id"], caption="The gate"), photo.getvalue())
+    tab.reply()
+    tab.prompt()
+    tab.post("command", command="stop")
+    tab.until()
+    tab.post("resume", dataset="run.h5")
+    parts = tab.until("prompt")
+    assert [(entry["kind"], entry["text"]) for entry in parts["log"]] == [
+        ("photo", "The gate"),
+        ("note", "Rain"),
+    ]
+    assert "network off" in curves(parts)["ambient"]["meaning"]
+
+
+def test_the_console_restarts_at_once_on_the_port_that_it_was_given(folder):
+    with open_console(folder) as first:
+        link = http.client.HTTPConnection("127.0.0.1", first.access.port)
+        link.request("GET", f"/{first.access.token}/")
+        link.getresponse().read()
+    with closing(link), open_console(folder, port=first.access.port) as second:
+        assert Client(second).get("folder").status == 200
 
 
 def test_one_run_holds_an_instrument(tab, serve, folder, analyser):

@@ -4,7 +4,7 @@ In a form every value is text, and an empty one leaves the key at its default. W
 control of its own is typed as TOML.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum
 from pathlib import Path
@@ -18,8 +18,9 @@ from wirefield.app.jobs.plan_keys import Key, keys_of, toml_value
 from wirefield.core import quantities
 from wirefield.core.errors import InputError
 
+_OF_FREQUENCY = "kHz, MHz or GHz"
 _UNITS: dict[object, str] = {
-    quantities.parse_frequency: "kHz, MHz or GHz",
+    quantities.parse_frequency: _OF_FREQUENCY,
     quantities.parse_distance: "m or ft",
     quantities.parse_duration: "ms, s, min or h",
     quantities.parse_decibels: "dB",
@@ -91,6 +92,19 @@ def out_of_form(control: Control, typed: Any) -> Any:
         case Kind.MAPPING, list() if all(map(_is_a_pair, typed)):
             return _from_pairs(control, typed)
     raise InputError(f"{control.name or 'the form'}: does not fit this method; reload the page")
+
+
+def bare_frequencies(control: Control, value: Any, name: str = "") -> Iterator[str]:
+    """Words each frequency that was given with no unit, as in "start (2)"."""
+    match control.kind, value:
+        case Kind.TABLE, Mapping():
+            for key in control.inner:
+                yield from bare_frequencies(key, value.get(key.name), key.name)
+        case Kind.LIST, list():
+            for item in value:
+                yield from bare_frequencies(control.inner[0], item, name)
+        case Kind.NUMBER, int() | float() if value and control.units == _OF_FREQUENCY:
+            yield f"{name} ({value:g})"
 
 
 def _is_a_pair(row: Any) -> bool:

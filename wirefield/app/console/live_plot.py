@@ -20,6 +20,19 @@ _MOST_CURVES = 400
 _MOST_OVERLAID = 2
 """More curves than this over one band hide each other, so the oldest gives way."""
 _POINTS_PER_SEGMENT = 24
+_MEANINGS = {
+    "ambient": "A scan with the network off: what is there anyway.",
+    "quick look": "A fast scan that finds the strongest signal, whose bursts are then timed.",
+    "bursts": "Zero span at a strong signal, to time its bursts and so set the dwell.",
+    "prescan": "The peak scan from which the suspects are chosen.",
+    "RMS scan": "A smoother scan that ranks the suspects, and shows carriers under noise.",
+    "exhaustive scan": "The limit's own detector at every frequency.",
+    "zoom": "A fine scan that finds the top of a narrow suspect.",
+    "final": "A final measurement at one frequency, with the limit's detector.",
+    "final ambient": "The same frequency with the network off.",
+    "narrowband test": "A further reading that tells a carrier from a broadband signal.",
+}
+"""What the survey's readings are for, by their label."""
 
 
 @dataclass
@@ -64,7 +77,7 @@ class LivePlot:
             self._curves.append(own)
         own.levels[setup] = series.y
         highest = replace(series, y=np.fmax.reduce(list(own.levels.values())))
-        return changes | {own.part: curve(highest)}
+        return changes | {own.part: curve(highest) | {"meaning": _MEANINGS.get(label, "")}}
 
     def _turn_to(self, setup: Setup, unit: Unit) -> dict[str, Any]:
         scene = (setup.position, setup.port, setup.equipment, setup.artificial_network, unit)

@@ -17,9 +17,11 @@ from wirefield.core.prompts import Instruction, Note, Progress, Prompt, Reply, S
 from wirefield.core.quantities import format_duration
 from wirefield.core.units import Level
 from wirefield.core.wording import instructions
+from wirefield.dataset import Dataset, EventKind
 
 _MONITOR_INTERVAL_S = 0.1
 _MOST_LOGGED = 50
+_RECALLED_READINGS = 60
 
 # One series for all runs, so that a reply left over from one can never fit the next.
 _numbers = count(1)
@@ -95,6 +97,15 @@ class BrowserOperator:
         self._stopping = False
         self._feed.publish(stopping=None)
 
+    def recall(self, dataset: Dataset) -> None:
+        """Shows the notes, photos and latest readings of a run that is being resumed."""
+        for entry in log_of(dataset):
+            self._log.append({"id": next(_numbers), **entry})
+        self._feed.publish(log=list(self._log) or None)
+        for reading in dataset.readings[-_RECALLED_READINGS:]:
+            trace = dataset.corrected(reading)
+            self._feed.publish(**self._spectrum.add(reading.label, reading.setup, trace))
+
     def reset_hold(self) -> None:
         self._levels = ()
 
@@ -124,6 +135,16 @@ class BrowserOperator:
         at = datetime.now(UTC).isoformat()
         self._log.append({"id": next(_numbers), "kind": kind, "text": text, "at": at})
         self._feed.publish(log=list(self._log))
+
+
+def log_of(dataset: Dataset) -> list[dict[str, Any]]:
+    """Lists a run's photos, which are stored without a time, and then its notes and skips."""
+    photos = (photo for photo in dataset.attachments if photo.role == "photo")
+    events = (event for event in dataset.events if event.kind in (EventKind.NOTE, EventKind.SKIP))
+    return [
+        *({"kind": "photo", "text": photo.caption, "at": None} for photo in photos),
+        *({"kind": event.kind, "text": event.text, "at": event.at.isoformat()} for event in events),
+    ]
 
 
 def _shown(prompt: Prompt, live: bool) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from tomlkit.items import Array, InlineTable
 
 from wirefield.app.bench.config import SIMULATOR
 from wirefield.app.console.folder import RefusedError, new_name
-from wirefield.app.console.forms import Control, form_for, into_form, out_of_form
+from wirefield.app.console.forms import Control, bare_frequencies, form_for, into_form, out_of_form
 from wirefield.app.console.vetting import Vetting
 from wirefield.app.jobs.job import Job
 from wirefield.app.jobs.plan_keys import commented_toml, toml_value
@@ -23,7 +24,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.wording import describe_position, describe_setup
 from wirefield.dataset import Dataset, files
-from wirefield.limits import limit_names, mask_names
+from wirefield.limits import Limit, limit_names, load_limit, mask_names
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Procedure
 
@@ -37,7 +38,7 @@ class Plans:
         self._vetting, self._folder = vetting, vetting.folder
 
     def listing(self) -> Json:
-        found: Json = {"plans": [], "benches": [], "problems": []}
+        found: Json = {"plans": [], "benches": [], "limits": [], "problems": []}
         for path in self._folder.files(".toml"):
             name = self._folder.name(path)
             try:
@@ -50,6 +51,8 @@ class Plans:
                 found["plans"].append({"name": name, **about})
             elif isinstance(analyser := data.get("analyser"), dict):
                 found["benches"].append({"name": name, "resource": str(analyser.get("resource"))})
+            elif {"title", "source", "unit"} <= data.keys():
+                found["limits"].append((name, str(data["title"])))
         return found
 
     def likeliest_for(self, dataset: Dataset) -> list[str]:
@@ -86,12 +89,12 @@ class Plans:
         procedure = _method(method)
         keys = example_keys(procedure)
         keys["site"] = dict.fromkeys(keys.get("site", ()))
-        return self._form(procedure, keys, SIMULATOR)
+        return self._form(procedure, keys, SIMULATOR, self._folder.root / "new")
 
     def filled_form(self, name: str) -> Json:
         path, data, _ = self._open(name)
         procedure = self._vetting.procedure(data["procedure"], path)
-        return self._form(procedure, data, self._bench_of(path, data))
+        return self._form(procedure, data, self._bench_of(path, data), path.parent)
 
     def create(self, name: str, method: str, bench: str, typed: Json) -> str:
         """Writes a plan in a new folder, which its runs will share, and gives its name."""
@@ -100,7 +103,7 @@ class Plans:
         keys = out_of_form(_form_of(procedure), typed) or {}
         bench_key = BENCH if bench == SIMULATOR else self._bench_key(bench, path)
         data = {"procedure": method, "bench": bench_key, **keys}
-        with _new_folder(home):
+        with _new_folder(home), _noting_hertz(procedure, keys):
             if bench == SIMULATOR:
                 write_example(method, home)
             self._save(path, f"# {procedure.title}\n\n{commented_toml(procedure.plan, data)}")
@@ -123,7 +126,8 @@ class Plans:
                 _set(document, key, after[key])
             else:
                 document.pop(key, None)
-        self._save(path, tomlkit.dumps(document))
+        with _noting_hertz(procedure, after):
+            self._save(path, tomlkit.dumps(document))
         return name
 
     def _open(self, name: str) -> tuple[Path, Json, str]:
@@ -141,7 +145,7 @@ class Plans:
                 files.sync(draft)
             files.publish(path)
 
-    def _form(self, procedure: Procedure[Any], data: Json, bench: str) -> Json:
+    def _form(self, procedure: Procedure[Any], data: Json, bench: str, home: Path) -> Json:
         form = _form_of(procedure)
         return {
             "title": procedure.title,
@@ -149,8 +153,16 @@ class Plans:
             "values": into_form(form, respelt(procedure.plan, data)),
             "bench": bench,
             "benches": self.listing()["benches"],
-            "limits": [*limit_names(), *mask_names()],
+            "limits": self._limits(home),
         }
+
+    def _limits(self, home: Path) -> list[tuple[str, str]]:
+        """Lists the limits with their titles: the folder's own as seen from `home`, then ours."""
+        own = (
+            (Path(os.path.relpath(self._folder.root / name, home)).as_posix(), title)
+            for name, title in self.listing()["limits"]
+        )
+        return [*own, *((limit.name, limit.title) for limit in built_in_limits())]
 
     def _bench_key(self, bench: str, plan: Path) -> str:
         return Path(os.path.relpath(self._folder.inside(bench), plan.parent)).as_posix()
@@ -164,6 +176,11 @@ class Plans:
 
 def methods() -> list[Json]:
     return [{"name": name, "title": _method(name).title} for name in catalogue.METHODS]
+
+
+@cache
+def built_in_limits() -> list[Limit]:
+    return [load_limit(name) for name in (*limit_names(), *mask_names())]
 
 
 def _method(name: str) -> Procedure[Any]:
@@ -185,6 +202,17 @@ def _set(document: tomlkit.TOMLDocument, key: str, value: Any) -> None:
         document[key] = tomlkit.value(toml_value(value))
     except ValueError as error:
         raise InputError(f"{key}: {value} cannot be written in a plan") from error
+
+
+@contextmanager
+def _noting_hertz(procedure: Procedure[Any], keys: Json) -> Iterator[None]:
+    """Adds to a plan's refusal which of its frequencies have no unit, as the likely cause."""
+    try:
+        yield
+    except InputError as error:
+        if bare := ", ".join(bare_frequencies(_form_of(procedure), keys)):
+            error.args = (f"{error}\nRead as hertz, for want of a unit: {bare}. Add kHz or MHz.",)
+        raise
 
 
 @contextmanager

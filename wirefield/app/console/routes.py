@@ -1,6 +1,7 @@
 """The console's addresses. Each lies under the token, and is reached only past `Access`."""
 
 import json
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Literal, TypeVar
 
@@ -86,7 +87,7 @@ def make_app(
     _page_routes(routes, access, folder, plans, runs)
     _plan_routes(routes, plans)
     _task_routes(routes, folder, feed, tasks)
-    _run_routes(routes, folder, runs)
+    _run_routes(routes, runs)
     app.register_blueprint(routes)
     return app
 
@@ -212,7 +213,7 @@ def _task_routes(routes: Blueprint, folder: Folder, feed: Feed, tasks: Tasks) ->
         return {}
 
 
-def _run_routes(routes: Blueprint, folder: Folder, runs: Runs) -> None:
+def _run_routes(routes: Blueprint, runs: Runs) -> None:
     @routes.get("/api/run")
     def details() -> Json:
         return runs.details(request.args["dataset"])
@@ -225,13 +226,19 @@ def _run_routes(routes: Blueprint, folder: Folder, runs: Runs) -> None:
     def report() -> Response:
         name, suffix = request.args["dataset"], request.args["suffix"]
         if suffix == ".h5":
-            path = folder.dataset(name)
-            if not path.is_file():
-                raise InputError(f"{name} is not written yet. Resume the run, and stop it.")
-            return send_file(path, as_attachment=True)
+            return _download(runs.whole_file(name))
         media = _MEDIA.get(suffix, "application/octet-stream")
         headers = {"Content-Security-Policy": _REPORT_POLICY}
         return Response(runs.report(name, suffix), mimetype=media, headers=headers)
+
+
+def _download(file: AbstractContextManager[Path]) -> Response:
+    """Sends a file that lasts only as long as its context, which ends when it has been sent."""
+    with ExitStack() as stack:
+        response = send_file(stack.enter_context(file), as_attachment=True)
+        response.direct_passthrough = False  # Or nothing is called on closing.
+        response.call_on_close(stack.pop_all().close)
+    return response
 
 
 def _body(model: type[S]) -> S:

@@ -1,7 +1,8 @@
 """The datasets in the folder: listed, shown, and made into reports."""
 
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import lru_cache
 from importlib.util import find_spec
@@ -9,15 +10,16 @@ from itertools import compress
 from pathlib import Path
 
 from wirefield.app.console.live_plot import curve
+from wirefield.app.console.operator import log_of
 from wirefield.app.console.plans import Json
 from wirefield.app.console.vetting import Vetting
 from wirefield.app.jobs.assessing import result_of
 from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure, Scale
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Cell, Emission, Result, Table
-from wirefield.dataset import Dataset, EventKind, open_dataset
-from wirefield.dataset.files import JOURNAL_SUFFIX, writing
+from wirefield.core.results import Cell, Emission, Gap, Result, Table
+from wirefield.dataset import Dataset, open_dataset
+from wirefield.dataset.files import JOURNAL_SUFFIX, Files, writing
 from wirefield.report import REPORT_SUFFIXES, write_report
 from wirefield.report.cautions import cautions
 
@@ -32,6 +34,7 @@ _EMISSION_COLUMNS = (
     "Basis",
     "Where",
 )
+_GAP_COLUMNS = ("Band", "Why", "Where")
 
 
 class Runs:
@@ -53,11 +56,7 @@ class Runs:
         dataset = self._open(name)
         about = _about(name, dataset) | {
             "cautions": [vars(each) for each in cautions([dataset])],
-            "log": [
-                {"kind": each.kind, "text": each.text, "at": each.at.isoformat()}
-                for each in dataset.events
-                if each.kind in (EventKind.NOTE, EventKind.SKIP)
-            ],
+            "log": log_of(dataset),
             "pdf": find_spec("typst") is not None,
             "located": any(each.location for each in dataset.readings.outlines()),
         }
@@ -83,14 +82,29 @@ class Runs:
     def report(self, name: str, suffix: str) -> bytes:
         """Writes a run's report in a temporary folder beside it, and gives its bytes."""
         dataset = self._open(name)
-        home = dataset.path.parent
-        with writing(home), tempfile.TemporaryDirectory(prefix=".report-", dir=home) as scratch:
+        with _scratch_beside(dataset.path) as scratch:
             # Further tables, such as .traces.csv, are written beside a .csv.
             out = Path(scratch, f"report{suffix if suffix in REPORT_SUFFIXES else '.csv'}")
             for written in write_report(self._result(dataset), [dataset], out):
                 if written.name == f"report{suffix}":
                     return written.read_bytes()
         raise InputError(f"{name} gives no '{suffix}'")
+
+    @contextmanager
+    def whole_file(self, name: str) -> Iterator[Path]:
+        """Gives an .h5 that holds every reading so far.
+
+        While a run goes on, and after a crash, the newest readings are in its journal alone. A
+        copy is then built, and the run's own files are left as they are.
+        """
+        path = self._folder.dataset(name)
+        if path.is_file() and not Files(path).journal.exists():
+            yield path
+            return
+        dataset = self._open(name)
+        with _scratch_beside(path) as scratch:
+            dataset.save_as(scratch / path.name, dataset.result)
+            yield scratch / path.name
 
     def _open(self, name: str) -> Dataset:
         return open_dataset(self._folder.dataset(name))
@@ -105,6 +119,13 @@ class Runs:
             return _about(name, self._open(name))
         except InputError as error:
             return {"name": name, "problem": self._folder.message(error)}
+
+
+@contextmanager
+def _scratch_beside(path: Path) -> Iterator[Path]:
+    home = path.parent
+    with writing(home), tempfile.TemporaryDirectory(prefix=".report-", dir=home) as scratch:
+        yield Path(scratch)
 
 
 def _about(name: str, dataset: Dataset) -> Json:
@@ -131,6 +152,7 @@ def _shown(result: Result) -> Json:
         "emissions": _table(
             Table("Emissions", _EMISSION_COLUMNS, tuple(map(_emission, result.emissions)))
         ),
+        "gaps": _table(Table("Not judged", _GAP_COLUMNS, tuple(map(_gap, result.gaps)))),
         "figures": [each.title for each in _spectra(result)],
         "tables": [_table(each) for each in result.tables],
         "deviations": result.deviations,
@@ -149,6 +171,10 @@ def _emission(each: Emission) -> tuple[Cell, ...]:
         each.basis,
         each.where,
     )
+
+
+def _gap(gap: Gap) -> tuple[Cell, ...]:
+    return str(gap.band), gap.status, gap.where or None
 
 
 def _spectra(result: Result) -> list[Figure]:

@@ -1,5 +1,7 @@
 """Puts the console together, and serves it for as long as a `with` block lasts."""
 
+import socket
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -66,4 +68,8 @@ def _listen(host: str, port: int) -> Server:
             f"cannot listen on {host}, port {port} ({reason}). "
             "Give an address of this computer, and a free port or 0."
         ) from error
+    if sys.platform != "win32":
+        # cheroot leaves this off for port 0. The connections that linger after the console has
+        # ended would then keep the next one off the same port for a minute.
+        server.socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     return server

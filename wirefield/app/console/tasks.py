@@ -23,7 +23,6 @@ from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.dataset import Dataset, dataset_exists, open_dataset
 from wirefield.limits import load_limit
 
-_RECALLED_READINGS = 60
 _USUAL_LIMIT = "nb30"
 
 
@@ -141,19 +140,16 @@ class Tasks:
             if self.busy:
                 raise ConflictError("A run or a check is under way. Stop it first.")
             self._feed.replace(task=about)
+            operator = BrowserOperator(self._feed, spectrum)
             if earlier:
-                self._recall(earlier, spectrum)
+                operator.recall(earlier)
             self._may_hand_over = job.bench.simulated and about["kind"] == "run"
             self._handed_over = False
-            self._operator = BrowserOperator(self._feed, spectrum)
+            self._operator = operator
             self._thread = threading.Thread(
                 target=self._see_through, args=(work, about), name="run", daemon=True
             )
             self._thread.start()
-
-    def _recall(self, dataset: Dataset, spectrum: LivePlot) -> None:
-        for each in dataset.readings[-_RECALLED_READINGS:]:
-            self._feed.publish(**spectrum.add(each.label, each.setup, dataset.corrected(each)))
 
     def _see_through(self, work: Callable[[BrowserOperator], Json], about: Json) -> None:
         outcome: dict[str, Any]

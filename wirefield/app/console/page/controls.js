@@ -28,16 +28,16 @@ function valueControl(control, value) {
   return { element, read: () => element.value };
 }
 
-function chooser({ name, choices, default: usual }, value) {
+function chooser({ name, choices, titles = {}, default: usual }, value) {
   const offered = new Set([...Object.keys(choices), value].filter(Boolean));
-  const options = [["", usual ? `${usual} (default)` : ""], ...[...offered].map((e) => [e, e])];
+  const option = (choice) => [choice, titles[choice] ?? choice];
+  const options = [["", usual ? `${option(usual)[1]} (default)` : ""], ...[...offered].map(option)];
   return select(options, value, { name });
 }
 
 function textBox({ name, default: usual }, value) {
-  const list = name.endsWith("limit") && "limits";
   const plain = { autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
-  return h("input", { name, value, placeholder: worded(usual), list, ...plain });
+  return h("input", { name, value, placeholder: worded(usual), ...plain });
 }
 
 function tableOf(control, values = {}) {

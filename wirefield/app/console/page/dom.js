@@ -40,15 +40,16 @@ export function labelled(label, control, help) {
   return h("label.field", {}, h("span.name", {}, label), control, help && h("small", {}, help));
 }
 
-export function table({ columns, rows, caption }) {
+/** With the class ".stacks", a phone shows each row as a block, and no cell is off the screen. */
+export function table({ columns, rows, caption }, classes = "") {
   const line = (tag) => (cells) =>
     h(
       "tr",
       {},
-      cells.map((cell) => h(tag, {}, cell)),
+      cells.map((cell, i) => h(tag, { "data-column": columns[i] }, cell)),
     );
   const grid = h(
-    "table",
+    `table${classes}`,
     {},
     h("thead", {}, line("th")(columns)),
     h("tbody", {}, rows.map(line("td"))),
@@ -92,7 +93,8 @@ export function attempt(shownIn, action) {
 
 export function logList(entries) {
   const time = (at) => new Date(at).toLocaleTimeString([], { timeStyle: "short" });
-  const line = ({ at, kind, text }) => h("li", {}, h("time", {}, time(at)), badge(kind), text);
+  const line = ({ at, kind, text }) =>
+    h("li", {}, at && h("time", {}, time(at)), badge(kind), text);
   return h("ul.log", {}, entries.map(line));
 }
 

@@ -5,18 +5,33 @@ import { keyControl } from "./controls.js";
 import { attempt, card, folded, h, labelled, link, problem, select } from "./dom.js";
 
 const SIMULATOR = "simulator";
+/** What decides the verdict is never folded away, even where the method has a default for it. */
+const ALWAYS_SHOWN = [
+  "title",
+  "start",
+  "stop",
+  "limit",
+  "purpose",
+  "decision_rule",
+  "distance",
+  "distances",
+  "place",
+  "places",
+  "finals_at",
+];
+const OF_THE_SEARCH = ["final", "highest", "most_finals", "burst_period", "min_coverage"];
 
 export async function formView({ method, plan }) {
   const form = await get("form", plan ? { plan } : { method });
   const draft = drafts(`${location.pathname}${location.hash}`, form.values);
   const start = draft.load() ?? { values: form.values, bench: form.bench, name: suggested(method) };
   const keys = form.controls.map((control) => ({
-    ...keyControl(control, start.values[control.name]),
+    ...keyControl(withLimits(control, form.limits), start.values[control.name]),
     name: control.name,
-    prominent: control.required || control.name === "title" || control.name in form.values,
+    section: sectionOf(control, form.values),
   }));
-  const fields = (prominent) => {
-    const chosen = keys.filter((key) => key.prominent === prominent);
+  const fields = (section) => {
+    const chosen = keys.filter((key) => key.section === section);
     const groupsLast = (a, b) => a.element.matches("fieldset") - b.element.matches("fieldset");
     return h(
       "div.fields",
@@ -50,13 +65,10 @@ export async function formView({ method, plan }) {
     plan
       ? h("p.muted", {}, plan)
       : h("p.notice", {}, "These values are an example. Check each against your site."),
-    card(null, h("div.fields", {}, where), fields(true)),
-    folded("More settings", fields(false)),
-    h(
-      "datalist",
-      { id: "limits" },
-      form.limits.map((value) => h("option", { value })),
-    ),
+    card(null, h("div.fields", {}, where), fields("main")),
+    folded("More settings", fields("more")),
+    keys.some(({ section }) => section === "search") &&
+      folded("Tuning the search", fields("search")),
     h(
       "div.foot",
       {},
@@ -64,6 +76,19 @@ export async function formView({ method, plan }) {
       h("div.actions", {}, h("button.primary", {}, "Save plan"), h("a.button", cancel, "Cancel")),
     ),
   );
+}
+
+function sectionOf({ name, required }, values) {
+  if (OF_THE_SEARCH.includes(name)) return "search";
+  return required || ALWAYS_SHOWN.includes(name) || name in values ? "main" : "more";
+}
+
+/** A limit is chosen by its title. */
+function withLimits(control, limits) {
+  if (control.kind !== "text" || !control.name.endsWith("limit")) return control;
+  const help = control.help.replace(/^A name from `wirefield limits`[^.]*\./, "");
+  const titles = Object.fromEntries(limits);
+  return { ...control, choices: titles, titles, help };
 }
 
 export function benchChooser(benches, chosen, first = []) {

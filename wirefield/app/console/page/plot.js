@@ -95,14 +95,20 @@ export class Plot {
   }
 
   #keys() {
-    const key = ({ label, colour, role, dashed }) => {
+    const key = ({ label, meaning, colour, role, dashed }) => {
       const toggle = () => {
         if (!this.#hidden.delete(label)) this.#hidden.add(label);
         element.ariaPressed = String(!this.#hidden.has(label));
         this.#redraw();
       };
       const element = Object.assign(
-        button([swatch(dashed ? "dashed" : role, colour), label], toggle),
+        button(
+          [
+            swatch(dashed ? "dashed" : role, colour),
+            h("span", {}, label, meaning && h("small", {}, meaning)),
+          ],
+          toggle,
+        ),
         { ariaPressed: String(!this.#hidden.has(label)) },
       );
       return element;

@@ -28,7 +28,7 @@ export async function resultView({ dataset }, signal) {
   ];
   const resume = !run.finished && resuming(dataset);
   if (run.problem) return [head, card(null, problem(run.problem), resume)];
-  const { emissions, deviations, log } = run;
+  const { emissions, gaps, deviations, log } = run;
   return [
     head,
     h(
@@ -37,9 +37,10 @@ export async function resultView({ dataset }, signal) {
       h("div", {}, verdict(run, resume), card("Report", downloads(run))),
       h("div", {}, run.figures.length > 0 && card(null, spectra(run, signal))),
     ),
-    emissions.rows.length > 0 && card(emissions.title, table(emissions)),
+    emissions.rows.length > 0 && card(emissions.title, table(emissions, ".stacks")),
+    gaps.rows.length > 0 && folded(gaps.title, table(gaps, ".stacks")),
     deviations.length > 0 && card("Departures from the method", sentences(deviations)),
-    log.length > 0 && card("Notes and skips", logList(log)),
+    log.length > 0 && card("Notes, photos and skips", logList(log)),
     run.tables.map((each) => folded(each.title, table(each))),
   ];
 }
