@@ -69,6 +69,12 @@ LEVELS = {
     "japan-mains-current": {
         0.15: {QP: 36, AV: 26}, 2: {QP: 26, AV: 16}, 10: {QP: 30, AV: 20}, 15: {QP: 20, AV: 10},
     },
+    "cispr32-b-radiated-2019": {230: {QP: 30}, 2000: {PK: 74, AV: 54}, 4000: {PK: 74, AV: 54}},
+    "cispr32-a-radiated-2019": {231: {QP: 47}, 2000: {PK: 80, AV: 60}},
+    "cispr32-b-radiated-3m-2019": {100: {QP: 40}, 2000: {PK: 74, AV: 54}},
+    "japan-mains-current-outdoor": {
+        0.15: {QP: 36, AV: 26}, 1: {QP: 26, AV: 16}, 10: {QP: 20, AV: 10}, 20: {QP: 10, AV: 0},
+    },
     "japan-mains-voltage": {0.3: {QP: 60.24, AV: 50.24}},
     "japan-telecom-current": {0.15: {QP: 40, AV: 30}, 10: {QP: 30, AV: 20}},
     "japan-radiated": {100: {QP: 30}, 500: {QP: 37}, 2000: {}},

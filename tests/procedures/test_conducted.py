@@ -71,7 +71,7 @@ def test_a_quiet_bench_switches_the_equipment_on_once(tmp_path, monkeypatch):
     states = [each.setup.network for each in attended.events if isinstance(each, Instruction)]
     assert states == [Network.OFF, Network.OFF, Network.TRANSFER, Network.TRANSFER]
     first = next(each for each in attended.events if isinstance(each, Instruction))
-    assert "Switch the equipment OFF." in wording.instructions(first.setup)
+    assert "Switch the EUT OFF." in wording.instructions(first.setup)
 
 
 def test_each_line_may_have_a_table_of_its_own(tmp_path):

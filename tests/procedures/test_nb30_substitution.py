@@ -139,6 +139,21 @@ def test_without_permission_nothing_is_sent_and_there_is_no_pass(tmp_path, monke
     assert "not permitted" in attended.result.findings[-1]
 
 
+@pytest.mark.parametrize("answer", ["yes", "no"])
+def test_a_safety_band_is_named_and_sending_in_it_is_a_departure(tmp_path, monkeypatch, answer):
+    plan = write_example(NAME, tmp_path)
+    write_site(tmp_path, carriers=[{"frequency": "125 MHz", "level": "30 dBµV/m"}])
+    job = load_plan(plan, NARROW | {"start": "124 MHz", "stop": "126 MHz"})
+    asked = []
+    answers = {"may-transmit": lambda _, question: asked.append(question) or answer}
+    attended = attend(tmp_path, monkeypatch, job, answers=answers)
+    service = "aeronautical radio and air navigation (108 MHz – 137 MHz)"
+    assert service in asked[0].text
+    assert asked[0].choices[0] == "no"
+    assert bool(attended.fed) is (answer == "yes")
+    assert any(service in text for text in attended.result.departures) is (answer == "yes")
+
+
 def test_a_carrier_that_never_arrives_is_not_turned_up_and_up(tmp_path, monkeypatch, job):
     monkeypatch.setattr(Feeds, "__call__", lambda *_: ())
     attended = attend(tmp_path, monkeypatch, job)

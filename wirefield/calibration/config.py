@@ -68,6 +68,10 @@ class PartConfig(Section):
     """Its serial number."""
     due: date | None = None
     """The last day on which its calibration is valid, as 2027-06-30."""
+    certificate: _Text = ""
+    """The number of its calibration certificate, for the report."""
+    calibrated: date | None = None
+    """The date of that calibration, as 2026-06-30."""
     table: RelativePath | None = None
     """The file with its calibration."""
     loss: Decibels | None = None

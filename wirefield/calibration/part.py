@@ -11,6 +11,7 @@ from wirefield.calibration.table import CalibrationTable, Interpolation
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError, UnitError
 from wirefield.core.parts import PartKind
+from wirefield.core.results import Caveat
 from wirefield.core.units import Array, Level, Term, Unit
 
 ANY_FREQUENCY = Band(1.0, 1e12)
@@ -117,9 +118,11 @@ class Part:
     def deviations(self, on: date) -> Iterator[str]:
         """What a report must say of a measurement made with it on that day."""
         if self.example:
-            yield f"The table of the {self} is an example computed from physics, not a calibration."
+            yield Caveat(
+                f"The table of the {self} is an example computed from physics, not a calibration."
+            )
         if self.estimate:
-            yield (
+            yield Caveat(
                 f"Levels from the {self} are first-order estimates: its table comes from a "
                 "correlation with a reference loop, not from a calibration."
             )

@@ -20,6 +20,7 @@ class Role(StrEnum):
     """A few readings joined by a line."""
     FIT = "fit"
     BARS = "bars"
+    """Amounts counted from zero. Decibels have no such zero, and are drawn as points instead."""
 
 
 class Scale(StrEnum):
@@ -47,6 +48,8 @@ class Series:
     role: Role = Role.LEVEL
     group: str = ""
     """Series of one group, such as a run's scan and its finals, are drawn in one colour."""
+    outcome: str = ""
+    """Of points that were judged: the value of their `Status`, which sets their colour."""
 
     def __post_init__(self) -> None:
         for name in ("x", "y"):

@@ -1,6 +1,6 @@
 """What a run asks of its operator, and what the operator may reply."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol, TypeAlias
@@ -75,6 +75,21 @@ LISTENING_GRADE = Question(
     choices=("1 intolerable", "2 audible", "3 inaudible"),
 )
 MAST_HEIGHT = Question("mast-height", "How high is the antenna, in metres?", Expect.NUMBER)
+MAY_TRANSMIT = "may-transmit"
+
+
+def may_transmit(where: str, safety_services: Sequence[str]) -> Question:
+    """Asks for leave to transmit. In a safety band it names the services, and "no" comes first."""
+    text = f"The generator will transmit {where}."
+    if not safety_services:
+        return Question(MAY_TRANSMIT, f"{text} Is it free, and permitted?")
+    return Question(
+        MAY_TRANSMIT,
+        f"{text} That is in a SAFETY BAND: {'; '.join(safety_services)}. A transmission there can "
+        "endanger life, and will be reported as a departure from the method. Has the radio "
+        "authority permitted it, and is the frequency free?",
+        choices=("no", "yes"),
+    )
 
 
 @dataclass(frozen=True)

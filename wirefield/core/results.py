@@ -61,6 +61,11 @@ class Emission:
     remark: str = ""
 
     @property
+    def measured(self) -> float:
+        """The level at the antenna or port: `level` without the terms that the method adds."""
+        return self.level - sum(term.db for term in self.terms if term.by_method)
+
+    @property
     def margin_db(self) -> float | None:
         """Limit − level: negative when over the limit."""
         return None if self.limit is None else self.limit - self.level
@@ -73,6 +78,12 @@ class Gap:
     band: Band
     status: Status
     where: str = ""
+
+
+class Caveat(str):
+    """Marks one of a result's `deviations` as a note, and not a departure from the method."""
+
+    __slots__ = ()
 
 
 Cell: TypeAlias = str | int | float | None
@@ -112,11 +123,28 @@ class Result:
     tables: tuple[Table, ...] = ()
     uncertainty: tuple[Table, ...] = ()
     deviations: tuple[str, ...] = ()
-    """Each departure from the method."""
+    """Each departure from the method, and each note on how far the result can be trusted."""
     conventions: tuple[str, ...] = ()
     """Wirefield's own decisions, where the method's text is silent."""
     files: tuple[tuple[str, str], ...] = ()
     """Tables for later use, as (name, CSV text). A report writes them beside itself."""
+    notes: tuple[str, ...] = ()
+    """Those of `deviations` that are no departure from the method. Each `Caveat` is added."""
+    exceeded: tuple[Band, ...] = ()
+    """Where the level is over the limit, by final measurements or by the scans between them."""
+    targets: bool = False
+    """The levels judged against are targets for settling a complaint, not compliance limits."""
+    uncertainty_db: float | None = None
+    """The expanded uncertainty, where the method does not give one for each emission."""
+
+    def __post_init__(self) -> None:
+        caveats = (str(text) for text in self.deviations if isinstance(text, Caveat))
+        object.__setattr__(self, "notes", tuple(dict.fromkeys((*self.notes, *caveats))))
+
+    @property
+    def departures(self) -> tuple[str, ...]:
+        """The departures from the method: `deviations` without the `notes`."""
+        return tuple(text for text in self.deviations if text not in self.notes)
 
     def __repr__(self) -> str:
         return f"<{self.title}: {self.verdict or 'no verdict'}, {len(self.emissions)} emissions>"

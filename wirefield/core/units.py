@@ -1,7 +1,7 @@
 """Levels that carry their unit, and the conversions that physics or convention allows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Self, TypeAlias
 
@@ -138,3 +138,5 @@ class Term:
 
     label: str
     db: float
+    by_method: bool = field(default=False, compare=False)
+    """It is no part of the measured level: a correction for distance, weighting or uncertainty."""

@@ -40,10 +40,10 @@ _SUBSTITUTING = (
 )
 
 _ARTIFICIAL_NETWORKS = {
-    ArtificialNetwork.AMN: "Feed the equipment's mains port from the AMN.",
-    ArtificialNetwork.ISN1: "Feed the equipment's mains port from ISN1, with the other modem "
+    ArtificialNetwork.AMN: "Feed the EUT's mains port from the AMN (LISN).",
+    ArtificialNetwork.ISN1: "Feed the EUT's mains port from ISN1, with the other modem "
     "behind it. The probe goes round the whole mains lead, next to the ISN.",
-    ArtificialNetwork.ISN2: "Lead the equipment's data cable through ISN2. A probe, if one is "
+    ArtificialNetwork.ISN2: "Lead the EUT's data cable through ISN2. A probe, if one is "
     "used, goes round the whole cable, next to the ISN.",
 }
 
@@ -53,12 +53,20 @@ _TERMINATIONS = {
 }
 
 _NETWORKS = {
-    Network.OFF: "Switch the {} OFF.",
-    Network.IDLE: "Have the {} ON but IDLE, with no data flowing.",
-    Network.TRANSFER: "Have the {} ON, transferring data at its highest rate.",
+    Network.OFF: "Switch the network OFF.",
+    Network.IDLE: "Have the network ON but IDLE, with no data flowing.",
+    Network.TRANSFER: "Have the network ON, transferring data at its highest rate.",
 }
 
-_STATES = {each: f"{{}} {each}" for each in Network}
+_EUT = {
+    Network.OFF: "Switch the EUT OFF.",
+    Network.IDLE: "Have the EUT ON but IDLE (a modem: with no traffic).",
+    Network.TRANSFER: "Have the EUT ON, in its operating mode of highest emission (a modem: at "
+    "its highest data rate).",
+}
+
+EUT_STATES = dict(zip(Network, ("EUT off", "EUT idle", "EUT operating"), strict=True))
+_STATES = {state: f"network {state}" for state in Network}
 _CHARGER_STATES = dict(zip(Network, ("charger off", "charger idle", "charging"), strict=True))
 
 _CHARGER = {
@@ -103,7 +111,6 @@ def describe_position(position: Position) -> str:
 def describe_setup(setup: Setup) -> str:
     """One line, as in "front wall (3 m), loop, 1 m high, x, network off"."""
     position, aim = setup.position, setup.aim
-    states = _CHARGER_STATES if _by_a_charger(setup) else _STATES
     parts = (
         position and f"{position.name} ({position.distance_m:.3g} m)",
         setup.path,
@@ -117,22 +124,25 @@ def describe_setup(setup: Setup) -> str:
         aim and f"{'null' if aim.null else 'maximum'} at {format_frequency(aim.frequency_hz)}",
         setup.equipment,
         setup.feed and f"generator into {setup.feed_outlet or setup.feed}",
-        setup.network and states[setup.network].format(_source(setup)),
+        describe_state(setup),
     )
     return ", ".join(str(part) for part in parts if part)
+
+
+def describe_state(setup: Setup) -> str:
+    """What the item under test is doing, as in "network off" or "EUT operating"."""
+    states = _CHARGER_STATES if _by_a_charger(setup) else EUT_STATES if _is_eut(setup) else _STATES
+    return states[setup.network] if setup.network else ""
 
 
 def _by_a_charger(setup: Setup) -> bool:
     return setup.position is not None and setup.position.origin is Origin.CHARGER
 
 
-def _source(setup: Setup) -> str:
-    """Chooses the word for what is tested: "equipment" or "network".
-
-    In a laboratory, "network" would be taken for the artificial one.
-    """
+def _is_eut(setup: Setup) -> bool:
+    """Whether equipment is tested in a laboratory. It need not be a modem."""
     on_a_table = setup.position is not None and setup.position.origin is Origin.EQUIPMENT
-    return "equipment" if on_a_table or setup.artificial_network else "network"
+    return on_a_table or setup.artificial_network is not None
 
 
 def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
@@ -157,8 +167,8 @@ def _steps(setup: Setup) -> Iterator[tuple[str, str]]:
     if setup.equipment:
         yield "equipment", f"Use '{setup.equipment}'."
     if setup.network:
-        switching = (_CHARGER if by_a_charger else _NETWORKS)[setup.network]
-        yield "network", switching.format(_source(setup))
+        switching = _CHARGER if by_a_charger else _EUT if _is_eut(setup) else _NETWORKS
+        yield "network", switching[setup.network]
     if setup.aim:
         yield "aim", _aiming(setup.aim)
     yield from _feeding(setup)

@@ -6,6 +6,7 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from wirefield.core.config import Decibels, Duration, Section, TypedLevel
+from wirefield.core.details import Text
 from wirefield.core.units import Level, Unit
 
 MANUAL = "manual"
@@ -21,6 +22,10 @@ class LinkConfig(Section):
     """How long a reply may take. The time a sweep needs is added to it."""
     due: date | None = None
     """When the instrument's calibration is due."""
+    certificate: Text = ""
+    """The number of its calibration certificate, for the report."""
+    calibrated: date | None = None
+    """The date of that calibration, as 2026-06-30."""
 
     @field_validator("resource")
     @classmethod

@@ -7,6 +7,7 @@ from wirefield.core.effort import Effort, OperatorTimes, Tally
 from wirefield.core.prompts import (
     LISTENING_GRADE,
     MAST_HEIGHT,
+    MAY_TRANSMIT,
     TURNTABLE_ANGLE,
     Done,
     Expect,
@@ -23,6 +24,7 @@ Answer: TypeAlias = str | Callable[[World, Question], str]
 
 ANSWERS: dict[str, Answer] = {
     LISTENING_GRADE.topic: grade,
+    MAY_TRANSMIT: "yes",
     TURNTABLE_ANGLE.topic: lambda world, _: f"{world.pickup.turntable_deg:g}",
     MAST_HEIGHT.topic: lambda world, _: f"{world.pickup.height_m:.2f}",
 }

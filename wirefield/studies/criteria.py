@@ -9,6 +9,14 @@ from pydantic import AfterValidator
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import fold, parse_frequency, split_number
+from wirefield.core.services import (
+    HF_AMATEUR,
+    HF_BROADCAST,
+    OTHER_BROADCAST,
+    VHF_AMATEUR,
+    VHF_BROADCAST,
+    band_of,
+)
 from wirefield.core.units import Level, Unit
 from wirefield.studies.protection import Ceiling, Criterion, NoiseRise, Service
 
@@ -20,41 +28,6 @@ _HALF_A_DECIBEL = NoiseRise(0.5)
 _ONE_PER_CENT = NoiseRise.share(0.01)
 
 # All bands are in MHz.
-_HF_AMATEUR = {
-    "2200m": (0.1357, 0.1378),
-    "630m": (0.472, 0.479),
-    "160m": (1.8, 2.0),
-    "80m": (3.5, 4.0),
-    "60m": (5.3515, 5.3665),
-    "40m": (7.0, 7.3),
-    "30m": (10.1, 10.15),
-    "20m": (14.0, 14.35),
-    "17m": (18.068, 18.168),
-    "15m": (21.0, 21.45),
-    "12m": (24.89, 24.99),
-    "10m": (28.0, 29.7),
-}
-_VHF_AMATEUR = {"2m": (144.0, 148.0), "1.25m": (220.0, 225.0), "70cm": (420.0, 450.0)}
-_HF_BROADCAST = {
-    "lf": (0.1485, 0.2835),
-    "mf": (0.5265, 1.705),
-    "120m": (2.3, 2.498),
-    "90m": (3.2, 3.4),
-    "75m": (3.9, 4.0),
-    "60m": (4.75, 5.06),
-    "49m": (5.9, 6.2),
-    "41m": (7.2, 7.45),
-    "31m": (9.4, 9.9),
-    "25m": (11.6, 12.1),
-    "22m": (13.57, 13.87),
-    "19m": (15.1, 15.8),
-    "16m": (17.48, 17.9),
-    "15m": (18.9, 19.02),
-    "13m": (21.45, 21.85),
-    "11m": (25.67, 26.1),
-}
-_VHF_BROADCAST = {"fm": (76.0, 108.0), "dab": (174.0, 240.0)}
-_OTHER_BROADCAST = {"band-i": (47.0, 72.0), "uhf": (470.0, 960.0), "l-band": (1452.0, 1492.0)}
 _HF_AERONAUTICAL = {
     "2.9": (2.85, 3.025),
     "3.4": (3.4, 3.5),
@@ -101,10 +74,6 @@ _MOBILE_SATELLITE = (
 )
 
 
-def _band(edges_mhz: tuple[float, float]) -> Band:
-    return Band(*(parse_frequency(f"{edge} MHz") for edge in edges_mhz))
-
-
 def _family(
     prefix: str,
     service: Service,
@@ -114,38 +83,38 @@ def _family(
     remark: str = "",
 ) -> Iterator[Criterion]:
     for name, edges in bands.items():
-        yield Criterion(f"{prefix}-{name}", service, _band(edges), rule, clause, remark)
+        yield Criterion(f"{prefix}-{name}", service, band_of(edges), rule, clause, remark)
 
 
 def _own_criteria() -> Iterator[Criterion]:
     for prefix, service, bands in (
-        ("amateur", Service.AMATEUR, _HF_AMATEUR),
-        ("broadcast", Service.BROADCASTING, _HF_BROADCAST),
+        ("amateur", Service.AMATEUR, HF_AMATEUR),
+        ("broadcast", Service.BROADCASTING, HF_BROADCAST),
         ("aeronautical", Service.AERONAUTICAL_MOBILE, _HF_AERONAUTICAL),
     ):
         yield from _family(prefix, service, bands, _HALF_A_DECIBEL, _BELOW_30_MHZ, _USUAL_EDGES)
     radar = Ceiling(Level(-147, Unit.DBM), 500)
     yield from _family("radar", Service.RADIOLOCATION, _RADARS, radar, _BELOW_30_MHZ, _RADAR_EDGES)
 
-    for bands, clause in ((_VHF_BROADCAST, _ABOVE_80_MHZ), (_OTHER_BROADCAST, "SM.2212 Table 7")):
+    for bands, clause in ((VHF_BROADCAST, _ABOVE_80_MHZ), (OTHER_BROADCAST, "SM.2212 Table 7")):
         yield from _family("broadcast", Service.BROADCASTING, bands, _ONE_PER_CENT, clause)
     at_3_m = Ceiling(Level(6, Unit.DBUV_M), 120e3, distance_m=3)
-    yield from _family("amateur", Service.AMATEUR, _VHF_AMATEUR, at_3_m, _ABOVE_80_MHZ)
-    yield from _family("amateur", Service.AMATEUR, _VHF_AMATEUR, _HALF_A_DECIBEL, "SM.2212 §3.2")
+    yield from _family("amateur", Service.AMATEUR, VHF_AMATEUR, at_3_m, _ABOVE_80_MHZ)
+    yield from _family("amateur", Service.AMATEUR, VHF_AMATEUR, _HALF_A_DECIBEL, "SM.2212 §3.2")
     implants = Ceiling(Level(16, Unit.DBUV_M), 300e3)
     yield Criterion(
-        "implants", Service.MEDICAL_IMPLANTS, _band((401, 406)), implants, "SM.2212 §3.10.1"
+        "implants", Service.MEDICAL_IMPLANTS, band_of((401, 406)), implants, "SM.2212 §3.10.1"
     )
 
     for name, service, edges, density, receiver in _AERONAUTICAL_DENSITIES:
         ceiling = Ceiling(Level(density, Unit.DBM_HZ), 1)
-        yield Criterion(name, service, _band(edges), ceiling, _table(edges), receiver)
+        yield Criterion(name, service, band_of(edges), ceiling, _table(edges), receiver)
     for edges, field, width_hz, mode in _ASTRONOMY:
         name, ceiling = f"astronomy-{int(edges[0])}", Ceiling(Level(field, Unit.DBUV_M), width_hz)
-        yield Criterion(name, Service.RADIO_ASTRONOMY, _band(edges), ceiling, _table(edges), mode)
+        yield Criterion(name, Service.RADIO_ASTRONOMY, band_of(edges), ceiling, _table(edges), mode)
     for edges, kelvins, gain_dbi in _MOBILE_SATELLITE:
         name, rule = f"mss-{int(edges[0])}", NoiseRise.share(0.01, kelvins, gain_dbi)
-        yield Criterion(name, Service.MOBILE_SATELLITE, _band(edges), rule, _ABOVE_80_MHZ)
+        yield Criterion(name, Service.MOBILE_SATELLITE, band_of(edges), rule, _ABOVE_80_MHZ)
     yield from _family(
         "rnss",
         Service.RADIONAVIGATION_SATELLITE,
@@ -161,8 +130,8 @@ def _table(edges_mhz: tuple[float, float]) -> str:
 
 _OWN = tuple(sorted(_own_criteria(), key=lambda each: each.band))
 _GENERAL = (
-    Criterion("below-30", Service.OTHER, _band((0.009, 30)), _HALF_A_DECIBEL, _BELOW_30_MHZ),
-    Criterion("80-to-470", Service.OTHER, _band((80, 470)), NoiseRise(0.05), _ABOVE_80_MHZ),
+    Criterion("below-30", Service.OTHER, band_of((0.009, 30)), _HALF_A_DECIBEL, _BELOW_30_MHZ),
+    Criterion("80-to-470", Service.OTHER, band_of((80, 470)), NoiseRise(0.05), _ABOVE_80_MHZ),
 )
 CRITERIA = _OWN + _GENERAL
 

@@ -23,6 +23,8 @@ SIMULATOR = "simulator"
 class Lab(Section):
     name: str = ""
     address: str = ""
+    accreditation: str = ""
+    """The accreditation body and number, printed under the address."""
     logo: RelativePath | None = None
     """A PNG or JPEG for the head of reports."""
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from wirefield.app.bench.config import Bench, load_bench
 from wirefield.core.errors import InputError
-from wirefield.core.results import Result
+from wirefield.core.results import Caveat, Result
 from wirefield.dataset import Dataset, open_dataset
 from wirefield.limits import load_limit
 from wirefield.procedures import catalogue
@@ -90,7 +90,9 @@ def reassess(
     if bench:
         bench = bench if isinstance(bench, Bench) else load_bench(bench)
         revised = _recalibrated(revised, bench)
-        changes.append("Assessed again with a bench file other than the one stored with the run.")
+        changes.append(
+            Caveat("Assessed again with a bench file other than the one stored with the run.")
+        )
     if limit:
         if "limit" not in chosen.plan.model_fields:
             raise InputError(f"{dataset.path}: '{chosen.name}' takes no limit; leave out --limit")

@@ -4,6 +4,7 @@ A lab's script may be mended in between. Both versions are then kept with the ru
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity
 from wirefield.dataset import Dataset
 from wirefield.dataset.older_limits import with_rules_from_name
+from wirefield.limits import Limit
 
 _MOST_SHOWN = 4
 
@@ -54,8 +56,13 @@ def _conditions(plan: Mapping[str, Any], apparatus: Any, bench: Mapping[str, Any
         **{key: value for key, value in plan.items() if key != "bench"},
         "bench.paths": {name: to_document(path) for name, path in apparatus.paths.items()},
         "bench.simulator.seed": bench.get("simulator", {}).get("seed"),
-        "limits": {role: to_document(limit) for role, limit in apparatus.limits.items()},
+        "limits": {role: _without_words(limit) for role, limit in apparatus.limits.items()},
     }
+
+
+def _without_words(limit: Limit) -> Any:
+    """A limit whose title, source or note has been reworded is still the same limit."""
+    return to_document(replace(limit, title="", source="", note=""))
 
 
 def _differences(before: Any, now: Any, key: str) -> Iterator[str]:

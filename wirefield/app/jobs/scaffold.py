@@ -26,6 +26,7 @@ _BENCH_HEAD = """\
 # A VISA resource, such as TCPIP::192.168.1.20::5025::SOCKET, or "manual" for one worked by hand.
 resource = "simulator"
 # due = 2030-01-31  # of its calibration
+# certificate = ""  # its number, and `calibrated` its date; each part of a path takes both too
 # attenuation = "10 dB"  # the least; more is added on overload
 {preamplifier}
 {generator}{positioner}

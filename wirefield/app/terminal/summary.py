@@ -57,6 +57,8 @@ def result_json(result: "Result") -> dict[str, Any]:
         "worst_margin_db": result.worst_margin_db,
         "coverage": result.coverage,
         "deviations": result.deviations,
+        "departures": result.departures,
+        "notes": result.notes,
         "emissions": [_emission_json(each) for each in result.emissions],
         "values": result.values,
         "facts": dict(result.facts),
@@ -75,10 +77,10 @@ def print_result(result: "Result") -> None:
         print()
         columns = ("Frequency", "Level", "Detector", "Limit", "Margin", "Outcome", "Where")
         print_table(columns, map(_emission_row, result.emissions))
-    if result.deviations:
-        print("\nDepartures from the method:")
-        for deviation in result.deviations:
-            print(f"  - {deviation}")
+    lists = {"Departures from the method": result.departures, "Notes": result.notes}
+    for heading, sentences in lists.items():
+        if sentences:
+            print(f"\n{heading}:", *(f"  - {sentence}" for sentence in sentences), sep="\n")
 
 
 def _emission_row(each: "Emission") -> tuple[object, ...]:
@@ -98,6 +100,7 @@ def _emission_json(each: "Emission") -> dict[str, Any]:
     return {
         **vars(each),
         "margin_db": each.margin_db,
+        "measured": each.measured,
         "reading": vars(each.reading),
-        "terms": [vars(term) for term in each.terms],
+        "terms": [{"label": term.label, "db": term.db} for term in each.terms],
     }

@@ -12,9 +12,7 @@ from pydantic import Field
 
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.uncertainty import (
-    COVERAGE_FACTOR,
     Contribution,
-    Distribution,
     Rule,
     decision_terms,
     expanded_uncertainty,
@@ -24,17 +22,11 @@ from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Section
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
-from wirefield.core.results import Cell, Table
+from wirefield.core.results import Caveat, Table
 from wirefield.core.units import Array
+from wirefield.procedures.engine.budgets import budget_table
 from wirefield.procedures.survey.station import Correction, Station
 
-_DISTRIBUTIONS = {
-    Distribution.NORMAL: "normal, one standard deviation",
-    Distribution.NORMAL_K2: "normal, two standard deviations",
-    Distribution.RECTANGULAR: "rectangular",
-    Distribution.TRIANGULAR: "triangular",
-    Distribution.U_SHAPED: "U-shaped",
-}
 _WORDS = {
     Rule.NONE: "no uncertainty is added or subtracted",
     Rule.CISPR: "CISPR 16-4-2: whatever the uncertainty exceeds U_cispr by is added to the level",
@@ -135,8 +127,10 @@ def statement(plan: DecisionPlan, stations: Iterable[Station]) -> Statement:
         ("Decision rule", _WORDS[plan.decision_rule]),
         tuple(_table(each) for each in decisions if each.budget),
         tuple(
-            f"U_cispr for '{each.path}' ({each.u_cispr_db:g} dB) is unconfirmed: check it against "
-            "CISPR 16-4-2, and give it as u_cispr."
+            Caveat(
+                f"U_cispr for '{each.path}' ({each.u_cispr_db:g} dB) is unconfirmed: check it "
+                "against CISPR 16-4-2, and give it as u_cispr."
+            )
             for each in decisions
             if each.u_cispr_unconfirmed
         ),
@@ -148,14 +142,3 @@ def _table(decision: Decision) -> Table:
     caption += [f"Levels carry {db:+.2f} dB: {label}." for label, db in decision.terms]
     title = f"The laboratory's budget, path '{decision.path}'"
     return budget_table(title, decision.budget, " ".join(caption))
-
-
-def budget_table(title: str, budget: Sequence[Contribution], caption: str = "") -> Table:
-    """A budget's contributions and their sum, for the report."""
-    rows: list[tuple[Cell, ...]] = [
-        (each.name, each.value, _DISTRIBUTIONS[each.distribution], each.standard_db)
-        for each in budget
-    ]
-    rows.append((f"Expanded, k = {COVERAGE_FACTOR}", expanded_uncertainty(budget), None, None))
-    columns = ("Contribution", "Value, dB", "Distribution", "Standard uncertainty, dB")
-    return Table(title, columns, tuple(rows), caption)

@@ -5,10 +5,16 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from wirefield.analysis.uncertainty import expanded_uncertainty
 from wirefield.calibration import SignalPath
+from wirefield.core.bands import Band
 from wirefield.core.config import validate
-from wirefield.core.results import Result, Verdict
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Caveat, Result, Verdict
+from wirefield.core.services import safety_services
 from wirefield.dataset import Dataset, EventKind
+from wirefield.procedures.engine.budgets import budget_table
+from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import P, Procedure
 from wirefield.procedures.engine.record import Record
 
@@ -27,7 +33,8 @@ def assess_dataset(
     finished: bool,
     measured_through: Mapping[str, SignalPath] | None = None,
 ) -> Result:
-    result = procedure.assess(stored_plan(procedure, dataset), Record(dataset, measured_through))
+    plan = stored_plan(procedure, dataset)
+    result = _with_budget(procedure.assess(plan, Record(dataset, measured_through)), plan)
     result = replace(
         result, deviations=tuple(dict.fromkeys((*_deviations(dataset), *result.deviations)))
     )
@@ -38,14 +45,39 @@ def assess_dataset(
     return replace(
         result,
         findings=(UNFINISHED, *result.findings),
-        deviations=(UNFINISHED, *result.deviations),
+        deviations=(Caveat(UNFINISHED), *result.deviations),
     )
+
+
+def _with_budget(result: Result, plan: Plan) -> Result:
+    """Adds the laboratory's budget, where the method has not applied it itself."""
+    # A plan that redefines the key has its own use for it.
+    shared = type(plan).model_fields["budget"].annotation == Plan.model_fields["budget"].annotation
+    if result.uncertainty or not (shared and plan.budget):
+        return result
+    table = budget_table("The laboratory's budget", plan.budget, "No level is changed by it.")
+    return replace(result, uncertainty=(table,), uncertainty_db=expanded_uncertainty(plan.budget))
+
+
+def transmissions_in_safety_bands(dataset: Dataset) -> Iterator[str]:
+    """Words a departure for each safety service in whose band the generator transmitted."""
+    carriers = (
+        reading.setup.carrier
+        for reading in (*dataset.readings.outlines(), *dataset.withdrawn.outlines())
+    )
+    by_service: dict[str, list[float]] = {}
+    for sent_hz in sorted({carrier.frequency_hz for carrier in carriers if carrier}):
+        for service in safety_services(Band(sent_hz, sent_hz)):
+            by_service.setdefault(service, []).append(sent_hz)
+    for service, sent in by_service.items():
+        at = " to ".join(dict.fromkeys(map(format_frequency, (sent[0], sent[-1]))))
+        yield f"The generator transmitted at {at}, in a safety band: {service}."
 
 
 def _deviations(dataset: Dataset) -> Iterator[str]:
     header = dataset.header
     if any(identity.simulated for identity in header.instruments.values()):
-        yield SIMULATED
+        yield Caveat(SIMULATED)
     last_day = max(
         (each.taken_at for each in dataset.readings.outlines()), default=header.started_at
     )
@@ -57,8 +89,9 @@ def _deviations(dataset: Dataset) -> Iterator[str]:
         if used := dataset.select(path=name) or dataset.select(feed=name):
             yield from path.deviations(used.outlines()[-1].taken_at.date())
     for limit in header.limits.values():
-        yield from limit.deviations
+        yield from map(Caveat, limit.deviations)
     yield from dataset.deviations
+    yield from transmissions_in_safety_bands(dataset)
     if skips := sum(each.kind is EventKind.SKIP for each in dataset.events):
         steps = "a step" if skips == 1 else f"{skips} steps"
         yield f"The operator skipped {steps}; the log gives the reasons."

@@ -29,7 +29,17 @@ def combine(runs: Sequence[tuple[Procedure[Any], Member]]) -> Result:
         raise InputError(f"runs of {names} cannot be combined; report on each method by itself")
     result = (procedures[0].combine or side_by_side)(members)
     inherited = (text for _, _, each in members for text in each.deviations)
-    return replace(result, deviations=tuple(dict.fromkeys((*inherited, *result.deviations))))
+    budgets_db = [run.uncertainty_db for _, _, run in members]
+    return replace(
+        result,
+        deviations=tuple(dict.fromkeys((*inherited, *result.deviations))),
+        notes=(*(text for _, _, run in members for text in run.notes), *result.notes),
+        exceeded=tuple(band for _, _, run in members for band in run.exceeded),
+        targets=all(run.targets for _, _, run in members),
+        uncertainty=result.uncertainty
+        or tuple(dict.fromkeys(table for _, _, run in members for table in run.uncertainty)),
+        uncertainty_db=None if None in budgets_db else max(filter(None, budgets_db), default=None),
+    )
 
 
 def side_by_side(members: Sequence[Member]) -> Result:

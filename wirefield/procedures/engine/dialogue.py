@@ -18,8 +18,10 @@ from wirefield.core.prompts import (
     Repeat,
     Skip,
     Stop,
+    may_transmit,
 )
 from wirefield.core.quantities import format_frequency
+from wirefield.core.services import safety_services
 from wirefield.core.setups import Aim, Network, Setup
 from wirefield.core.units import Level
 from wirefield.dataset import Attachment, Event, EventKind
@@ -179,8 +181,7 @@ class Dialogue:
             if asked.covers(band):
                 return permitted
         where = f"in {band}" if band.width_hz else f"at {format_frequency(band.start_hz)}"
-        text = f"The generator will transmit {where}. Is it free, and permitted?"
-        permitted = self._prompt(Question("may-transmit", text)) == Done("yes")
+        permitted = self._prompt(may_transmit(where, safety_services(band))) == Done("yes")
         self._may_transmit[band] = permitted
         outcome = "permitted" if permitted else "did not permit"
         self.log(Event(EventKind.NOTE, f"The operator {outcome} transmitting {where}."))

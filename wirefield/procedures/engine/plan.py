@@ -5,8 +5,10 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from wirefield.analysis.uncertainty import Contribution
 from wirefield.core.bands import Band
 from wirefield.core.config import Frequency, RelativePath, Section
+from wirefield.core.details import Eut, ReportDetails
 from wirefield.core.quantities import format_frequency
 
 
@@ -31,6 +33,13 @@ class Plan(Section):
     """Details for the report, under names of your choice."""
     photos: tuple[Photo, ...] = ()
     """Photos and sketches for the report."""
+    report: ReportDetails = ReportDetails()
+    """The report's number, the customer, and the conditions of the test."""
+    eut: Eut = Eut()
+    """The equipment or network under test, for the report."""
+    budget: tuple[Contribution, ...] = ()
+    """Your uncertainty budget for the report, as in [{ name = "cable", value = "0.2 dB",
+    distribution = "normal-k2" }]."""
 
     def limits(self) -> Mapping[str, str]:
         """The limits to load and store with the run: a name or file for each role."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from wirefield.analysis.verdict import decide
+from wirefield.core.bands import Band
 from wirefield.core.figures import Figure
 from wirefield.core.results import Emission, Gap, Result, Table, Verdict
 
@@ -87,6 +88,7 @@ def build_result(
     deviations: Iterable[str] = (),
     conventions: Iterable[str] = (),
     files: Iterable[tuple[str, str]] = (),
+    exceeded: Iterable[Band] = (),
 ) -> Result:
     """A result whose verdict and first findings are those of `grounds`; `None` judges nothing."""
     return Result(
@@ -105,4 +107,5 @@ def build_result(
         deviations=tuple(dict.fromkeys(deviations)),
         conventions=tuple(dict.fromkeys(conventions)),
         files=tuple(files),
+        exceeded=tuple(exceeded),
     )

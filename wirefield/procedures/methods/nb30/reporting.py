@@ -8,13 +8,13 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result, Table
 from wirefield.core.setups import Network
 from wirefield.core.trace import Trace
-from wirefield.procedures.common.decision import budget_table
 from wirefield.procedures.common.in_situ import FIFTEEN_SECONDS, nearest_the_victim
 from wirefield.procedures.common.nb30 import budget, weighting
 from wirefield.procedures.common.nb30.corrections import STANDARD_DISTANCE_M, decision_rule
 from wirefield.procedures.common.nb30.weighting import FINGERPRINT, Factors
 from wirefield.procedures.common.poses import EQUIVALENT_FIELD
 from wirefield.procedures.common.profiles import against_distance, on_against_off
+from wirefield.procedures.engine.budgets import budget_table
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.nb30.plan import Complaint, Nb30Plan
 from wirefield.procedures.survey import Outcome

@@ -10,13 +10,15 @@ from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Basis, Cell, Emission, Result, Table
+from wirefield.core.services import is_ism
 from wirefield.core.units import Unit
-from wirefield.procedures.common.decision import budget_table
+from wirefield.core.vocabulary import tuned_frequency
 from wirefield.procedures.common.in_situ import FIFTEEN_SECONDS
 from wirefield.procedures.common.nb30 import weighting
 from wirefield.procedures.common.nb30.budget import UNCORRECTED_AMBIENT
 from wirefield.procedures.common.nb30.corrections import CLEAR_OF_AMBIENT_DB, decision_rule
 from wirefield.procedures.common.nb30.weighting import Factors
+from wirefield.procedures.engine.budgets import budget_table
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.nb30_substitution.matching import (
     MATCHED_DB,
@@ -59,7 +61,6 @@ def result(
     plan: SubstitutionPlan, record: Record, factors: Factors, outcome: PowerOutcome
 ) -> Result:
     """The outcome's result, with the substitutions, and with the plot of the powers first."""
-    matched = [made for made in outcome.substitutions if not made.doubt]
     found = outcome.result(
         title="Radiated power of a wired network, by substitution",
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 §A3.6",
@@ -67,7 +68,7 @@ def result(
         figures=_generator_figure(outcome.substitutions),
         tables=(*_substitution_table(outcome.substitutions), *weighting.tables(factors)),
         uncertainty=(_uncertainty(plan),),
-        deviations=_deviations(plan, record, factors, matched),
+        deviations=_deviations(plan, record, factors, outcome.substitutions),
         conventions=_CONVENTIONS,
     )
     return replace(found, figures=(*_power_figure(plan, record, outcome.powers), *found.figures))
@@ -86,7 +87,7 @@ def _facts(plan: SubstitutionPlan, record: Record, factors: Factors) -> Iterator
 
 
 def _deviations(
-    plan: SubstitutionPlan, record: Record, factors: Factors, matched: Sequence[Substitution]
+    plan: SubstitutionPlan, record: Record, factors: Factors, substitutions: Sequence[Substitution]
 ) -> Iterator[str]:
     if near := Band(0, plan.far_field_from_hz).overlap(plan.band):
         yield (
@@ -94,6 +95,14 @@ def _deviations(
             "method finds enough in most cases."
         )
     yield from weighting.deviations(plan, factors)
+    sent_hz = [made.settings[-1].frequency_hz for made in substitutions if made.settings]
+    elsewhere = [tuned_frequency(hertz) for hertz in sent_hz if not is_ism(hertz)]
+    if elsewhere and plan.purpose == "compliance":
+        yield (
+            f"The generator transmitted at {', '.join(elsewhere)}, with the operator's leave. For "
+            "a compliance test, §A3.6.5.2 asks for ISM frequencies or for assigned ones."
+        )
+    matched = (made for made in substitutions if not made.doubt)
     for last in (made.settings[-1] for made in matched):
         yield from antenna_deviations(record.paths[last.setup.feed or ""], last.frequency_hz)
 

@@ -1,0 +1,59 @@
+"""The words that a reader sees for a verdict, a status and a basis.
+
+The values of those enums are stored in datasets and read by programs, so they never change.
+Reports, the terminal and the console print these words in their place.
+"""
+
+from wirefield.core.bands import TOP_OF_HF_HZ
+from wirefield.core.quantities import format_frequency
+from wirefield.core.results import Basis, Emission, Result, Status, Verdict
+
+STATUS_WORDS = {
+    Status.PASS: "Pass",
+    Status.FAIL: "Fail",
+    Status.MASKED: "Masked by the ambient",
+    Status.UNSETTLED: "Near or over the limit, not confirmed",
+    Status.UNSUITABLE: "Receiver settings unsuitable",
+    Status.OVERLOADED: "Overloaded",
+    Status.UNCALIBRATED: "Outside the calibration",
+    Status.SKIPPED: "Not measured",
+}
+BASIS_WORDS = {
+    Basis.MEASURED: "Measured",
+    Basis.BOUNDED: "Upper bound",
+    Basis.ESTIMATED: "Calculated",
+}
+NOT_CLEAR_OF_AMBIENT = "Not clear of the ambient."
+"""The remark on a level that passes, but is mostly the ambient's."""
+
+_TARGET_VERDICTS = {Verdict.PASS: "TARGET LEVEL MET", Verdict.FAIL: "TARGET LEVEL EXCEEDED"}
+_TARGET_STATUSES = {Status.PASS: "Met", Status.FAIL: "Exceeded"}
+
+
+def verdict_words(result: Result) -> str:
+    """Gives the verdict as a headline, such as "FAIL" or "TARGET LEVEL EXCEEDED"."""
+    if result.headline:
+        return result.headline
+    if result.verdict is None:
+        compared = any(emission.limit is not None for emission in result.emissions)
+        return "Survey: no verdict" if compared else "Survey: no limit applies"
+    return (result.targets and _TARGET_VERDICTS.get(result.verdict)) or result.verdict.upper()
+
+
+def outcome_words(emission: Emission, *, targets: bool = False) -> str:
+    """Gives the outcome at one frequency, or "" where nothing was judged."""
+    if emission.status is None:
+        return ""
+    words = (targets and _TARGET_STATUSES.get(emission.status)) or STATUS_WORDS[emission.status]
+    mostly_ambient = emission.status is Status.PASS and NOT_CLEAR_OF_AMBIENT in emission.remark
+    return f"{words}, mostly ambient" if mostly_ambient else words
+
+
+def limit_word(*, targets: bool) -> str:
+    return "target level" if targets else "limit"
+
+
+def tuned_frequency(hertz: float) -> str:
+    """Writes an emission's frequency to about a hundredth of the CISPR bandwidth there."""
+    digits = 0 if hertz < 150e3 else -2 if hertz <= TOP_OF_HF_HZ else -3
+    return format_frequency(round(hertz, digits))
