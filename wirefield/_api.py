@@ -2,6 +2,7 @@
 
 from wirefield.app.bench.config import load_bench
 from wirefield.app.jobs.assessing import assess, write_report
+from wirefield.app.jobs.comparing import compare
 from wirefield.app.jobs.job import load_plan
 from wirefield.app.jobs.measuring import run
 from wirefield.app.jobs.scaffold import write_example
@@ -43,7 +44,7 @@ from wirefield.procedures.survey import Ambient, Station, Survey, SurveyPlan, ju
 __all__ = [  # noqa: RUF022 - grouped by use
     # Measuring and judging
     "write_example", "load_plan", "load_bench", "load_limit", "run", "assess", "write_report",
-    "open_analyser", "open_dataset", "Dataset",
+    "open_analyser", "open_dataset", "Dataset", "compare",
     # Readings and results
     "Band", "Detector", "Level", "Unit", "Trace", "Reading",
     "Result", "Verdict", "Emission", "Status", "Table", "Figure", "Series", "Role", "Scale",

@@ -8,6 +8,7 @@ import typer
 
 from wirefield.app.commands.assess import assess, report
 from wirefield.app.commands.check import check
+from wirefield.app.commands.compare import compare
 from wirefield.app.commands.console import console
 from wirefield.app.commands.demo import demo, init
 from wirefield.app.commands.evaluate import evaluate
@@ -32,6 +33,7 @@ app = typer.Typer(
 )
 for command in (demo, init, check, run, show, assess, report, evaluate, sweep, table, limits):
     app.command()(command)
+app.command()(compare)
 app.command()(console)
 app.add_typer(study)
 app.add_typer(sim, name="sim")

@@ -1,7 +1,7 @@
 """Stored readings as a lazy sequence that can be narrowed down."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from operator import attrgetter
 from typing import Any, overload
@@ -55,6 +55,11 @@ class Readings(Sequence[Reading]):
             return self
         matches = [self._index(name).get(value, set()) for name, value in wanted.items()]
         return Readings(self._contents, sorted(set.intersection(*sorted(matches, key=len))))
+
+    def where(self, wanted: Callable[[Reading], bool]) -> "Readings":
+        """Gives the readings whose outline, which has empty arrays, passes a test."""
+        numbered = zip(self.numbers, self.outlines(), strict=True)
+        return Readings(self._contents, [number for number, own in numbered if wanted(own)])
 
     def _index(self, name: str) -> dict[Any, set[int]]:
         if name not in _CRITERIA:

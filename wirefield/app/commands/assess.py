@@ -59,12 +59,15 @@ def report(
 ) -> None:
     """Write the report of a run, or of a campaign of several."""
     from wirefield.app.jobs import assessing
+    from wirefield.procedures.engine.campaign import COMPARE_INSTEAD
 
     written = assessing.write_report(datasets, out, bench=bench, limit=limit, procedure=procedure)
     result = written.result
     if as_json:
         print_json({"files": written.files, "datasets": datasets, **result_json(result)})
     else:
-        verdict = f": {result.verdict}" if result.verdict else ""
-        print(f"Wrote {' and '.join(map(str, written.files))}{verdict}")
+        outcome = result.headline or result.verdict
+        print(f"Wrote {' and '.join(map(str, written.files))}{f': {outcome}' if outcome else ''}")
+        if len(datasets) > 1 and result.headline:
+            print(COMPARE_INSTEAD)
     exit_unless_pass(result, strict)

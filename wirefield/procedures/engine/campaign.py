@@ -1,5 +1,6 @@
 """Several runs as one result."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -15,6 +16,8 @@ from wirefield.procedures.engine.record import Record
 Member: TypeAlias = tuple[Any, Record, Result]
 """A run's plan, record and result."""
 
+COMPARE_INSTEAD = "For one EUT before and after a change, use 'wirefield compare'."
+
 
 def combine(runs: Sequence[tuple[Procedure[Any], Member]]) -> Result:
     """By the method's own rule if it has one, and else side by side."""
@@ -27,7 +30,7 @@ def combine(runs: Sequence[tuple[Procedure[Any], Member]]) -> Result:
     if len({each.combine or each.name for each in procedures}) > 1:
         names = ", ".join(dict.fromkeys(each.name for each in procedures))
         raise InputError(f"runs of {names} cannot be combined; report on each method by itself")
-    result = (procedures[0].combine or side_by_side)(members)
+    result = (procedures[0].combine or _with_tally)(members)
     inherited = (text for _, _, each in members for text in each.deviations)
     budgets_db = [run.uncertainty_db for _, _, run in members]
     return replace(
@@ -42,9 +45,41 @@ def combine(runs: Sequence[tuple[Procedure[Any], Member]]) -> Result:
     )
 
 
+def run_titles(datasets: Sequence[Dataset]) -> list[str]:
+    """Names each run by its plan's title, and by as much of its file as tells it from the rest."""
+    titles = [str(dataset.header.plan.get("title") or "") for dataset in datasets]
+    stems = [dataset.path.stem for dataset in datasets]
+    files = [
+        stem if stems.count(stem) == 1 else dataset.path.as_posix()
+        for stem, dataset in zip(stems, datasets, strict=True)
+    ]
+    return [
+        (title if titles.count(title) == 1 else f"{title} ({file})") if title else file
+        for title, file in zip(titles, files, strict=True)
+    ]
+
+
+def _with_tally(members: Sequence[Member]) -> Result:
+    """Side by side. Runs that disagree are headed by their count, since one word fits only some."""
+    result = side_by_side(members)
+    tally = Counter(own.verdict.upper() if own.verdict else "not judged" for _, _, own in members)
+    if len(tally) == 1 or not result.verdict:
+        return result
+    whole = (
+        f"As one campaign, in which every run must pass, the verdict is {result.verdict.upper()}. "
+        f"{COMPARE_INSTEAD}"
+    )
+    return replace(
+        result,
+        headline=", ".join(f"{count} {word}" for word, count in tally.items()),
+        findings=(*result.findings, whole),
+    )
+
+
 def side_by_side(members: Sequence[Member]) -> Result:
     """Fails if any run fails, and passes only if all pass."""
-    named = [(record.dataset.path.stem, result) for _, record, result in members]
+    titles = run_titles([record.dataset for _, record, _ in members])
+    named = [(title, result) for title, (_, _, result) in zip(titles, members, strict=True)]
     first = named[0][1]
     verdicts = {result.verdict for _, result in named}
     partly_judged = None in verdicts and len(verdicts) > 1
