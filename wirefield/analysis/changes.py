@@ -86,7 +86,7 @@ def _by_readings(emission: Emission, runs: Sequence[RunLevels]) -> Change | None
         return None
     return Change(
         frequency_hz=emission.frequency_hz,
-        levels=tuple(match and match.level for match in matches),
+        levels=tuple(match.level if match else None for match in matches),
         unit=emission.unit,
         detector=emission.detector,
         limit=matches[-1].limit if matches[-1] else None,
