@@ -65,7 +65,7 @@ def _best(pickups: Sequence[Pickup], aim: Aim, emissions: Sequence[Emission]) ->
     passband = Passband(cispr_bandwidth(aim.frequency_hz))
     power = np.zeros((len(pickups), len(pickups[0].axes)))
     for emission in emissions:
-        passed = emission.spectrum.through(passband, tuned_hz)[0]
+        passed = _passed(emission, passband, tuned_hz)
         if passed == 0 or emission.passing:
             continue
         for row, pickup in zip(power, pickups, strict=True):
@@ -73,6 +73,17 @@ def _best(pickups: Sequence[Pickup], aim: Aim, emissions: Sequence[Emission]) ->
                 row += passed * gain(tuned_hz)[0]
     height, axis = divmod(int(power.argmin() if aim.null else power.argmax()), power.shape[1])
     return replace(pickups[height], axes=pickups[height].axes[axis : axis + 1])
+
+
+def _passed(emission: Emission, passband: Passband, tuned_hz: Array) -> float:
+    """The power in the filter, when an emitter that moves is at its nearest."""
+    spectrum, behaviour = emission.spectrum, emission.behaviour
+    if behaviour:
+        tuned_hz = tuned_hz - behaviour.nearest_hz(tuned_hz - spectrum.band.start_hz)
+    power = float(spectrum.through(passband, tuned_hz)[0])
+    if behaviour and behaviour.impulses:
+        return power * behaviour.impulses.length_s / passband.response_s
+    return power
 
 
 def _axes(measurand: Measurand, setup: Setup) -> Array:

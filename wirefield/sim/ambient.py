@@ -1,4 +1,4 @@
-"""What is there with the network off: background noise, broadcasters and clicks."""
+"""What is there with the network off: background noise, broadcasters, clicks and appliances."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wirefield.core.bands import Band
-from wirefield.core.units import Array
+from wirefield.core.units import Array, Unit
+from wirefield.sim import emitters
 from wirefield.sim.decibels import ratio
 from wirefield.sim.emissions import (
     HF_TOP_HZ,
@@ -17,7 +18,7 @@ from wirefield.sim.emissions import (
     Source,
     unvarying,
 )
-from wirefield.sim.site import Broadcaster, Clicks, Site
+from wirefield.sim.site import Broadcaster, Clicks, Emitter, Site
 from wirefield.sim.spectra import Curve, Line, Passband, Smooth, Spectrum, Steps
 from wirefield.sim.timing import Bursts, Fading, stream
 
@@ -53,6 +54,11 @@ def _emissions(site: Site) -> Iterator[Emission]:
         yield _broadcast(broadcaster, stream(site.seed, f"broadcaster {broadcaster.frequency}"))
     if site.clicks:
         yield _click(site.clicks, stream(site.seed, "clicks"))
+    for index, emitter in enumerate(site.emitters):
+        if emitter.ambient:
+            coupling = _way_in(emitter, stream(site.seed, f"emitter {index} bearing"))
+            for spectrum, behaviour in emitters.signals(emitter, site.seed, index):
+                yield Emission(spectrum, coupling, behaviour=behaviour)
 
 
 def _noise_density(site: Site) -> Curve:
@@ -97,6 +103,25 @@ def _into_the_wiring(pickup: Pickup) -> Curve | None:
     if pickup.measurand is not Measurand.CURRENT:
         return None
     return unvarying((_WIRING_HEIGHT_M / _COMMON_MODE_OHM) ** 2)
+
+
+def _way_in(emitter: Emitter, random: np.random.Generator) -> Coupling:
+    """A field comes as a broadcaster's does. A voltage or a current comes along the mains."""
+    if emitter.level.unit.is_field:
+        return _plane_wave(random.uniform(0, np.pi), vertical=True)
+    volts = _COMMON_MODE_OHM**2 if emitter.level.unit is Unit.DBUA else 1.0
+    gains = {
+        Measurand.VOLTAGE: volts,
+        Measurand.CURRENT: volts / _COMMON_MODE_OHM**2,
+        Measurand.POWER: volts / _COMMON_MODE_OHM,
+    }
+
+    def coupling(pickup: Pickup) -> Curve | None:
+        if pickup.kind is None or pickup.measurand.is_field:
+            return None
+        return unvarying(gains[pickup.measurand])
+
+    return coupling
 
 
 def _broadcast(station: Broadcaster, random: np.random.Generator) -> Emission:

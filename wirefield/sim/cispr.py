@@ -5,6 +5,7 @@ An envelope is scaled so that a steady sine has its RMS value.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +42,7 @@ class Circuit:
         voltage: Array = (low + high)[:, 0] / 2
         return voltage
 
-    @property
+    @cached_property
     def efficiency(self) -> float:
         """The voltage for a steady sine of 1, by which the meter's scale is set."""
         return float(self.settled(np.ones((1, 1)), np.ones(1))[0])

@@ -10,6 +10,7 @@ import numpy as np
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import Position, Setup
 from wirefield.core.units import Array, Unit
+from wirefield.sim.behaviour import Behaviour
 from wirefield.sim.spectra import Curve, Spectrum
 from wirefield.sim.timing import Bursts, Fading
 
@@ -87,7 +88,10 @@ class Emission:
     network: bool = False
     """It comes from the network under test."""
     drift: Callable[[Array], Array] | None = None
-    """How far its spectrum has moved, in hertz, at each time."""
+    """How far its spectrum has moved, in hertz, at each time. A dwell sees one place."""
+    behaviour: Behaviour | None = None
+    """How it moves and switches, followed through each dwell. An emission that has one has
+    no `bursts`, `fading` or `drift`."""
 
     @property
     def passing(self) -> bool:

@@ -7,8 +7,8 @@ import numpy as np
 
 from wirefield.core.parts import PartKind
 from wirefield.core.setups import POLARISATIONS, Aim, Network, Orientation, Origin, Setup
-from wirefield.core.units import Array
-from wirefield.sim import modems, ports
+from wirefield.core.units import Array, Unit
+from wirefield.sim import emitters, modems, ports
 from wirefield.sim.aiming import candidates
 from wirefield.sim.decibels import ratio
 from wirefield.sim.emissions import HF_TOP_HZ, Coupling, Emission, Measurand, Pickup
@@ -40,15 +40,16 @@ class NetworkSource:
         self._spectra = [modems.spectrum(modem, site.network_gain) for modem in site.modems]
         self._resonant = [_resonate(each, site.resonances) for each in self._spectra]
         feed = self._feeds[0] if self._feeds else _Feed(site, "modem")
-        self._carriers = [
+        self._unless_off = [
             Emission(self._line(carrier, feed), feed.leakage, network=True)
             for carrier in site.carriers
         ]
+        self._unless_off += self._emitters(feed)
 
     def __call__(self, setup: Setup) -> Iterator[Emission]:
         if setup.network is Network.OFF:
             return
-        yield from self._carriers
+        yield from self._unless_off
         everyone = list(enumerate(self._site.modems))
         sending = [each for each in everyone if each[1].name == setup.equipment] or everyone
         for turn, (index, modem) in enumerate(sending):
@@ -61,20 +62,19 @@ class NetworkSource:
 
     def _line(self, carrier: NetworkCarrier, feed: "_Feed") -> Line:
         """The power on the wire that gives the carrier its stated field."""
-        if carrier.frequency <= HF_TOP_HZ:
-            kind, measurand = PartKind.LOOP, Measurand.MAGNETIC
-            setups = [Setup(orientation=Orientation.FREE, aim=Aim(carrier.frequency))]
-        else:
-            kind, measurand = PartKind.DIPOLE, Measurand.ELECTRIC
-            aim = Aim(carrier.frequency, heights_m=(1.0, 4.0))
-            setups = [Setup(orientation=each, aim=aim) for each in POLARISATIONS]
-        highest = max(
-            feed.wiring.field(pickup)(np.array([carrier.frequency])).max()
-            for setup in setups
-            for pickup in candidates(kind, measurand, setup)
-        )
         field = ratio(carrier.level.value + self._site.network_gain)
-        return Line(carrier.frequency, float(field / highest))
+        return Line(carrier.frequency, float(field / feed.highest_field(carrier.frequency)))
+
+    def _emitters(self, feed: "_Feed") -> Iterator[Emission]:
+        """Each is fed in beside the first modem, with the power that gives it its stated level."""
+        site = self._site
+        for index, emitter in enumerate(site.emitters):
+            if emitter.ambient:
+                continue
+            gain = ratio(site.network_gain) / feed.gain(emitter.frequency, emitter.level.unit)
+            for spectrum, behaviour in emitters.signals(emitter, site.seed, index, float(gain)):
+                yield Emission(spectrum, feed.leakage, network=True, behaviour=behaviour)
+                yield Emission(spectrum, feed.signal, network=True, behaviour=behaviour)
 
 
 class _Feed:
@@ -83,6 +83,34 @@ class _Feed:
     def __init__(self, site: Site, name: str) -> None:
         self.wiring = Wiring(site, name)
         self._route = cache(partial(_build_route, site, name))
+
+    def gain(self, frequency_hz: float, unit: Unit) -> float:
+        """What 1 mW gives where levels in this unit are stated."""
+        if unit.is_field:
+            return self.highest_field(frequency_hz)
+        if unit is Unit.DBUA:
+            (probe,) = candidates(PartKind.CURRENT_PROBE, Measurand.CURRENT, Setup())
+            curve: Curve | None = self.wiring.common_mode(probe)
+        else:
+            (amn,) = candidates(PartKind.AMN, Measurand.VOLTAGE, Setup())
+            curve = self.leakage(amn)
+        assert curve is not None
+        return float(curve(np.array([frequency_hz]))[0, 0])
+
+    def highest_field(self, frequency_hz: float) -> float:
+        """For 1 mW, 3 m from the front wall: 1 m high up to 30 MHz, and 1–4 m above."""
+        if frequency_hz <= HF_TOP_HZ:
+            kind, measurand = PartKind.LOOP, Measurand.MAGNETIC
+            setups = [Setup(orientation=Orientation.FREE, aim=Aim(frequency_hz))]
+        else:
+            kind, measurand = PartKind.DIPOLE, Measurand.ELECTRIC
+            aim = Aim(frequency_hz, heights_m=(1.0, 4.0))
+            setups = [Setup(orientation=each, aim=aim) for each in POLARISATIONS]
+        return max(
+            float(self.wiring.field(pickup)(np.array([frequency_hz])).max())
+            for setup in setups
+            for pickup in candidates(kind, measurand, setup)
+        )
 
     def leakage(self, pickup: Pickup) -> Curve | None:
         key = pickup.position.origin if pickup.measurand.is_field else pickup.kind

@@ -1,8 +1,9 @@
 """A simulated site, as its TOML file describes it."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -25,6 +26,13 @@ def _plausible(unit: Unit, level: Level) -> Level:
     if abs(level.to(unit).value) > _EXTREME_DB:
         raise ValueError(f"{level} is not a plausible level: keep within ±{_EXTREME_DB} {unit}")
     return level.to(unit)
+
+
+def _at_a_transducer(level: Level) -> Level:
+    """A field, a current or a voltage, in the unit that the simulator reckons it in."""
+    if level.unit.is_field:
+        return _plausible(Unit.DBUV_M, level)
+    return _plausible(Unit.DBUA if level.unit is Unit.DBUA else Unit.DBUV, level)
 
 
 FieldStrength = Annotated[TypedLevel, AfterValidator(partial(_plausible, Unit.DBUV_M))]
@@ -205,6 +213,120 @@ class Charger(Section):
     hop_interval: Period = 70.0
 
 
+class Drifting(Section):
+    """The frequency goes up and down at a constant rate. A short period spreads the spectrum."""
+
+    deviation: Annotated[Frequency, Field(gt=0, le=10e6)]
+    """Either way."""
+    period: Annotated[Duration, Field(ge=1e-6)]
+    """Up and down again."""
+
+
+class Hopping(Section):
+    """The frequency jumps at random to another of some evenly spaced channels."""
+
+    deviation: Annotated[Frequency, Field(gt=0)]
+    """Of the outer channels, either way."""
+    period: Annotated[Duration, Field(ge=1e-3)]
+    """From one jump to the next."""
+    channels: int = Field(default=7, ge=2, le=100)
+
+
+class Switching(Section):
+    """On for `length` once in every `period`."""
+
+    period: Period
+    length: Period
+    jitter: float = Field(default=0.0, ge=0, le=1)
+    """Each start is late at random, by up to this share of the pause."""
+
+    @model_validator(mode="after")
+    def _pauses(self) -> Self:
+        if self.length >= self.period:
+            raise ValueError("the length must be less than the period")
+        return self
+
+
+class Wandering(Section):
+    """The level follows a sine, in decibels."""
+
+    depth: Annotated[Decibels, Field(ge=0, le=60)]
+    """Either way."""
+    period: Annotated[Duration, Field(ge=5)]
+
+
+_FRAMES = {"period": 1.0, "length": 0.04}
+_SYSTEMS: dict[str, tuple[float, float, dict[str, float] | None]] = {
+    "g3-cenelec-a": (35.9e3, 90.6e3, _FRAMES),
+    "g3-fcc": (154.7e3, 487.5e3, _FRAMES),
+    "prime": (42e3, 89e3, _FRAMES),
+    "adsl2+": (138e3, 2.208e6, None),
+    "vdsl2-17a": (138e3, 17.664e6, None),
+}
+"""The band of each, and its gate."""
+_LONGEST_GATE_S, _SHORTEST_CYCLE_S = 20.0, 2.0
+
+
+class Emitter(Section):
+    """A signal that may move, switch and wander, in any combination."""
+
+    system: Literal["g3-cenelec-a", "g3-fcc", "prime", "adsl2+", "vdsl2-17a"] | None = None
+    """Sets the shape, frequency, width and gate, where they are not given."""
+    ambient: bool = False
+    """It is no part of the network, and stays when that is switched off."""
+    shape: Literal["carrier", "noise", "hump", "impulses"] = "carrier"
+    frequency: RadioFrequency
+    """Of the middle."""
+    width: Annotated[Frequency, Field(ge=0)] = 0.0
+    """Of flat noise or impulses; of a hump of noise, between its 3 dB points."""
+    level: Annotated[TypedLevel, AfterValidator(_at_a_transducer)]
+    """While it is on, in the CISPR bandwidth at `frequency`: the RMS level, or an impulse's peak.
+    The unit says where: a field 3 m from the front wall, a voltage at an AMN, or a current in a
+    probe."""
+    harmonics: int = Field(default=1, ge=1, le=40)
+    """How many a carrier has. Each is weaker by its number, and moves further by it."""
+    rate: Annotated[Frequency, Field(ge=1, le=100e3)] = 100.0
+    """Of impulses. By default there is one in each half cycle of 50 Hz mains."""
+    drift: Drifting | None = None
+    hops: Hopping | None = None
+    gate: Switching | None = None
+    """Bursts, with a period of up to 20 s."""
+    cycle: Switching | None = None
+    """An appliance's turns, each at least 2 s long."""
+    wander: Wandering | None = None
+    starts: Annotated[Duration, Field(ge=0)] = 0.0
+    """In virtual time."""
+    stops: Period | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _of_its_system(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or str(data.get("system")) not in _SYSTEMS:
+            return data
+        start_hz, stop_hz, gate = _SYSTEMS[data["system"]]
+        band = {"frequency": (start_hz + stop_hz) / 2, "width": stop_hz - start_hz}
+        return {"shape": "noise", **band, "gate": gate, **data}
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if self.shape == "carrier":
+            if self.width:
+                raise ValueError("a carrier has no width: choose another shape, or give it a drift")
+            if sum(move.deviation for move in (self.drift, self.hops) if move) >= self.frequency:
+                raise ValueError("the deviation must be less than the frequency")
+        elif self.drift or self.hops or self.harmonics > 1:
+            raise ValueError("only a carrier can drift, hop or have harmonics")
+        elif not 0 < self.width < 2 * self.frequency:
+            raise ValueError(f"the shape '{self.shape}' needs a width, under twice the frequency")
+        if self.gate and self.gate.period > _LONGEST_GATE_S:
+            raise ValueError(f"a gate's period is at most {_LONGEST_GATE_S:g} s: use a cycle")
+        if self.cycle and self.cycle.length < _SHORTEST_CYCLE_S:
+            raise ValueError(f"a cycle's length is at least {_SHORTEST_CYCLE_S:g} s: use a gate")
+        if self.stops is not None and self.stops <= self.starts:
+            raise ValueError("an emitter must start before it stops")
+        return self
+
+
 class Site(Section):
     seed: int = Field(default=0, ge=0)
     """Lays out the wiring and sets every random number."""
@@ -224,6 +346,7 @@ class Site(Section):
     carriers: tuple[NetworkCarrier, ...] = ()
     resonances: tuple[Resonance, ...] = ()
     broadcasters: tuple[Broadcaster, ...] = ()
+    emitters: tuple[Emitter, ...] = ()
     clicks: Clicks | None = None
     charger: Charger | None = None
     neighbour: Neighbour | None = None

@@ -21,7 +21,7 @@ _SHARES = np.array([0.453009, 0.381617, 0.0507946, 0.000806591]) / math.gamma(1.
 _SAMPLES_OF_A_BAND = 96
 _PLACES_IN_A_BIN = 12
 
-_erfc = np.vectorize(math.erfc, otypes=[float])
+erfc = np.vectorize(math.erfc, otypes=[float])
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ class Line:
         if order := passband.mean_of:
             scale_hz = passband.sigma_hz * math.sqrt(2 / order)
             away, half = np.abs(tuned_hz - self.frequency_hz), passband.bin_hz / 2
-            area = _erfc((away - half) / scale_hz) - _erfc((away + half) / scale_hz)
+            area = erfc((away - half) / scale_hz) - erfc((away + half) / scale_hz)
             mean: Array = area * scale_hz * math.sqrt(math.pi) / (2 * passband.bin_hz)
             return self.power * mean ** (1 / order)
         offset = np.maximum(np.abs(tuned_hz - self.frequency_hz) - passband.bin_hz / 2, 0)

@@ -3,7 +3,9 @@
 import math
 import threading
 import zlib
+from copy import copy
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -51,7 +53,7 @@ class Bursts:
         age = time_s - self._onset(slot)
         return np.where(age >= 0, age, time_s - self._onset(slot - 1))
 
-    def smeared(self, response_s: float) -> "Bursts":
+    def smeared(self, response_s: float) -> Self:
         """As drawn out by a filter that rings for `response_s`, at most until they join up."""
         return replace(self, length_s=min(math.hypot(self.length_s, response_s), self.period_s))
 
@@ -77,6 +79,12 @@ class Fading:
         self._swing_db = depth_db * np.array([0.6, 0.25, 0.15])
         self._rate = 2 * np.pi / period_s * np.array([1.0, 0.37, 2.3]) * random.uniform(0.9, 1.1, 3)
         self._phase = random.uniform(0, 2 * np.pi, 3)
+
+    def at_top(self) -> "Fading":
+        """Held at the highest level that it can reach."""
+        held = copy(self)
+        held._rate, held._phase = np.zeros(3), np.copysign(np.pi / 2, self._swing_db)
+        return held
 
     def gain(self, time_s: Array) -> Array:
         return ratio(np.sin(time_s[:, None] * self._rate + self._phase) @ self._swing_db)

@@ -1,7 +1,7 @@
 """The site as one signal path sees it, for as long as nothing is changed."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from wirefield.core.units import Array
 from wirefield.sim.chain import Chain
 from wirefield.sim.emissions import Emission, Pickup
+from wirefield.sim.following import Arrival, Emitters
+from wirefield.sim.passage import spread_hz
 from wirefield.sim.receiver import Power, Signal
 from wirefield.sim.spectra import Curve, Passband
 from wirefield.sim.timing import Bursts, Fading
@@ -29,11 +31,19 @@ class _Part:
 
 
 class Reception:
-    """The power in the IF filter over a grid, with only fading and drift still to be applied."""
+    """The power in the IF filter over a grid, with only fading and drift still to be applied.
+
+    The emitters are kept apart, because they change during a dwell.
+    """
 
     def __init__(
-        self, floor: Array, parts: Iterable[_Part], drifting: Callable[[Array], Iterable[_Part]]
+        self,
+        floor: Array,
+        parts: Iterable[_Part],
+        drifting: Callable[[Array], Iterable[_Part]],
+        emitters: Emitters,
     ) -> None:
+        self.emitters = emitters
         self._drifting = drifting
         self._powers: dict[Bursts | None, Power] = {None: Power(np.zeros_like(floor), floor)}
         self._fading = []
@@ -71,9 +81,16 @@ class View:
         ]
         self._receptions: dict[tuple[bytes, Passband], Reception] = {}
 
-    def at_pickup(self, tuned_hz: Array, passband: Passband, network_only: bool) -> Reception:
+    @property
+    def emissions(self) -> list[Emission]:
+        """Those that reach the pickup."""
+        return [emission for emission, _ in self._coupled]
+
+    def at_pickup(
+        self, tuned_hz: Array, passband: Passband, network_only: bool, *, unfaded: bool = False
+    ) -> Reception:
         wanted = [
-            (emission, gain)
+            (_unfaded(emission) if unfaded else emission, gain)
             for emission, gain in self._coupled
             if not emission.passing and (emission.network or not network_only)
         ]
@@ -93,15 +110,20 @@ class View:
     def strain(self) -> tuple[float, float]:
         """What is left of the path's gain, and the power that it delivers over the whole band.
 
-        Bursts count at their power while on, and fading signals at their median.
+        Bursts count at their power while on, and fading signals at their median. Clicks and
+        impulses do not count.
         """
         frequencies, powers = [np.empty(0)], [np.empty(0)]
         for emission, gain in self._coupled:
-            if not emission.passing:
+            if not emission.passing and not (emission.behaviour and emission.behaviour.impulses):
                 frequency_hz, power = emission.spectrum.samples()
                 frequencies.append(frequency_hz)
                 powers.append(power * gain(frequency_hz).sum(axis=1))
         return self._chain.strain(np.concatenate(frequencies), np.concatenate(powers))
+
+
+def _unfaded(emission: Emission) -> Emission:
+    return replace(emission, fading=emission.fading and emission.fading.at_top())
 
 
 def _receive(
@@ -117,8 +139,24 @@ def _receive(
                 seen_at_hz = tuned_hz - emission.drift(time_s)
                 yield from _parts([(emission, coupling)], seen_at_hz, passband, gain)
 
-    fixed = (each for each in coupled if not each[0].drift)
-    return Reception(floor, _parts(fixed, tuned_hz, passband, gain), drifting)
+    fixed = (each for each in coupled if not each[0].drift and not each[0].behaviour)
+    emitters = Emitters(list(_arrivals(coupled, tuned_hz, passband, gain)), tuned_hz, passband)
+    return Reception(floor, _parts(fixed, tuned_hz, passband, gain), drifting, emitters)
+
+
+def _arrivals(
+    coupled: Iterable[tuple[Emission, Curve]], tuned_hz: Array, passband: Passband, gain: Array
+) -> Iterable[Arrival]:
+    for emission, coupling in coupled:
+        if (behaviour := emission.behaviour) is None:
+            continue
+        band, moved_hz = emission.spectrum.band, behaviour.deviation_hz
+        coupled_hz = np.clip(tuned_hz, band.start_hz - moved_hz, band.stop_hz + moved_hz)
+        reaches = np.abs(tuned_hz - coupled_hz) <= spread_hz(behaviour.drift, passband)
+        if reaches.any():
+            coupled_gain = np.zeros_like(gain)
+            coupled_gain[reaches] = coupling(coupled_hz[reaches]).sum(axis=1)
+            yield Arrival(emission.spectrum, behaviour, reaches, coupled_gain * gain)
 
 
 def _parts(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.setups import Carrier, Network, Origin, Setup
@@ -28,6 +29,9 @@ _ANTENNAS = ("loop", "biconical", "log-periodic", "horn")
 _ANTENNA_CHANGES_HZ = (30e6, 300e6, 1e9)
 _LOWEST_HZ = 1.0
 _SHORTEST_DWELL_S = 1e-9
+_LONG_RUN_DWELL_S = 2.0
+_LONG_RUN_S = np.arange(0.0, 1200.0, 10.0)
+"""The times at which a charger is looked at, which is no emitter but does move."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +128,36 @@ class World:
                     tuned_hz[points], _seen_by(detector, passband), network_only
                 )
                 look = Look(passband, time_s, max(dwell_s, _SHORTEST_DWELL_S), None)
-                level[points] = db(look.read(detector, reception.at(time_s)))
+                level[points] = db(reception.emitters.read(look, detector, reception.at(time_s)))
             return Trace(frequency_hz, level, self._chains[name].measurand.unit)
+
+    def long_run_truth(
+        self, band: Band, detector: Detector, bandwidth_hz: float, *, network_only: bool = True
+    ) -> Trace:
+        """The highest true level that each frequency of `band` reaches at any time, clicks apart.
+
+        The points are a third of a bandwidth apart, with more wherever a carrier stays or turns,
+        so that the trace holds the worst frequency. No time passes.
+        """
+        passband = Passband(bandwidth_hz)
+        grid_hz = np.append(np.arange(band.start_hz, band.stop_hz, bandwidth_hz / 3), band.stop_hz)
+        with self._lock:
+            views = [self._view(name) for name, _ in self._paths(grid_hz)]
+            emissions = [emission for view in views for emission in view.emissions]
+            haunts_hz = [_haunts(emission, bandwidth_hz) for emission in emissions]
+            grid_hz = np.unique(np.concatenate([grid_hz, *haunts_hz]))
+            grid_hz = grid_hz[(grid_hz >= band.start_hz) & (grid_hz <= band.stop_hz)]
+            tuned_hz, power = np.maximum(grid_hz, _LOWEST_HZ), np.zeros_like(grid_hz)
+            for name, points in self._paths(tuned_hz):
+                reception = self._view(name).at_pickup(
+                    tuned_hz[points], passband, network_only, unfaded=True
+                )
+                for at_s in _LONG_RUN_S if any(emission.drift for emission in emissions) else [0]:
+                    time_s = np.full_like(tuned_hz[points], at_s)
+                    look = Look(passband, time_s, _LONG_RUN_DWELL_S, None)
+                    worst = reception.emitters.read_worst(look, detector, reception.at(time_s))
+                    power[points] = np.maximum(power[points], worst)
+            return Trace(grid_hz, db(power), self._chains[name].measurand.unit)
 
     def detect(
         self,
@@ -165,7 +197,9 @@ class World:
                         path_gain * mixer_gain,
                         front_end.noise * passband.noise_hz,
                     )
-                    power[points] = look.read(detector, signal)
+                    power[points] = reception.emitters.read(
+                        look, detector, signal, path_gain * mixer_gain
+                    )
             self.clock.advance(dwell_s * len(tuned_hz))
         _put_in_order(powers)
         return Detection(tuple(db(powers[each]) - DBM_TO_DBUV for each in detectors), overloaded)
@@ -229,6 +263,19 @@ class World:
 def _placing(setup: Setup) -> Setup:
     """What decides how the antenna stands."""
     return setup.but(network=None, carrier=None, feed=None)
+
+
+def _haunts(emission: Emission, bandwidth_hz: float) -> Array:
+    """The frequencies at which a carrier may read highest."""
+    if not emission.spectrum.coherent:
+        return np.empty(0)
+    frequency_hz, behaviour = emission.spectrum.band.start_hz, emission.behaviour
+    if emission.drift:
+        return frequency_hz + emission.drift(_LONG_RUN_S)
+    if behaviour is None:
+        return np.array([frequency_hz])
+    around_hz = np.linspace(-bandwidth_hz, bandwidth_hz, 17) if behaviour.drift else np.zeros(1)
+    return np.add.outer(frequency_hz + behaviour.resting_hz, around_hz).ravel()
 
 
 def _seen_by(detector: Detector, passband: Passband) -> Passband:

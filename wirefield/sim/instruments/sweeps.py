@@ -113,10 +113,12 @@ def measure(
     """A level in dBm for each trace after `count` sweeps, and whether the mixer was overloaded.
 
     Only a few sweeps are worked out. Where watching longer is the same as holding, they share
-    the whole time between them; otherwise the rest of it passes unseen.
+    the whole time between them; otherwise the rest of it passes unseen. At a site with emitters,
+    which may be caught by any one sweep, all are worked out.
     """
     ends_s = world.clock.now_s + count * sweep.duration_s
-    passes = 1 if all(hold is Hold.LAST for _, hold in wanted) else min(count, _MOST_PASSES)
+    most = count if world.site.emitters else _MOST_PASSES
+    passes = 1 if all(hold is Hold.LAST for _, hold in wanted) else min(count, most)
     peak_held = all(_DETECTORS[s] is Detector.PEAK and hold is Hold.MAX for s, hold in wanted)
     duration_s = sweep.duration_s * (count / passes if peak_held and not sweep.zero_span else 1)
     front_end = FrontEnd(
