@@ -19,6 +19,7 @@ NAMES = (
     "kills",
     "storage",
     "assessment",
+    "receiver",
     "correction",
     "reading_files",
     "trace_transfer",

@@ -1,0 +1,60 @@
+"""A sampled record, from a file or an oscilloscope."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wirefield.core.bands import Band
+
+USABLE_REAL = 0.48
+"""Of the sample rate. A choice: it admits 30 MHz at 62.5 MS/s, and stops short of half the rate."""
+USABLE_IQ = 0.4
+"""Of the sample rate, on each side of the centre. The filters of most IQ recorders end there."""
+
+
+class Codes(Protocol):
+    """Samples that are read a stretch at a time: an array, or a reader of a long file."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, stretch: slice, /) -> NDArray[Any]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform:
+    """Evenly spaced samples: volts = (code − offset) × scale.
+
+    IQ codes are complex, and their magnitude is the RMS value of the carrier that they describe.
+    """
+
+    codes: Codes
+    rate_hz: float
+    scale_v: float = 1.0
+    offset: complex = 0.0
+    centre_hz: float | None = None
+    """The frequency that IQ samples are centred on. `None` for real samples."""
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self) / self.rate_hz
+
+    @property
+    def usable(self) -> Band:
+        """The frequencies that may be judged at this sample rate."""
+        if self.centre_hz is None:
+            return Band(0.0, USABLE_REAL * self.rate_hz)
+        return Band.around(self.centre_hz, 2 * USABLE_IQ * self.rate_hz)
+
+    def centred(self, start: int, count: int) -> NDArray[Any]:
+        """`count` codes less the offset, in single precision, with zeros beyond the end."""
+        codes = self.codes[start : start + count]
+        centred = np.zeros(count, np.float32 if self.centre_hz is None else np.complex64)
+        centred[: len(codes)] = codes
+        if self.offset:
+            centred[: len(codes)] -= self.offset
+        return centred
