@@ -6,6 +6,7 @@ from wirefield.app.jobs.comparing import compare
 from wirefield.app.jobs.job import load_plan
 from wirefield.app.jobs.measuring import run
 from wirefield.app.jobs.scaffold import write_example
+from wirefield.app.terminal.operator import Terminal
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Distance, Duration, Frequency
 from wirefield.core.detectors import Detector
@@ -18,7 +19,7 @@ from wirefield.core.errors import (
 )
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.parts import PartKind
-from wirefield.core.prompts import Question
+from wirefield.core.prompts import Done, Instruction, Question
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Result, Status, Table, Verdict
 from wirefield.core.setups import Aim, Conductor, Network, Orientation, Origin, Position, Setup
@@ -54,6 +55,8 @@ __all__ = [  # noqa: RUF022 - grouped by use
     "Procedure", "Plan", "BandPlan", "Frequency", "Distance", "Duration", "Decibels",
     "Run", "Record", "Scan", "Spot", "ZeroSpan", "Question",
     "SurveyPlan", "Station", "Ambient", "Survey", "judge",
+    # Writing an operator
+    "Terminal", "Instruction", "Done",
     # Writing a driver
     "SweptDriver", "Dialect", "Capabilities",
     # Errors

@@ -1,7 +1,7 @@
 """What a run asks of its operator, and what the operator may reply."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Protocol, TypeAlias
 
@@ -23,6 +23,12 @@ class Instruction:
     """Takes a quick reading that is not stored, to guide an `Aim`. Call it only while prompted."""
     reason: str = ""
     """Why it is asked for and, if it is repeated, which of how many this is."""
+
+    def without(self, *done: str) -> "Instruction | None":
+        """What is left to do if these fields of the set-up are seen to; `None` if nothing is."""
+        seen_to = {name: getattr(self.setup, name) for name in done}
+        previous = (self.previous or Setup()).but(**seen_to)
+        return None if previous == self.setup else replace(self, previous=previous)
 
 
 class Expect(StrEnum):
@@ -94,6 +100,8 @@ def may_transmit(where: str, safety_services: Sequence[str]) -> Question:
 
 @dataclass(frozen=True)
 class Done:
+    """The reply that an instruction is carried out, or the answer to a question."""
+
     answer: str = ""
 
 

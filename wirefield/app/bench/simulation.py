@@ -1,13 +1,16 @@
-"""A simulated site behind a bench, with its instruments served on loopback."""
+"""A simulated site behind a bench: one started for the run, or one that `sim serve` holds."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 from wirefield.app.bench.config import Bench
+from wirefield.core.errors import InstrumentError
 from wirefield.core.prompts import Done, Instruction, Operator, Progress, Prompt, Reply
+from wirefield.instruments import Analyser
+from wirefield.instruments.analysers.remote import RemoteAnalyser
 from wirefield.sim import Fitting, SimulatedOperator, World, load_site, site_preset
-from wirefield.sim.instruments import GENERATOR_MODELS, serve
+from wirefield.sim.instruments import GENERATOR_MODELS, cues, serve
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,52 @@ def make_world(bench: Bench) -> World:
     config = bench.config.simulator
     site = load_site(config.site) if config.site else site_preset("typical")
     world = World(site if config.seed is None else site.model_copy(update={"seed": config.seed}))
-    for name, path in bench.paths.items():
-        world.wire(name, [Fitting(part.kind, part.model, part.flat_db) for part in path.parts])
+    for name in bench.paths:
+        world.wire(name, _fittings(bench, name))
     return world
+
+
+def on_a_served_site(bench: Bench, analyser: Analyser, person: Operator) -> Operator | None:
+    """The person, with the site of a served analyser following them. `None` if it cannot."""
+    if isinstance(analyser, RemoteAnalyser) and cues.takes_cues(analyser.identity):
+        return _Stagehand(_CueGiver(bench, analyser), person, asks=True)
+    return None
+
+
+def _fittings(bench: Bench, path_name: str) -> tuple[Fitting, ...]:
+    parts = bench.paths[path_name].parts
+    return tuple(Fitting(part.kind, part.model, part.flat_db) for part in parts)
+
+
+@dataclass(frozen=True)
+class _CueGiver:
+    """Carries out set-ups on a served site, through the analyser's own connection."""
+
+    bench: Bench
+    analyser: RemoteAnalyser
+
+    def prompt(self, prompt: Prompt) -> Reply:
+        if isinstance(prompt, Instruction):
+            names = filter(None, (prompt.setup.path, prompt.setup.feed))
+            cue = cues.Cue(
+                setup=prompt.setup,
+                previous=prompt.previous,
+                paths={name: _fittings(self.bench, name) for name in names},
+                times=self.bench.config.operator,
+            )
+            link = self.analyser.link
+            answer = link.persist(lambda: self._send(cue), self.analyser.on_warning)
+            if answer != cues.ACCEPTED:
+                raise InstrumentError(f"The site at {link.resource} cannot follow: {answer}")
+        return Done()
+
+    def inform(self, progress: Progress) -> None:
+        """Nobody is watching."""
+
+    def _send(self, cue: cues.Cue) -> str:
+        # A tinySA's messages end in CR, and the others' in LF.
+        self.analyser.link.write(cue.message, end="\r\n")
+        return self.analyser.link.read()
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ class OpenBench:
     operator: Operator
     """Whoever carries out the set-ups: the person, or on a simulator perhaps its own operator."""
     positioner: Positioner | None = None
+    unheeded: bool = False
+    """Whether the analyser is simulated on a site that does not follow the set-ups."""
 
     @property
     def identities(self) -> dict[str, Identity]:
@@ -62,6 +64,12 @@ def open_bench(
                 stack.enter_context(_sole_use(config.resource))
         analyser = stack.enter_context(open_analyser(analyser_config, ask=_asking(operator)))
         analyser.on_warning = lambda text: operator.inform(Progress(warning=text))
+        unheeded = analyser.identity.simulated and not bench.simulated
+        if unheeded:
+            from wirefield.app.bench.simulation import on_a_served_site
+
+            if followed := on_a_served_site(bench, analyser, person):
+                operator, unheeded = followed, False
         source = stack.enter_context(open_generator(generator_config)) if generator_config else None
         if source:
             source.on_warning = analyser.on_warning
@@ -69,7 +77,7 @@ def open_bench(
         if positioner_config:
             positioner = stack.enter_context(open_positioner(positioner_config))
             operator = Motorised(positioner, operator)
-        yield OpenBench(analyser, source, operator, positioner)
+        yield OpenBench(analyser, source, operator, positioner, unheeded)
 
 
 @contextmanager

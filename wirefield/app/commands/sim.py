@@ -44,6 +44,9 @@ def serve(
         str | None,
         typer.Option(metavar="M", help="Also serve a generator; its resource is the second line."),
     ] = None,
+    follow: Annotated[
+        bool, typer.Option(help="Whether the site follows the set-ups of a run that uses it.")
+    ] = True,
 ) -> None:
     """Serve a simulated instrument on loopback. The first line printed is its VISA resource."""
     from wirefield.sim import World, instruments, load_site, site_preset
@@ -65,6 +68,7 @@ def serve(
             faults=faults,
             options=[] if fitted == ["none"] else fitted,
             transport=transport,
+            follow=follow and model not in instruments.GENERATOR_MODELS,
         )
         servers = [stack.enter_context(server)]
         if generator:

@@ -25,7 +25,7 @@ from wirefield.procedures.engine.run import Run
 
 _SERVED = (
     "This analyser is simulated, and its site does not follow your set-ups: the network stays on. "
-    'To practise, use resource = "simulator" with operator = "person".'
+    "To practise, use `wirefield sim serve` without --no-follow."
 )
 
 
@@ -66,7 +66,7 @@ def run(
             open_bench(job.bench, locator, generator=transmits, motors=moves)
         )
         _check_range(job, bench)
-        if bench.analyser.identity.simulated and not job.bench.simulated:
+        if bench.unheeded:
             bench.operator.inform(Progress(warning=_SERVED))
         if resumed:
             check_same_instruments(bench.identities, resumed.dataset())

@@ -36,6 +36,8 @@ _MONITOR_INTERVAL_S = 0.25
 
 
 class Terminal:
+    """The person at the terminal. An operator of your own may derive from it."""
+
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
         self._status = ""
@@ -44,9 +46,10 @@ class Terminal:
         self._announced: set[str] = set()
 
     def prompt(self, prompt: Prompt) -> Reply:
+        """Shows an instruction or a question, and waits for the reply."""
         question = prompt if isinstance(prompt, Question) and len(prompt.choices) != 1 else None
         how = f"Answer {question.hint}." if question else "Press Enter when done."
-        if prompt is self._noted:
+        if prompt == self._noted:
             say(f"Noted. {how}")
         else:
             self._announce(prompt, how)
@@ -80,6 +83,7 @@ class Terminal:
         self._helped = True
 
     def inform(self, progress: Progress) -> None:
+        """Shows what is being read, the time left, and any warning."""
         if progress.warning:
             self._show_status("")
             say(f"! {progress.warning}")

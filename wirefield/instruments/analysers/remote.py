@@ -17,6 +17,7 @@ from wirefield.instruments.analysers.planning import Pass
 from wirefield.instruments.analysers.requests import Request, Scan, Spot
 from wirefield.instruments.drivers.driver import Driver, Gain, Outcome, Sweep
 from wirefield.instruments.drivers.readback import can_top_up, validated
+from wirefield.instruments.link.session import Link
 
 _PROTECTING_DB = 40.0
 _LEAST_PROTECTED_DB = 10.0
@@ -43,6 +44,10 @@ class RemoteAnalyser(Analyser):
             raise
         self.identity = driver.identity
         self.capabilities = driver.capabilities
+
+    @property
+    def link(self) -> Link:
+        return self._driver.link
 
     def take(self, request: Request, *, protect: bool = False) -> list[Capture]:
         self._check(request)

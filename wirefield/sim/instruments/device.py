@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, ClassVar
 
+from wirefield.sim.instruments import cues
 from wirefield.sim.instruments.faults import REPLY_FAULTS, RESTARTS, Fault, FaultKind, Schedule
 from wirefield.sim.instruments.hardware import Hardware
 from wirefield.sim.world import World
@@ -75,6 +76,7 @@ class Device(ABC):
         fitted = (model.options[option] for option in options)
         self.features = set(" ".join((model.features, *fitted)).split())
         self.faults = Schedule()
+        self.cue_taker: cues.CueTaker | None = None
         self.messages: deque[str] = deque(maxlen=10_000)
         self.boots = 0
         self.reachable = True
@@ -103,6 +105,8 @@ class Device(ABC):
 
     def respond(self, message: str, not_before: float = 0.0) -> Reply:
         self.messages.append(message)
+        if self.cue_taker and message.startswith(cues.HEADER):
+            return Reply(self.cue_taker.answer(message))
         self.now = max(time.monotonic(), not_before)
         self.remote = True
         self.sending_trace = False

@@ -8,10 +8,11 @@ import struct
 import sys
 import threading
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Self
 
 from wirefield.core.errors import InputError, suggestion
-from wirefield.sim.instruments import vxi11
+from wirefield.sim.instruments import cues, vxi11
 from wirefield.sim.instruments.device import Device, Transport
 from wirefield.sim.instruments.faults import Fault, FaultKind
 from wirefield.sim.instruments.links import Link, converse
@@ -183,9 +184,15 @@ def serve(
     faults: Iterable[Fault] = (),
     options: Iterable[str] | None = None,
     transport: Transport | str | None = None,
+    follow: bool = False,
 ) -> Server:
-    """Starts an instrument. Unless `options` names those to fit, it has all that it can take."""
+    """Starts an instrument. Unless `options` names those to fit, it has all that it can take.
+
+    With `follow`, a run that uses this analyser carries out its set-ups on the site.
+    """
     found = find_model(model)
+    if follow:
+        found = replace(found, identity=cues.marked(found.identity))
     fitted = tuple(found.options if options is None else map(str.upper, options))
     for option in fitted:
         if option not in found.options:
@@ -198,6 +205,7 @@ def serve(
         )
     transport = Transport(transport or found.transports[0])
     device = found.dialect(world, found, fitted)
+    device.cue_taker = cues.CueTaker(world) if follow else None
     for fault in faults:
         _check_fault(fault, model, transport)
         device.faults.waiting.append(fault)
