@@ -6,9 +6,24 @@ from tests.procedures.hard_sites import (
     KINDS,
     LIMIT,
     POSE,
+    RESTLESS,
+    SITES,
     SPARSE,
     Trial,
+    kind_of,
     trial,
 )
 
-__all__ = ["BAND", "FULL_TRANSFER", "KINDS", "LIMIT", "POSE", "SPARSE", "Trial", "trial"]
+__all__ = [
+    "BAND",
+    "FULL_TRANSFER",
+    "KINDS",
+    "LIMIT",
+    "POSE",
+    "RESTLESS",
+    "SITES",
+    "SPARSE",
+    "Trial",
+    "kind_of",
+    "trial",
+]

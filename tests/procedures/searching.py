@@ -28,7 +28,7 @@ STATION = Station(
 @dataclass(frozen=True)
 class Score:
     verdict: Verdict
-    worst_margin_db: float
+    worst_margin_db: float | None
     time_s: float
 
 

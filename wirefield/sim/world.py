@@ -29,7 +29,8 @@ _ANTENNAS = ("loop", "biconical", "log-periodic", "horn")
 _ANTENNA_CHANGES_HZ = (30e6, 300e6, 1e9)
 _LOWEST_HZ = 1.0
 _SHORTEST_DWELL_S = 1e-9
-_LONG_RUN_DWELL_S = 2.0
+_LONG_RUN_DWELL_S = 1.0
+"""For what is steady. The highest reading of noise would grow without end with the dwell."""
 _LONG_RUN_S = np.arange(0.0, 1200.0, 10.0)
 """The times at which a charger is looked at, which is no emitter but does move."""
 
