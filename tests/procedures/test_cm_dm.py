@@ -70,8 +70,10 @@ def test_both_currents_and_their_difference_are_true(house):
     assert (house.result.verdict, house.result.coverage) == (None, 1)
 
 
-def test_the_modems_are_switched_once(house):
-    assert [each.setup.network for each in house.dataset.readings] == ["off"] * 4 + ["transfer"] * 4
+def test_the_outlets_are_walked_once_and_the_modems_switched_at_every_other_one(house):
+    setups = [reading.setup for reading in house.dataset.readings]
+    assert [setup.port for setup in setups] == ["hall"] * 4 + ["upper floor"] * 4
+    assert house.dataset.switch_offs == 1
 
 
 def test_the_gain_of_an_isotropic_radiator():

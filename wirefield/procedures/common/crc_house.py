@@ -26,6 +26,7 @@ from wirefield.core.setups import AXES, Network, Orientation, Origin, Position
 from wirefield.core.units import Unit
 from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, on_the_grid
 from wirefield.procedures.common.lines import WireHeight
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.record import Record
 
@@ -36,6 +37,10 @@ UNDER_THE_LINE = Position("under the line", 0.0, Origin.LINE)
 AMBIENT, FIELD = "ambient", "field"
 NEIGHBOUR_TOPIC, NEIGHBOUR, NOT_MODEMS = "neighbour", "a neighbour's modems", "something else"
 
+_MUST_UNPLUG = (
+    "SM.2157 §A6.2 plugs in each pair of modems in turn, and reads the ambient with none. "
+    "For a network that must stay on, use k60 or nb30."
+)
 _AMATEUR_BANDS = (Band(3.5e6, 4e6), Band(7e6, 7.3e6), Band(14e6, 14.35e6), Band(21e6, 21.45e6))
 _BESIDE_HZ = (0.15e6, 0.55e6)
 """From a band's edge: past the slope of a notch, and short of the next one. A choice."""
@@ -90,6 +95,8 @@ class CrcFieldPlan(Plan):
         default=("vertical",), min_length=1
     )
     """The dipole's. Of two, the higher counts."""
+    ambient: Annotated[Literal["switch-off"], only(reason=_MUST_UNPLUG)] = "switch-off"
+    """The method has no means of measuring modems that must stay on."""
     exclude: str = ""
     """A reason to leave this house out of a campaign's statistics."""
 

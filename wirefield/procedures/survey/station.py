@@ -87,10 +87,7 @@ class Station:
         if self.ambient is Ambient.SWITCH_OFF:
             return pose.but(network=Network.OFF)
         if self.ambient is Ambient.MOVE_AWAY and pose.position:
-            name, distance_m = pose.position.name, pose.position.distance_m * MOVE_AWAY_FACTOR
-            return pose.but(
-                position=replace(pose.position, name=f"{name}, moved away", distance_m=distance_m)
-            )
+            return moved_away(pose)
         if self.ambient is Ambient.NULL and pose.aim:
             return pose.but(orientation=Orientation.FREE, aim=Aim(pose.aim.frequency_hz, null=True))
         return None
@@ -123,6 +120,14 @@ class Station:
         `excess_db` is the prescan over the limit, and −∞ where the network does not show.
         """
         return ()
+
+
+def moved_away(pose: Setup) -> Setup:
+    """The same pose further out, where a network that stays on is weaker and the ambient is not."""
+    assert pose.position
+    name, distance_m = pose.position.name, pose.position.distance_m * MOVE_AWAY_FACTOR
+    further = replace(pose.position, name=f"{name}, moved away", distance_m=distance_m)
+    return pose.but(position=further)
 
 
 def check_station(station: Station, apparatus: Apparatus) -> None:

@@ -1,9 +1,12 @@
 """Another antenna against a reference loop: Report ITU-R SM.2157, Annex 4."""
 
+from collections.abc import Iterator
+
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result
-from wirefield.core.setups import Network
+from wirefield.core.setups import Network, Setup
+from wirefield.procedures.common.staying_on import without_the_network
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
@@ -17,13 +20,20 @@ def acquire(plan: CorrelationPlan, run: Run) -> None:
         "Mark each place: both antennas stand on the same spot in turn, with the other one well "
         "away. Keep the source's traffic the same throughout."
     )
-    states = [Network.OFF, Network.TRANSFER]
-    reference = [pose for each in plan.positions for pose in plan.reference_poses(each)]
-    for pose in (*reference, *map(plan.antenna_pose, reversed(plan.positions))):
-        for network in states:
-            setup = pose.but(network=network)
-            run.scan(offsets.SCAN, setup, plan.band, Detector.RMS, dwell_s=plan.dwell)
-        states.reverse()
+    for setup in _walk(plan):
+        run.scan(offsets.SCAN, setup, plan.band, Detector.RMS, dwell_s=plan.dwell)
+
+
+def _walk(plan: CorrelationPlan) -> Iterator[Setup]:
+    """The loop goes out and the other antenna comes back, each read with and without the source."""
+    visits = [list(plan.reference_poses(position)) for position in plan.positions]
+    visits += [[plan.antenna_pose(position)] for position in reversed(plan.positions)]
+    for number, poses in enumerate(visits):
+        with_it = [pose.but(network=Network.TRANSFER) for pose in poses]
+        without = [without_the_network(pose, plan.ambient) for pose in poses]
+        # Each visit begins as the one before ended, which halves the switching.
+        first, second = (with_it, without) if number % 2 else (without, with_it)
+        yield from (*first, *reversed(second))
 
 
 def assess(plan: CorrelationPlan, record: Record) -> Result:

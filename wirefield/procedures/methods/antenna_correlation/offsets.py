@@ -1,6 +1,6 @@
 """What each antenna makes of the source at one place, and the difference."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,10 +12,12 @@ from wirefield.analysis.ambient import (
 )
 from wirefield.analysis.decibels import power_sum, subtract_ambient_db
 from wirefield.analysis.scans import CorrectedScan
+from wirefield.analysis.staying_on import NearAndFar
 from wirefield.core.bands import Band
 from wirefield.core.results import Gap, Status
 from wirefield.core.setups import Network, Position, Setup
 from wirefield.core.units import Array, Unit
+from wirefield.procedures.common.staying_on import without_the_network
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.antenna_correlation.plan import CorrelationPlan
 
@@ -65,18 +67,21 @@ def place_at(plan: CorrelationPlan, record: Record, position: Position) -> Place
 
 def _pair(plan: CorrelationPlan, record: Record, pose: Setup) -> OnOff:
     assert pose.position
-    fields = {"path": pose.path, "position": pose.position, "orientation": pose.orientation}
     where = f"{pose.position.name}, {pose.path}"
-    off, on = (
-        CorrectedScan.joined(
-            record, record.readings(SCAN, network=each, **fields), where, plan.band, Unit.DBUV_M
-        )
-        for each in (Network.OFF, Network.TRANSFER)
+
+    def scan(setup: Setup) -> CorrectedScan:
+        fields = ("path", "position", "orientation", "network")
+        readings = record.readings(SCAN, **{name: getattr(setup, name) for name in fields})
+        return CorrectedScan.joined(record, readings, where, plan.band, Unit.DBUV_M)
+
+    on, off = (
+        scan(pose.but(network=Network.TRANSFER)),
+        scan(without_the_network(pose, plan.ambient)),
     )
-    return OnOff(on, off, RMS_ON_SITE)
+    return NearAndFar(on, off) if plan.ambient == "move-away" else OnOff(on, off, RMS_ON_SITE)
 
 
-def _own(frequency_hz: Array, axes: Iterable[OnOff]) -> Array:
+def _own(frequency_hz: Array, axes: Sequence[OnOff]) -> Array:
     """The axes' powers added, and the ambient's taken out. NaN where the sum is not clear of it."""
     levels = [
         [
@@ -91,4 +96,6 @@ def _own(frequency_hz: Array, axes: Iterable[OnOff]) -> Array:
     ]
     total, ambient, background = power_sum(np.array(levels))
     clear = total >= background + RMS_ON_SITE.rise_db
-    return np.where(clear, total + subtract_ambient_db(total - ambient), np.nan)
+    stays_in = isinstance(axes[0], NearAndFar)
+    own = total if stays_in else total + subtract_ambient_db(total - ambient)
+    return np.where(clear, own, np.nan)

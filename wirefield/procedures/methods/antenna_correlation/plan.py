@@ -1,7 +1,7 @@
 """An antenna-correlation plan: the two antennas, and the places where they are compared."""
 
 from collections.abc import Iterator
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -13,9 +13,11 @@ from wirefield.core.errors import InputError, suggestion
 from wirefield.core.setups import Orientation, Origin, Position, Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.plan import BandPlan
 
 _MOST_SLICES = 1000
+_BOTH_ALIKE = 'both antennas must tell the source from the ambient alike. Use "move-away".'
 
 
 class CorrelationPlan(BandPlan):
@@ -33,6 +35,10 @@ class CorrelationPlan(BandPlan):
     """Of the other antenna. The loop stands 1 m high."""
     polarisation: Literal["vertical", "horizontal"] = "vertical"
     """Of the other antenna."""
+    ambient: Annotated[
+        Literal["switch-off", "move-away"], only("move-away", reason=_BOTH_ALIKE)
+    ] = "switch-off"
+    """With "move-away" the source stays on, and each antenna is also taken further out."""
     step: Frequency = Field(default=500e3, gt=0)
     """The correction table has a row for each slice of about this width."""
     dwell: Duration = Field(default=0.02, ge=1e-3, le=10)

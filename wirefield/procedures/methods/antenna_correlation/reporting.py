@@ -12,6 +12,7 @@ from wirefield.core.results import Result, Table
 from wirefield.core.units import Array, Unit
 from wirefield.formats import TableUnit, table_text
 from wirefield.procedures.common.scan_reports import CLEAR_OF_AMBIENT
+from wirefield.procedures.common.staying_on import MOVED_AWAY
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import build_result
 from wirefield.procedures.methods.antenna_correlation.offsets import PlaceOffsets
@@ -24,7 +25,8 @@ _WIDE_SPREAD_DB = 3.0
 
 _CONVENTIONS = (
     "The offset is the antenna's level less the loop's equivalent electric field (H × 377 Ω), "
-    "both RMS and without the ambient's power. Each slice takes the median of its points.",
+    "both RMS, less the power of an ambient that was read with the source off. Each slice takes "
+    "the median of its points.",
     f"{CLEAR_OF_AMBIENT} Frequencies that a transmitter occupies are left out.",
     "The offset is the mean over slices and places, and the spread their standard deviation.",
     "The table is the antenna's own factor less each slice's mean offset. It is interpolated "
@@ -63,6 +65,7 @@ def result(plan: CorrelationPlan, record: Record, places: Sequence[PlaceOffsets]
         ),
         coverage=float(np.isfinite(offsets_db).mean()),
         gaps=(*scanned_gaps, *masked),
+        deviations=[MOVED_AWAY] if plan.ambient == "move-away" else [],
         conventions=_CONVENTIONS,
     )
     known = np.flatnonzero(np.isfinite(offsets_db).any(axis=0))

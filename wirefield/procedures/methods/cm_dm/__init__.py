@@ -1,7 +1,5 @@
 """Common- and differential-mode currents at a house's outlets: Report ITU-R SM.2157, §A6.3."""
 
-from itertools import cycle
-
 from wirefield.analysis.apparatus import LOOPS, Apparatus
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
@@ -18,7 +16,6 @@ from wirefield.procedures.methods.cm_dm import currents, reporting
 from wirefield.procedures.methods.cm_dm.plan import CmDmPlan
 
 _SCAN = held_scan(HF_BAND, 10e3, Detector.RMS)
-_CONDUCTORS = (Conductor.ALL, Conductor.LIVE)
 
 
 def acquire(plan: CmDmPlan, run: Run) -> None:
@@ -30,18 +27,17 @@ def acquire(plan: CmDmPlan, run: Run) -> None:
         "middle. At any other, plug in a 3 m lead with nothing on its end. For the live conductor "
         "alone, use a lead whose insulated wires are parted, and keep the others outside the probe."
     )
-    # Out with the modems unplugged and back with them running, so that they are switched once.
-    setups = [
-        Setup(path, port=outlet.name, conductor=conductor)
-        for outlet, order in zip(
-            plan.outlets, cycle((_CONDUCTORS, _CONDUCTORS[::-1])), strict=False
-        )
-        for conductor in order
-    ]
-    for setup in setups:
-        run.take(currents.AMBIENT, setup.but(network=Network.OFF), _SCAN)
-    for setup in reversed(setups):
-        run.take(currents.CURRENT, setup.but(equipment=plan.modem, network=Network.TRANSFER), _SCAN)
+    steps = [(currents.CURRENT, Setup(path, equipment=plan.modem, network=Network.TRANSFER))]
+    if plan.ambient == "switch-off":
+        steps.append((currents.AMBIENT, Setup(path, network=Network.OFF)))
+    # Each step begins as the one before ended, which halves the switching and the clamping.
+    conductors = [Conductor.ALL, Conductor.LIVE]
+    for outlet in plan.outlets:
+        for label, setup in steps:
+            for conductor in conductors:
+                run.take(label, setup.but(port=outlet.name, conductor=conductor), _SCAN)
+            conductors.reverse()
+        steps.reverse()
 
 
 def _check_guide(apparatus: Apparatus) -> None:

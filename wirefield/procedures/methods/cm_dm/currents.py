@@ -10,6 +10,7 @@ from wirefield.analysis.ambient import (
     OnOff,
 )
 from wirefield.analysis.scans import CorrectedScan
+from wirefield.analysis.staying_on import against_the_notches
 from wirefield.core.setups import Conductor
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Mask, Unit
@@ -70,6 +71,19 @@ class Currents:
         return np.where(lost, self.differential.own - self.common.on.level, np.nan)
 
 
+def at_every_outlet(plan: CmDmPlan, record: Record) -> list[Currents]:
+    """The currents, each against the ambient that was read or else against the modems' notches."""
+    outlets = [Currents.at(record, outlet) for outlet in plan.outlets]
+    if plan.ambient == "switch-off":
+        return outlets
+    sent = np.fmax.reduce([found.differential.on.level for found in outlets if found.outlet.modem])
+    silent = np.isfinite(sent) & ~_near_its_top(sent)
+    return [
+        Currents(found.outlet, *(against_the_notches(mode.on, silent) for mode in found.both))
+        for found in outlets
+    ]
+
+
 def at_the_modems(outlets: Sequence[Currents]) -> Array:
     """The common-mode current at whichever modem has more. NaN unless one is clear."""
     highest: Array = np.fmax.reduce([each.common.own for each in outlets if each.outlet.modem])
@@ -79,6 +93,10 @@ def at_the_modems(outlets: Sequence[Currents]) -> Array:
 def at_full_power(outlets: Sequence[Currents]) -> Mask:
     """Where the modems send: outside their notches, which every curve would share."""
     sent = np.fmax.reduce([each.differential.own for each in outlets if each.outlet.modem])
+    return _near_its_top(sent)
+
+
+def _near_its_top(sent: Array) -> Mask:
     full: Mask = sent > (quantile(sent, 0.75) or 0.0) - _NOTCHED_DB
     return full
 

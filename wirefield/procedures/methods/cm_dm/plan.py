@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from wirefield.core.config import Decibels, Distance, RelativePath, Section
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.methods.cm_dm.attachments import WiringSweep, field_from, read_sweep
 
 FIELD = "field dataset"
+_ON_A_WIRE = 'a probe on a wire can be neither moved away nor nulled. Use "notches".'
 
 
 class Outlet(Section):
@@ -47,6 +49,10 @@ class CmDmPlan(Plan):
     """In the order of the walk: the two modems' outlets, and one more on each floor."""
     modem: str | None = None
     """The pair's name, as the field dataset has it. Needed if that has several."""
+    ambient: Annotated[Literal["switch-off", "notches"], only("notches", reason=_ON_A_WIRE)] = (
+        "switch-off"
+    )
+    """With "notches" the modems stay on, and the ambient is taken from where they send nothing."""
     limit: str = "japan-mains-current"
     """Shown beside the common-mode current, as a guide only."""
     field: RelativePath | None = None

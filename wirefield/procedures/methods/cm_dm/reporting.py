@@ -24,6 +24,7 @@ from wirefield.procedures.methods.cm_dm.currents import (
     Currents,
     FieldCorrelation,
     WiringProperty,
+    at_every_outlet,
     at_the_modems,
     field_correlations,
     properties,
@@ -35,10 +36,15 @@ _CONVENTIONS = (
     "Each point is the mean power in its 50 kHz, at its highest over 10 s. The point at 0 Hz is "
     "outside any calibration: it keeps its place on the grid, with no level.",
     SHARED_HOLD,
-    "The method reads no ambient. Wirefield does, with the modems unplugged. Differences and "
-    f"correlations use only points {CLEAR_DB:g} dB over it, with its power taken out.",
+    "The method reads no ambient. Wirefield does, with the modems unplugged or in their notches. "
+    f"Differences and correlations use only points {CLEAR_DB:g} dB over it, with its power "
+    "taken out.",
     "The limit is a guide, not a verdict: it is for quasi-peak and average readings on a "
     "stabilisation network, and these are RMS readings in a house.",
+)
+_STAYED_ON = (
+    "The modems stayed on, and the ambient is drawn through their notches. Narrowband signals are "
+    "left out; broadband noise that lies only between two notches is taken for the modems'."
 )
 _GAIN = (
     "The house's gain is S21 + AF + 20 log d + 2.22 dB, with the probe's loss removed. That is the "
@@ -50,7 +56,7 @@ ASSUMED_DB = 16.0
 
 
 def result(plan: CmDmPlan, record: Record) -> Result:
-    outlets = [Currents.at(record, outlet) for outlet in plan.outlets]
+    outlets = at_every_outlet(plan, record)
     found = list(properties(plan, record))
     currents = [current for each in outlets for current in each.both]
     emissions = (current.highest(record) for current in currents)
@@ -78,7 +84,10 @@ def result(plan: CmDmPlan, record: Record) -> Result:
             _common_table(outlets, record.limit),
             *_wiring_tables(found),
         ),
-        deviations=record.paths[plan.gain_path].deviations(today) if has_gain else (),
+        deviations=(
+            *(record.paths[plan.gain_path].deviations(today) if has_gain else ()),
+            *([_STAYED_ON] if plan.ambient == "notches" else []),
+        ),
         conventions=(*_CONVENTIONS, *[_GAIN] * has_gain),
     )
     if not plan.field:

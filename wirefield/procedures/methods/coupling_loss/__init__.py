@@ -31,16 +31,19 @@ def acquire(plan: CouplingLossPlan, run: Run) -> None:
     watched = Band.around(plan.frequency, max(plan.channel, _NARROWEST_SCAN_HZ))
     path = run.path_for(watched, ELECTRIC_ANTENNAS)
     ambient = Scan(watched, losses.BANDWIDTH_HZ, (Detector.RMS,), _AMBIENT_DWELL_S)
+    unplugged = plan.ambient == "switch-off"
+    modems = "Unplug any power-line modems." if unplugged else "Power-line modems may stay on."
     run.brief(
-        "The matching network must isolate the generator from the mains. Unplug any power-line "
-        "modems. Spread each group's places over its room, and step back from the antenna."
+        f"The matching network must isolate the generator from the mains. {modems} "
+        "Spread each group's places over its room, and step back from the antenna."
     )
+    network = Network.OFF if unplugged else Network.TRANSFER
     if not run.may_transmit(plan.band):
         return
     _check_directly(plan, run)
     for group in plan.groups:
         for position in group.positions:
-            setup = Setup(path, position, _HEIGHT_M, Orientation.VERTICAL, network=Network.OFF)
+            setup = Setup(path, position, _HEIGHT_M, Orientation.VERTICAL, network=network)
             setup = setup.but(feed=plan.lead, feed_outlet=group.outlet or plan.outlet)
             run.take(losses.AMBIENT, setup, ambient)
             _step_across(plan, run, losses.RECEIVED, setup, plan.level.value)

@@ -1,7 +1,7 @@
 """A coupling-loss plan: the channel, the outlet, and the groups of places."""
 
 from collections.abc import Iterator
-from typing import Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -10,7 +10,10 @@ from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Distance, Frequency, Section, TypedLevel
 from wirefield.core.setups import Origin, Position
 from wirefield.core.units import Level, Unit
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.plan import Plan
+
+_GENERATOR_OFF = 'the ambient is read in place, with the generator off. Use "quiet-frequencies".'
 
 
 class Group(Section):
@@ -55,6 +58,10 @@ class CouplingLossPlan(Plan):
     """Of the network between that lead and the outlet."""
     outlet: str = Field(default="modem outlet", min_length=1)
     """Where the signal goes in."""
+    ambient: Annotated[
+        Literal["switch-off", "quiet-frequencies"], only("quiet-frequencies", reason=_GENERATOR_OFF)
+    ] = "switch-off"
+    """With "quiet-frequencies", power-line modems stay on. Choose a channel clear of them."""
     groups: tuple[Group, ...] = Field(min_length=1)
     """Where it is received."""
 

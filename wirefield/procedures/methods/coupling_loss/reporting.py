@@ -27,6 +27,11 @@ _PUBLISHED = (
     "deviation of about 6 dB."
 )
 
+_STAYED_ON = (
+    "Power-line modems stayed on, and what they sent in the channel counts as ambient. If they "
+    "sent more beside a carrier than in the ambient scan, that loss reads low."
+)
+
 _CONVENTIONS = (
     "The study sent a flat digital signal. Wirefield steps a carrier across the channel and "
     "averages the received power, which comes to the same channel power.",
@@ -59,7 +64,7 @@ def result(plan: CouplingLossPlan, groups: Groups, injected_dbm: float, error_db
         gaps=tuple(Gap(plan.band, each.doubt, each.name) for each in places if each.doubt),
         figures=(_by_group(groups), *_across_the_channel(plan, groups)) if losses else (),
         tables=(_group_table(groups, places), _place_table(places)),
-        deviations=failure,
+        deviations=failure if plan.ambient == "switch-off" else (*failure, _STAYED_ON),
         conventions=_CONVENTIONS,
     )
 

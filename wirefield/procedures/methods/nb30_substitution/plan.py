@@ -12,12 +12,14 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.units import SPEED_OF_LIGHT
 from wirefield.procedures.common.lines import WireHeight
 from wirefield.procedures.common.nb30.corrections import Purpose
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.survey import SurveyPlan
 
 METHOD_BAND = Band(30e6, 3e9)
 """SM.2157 §A3.6."""
 _ALWAYS_FAR_M, _FAR_WAVELENGTHS = 30.0, 4
 """The far field begins at either distance: equation A3-5."""
+_NO_NULL = 'SM.2157 §A3.6 moves the carrier off the network. Use "move-away", with an offset.'
 
 
 class SubstitutionPlan(SurveyPlan):
@@ -45,7 +47,9 @@ class SubstitutionPlan(SurveyPlan):
     """The search gives up after this many frequencies per polarisation and band."""
     weighting_factor: Decibels | None = Field(default=None, ge=0, le=60)
     """An agreed peak − QP. If not given, it is measured close to the source."""
-    ambient: Literal["switch-off", "move-away"] = "switch-off"
+    ambient: Annotated[Literal["switch-off", "move-away"], only("move-away", reason=_NO_NULL)] = (
+        "switch-off"
+    )
     """Where the network cannot be switched off: "move-away", with an offset."""
     offset: Frequency = Field(default=0.0, le=2e6)
     """Transmit this far above each emission, to keep off it or off a radio service."""

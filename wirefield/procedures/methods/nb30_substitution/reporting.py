@@ -95,6 +95,12 @@ def _deviations(
             "method finds enough in most cases."
         )
     yield from weighting.deviations(plan, factors)
+    if plan.ambient == "move-away":
+        yield (
+            f"The network stayed on, so the carrier was sent {format_frequency(plan.offset)} above "
+            "each emission. The site is taken to be the same at both frequencies, and (S+N)/N is "
+            "not known."
+        )
     sent_hz = [made.settings[-1].frequency_hz for made in substitutions if made.settings]
     elsewhere = [tuned_frequency(hertz) for hertz in sent_hz if not is_ism(hertz)]
     if elsewhere and plan.purpose == "compliance":

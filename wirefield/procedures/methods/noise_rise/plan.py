@@ -21,6 +21,7 @@ from wirefield.core.config import (
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Level, Unit
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.plan import Plan
 from wirefield.studies.criteria import NamedBand, criteria_for, criteria_named, parse_band
 from wirefield.studies.protection import Criterion, NoiseRise, Service
@@ -32,6 +33,11 @@ UNKNOWN: Bounds = (0.0, math.inf)
 
 _MAYBE_ACTIVE = (PartKind.LOOP, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE)
 _LOUDEST_ANTENNA = 200.0
+_MUST_SWITCH = (
+    "a rise is the difference that the network makes at one antenna, and the noise at another "
+    "place, direction or frequency differs by more than the criteria allow. For a network that "
+    "must stay on, use k60 with the victim's frequency."
+)
 
 
 class Wanted(Section):
@@ -84,6 +90,8 @@ class NoiseRisePlan(Plan):
     """The loop or monopole has no amplifier, and so no noise of its own."""
     wanted: tuple[Wanted, ...] = ()
     """Signals whose ratio to the network's noise is to be given."""
+    ambient: Annotated[Literal["switch-off"], only(reason=_MUST_SWITCH)] = "switch-off"
+    """A rise cannot be measured on a network that must stay on."""
     time: Duration = Field(default=5.0, ge=0.1, le=600)
     """For one scan of one band."""
     rounds: int = Field(default=4, ge=3, le=100)

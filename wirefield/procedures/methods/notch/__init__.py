@@ -8,10 +8,12 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, UnitError
 from wirefield.core.results import Result
-from wirefield.core.setups import Network, Setup
+from wirefield.core.setups import Network as Network
+from wirefield.core.setups import Setup
 from wirefield.core.units import Unit
 from wirefield.instruments.analysers.requests import Scan
 from wirefield.limits import Limit, Notch
+from wirefield.procedures.common.staying_on import without_the_network
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.run import Run
@@ -38,9 +40,10 @@ def acquire(plan: NotchPlan, run: Run) -> None:
     run.brief(_TRAFFIC if plan.pickup == "antenna" else f"{_MAINS} {_TRAFFIC}")
     for pose, scans in by_pose.items():
         for pair in labels(plan):
-            for label, network in zip(pair, (Network.OFF, Network.TRANSFER), strict=True):
+            setups = without_the_network(pose, plan.ambient), pose
+            for label, setup in zip(pair, setups, strict=True):
                 for scan in scans:
-                    run.take(label, pose.but(network=network), scan)
+                    run.take(label, setup, scan)
     if limit and not _is_a_density(limit):
         for _, group in groupby(stations(plan, run, limit, notches), key=lambda each: each.poses):
             visit = Survey(run, plan).prescan(list(group))

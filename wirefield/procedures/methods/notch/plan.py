@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -12,8 +12,11 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.limits import Limit, Notch
 from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach, WireHeight
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.survey import SurveyPlan
 from wirefield.studies.criteria import NamedBand, criteria_named, parse_band
+
+_NOT_IN_A_NOTCH = 'a scan has no one null, and the notches are what is tested. Use "move-away".'
 
 
 class NotchPlan(SurveyPlan):
@@ -39,6 +42,10 @@ class NotchPlan(SurveyPlan):
     """For levels below 30 MHz. With ["x", "y"] the loop stays upright and is turned for the
     maximum; ["x", "y", "z"] are added."""
     loop: OlderLoop = None
+    ambient: Annotated[
+        Literal["switch-off", "move-away"], only("move-away", reason=_NOT_IN_A_NOTCH)
+    ] = "switch-off"
+    """With "move-away" the network stays on, and the antenna is also taken further out."""
     bandwidth: Frequency | None = Field(default=None, ge=100, le=1e6)
     """For depth, width and density. By default CISPR's."""
     dwell: Duration = Field(default=0.05, ge=1e-3, le=10)
@@ -56,6 +63,11 @@ class NotchPlan(SurveyPlan):
     def _names_something(self) -> Self:
         if self.limit is None and not self.bands:
             raise ValueError('name a mask, as in limit = "homeplug-av", or give bands')
+        if self.ambient == "move-away" and self.pickup != "antenna":
+            raise ValueError(
+                f"ambient: at the {self.pickup}, only switching the modem off tells it from other "
+                'signals on the mains. To leave it on, use pickup = "antenna".'
+            )
         return self
 
 

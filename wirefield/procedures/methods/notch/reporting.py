@@ -12,6 +12,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Cell, Result, Table, Verdict
 from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.scan_reports import CLEAR_OF_AMBIENT
+from wirefield.procedures.common.staying_on import MOVED_AWAY
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.methods.notch.judging import NotchAssessment, NotchResult, margin
@@ -192,8 +193,9 @@ def _spectrum(
     spectrum = assessment.spectrum
     shown = band.holds(spectrum.frequency_hz)
     frequency_hz = spectrum.frequency_hz[shown]
+    without = "moved away" if assessment.plan.ambient == "move-away" else "network off"
     series = [
-        Series("network off", frequency_hz, spectrum.densities.ambient[shown], Role.AMBIENT),
+        Series(without, frequency_hz, spectrum.densities.ambient[shown], Role.AMBIENT),
         Series("network on", frequency_hz, spectrum.level[shown]),
     ]
     if assessment.ceiling is not None:
@@ -254,6 +256,12 @@ def _untested(assessment: NotchAssessment) -> Iterator[str]:
 def _deviations(assessment: NotchAssessment, findings: Sequence[NotchResult]) -> Iterator[str]:
     plan = assessment.plan
     yield from _untested(assessment)
+    if plan.ambient == "move-away":
+        yield MOVED_AWAY
+        yield (
+            "Carriers that fill both sides of a band alike are also taken for the network's. A "
+            "level inside the band that does not fall with distance can pass, and cannot fail."
+        )
     if assessment.ceiling is not None and not (masked := assessment.record.limit.band).covers(
         plan.band
     ):

@@ -14,6 +14,7 @@ from wirefield.analysis.ambient import (
 )
 from wirefield.analysis.coverage import runs
 from wirefield.analysis.scans import CorrectedScan, noise_bandwidth
+from wirefield.analysis.staying_on import NearAndFar
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Filter
 from wirefield.core.results import Emission, Gap
@@ -82,11 +83,17 @@ class DensitySpectrum:
         first_off = replace(offs[0], level=np.fmax.reduce(ambients) + added_db)
         provable = np.isfinite(on + off).all(axis=0) & all(each.is_rms for each in ons)
         doubt_db = SCATTERS * decibels.DB_PER_UNIT * scan.scatter
+        densities = OnOff(first_on, first_off, RMS_ON_SITE)
+        if plan.ambient == "move-away":
+            densities = NearAndFar(first_on, first_off)
+            # The ambient stays in the level, so only what is over without it can fail.
+            fall_db = np.fmax(first_on.level - densities.ambient, CLEAR_DB)
+            doubt_db = doubt_db - decibels.subtract_ambient_db(fall_db)
         return cls(
             scan=scan,
             unit=Unit.DBUV_M_MHZ if radiated else Unit.DBM_HZ,
             offsets=offsets,
-            densities=OnOff(first_on, first_off, RMS_ON_SITE),
+            densities=densities,
             doubt_db=np.where(provable, doubt_db, np.inf),
         )
 
@@ -170,9 +177,9 @@ def shape_of(plan: NotchPlan, spectrum: DensitySpectrum, notch: Notch) -> NotchS
     if not usable.any():
         return NotchShape()
     highest = int(np.argmax(np.where(usable, spectrum.own, -np.inf)))
-    if (carriers := _carriers_beside(plan, spectrum, notch.band)) is None:
-        return NotchShape(highest)
     bottom = float(np.median(spectrum.own[usable]))
+    if (carriers := _carriers_beside(plan, spectrum, notch.band, bottom)) is None:
+        return NotchShape(highest)
     full = _full_depth(spectrum, usable, bottom) if carriers - bottom >= CLEAR_DB else None
     return NotchShape(
         highest=highest,
@@ -184,17 +191,40 @@ def shape_of(plan: NotchPlan, spectrum: DensitySpectrum, notch: Notch) -> NotchS
     )
 
 
-def _carriers_beside(plan: NotchPlan, spectrum: DensitySpectrum, band: Band) -> float | None:
+def _carriers_beside(
+    plan: NotchPlan, spectrum: DensitySpectrum, band: Band, bottom: float
+) -> float | None:
     """The mean of the two sides, each its median. What lies far under the rest carries nothing."""
     reach_hz = max(SHOULDER_HZ, SHOULDER_BANDWIDTHS * plan.bandwidth_at(band.centre_hz))
     below, above = band.start_hz - reach_hz, band.stop_hz + reach_hz
+    shoulders = [
+        side.holds(spectrum.frequency_hz)
+        for side in (Band(below, band.start_hz), Band(band.stop_hz, above))
+    ]
+    carrying = spectrum.densities.clear
+    if plan.ambient == "move-away":
+        carrying = carrying | _shown_by_the_notch(spectrum, shoulders, bottom)
     sides = []
-    for side in (Band(below, band.start_hz), Band(band.stop_hz, above)):
-        levels = spectrum.own[side.holds(spectrum.frequency_hz) & spectrum.densities.clear]
+    for shoulder in shoulders:
+        levels = spectrum.own[shoulder & carrying]
         if len(levels) >= _FEWEST_CARRIERS:
             sides.append(np.median(levels[levels >= np.quantile(levels, 0.9) - ALIKE_DB]))
     alike = [each for each in sides if each >= max(sides) - ALIKE_DB]
     return float(np.mean(alike)) if alike else None
+
+
+def _shown_by_the_notch(spectrum: DensitySpectrum, shoulders: list[Mask], bottom: float) -> Mask:
+    """The carriers that the notch itself shows to be the network's: they fill both sides alike.
+
+    Close to a house, one axis of the field may fall too little with distance to show that.
+    """
+    free = np.isfinite(spectrum.level) & ~spectrum.densities.occupied
+    sides = [spectrum.level[shoulder & free] for shoulder in shoulders]
+    if min(map(len, sides)) < _FEWEST_CARRIERS:
+        return np.zeros_like(free)
+    lower, higher = sorted(float(np.median(side)) for side in sides)
+    alike = lower >= max(bottom + CLEAR_DB, higher - ALIKE_DB)
+    return free & (spectrum.level <= higher + CLEAR_DB) & alike
 
 
 def _full_depth(spectrum: DensitySpectrum, usable: Mask, bottom: float) -> Band | None:

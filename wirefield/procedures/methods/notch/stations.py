@@ -25,7 +25,7 @@ from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.poses import height_scan
 from wirefield.procedures.common.whole_limit import detectors_in
 from wirefield.procedures.methods.notch.plan import NotchPlan, interior
-from wirefield.procedures.survey import Station
+from wirefield.procedures.survey import Ambient, Station
 from wirefield.procedures.survey.station import Correction, limit_distance
 
 _PORTS = {"coupler": (PartKind.MAINS_COUPLER,), "amn": (PartKind.AMN,)}
@@ -84,6 +84,7 @@ def stations(
                         limit=limit,
                         limit_detector=detector,
                         detector=detector,
+                        ambient=Ambient(plan.ambient),
                         notch=notch,
                         ranges_m=_ranges(plan, limit, band, pose),
                     )

@@ -8,9 +8,13 @@ from wirefield.core.bands import Band
 from wirefield.core.config import Distance, Frequency
 from wirefield.core.setups import Origin, Position
 from wirefield.procedures.common.lines import Span
+from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.plan import Plan
 
 _MOST_HARMONICS = 100
+_SAME_AXIS = (
+    'the ambient is needed in the axis and at the frequency of each harmonic. Use "move-away".'
+)
 
 
 class WptPlan(Plan):
@@ -26,6 +30,10 @@ class WptPlan(Plan):
     """How far the fundamental may move while one harmonic is read. More than that is a hop."""
     attempts: int = Field(default=6, ge=2, le=20)
     """At each harmonic, when the fundamental hops."""
+    ambient: Annotated[Literal["switch-off", "move-away"], only("move-away", reason=_SAME_AXIS)] = (
+        "switch-off"
+    )
+    """With "move-away" the charger stays on, and the loop is also taken further out."""
     channels: Literal["9 kHz", "10 kHz"] = "9 kHz"
     """The AM raster: 9 kHz on long and medium wave, or the Americas' 10 kHz."""
     listen: tuple[Annotated[Distance, Field(ge=0.05, le=100)], ...] = ()

@@ -11,6 +11,7 @@ from wirefield.core.results import Cell, Result, Table
 from wirefield.core.units import Unit
 from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.scan_reports import scan_series
+from wirefield.procedures.common.staying_on import MOVED_AWAY
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import build_result
 from wirefield.procedures.methods.wpt_harmonics import levels
@@ -26,7 +27,7 @@ _CONVENTIONS = (
     "Harmonics are read with the peak detector in the loop's strongest axis, and raised by what "
     "the fundamental has in the other two.",
     f"A level is the charger's where it stands {CLEAR_DB:g} dB over the highest level in the same "
-    "scan with the charger off. Otherwise it is an upper bound.",
+    "scan of the ambient. Otherwise it is an upper bound.",
     "The US figures take the equivalent electric field, H × 377 Ω. So near the coil, that is a "
     "convention and not the electric field.",
 )
@@ -159,6 +160,7 @@ def _row(plan: WptPlan, harmonic: HarmonicLevel) -> tuple[Cell, ...]:
 def _figures(
     plan: WptPlan, log: TrackingLog, harmonics: Sequence[HarmonicLevel]
 ) -> Iterator[Figure]:
+    without = "moved away" if plan.ambient == "move-away" else "charger off"
     if harmonics:
         numbers = np.array([each.number for each in harmonics], dtype=np.float64)
         fields = np.array([each.emission.level for each in harmonics])
@@ -167,7 +169,7 @@ def _figures(
         series = (
             Series("measured", numbers[~bounded], fields[~bounded], Role.POINTS),
             Series("at most", numbers[bounded], fields[bounded], Role.POINTS),
-            Series("charger off", numbers, ambient, Role.AMBIENT),
+            Series(without, numbers, ambient, Role.AMBIENT),
         )
         yield Figure(
             title=f"Harmonics at {plan.distance:g} m",
@@ -181,7 +183,7 @@ def _figures(
         yield Figure(
             title="The search for the fundamental",
             y_label=f"Peak field, {Unit.DBUA_M}",
-            series=(*scan_series("charger on", on), *scan_series("charger off", off, Role.AMBIENT)),
+            series=(*scan_series("charger on", on), *scan_series(without, off, Role.AMBIENT)),
         )
     if found_hz := log.fundamentals_hz:
         looks = np.arange(1.0, len(found_hz) + 1)
@@ -195,6 +197,8 @@ def _figures(
 
 
 def _deviations(plan: WptPlan, log: TrackingLog) -> Iterator[str]:
+    if plan.ambient == "move-away":
+        yield MOVED_AWAY.replace("network", "charger")
     if plan.distance != 3:
         yield f"The loop stood {plan.distance:g} m from the charger, not 3 m."
     if plan.bandwidth != 10:

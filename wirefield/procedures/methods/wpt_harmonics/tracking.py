@@ -20,6 +20,7 @@ from wirefield.core.readings import Reading
 from wirefield.core.setups import AXES, Network, Orientation, Setup
 from wirefield.core.units import Array, Mask, Unit
 from wirefield.instruments.analysers.requests import Scan, points_needed, widest_step
+from wirefield.procedures.common.staying_on import without_the_network
 from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
 
 Take: TypeAlias = Callable[[str, Setup, Scan], Sequence[Reading]]
@@ -122,7 +123,7 @@ class _Tracker:
         ]
         for harmonic in log.harmonic_scans:
             label = f"ambient, harmonic {harmonic.number}"
-            harmonic.ambient = self._scan(label, harmonic.request, Network.OFF)
+            harmonic.ambient = self._scan(label, harmonic.request, ambient=True)
         return log
 
     def _read_harmonic(self, number: int) -> HarmonicScan | None:
@@ -149,7 +150,7 @@ class _Tracker:
         """Finds the fundamental's strongest axis. The harmonics share its coil and direction."""
         for axis in AXES:
             self._pose = self._pose.but(orientation=axis)
-            self._ambients[axis] = self._scan("ambient", self._search, Network.OFF)
+            self._ambients[axis] = self._scan("ambient", self._search, ambient=True)
         found = {}
         for axis in reversed(AXES):
             self._pose = self._pose.but(orientation=axis)
@@ -210,10 +211,11 @@ class _Tracker:
         dwell_s = steps / width_hz / max(steps, self._fewest_points)
         return Scan(band.overlap(self._usable) or band, width_hz, dwell_s=dwell_s)
 
-    def _scan(
-        self, label: str, request: Scan, network: Network = Network.TRANSFER
-    ) -> CorrectedScan:
-        readings = self._take(label, self._pose.but(network=network), request)
+    def _scan(self, label: str, request: Scan, *, ambient: bool = False) -> CorrectedScan:
+        setup = self._pose.but(network=Network.TRANSFER)
+        if ambient:
+            setup = without_the_network(setup, self._plan.ambient)
+        readings = self._take(label, setup, request)
         asked = points_needed(request.band.width_hz, widest_step(request))
         if readings and len(readings[0].trace) > asked:
             self._fewest_points = len(readings[0].trace)
