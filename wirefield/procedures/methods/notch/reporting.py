@@ -259,7 +259,7 @@ def _deviations(assessment: NotchAssessment, findings: Sequence[NotchResult]) ->
     if plan.ambient == "move-away":
         yield MOVED_AWAY
         yield (
-            "Carriers that fill both sides of a band alike are also taken for the network's. A "
+            "Carriers that fill both sides of a band evenly are also taken for the network's. A "
             "level inside the band that does not fall with distance can pass, and cannot fail."
         )
     if assessment.ceiling is not None and not (masked := assessment.record.limit.band).covers(

@@ -32,6 +32,9 @@ SHOULDER_HZ, SHOULDER_BANDWIDTHS = 500e3, 15
 """How far beside a band its carriers are read. A choice: some twenty carriers of HomePlug AV."""
 ALIKE_DB = 10.0
 """Carriers in use lie within this of one another. A choice: a third of a usual notch's depth."""
+_SMOOTH_DB = 2.0
+"""The usual step between points one bandwidth apart is less than this among a modem's carriers, and
+far more in a broadcast band. A choice: noise gives 1.5 dB at the shortest dwell."""
 _FEWEST_CARRIERS = 5
 """The fewest points whose median can pass over two stray ones."""
 
@@ -214,7 +217,7 @@ def _carriers_beside(
 
 
 def _shown_by_the_notch(spectrum: DensitySpectrum, shoulders: list[Mask], bottom: float) -> Mask:
-    """The carriers that the notch itself shows to be the network's: they fill both sides alike.
+    """The carriers that the notch itself shows to be the network's: they fill both sides evenly.
 
     Close to a house, one axis of the field may fall too little with distance to show that.
     """
@@ -224,7 +227,8 @@ def _shown_by_the_notch(spectrum: DensitySpectrum, shoulders: list[Mask], bottom
         return np.zeros_like(free)
     lower, higher = sorted(float(np.median(side)) for side in sides)
     alike = lower >= max(bottom + CLEAR_DB, higher - ALIKE_DB)
-    return free & (spectrum.level <= higher + CLEAR_DB) & alike
+    smooth = all(np.median(np.abs(side[2:] - side[:-2])) <= _SMOOTH_DB for side in sides)
+    return free & (spectrum.level <= higher + CLEAR_DB) & alike & smooth
 
 
 def _full_depth(spectrum: DensitySpectrum, usable: Mask, bottom: float) -> Band | None:
