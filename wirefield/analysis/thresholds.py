@@ -8,6 +8,10 @@ RISE_DB = 2.0
 """The least rise from off to on that counts as the network's signal: the least (S+N)/N for which
 SM.2157 §A3.7.1 gives a correction."""
 
+LEAST_COVERAGE = 0.8
+"""The share of a band that must be judged for a pass, unless a plan or method asks for another. A
+choice: broadcasters alone may mask a tenth or more of the HF band."""
+
 QUIET_DB = 6.0
 """How far under the limit the ambient must be to be disregarded: SM.2157 §A1.3.2 and §A2.2, and
 CISPR 16-2-1."""

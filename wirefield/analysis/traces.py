@@ -11,6 +11,7 @@ from wirefield.analysis.verdict import suitability
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Settings
 from wirefield.core.results import Status
+from wirefield.core.saved import Spacing, is_relative, spacing_of
 from wirefield.core.units import Array, Mask
 from wirefield.limits import Limit, Segment
 
@@ -81,14 +82,15 @@ def statuses_against(
     rbw_hz = settings.bandwidth_hz or segment.bandwidth_hz
     excess_db = excess_db[inside]
     sees_all: Mask = np.ones(len(excess_db), bool)
-    if coarse_step_hz(frequency_hz, inside, rbw_hz):
+    if spacing_of(settings) is Spacing.SWEPT and coarse_step_hz(frequency_hz, inside, rbw_hz):
         # A swept peak detector keeps the highest level between its points; others lose it.
         sees_all = ~_beside_a_hole(frequency_hz, rbw_hz)[inside]
         sees_all &= settings.detector is Detector.PEAK
+    calibrated = not is_relative(settings)
     cases = {
-        FAIL: excess_db > suits.fails_from_db,
+        FAIL: (excess_db > suits.fails_from_db) & calibrated,
         UNSETTLED: excess_db > 0,
-        PASS: sees_all & suits.can_pass,
+        PASS: sees_all & suits.can_pass & calibrated,
     }
     return np.select(list(cases.values()), list(cases), UNSUITABLE).astype(np.int8)
 
@@ -103,25 +105,49 @@ def agreed_statuses(first: Codes, traces: Sequence[tuple[Detector | None, Codes]
     agreed = first.copy()
     if len(traces) == 1:
         return agreed
-    for _, status in traces:
+    unsettled: dict[Detector | None, Mask] = {}
+    for detector, status in traces:
         agreed[status == UNSETTLED] = UNSETTLED
+        unsettled[detector] = unsettled.get(detector, False) | (status == UNSETTLED)
     for detector, status in traces:
         passes = status == PASS
-        for other_detector, other_status in traces:
+        for other_detector, over in unsettled.items():
             if not _overrules(detector, other_detector):
-                passes &= other_status != UNSETTLED
+                passes &= ~over
         agreed[passes] = PASS
     for _, status in traces:
         agreed[status == FAIL] = FAIL
     return agreed
 
 
+def unseen_steps(settings: Settings, frequency_hz: Array, bandwidth_hz: Array) -> Mask:
+    """For each step between separate points, whether the filter missed some of it.
+
+    A peak detector's points may be one bandwidth apart, and another's half of one. A sweep has no
+    such steps: `statuses_against` judges its points by what they hold of the band between them.
+    """
+    if spacing_of(settings) is Spacing.SWEPT:
+        return np.zeros(len(frequency_hz) - 1, bool)
+    rbw_hz = settings.bandwidth_hz or np.maximum(bandwidth_hz[:-1], bandwidth_hz[1:])
+    widest = _WIDEST_STEP * (2 if settings.detector is Detector.PEAK else 1)
+    return np.diff(frequency_hz) > widest * rbw_hz
+
+
 def count_channels(
-    frequency_hz: Array, bandwidth_hz: Array, status: Codes, limited: Mask
+    frequency_hz: Array, bandwidth_hz: Array, status: Codes, limited: Mask, unseen: Mask
 ) -> tuple[float, float]:
-    """How many measuring bandwidths were judged, and how many have a limit."""
-    weights = np.maximum(channels(frequency_hz, bandwidth_hz), _LEAST_CHANNELS) * limited
-    return float(weights[(status == PASS) | (status == FAIL)].sum()), float(weights.sum())
+    """How many measuring bandwidths were judged, and how many have a limit.
+
+    No part of an `unseen` step is judged: the points at its ends prove their own frequencies.
+    """
+    weights = channels(frequency_hz, bandwidth_hz)
+    halves_hz = np.pad(np.diff(frequency_hz) * unseen / 2, 1)
+    seen = weights - (halves_hz[:-1] + halves_hz[1:]) / bandwidth_hz
+    judged = limited & ((status == PASS) | (status == FAIL))
+    return (
+        float(np.maximum(seen, _LEAST_CHANNELS)[judged].sum()),
+        float(np.maximum(weights, _LEAST_CHANNELS)[limited].sum()),
+    )
 
 
 def _overrules(detector: Detector | None, other: Detector | None) -> bool:

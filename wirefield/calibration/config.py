@@ -16,19 +16,13 @@ from wirefield.calibration.table import CalibrationTable, Interpolation
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Distance, Frequency, RelativePath, Section, TypedLevel
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.keywords import keyword
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import parse_quantity
 from wirefield.formats import ReadOptions, TableKind, TableUnit, read_table
 
 _CLASSES: dict[PartKind, type[AnyPart]] = {each.kind: each for each in get_args(AnyPart)}
 
-_OTHER_NAMES = {
-    "lisn": "amn",
-    "attenuator": "pad",
-    "preamp": "preamplifier",
-    "pulse-limiter": "limiter",
-    "transient-limiter": "limiter",
-}
 _READING_KEYS = ("frequency_unit", "unit", "column", "decimal", "duplicates", "sign")
 _WINDING_KEYS = ("turns", "diameter", "area", "resistance", "inductance")
 _KEYS_OF_ONE_KIND = {
@@ -38,10 +32,8 @@ _KEYS_OF_ONE_KIND = {
 
 
 def _kind(typed: object) -> PartKind:
-    name = "-".join(str(typed).lower().replace("_", " ").split())
-    name = _OTHER_NAMES.get(name, name)
-    if name not in list(PartKind):
-        raise InputError(f"'{typed}' is not a kind of part. {suggestion(name, PartKind)}")
+    if (name := keyword(str(typed), PartKind)) is None:
+        raise InputError(f"'{typed}' is not a kind of part. {suggestion(str(typed), PartKind)}")
     return PartKind(name)
 
 
@@ -87,7 +79,8 @@ class PartConfig(Section):
     max_input: TypedLevel | None = None
     """The level at its input above which it overloads: a field for an antenna."""
     interpolation: Interpolation = Interpolation.LOG
-    """Whether decibels run straight against "log" or "linear" frequency."""
+    """Whether decibels run straight against "log" or "linear" frequency. By default as the table's
+    file says, and otherwise "log"."""
     frequency_unit: str | None = None
     """The table's frequency unit, where the file does not say."""
     unit: str | None = None
@@ -195,7 +188,11 @@ def _calibration(config: PartConfig) -> tuple[dict[str, Any], str]:
         options = ReadOptions(**{key: getattr(config, key) for key in _READING_KEYS})
         read = read_table(config.table, config.kind, options)
         notes, kept = read.notes, slice(None)
-        if config.interpolation is Interpolation.LOG and read.frequency_hz[0] == 0:
+        interpolation = Interpolation(read.interpolation or config.interpolation)
+        if "interpolation" in config.model_fields_set and interpolation != config.interpolation:
+            interpolation = config.interpolation
+            notes += (f"Its points are joined against {interpolation} frequency, as asked.",)
+        if interpolation is Interpolation.LOG and read.frequency_hz[0] == 0:
             notes += ('Its 0 Hz point is left out; interpolation = "linear" would use it.',)
             kept = slice(1, None)
         table = CalibrationTable(
@@ -203,7 +200,7 @@ def _calibration(config: PartConfig) -> tuple[dict[str, Any], str]:
             read.values[kept],
             str(read.unit),
             config.table.name,
-            config.interpolation,
+            interpolation,
         )
         marks = {"example": read.example, "estimate": read.estimate}
         return {"table": table, "notes": notes, **marks}, read.unit

@@ -1,7 +1,7 @@
 """Readers of users' calibration tables and analyser exports."""
 
 from wirefield.formats.kinds import TableKind
-from wirefield.formats.options import ReadOptions, respelled
+from wirefield.formats.options import ReadOptions, respelled, split_keys
 from wirefield.formats.reader import read_file
 from wirefield.formats.sheet import Column, Sheet
 from wirefield.formats.spelling import TableUnit
@@ -26,6 +26,7 @@ __all__ = [
     "read_touchstone",
     "read_traces",
     "respelled",
+    "split_keys",
     "table_from",
     "table_text",
     "write_table",

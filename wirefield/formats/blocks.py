@@ -12,6 +12,9 @@ from wirefield.formats.options import quoted
 NO_VALUE = r"-+|—|n\.?/?a\.?|#n/a|[-+]?nan|-inf|null|none"
 """What stands in a cell for which there is no value."""
 
+DELIMITER = r'"? *[,;\t] *"?'
+"""Any that a spreadsheet may have put between two cells, with their quotes."""
+
 _ROW = (
     r"[ \t,;|\"']*+[-+]?\.?\d[\d.'’]*+(?:e[-+]?\d++)?"
     r"(?:[ \t,;\"]*+[kmg]?hz|[kmg])?"
@@ -94,6 +97,10 @@ class Block:
 
 def is_row(line: str) -> bool:
     return not _NOT_A_ROW.match(line)
+
+
+def starts_with_numbers(line: str) -> bool:
+    return bool(_FIRST_ROW.match(line))
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

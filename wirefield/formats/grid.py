@@ -140,7 +140,7 @@ def _read_regular(body: str, delimiter: str) -> Grid | None:
     columns = {at: rows[str(at)] for at in numeric if not np.isnan(rows[str(at)]).all()}
     if not constant or any(np.isposinf(column).any() for column in columns.values()):
         return None
-    units = {at - 1: _unit_of(cell.strip()) for at, cell in labels.items() if at - 1 in columns}
+    units = {at - 1: unit_of(cell.strip()) for at, cell in labels.items() if at - 1 in columns}
     return Grid(columns, {at: unit for at, unit in units.items() if unit})
 
 
@@ -149,7 +149,7 @@ def _read_suffixed(body: str, delimiter: str) -> Grid | None:
     cells = body.partition("\n")[0].split(delimiter)
     matches = [_NUMBER_AND_UNIT.fullmatch(cell.strip()) for cell in cells[:_MOST_CELLS_IN_A_ROW]]
     suffixes = [match[2] for match in matches if match]
-    units = {at: unit for at, suffix in enumerate(suffixes) if (unit := _unit_of(suffix))}
+    units = {at: unit for at, suffix in enumerate(suffixes) if (unit := unit_of(suffix))}
     if not units or len(suffixes) < len(cells) or len(units) < sum(map(bool, suffixes)):
         return None
     row = re.escape(delimiter).join(rf"[-+.\deE ]++{re.escape(each)} *+" for each in suffixes)
@@ -162,8 +162,19 @@ def _read_suffixed(body: str, delimiter: str) -> Grid | None:
 
 
 @lru_cache(maxsize=256)
-def _unit_of(text: str) -> str | None:
+def unit_of(text: str) -> str | None:
+    """The unit of frequency or of value that is all of `text`."""
     return frequency_unit(_PREFIXES.get(text, text)) or value_unit(text)
+
+
+def number_in(cell: str) -> float | None:
+    """Roughly the number in a cell, if it holds one: enough to tell the shape of a table."""
+    bare = _SPACE_IN_NUMBER.sub("", cell.strip())
+    bare = re.sub(r"[.,](?=\d{3}[.,])", "", bare).replace(",", ".")
+    match = _NUMBER_AND_UNIT.fullmatch(bare)
+    if not match or (match[2] and not unit_of(match[2])):
+        return None
+    return float(match[1]) * HERTZ.get(unit_of(match[2]) or "", 1.0)
 
 
 class _Cells:
@@ -178,7 +189,7 @@ class _Cells:
 
     def set_unit(self, unit: str) -> bool:
         """Gives the latest number its unit, unless `unit` is none."""
-        known = _unit_of(unit)
+        known = unit_of(unit)
         if known in HERTZ:
             self.numbers[-1] = round(self.numbers[-1] * HERTZ[known], 4)
             known = "Hz"

@@ -9,6 +9,9 @@ from wirefield.formats.spelling import frequency_unit, frequency_unit_in, value_
 
 _FREQUENCY = re.compile(r"(?<![a-z])(fr[eé][qck]|f(?![a-z])|stimulus)|частота|周波数|频率", re.I)
 _SETTING = re.compile(r"range|start|stop|cent(er|re)|span|step|offset", re.I)
+_BANDWIDTH = re.compile(r"(res\w*\.? |if |meas\.? )?(r?bw|bandwidth|bandbreite)\b(?! type)", re.I)
+_OTHER_SETTING = re.compile(r"\b(vbw|video|step|span|offset|error|deviation|rate)\b", re.I)
+_ROW_NUMBER = re.compile(r"(no|nr|n|#|index|idx|id|point|row|entry|item|marker|mkr|bin)\.?", re.I)
 _MOST_HEADER_ROWS = 4
 
 
@@ -18,13 +21,26 @@ def is_frequency(heading: str) -> bool:
     return bool(_FREQUENCY.search(heading) or frequency_unit_in(heading))
 
 
+def is_bandwidth(heading: str) -> bool:
+    return bool(_BANDWIDTH.match(heading.replace("_", " "))) and not value_unit_in(heading)
+
+
+def is_setting_column(heading: str) -> bool:
+    """Whether a column in hertz holds a setting, such as the RBW, and not the frequency."""
+    return is_bandwidth(heading) or bool(_OTHER_SETTING.search(heading.replace("_", " ")))
+
+
+def counts_rows(heading: str) -> bool:
+    return bool(_ROW_NUMBER.fullmatch(heading))
+
+
 def find_headings(block: Block) -> tuple[list[str], int]:
     """The heading of each cell of a row, and the number of lines that they take up."""
     first_row = split_cells(next(block.rows()).text, block.delimiter)
     rows = [
         _cells(line.text, block.delimiter, first_row) for line in block.above[-_MOST_HEADER_ROWS:]
     ]
-    top = next((at for at in reversed(range(len(rows))) if _is_header(rows[at])), None)
+    top = next((at for at in reversed(range(len(rows))) if is_header(rows[at])), None)
     if top is None:
         named = rows and len(rows[-1]) == len(_trimmed(first_row)) > 1 and not _is_setting(rows[-1])
         return (rows[-1], 1) if named else ([], 0)
@@ -33,27 +49,47 @@ def find_headings(block: Block) -> tuple[list[str], int]:
     for line, row in zip(block.above[::-1], rows[:top:-1], strict=False):
         if _is_damaged_row(row):
             raise line.unreadable()
+        if _lacks_frequency(row, rows[top]):
+            raise line.unreadable("has no frequency")
     header = [row for row in rows[top:] if len(row) > 1 or row is rows[top]]
-    headings = [" ".join(filter(None, parts)) for parts in zip_longest(*header, fillvalue="")]
+    # In a row of units, a dash stands for none.
+    columns = zip_longest(*header, fillvalue="")
+    headings = [" ".join(part for part in parts if part.strip("-[]() ")) for parts in columns]
     return headings, len(rows) - top
 
 
 def _is_damaged_row(cells: Sequence[str]) -> bool:
     """Whether a line below the header holds values, but no frequency that can be read."""
-    values = len(cells) > 1 and all(re.fullmatch(r"[-+.,\deE]*", cell) for cell in cells[1:])
+    values = _are_numbers(cells[1:])
     return values and bool(cells[0]) and not re.search(r"(?i)dist|height|\bm\b", cells[0])
+
+
+def _lacks_frequency(cells: Sequence[str], header: Sequence[str]) -> bool:
+    """Whether a line below the header holds values, and nothing in the place of the frequency."""
+    axis = next((at for at, heading in enumerate(header) if is_frequency(heading)), 0)
+    if len(cells) == 1:
+        # A whole number by itself may be the count of the rows.
+        return bool(re.fullmatch(r"-\d+|[-+]?\d+[.,]\d+", cells[0]))
+    beside = cells[axis + 1 : axis + 2] or cells
+    return not "".join(cells[axis : axis + 1]) and _are_numbers(beside)
+
+
+def _are_numbers(cells: Sequence[str]) -> bool:
+    return all(re.fullmatch(r"[-+.,\deE]*", cell) for cell in cells) and any(
+        re.search(r"\d", cell) for cell in cells
+    )
 
 
 def _is_setting(cells: Sequence[str]) -> bool:
     """Whether a line is a key and its value, such as "Start frequency,150000"."""
     key, value = cells[0], cells[1]
-    quantity = re.fullmatch(r"(?i)[-+.,\de]+ ?([kmg]?hz)?|[kmg]?hz|lin\w*|log\w*", value)
+    quantity = re.fullmatch(r"(?i)[-+.,]*\d[-+.,\de]* ?([kmg]?hz)?|[kmg]?hz|lin\w*|log\w*", value)
     return bool(quantity and (len(cells) == 2 or _SETTING.search(key)) and key) or (
         key.endswith(":") and not value.endswith(":")
     )
 
 
-def _is_header(cells: Sequence[str]) -> bool:
+def is_header(cells: Sequence[str]) -> bool:
     if len(cells) == 1:
         return bool(frequency_unit(cells[0]))
     return bool(cells) and any(map(is_frequency, cells)) and not _is_setting(cells)
@@ -64,7 +100,7 @@ def _belongs_above(upper: Sequence[str], lower: Sequence[str]) -> bool:
     only_units = any(map(frequency_unit, lower))
     if len(upper) < 2 or len(upper) < len(lower):
         return False
-    return not upper[0] or (only_units and _is_header(upper))
+    return not upper[0] or (only_units and is_header(upper))
 
 
 def _cells(line: str, delimiter: str, first_row: Sequence[str]) -> list[str]:

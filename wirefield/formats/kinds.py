@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import TypeAlias
 
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.keywords import keyword
 from wirefield.core.parts import PartKind
 from wirefield.core.units import Unit
 from wirefield.formats.spelling import HERTZ, TableUnit
@@ -95,8 +96,7 @@ _WORDS = {
 
 def parse_kind(text: str) -> Kind:
     kinds: dict[str, Kind] = {**{k.value: k for k in PartKind}, **{k.value: k for k in TableKind}}
-    name = re.sub(r"[\s_]+", "-", text.strip().lower())
-    if name not in kinds:
+    if (name := keyword(text, kinds)) is None:
         raise InputError(f"'{text}' is not a kind of table. {suggestion(text, kinds)}")
     return kinds[name]
 

@@ -1,5 +1,6 @@
 """The options that settle what a file leaves in doubt, and the errors that name them."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.keywords import keyword
 from wirefield.formats.spelling import HERTZ, frequency_unit, value_unit
 
 CHOICES = {
@@ -23,7 +25,7 @@ class ReadOptions:
     frequency_unit: str | None = None
     unit: str | None = None
     column: str | None = None
-    """A value column's heading, a part of it, or its number from 1."""
+    """A value column's heading, a part of it, or its number from 1. "all" reads every trace."""
     decimal: str | None = None
     """Whether the decimal mark is a "point" or a "comma"."""
     duplicates: str | None = None
@@ -33,8 +35,10 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for key, choices in CHOICES.items():
-            if (given := getattr(self, key)) is not None and given not in choices:
-                raise InputError(f"{key} cannot be '{given}'. {suggestion(given, choices)}")
+            if (given := getattr(self, key)) is not None:
+                if (choice := keyword(given, choices)) is None:
+                    raise InputError(f"{key} cannot be '{given}'. {suggestion(given, choices)}")
+                object.__setattr__(self, key, choice)
         if self.frequency_unit is not None and not frequency_unit(self.frequency_unit):
             raise InputError(
                 f"'{self.frequency_unit}' is not a frequency unit. Choose from: {', '.join(HERTZ)}."
@@ -47,6 +51,17 @@ class ReadOptions:
 
 
 NO_OPTIONS = ReadOptions()
+
+
+def split_keys(argument: str, folder: Path = Path()) -> tuple[str, dict[str, str]]:
+    """A file's name and the keys typed after it, as in "loop.csv;unit=dB(S/m)"."""
+    if ";" not in argument or os.path.exists(folder / argument):  # noqa: PTH110 - never raises
+        return argument, {}
+    file, *keys = argument.split(";")
+    pairs = (key.partition("=") for key in keys if key.strip())
+    return file.strip(), {
+        key.strip().lower().replace("-", "_"): value.strip() for key, _, value in pairs
+    }
 
 
 def remedy(key: str, *answers: str) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
+from wirefield.core.saved import Spacing
 from wirefield.core.units import Array, Mask
-from wirefield.formats.choice import choose_columns
-from wirefield.formats.dialects import recognise
+from wirefield.formats.choice import ALL, choose_columns, choose_levels
+from wirefield.formats.dialects import limit_line_error, read_page
 from wirefield.formats.kinds import Kind, TableKind, kind_of_unit, plausible_units
 from wirefield.formats.options import NO_OPTIONS, ReadOptions, doubt, naming, quoted
 from wirefield.formats.sheet import (
@@ -39,7 +40,7 @@ def read_file(path: Path, options: ReadOptions = NO_OPTIONS, kind: Kind | None =
         if not raw:
             raise InputError("no rows with a frequency and a value were found")
         check_points(sum(len(column.values) for column in raw))
-        raw = [_with_unit(each, options) for each in choose_columns(raw, options.column, notes)]
+        raw = [_with_unit(column, options) for column in _chosen(draft, raw, options, kind)]
         own_kind = _own_kind(draft, raw)
         columns = [_settled(column, options, kind or own_kind, notes) for column in raw]
         # A receiver measures the frequency where two ranges meet twice, and both readings count.
@@ -62,11 +63,13 @@ def _read_draft(path: Path, options: ReadOptions) -> tuple[str, Draft, bool, boo
     pages = read_pages(path)
     found: dict[str, tuple[str, Draft]] = {}
     for title, text in pages.items():
-        dialect = recognise(text)
         with naming(f"{path}: sheet {quoted(title)}" if title else path):
-            draft = dialect.read(text, options)
+            name, draft = read_page(text, options)
         if draft.columns:
-            found[title] = dialect.name, draft
+            found[title] = name, draft
+    # A worksheet with the limit may stand beside that with the trace.
+    if options.column is None:
+        found = {title: page for title, page in found.items() if not page[1].is_limit} or found
     name, draft = next(iter(found.values()), ("", Draft([])))
     if len(found) > 1:
         columns = [
@@ -74,10 +77,34 @@ def _read_draft(path: Path, options: ReadOptions) -> tuple[str, Draft, bool, boo
             for title, (_, each) in found.items()
             for column in each.columns
         ]
-        draft = Draft(columns, notes=[note for _, each in found.values() for note in each.notes])
+        notes = [note for _, page in found.values() for note in page.notes]
+        draft = Draft(columns, notes=notes, is_limit=draft.is_limit)
     mark = re.compile(rf'[\s"]*{EXAMPLE_MARK}', re.IGNORECASE)
     estimate = any(ESTIMATE_MARK in page for page in pages.values())
     return name, draft, any(map(mark.match, pages.values())), estimate
+
+
+def _chosen(
+    draft: Draft, columns: list[RawColumn], options: ReadOptions, kind: Kind | None
+) -> list[RawColumn]:
+    """The columns to read. Refuses a table of limits, and a unit that the title contradicts."""
+    if any(column.band_top is not None for column in columns):
+        raise limit_line_error("a table of limits, with a band in each row")
+    unit = value_unit(options.unit or "")
+    units = {unit, *(column.unit for column in columns)}
+    is_trace = TableKind.TRACE in ({kind} if kind else {draft.kind, *map(kind_of_unit, units)})
+    if draft.is_limit and options.column is None and (is_trace or not kind):
+        raise limit_line_error("a limit line")
+    chosen = choose_columns(columns, options.column, draft.notes)
+    if is_trace and (options.column or "").lower() != ALL:
+        chosen = choose_levels(chosen, draft.notes)
+    unstated = any(column.unit is None for column in chosen)
+    if unit and unstated and draft.named_units and unit not in draft.named_units:
+        raise InputError(
+            f"the text above the table speaks of {' and '.join(draft.named_units)}, not {unit}: "
+            "check --unit (the key unit in the bench file), or put the unit in the heading"
+        )
+    return chosen
 
 
 def _has_value(values: Array) -> Mask:
@@ -111,7 +138,7 @@ def _settled(raw: RawColumn, options: ReadOptions, kind: Kind | None, notes: lis
         raise InputError(f"the value {values[np.isnan(frequency)][0]:g} has no frequency: add it")
     if frequency.min() < 0:
         raise InputError(f"{frequency.min():g} cannot be a frequency: the first column must be one")
-    hertz = HERTZ[_frequency_unit(raw, frequency, options, kind, notes)]
+    hertz = HERTZ[frequency_unit_of(raw, frequency, options, kind, notes)]
     if frequency.max() > _HIGHEST_FREQUENCY_HZ / hertz:
         raise InputError(
             f"{float(frequency.max()) * hertz:g} Hz is no radio frequency: check the frequency unit"
@@ -137,9 +164,10 @@ def _settled(raw: RawColumn, options: ReadOptions, kind: Kind | None, notes: lis
     return Column(**shared, frequency_hz=frequency_hz)
 
 
-def _frequency_unit(
+def frequency_unit_of(
     raw: RawColumn, frequency: Array, options: ReadOptions, kind: Kind | None, notes: list[str]
 ) -> str:
+    """The unit that the file or an option states, or else the only plausible one."""
     stated, given = (frequency_unit(u or "") for u in (raw.frequency_unit, options.frequency_unit))
     if raw.frequency_unit and not stated:
         raise InputError(
@@ -182,15 +210,13 @@ def _without_duplicates(column: Column, options: ReadOptions, notes: list[str]) 
         "lowest": np.minimum.reduceat(values, starts),
         "mean": np.add.reduceat(values, starts) / counts,
     }
+    # A list may well hold one signal twice, from two measurements.
+    way = options.duplicates or ("highest" if column.spacing is Spacing.LISTED else None)
     if len(clashes := np.flatnonzero(ways["highest"] != ways["lowest"])):
         at = clashes[0]
         where = format_frequency(frequency_hz[starts[at]])
-        if options.duplicates is None:
+        if way is None:
             pair = f"{ways['lowest'][at]:g} and {ways['highest'][at]:g}"
             raise doubt(f"there are two values at {where}, {pair}", "duplicates")
-        notes.append(
-            f"Of several values at one frequency, as at {where}, the {options.duplicates} is used."
-        )
-    return replace(
-        column, frequency_hz=frequency_hz[starts], values=ways[options.duplicates or "first"]
-    )
+        notes.append(f"Of several values at one frequency, as at {where}, the {way} is used.")
+    return replace(column, frequency_hz=frequency_hz[starts], values=ways[way or "first"])

@@ -1,10 +1,12 @@
 """What a file holds: first as its dialect wrote it, then in hertz and in order."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import Enum, auto
 
 from wirefield.core.bands import Band
 from wirefield.core.readings import Identity, Settings
+from wirefield.core.saved import Spacing
 from wirefield.core.units import Array
 from wirefield.formats.kinds import TableKind
 
@@ -33,6 +35,13 @@ class Values:
     ranges: tuple[tuple[Band, Settings], ...] = ()
     """The ranges of a receiver's scan, each with its own settings."""
     sense: Sense | None = None
+    reference_ohm: float = 50.0
+    """The impedance in which a transmission was measured."""
+    interpolation: str | None = None
+    """How the file says that its points are joined: against "linear" or "log" frequency."""
+    spacing: Spacing | None = Spacing.SWEPT
+    """`None` where the layout does not show whether an analyser swept it."""
+    taken_at: datetime | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,6 +50,12 @@ class RawColumn(Values):
 
     frequency: Array
     frequency_unit: str | None
+    band_top: Array | None = None
+    """Where each row is a band, the upper frequency of each."""
+    is_level: bool = True
+    """False where neither the layout nor a unit of its own shows that it holds levels."""
+    is_index: bool = False
+    """It numbers the rows."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,6 +72,10 @@ class Draft:
     kind: TableKind | None = None
     identity: Identity | None = None
     notes: list[str] = field(default_factory=list)
+    named_units: tuple[str, ...] = ()
+    """The units that the text above the table names, where there are several."""
+    title: str = ""
+    is_limit: bool = False
 
 
 @dataclass(frozen=True)

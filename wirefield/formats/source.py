@@ -9,6 +9,7 @@ from pathlib import Path
 
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode
+from wirefield.formats.prefixes import without_prefix
 
 MOST_BYTES = 200_000_000
 MOST_POINTS = 5_000_000
@@ -34,7 +35,8 @@ def pages_of(data: bytes) -> dict[str, str]:
     for mark, what in _NOT_TABLES.items():
         if data.startswith(mark):
             raise InputError(f"the file is {what}")
-    pages = _worksheets(data) if data.startswith(b"PK\x03\x04") else {"": decode(data)}
+    is_workbook = data.startswith(b"PK\x03\x04")
+    pages = _worksheets(data) if is_workbook else {"": without_prefix(decode(data))}
     return {title: _cleaned(text) for title, text in pages.items()}
 
 

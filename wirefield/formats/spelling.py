@@ -45,10 +45,10 @@ _FREQUENCY_UNIT = re.compile(r"(?<![a-zа-я])([kmg]?hz|[кмг]?гц)(?![a-zа-
 _CYRILLIC = str.maketrans({"к": "k", "м": "m", "г": "g"})
 _WORD_START = re.compile(r"(?<![^\W_])(?=\w)|(?=[(\[])")
 _DETECTORS = (
-    (None, r"rms.?av|neg|min"),
-    (Detector.QUASI_PEAK, r"quasi|\bq.?p(k|e|eak)?\b"),
+    (None, r"rms.?av|\bravg\b|neg|min"),
+    (Detector.QUASI_PEAK, r"quasi|\bq.?p(k|e|d|eak)?\b"),
     (Detector.RMS, r"\brms\b"),
-    (Detector.AVERAGE, r"average|\b(c|cispr)?avg?\b"),
+    (Detector.AVERAGE, r"average|\b(c|cispr|e)?avg?\b"),
     (Detector.PEAK, r"peak|\b(cispr|max)?pk\b|\bpos(itive)?\b"),
 )
 

@@ -15,8 +15,8 @@ from wirefield.formats.kinds import UNITS, Kind, TableKind, kind_named_in, kind_
 from wirefield.formats.options import NO_OPTIONS, ReadOptions, doubt, naming, quoted
 from wirefield.formats.reader import read_file
 from wirefield.formats.sheet import Column, Sense, Sheet
-from wirefield.formats.spelling import TableUnit
-from wirefield.formats.traces import check_decibels, level_unit
+from wirefield.formats.spelling import TableUnit, value_unit, value_unit_in
+from wirefield.formats.traces import check_decibels, implausible, level_columns, level_unit
 
 _PICOTESLA_TO_MICROAMPS_PER_METRE_DB = -20 * math.log10(0.4 * math.pi)
 _LOWEST_ELECTRIC_ONLY_HZ = 20e6
@@ -24,6 +24,7 @@ _LOWEST_ELECTRIC_ONLY_HZ = 20e6
 _RIPPLE_DB = 1.0
 """The gain that mismatch and noise can give to the measurement of a passive part."""
 _MAY_BE_MAGNETIC = (PartKind.LOOP, PartKind.SEARCH_COIL)
+_TWO_PORTS = (TableKind.LOSS, TableKind.GAIN)
 _ANY_ANTENNA = (PartKind.ANTENNA, TableKind.ANTENNA_FACTOR)
 
 
@@ -37,6 +38,8 @@ class Table:
     example: bool
     kind: TableKind
     estimate: bool = False
+    interpolation: str | None = None
+    """Against "linear" or "log" frequency, where the file says."""
 
 
 def read_table(path: Path, kind: Kind | str | None, options: ReadOptions = NO_OPTIONS) -> Table:
@@ -68,21 +71,77 @@ def apparent_kind(sheet: Sheet) -> TableKind | None:
 def table_from(sheet: Sheet, kind: Kind, options: ReadOptions = NO_OPTIONS) -> Table:
     table_kind, notes = TableKind.of(kind), list(sheet.notes)
     if table_kind is TableKind.TRACE:
-        column = sheet.columns[0]
+        column = level_columns(sheet, notes)[0]
         unit, values = level_unit(column).value, column.values
+        notes += implausible(column)
     else:
         column = _the_column(sheet.columns, table_kind, notes)
+        if table_kind is TableKind.TRANSFER_IMPEDANCE and _is_from_a_jig(column, options):
+            column = _transfer_impedance(column, options, notes)
         _check_kind(sheet, column, table_kind, options)
         unit, values = _in_usual_unit(column, _unit(column, kind, notes), notes)
         check_decibels(replace(column, values=values))
-        if table_kind in (TableKind.LOSS, TableKind.GAIN):
+        if table_kind in _TWO_PORTS:
             values = values * _sign(column, table_kind, options, notes) + 0.0
         elif options.sign == "reversed":
             notes.append("The sign of the values is reversed, as asked.")
             values = -values
+        if column.sense is Sense.TRANSMISSION and table_kind not in _TWO_PORTS:
+            notes.append(f"The file's S21 is taken as the {table_kind.words} itself, as asked.")
+        if column.interpolation == "linear":
+            notes.append("The file says that its points are joined against linear frequency.")
     return Table(
-        column.frequency_hz, values, unit, tuple(notes), sheet.example, table_kind, sheet.estimate
+        column.frequency_hz,
+        values,
+        unit,
+        tuple(notes),
+        sheet.example,
+        table_kind,
+        sheet.estimate,
+        column.interpolation,
     )
+
+
+def _is_from_a_jig(column: Column, options: ReadOptions) -> bool:
+    """Whether a current probe's table is its transmission, and not yet its transfer impedance."""
+    if kind_of_unit(value_unit_in(column.name)) or column.unit == TableUnit.OHM:
+        return False
+    is_loss = kind_named_in(column.name) is TableKind.LOSS and options.unit is not None
+    return column.sense is Sense.TRANSMISSION or is_loss
+
+
+def _transfer_impedance(column: Column, options: ReadOptions, notes: list[str]) -> Column:
+    """Zt[dBΩ] = S21[dB] + 20 log Z0, for a jig that ends in Z0 (CISPR 16-1-2, Annex B).
+
+    The jig's current is the incident voltage over Z0, so 34 dB are added in 50 Ω.
+    """
+    offset_db, given = 20 * math.log10(column.reference_ohm), value_unit(options.unit or "")
+    jig = f"a {column.reference_ohm:g} Ω jig"
+    if given not in (None, TableUnit.DB, TableUnit.DB_OHM):
+        raise InputError(
+            f"the file holds a transmission in dB, not {given}: leave out --unit (the key unit in "
+            f"the bench file), and {offset_db:.0f} dB are added for {jig}"
+        )
+    s21 = column.values
+    if kind_named_in(column.name) is TableKind.LOSS and s21.mean() > 0:
+        s21 = -s21
+    converted = replace(column, name="Zt", unit=TableUnit.DB_OHM.value, sense=None)
+    if s21.max() > (_RIPPLE_DB if column.unit or s21.min() <= 0 else 0) and given != TableUnit.DB:
+        if given is None:
+            raise doubt(
+                f"S21 reaches {s21.max():g}, which no passive probe gives in dB. If it is S21 all "
+                f"the same, {offset_db:.0f} dB are added for {jig}; a transfer impedance is taken "
+                "as written",
+                "unit",
+                TableUnit.DB,
+                TableUnit.DB_OHM,
+            )
+        notes.append("The values are too high for S21, and are taken as dBΩ as written.")
+        return converted
+    notes.append(
+        f"The values are the probe's S21 in {jig}: {offset_db:.2f} dB are added to give dBΩ."
+    )
+    return replace(converted, values=s21 + offset_db)
 
 
 def _the_column(columns: tuple[Column, ...], kind: TableKind, notes: list[str]) -> Column:
@@ -114,12 +173,13 @@ def _check_kind(sheet: Sheet, column: Column, kind: TableKind, options: ReadOpti
     alike = {sheet.kind, kind} == {TableKind.LOSS, TableKind.GAIN}
     unmarked = not named and (column.unit is None or (column.unit == TableUnit.DB and not alike))
     other = unmarked and sheet.kind not in (kind, None)
-    misplaced = transmission and kind not in (TableKind.LOSS, TableKind.GAIN)
+    misplaced = transmission and kind not in _TWO_PORTS
     if (other or misplaced) and options.unit is None:
         holds = sheet.kind.words if sheet.kind else "transmission"
         raise InputError(
             f"the file seems to hold {holds} values, not {kind.words}: check that this is the "
-            "right file and kind. If it is, give --unit, or the key unit in the bench file."
+            f"right file and kind. If its numbers are the {kind.words} as they stand, give "
+            "--unit, or the key unit in the bench file."
         )
 
 

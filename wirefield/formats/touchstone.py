@@ -62,6 +62,7 @@ def read_transmission(text: str, options: ReadOptions) -> Draft:
             values=decibels[:, to, source],
             unit=TableUnit.DB.value,
             sense=Sense.TRANSMISSION,
+            reference_ohm=network.reference_ohm,
         )
         for source, to in permutations(range(ports), 2)
         if ports > 2 or source == 0 or options.column

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,15 +11,31 @@ import numpy as np
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Capture, Identity, Mode, Settings
+from wirefield.core.saved import Spacing, is_relative, with_spacing
 from wirefield.core.trace import Trace
-from wirefield.core.units import Unit
+from wirefield.core.units import Array, Unit
 from wirefield.formats.kinds import UNITS, TableKind
 from wirefield.formats.options import NO_OPTIONS, ReadOptions, doubt, naming, quoted
 from wirefield.formats.reader import read_file
-from wirefield.formats.sheet import ALREADY_CORRECTED, Column
+from wirefield.formats.sheet import ALREADY_CORRECTED, Column, Sheet
 
 COMMON_LEVEL_UNITS = (Unit.DBM, Unit.DBUV, Unit.DBUV_M, Unit.DBUA)
 _MOST_DECIBELS = 500.0
+_USUAL_MEDIANS = {
+    Unit.DBM: (-175.0, 5.0),
+    Unit.DBUV: (-35.0, 140.0),
+    Unit.DBUV_M: (-35.0, 170.0),
+    Unit.DBUA: (-65.0, 140.0),
+    Unit.DBUA_M: (-85.0, 140.0),
+    Unit.DBPW: (-55.0, 130.0),
+    Unit.DBMV: (-95.0, 80.0),
+}
+"""Between what the middle of a trace lies: from a good receiver's noise in 200 Hz to more than its
+input takes. Levels in dBm that are taken for dBµV, or the reverse, are 107 dB out."""
+_LEAST_SWEEP_POINTS = 51
+"""The fewest that an analyser sweeps in: the tinySA's shortest sweep."""
+_MOST_UNEVEN_STEPS = 0.25
+"""The share of a sweep's steps that may be over twice, or under half, the one before."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +44,8 @@ class TraceFile:
     """One for each trace, or for each range of it where a scan's ranges differ in settings."""
     identity: Identity | None
     notes: tuple[str, ...]
+    times: tuple[datetime | None, ...] = ()
+    """When each capture was taken, where the file says."""
 
     @property
     def corrections(self) -> tuple[str, ...]:
@@ -36,18 +55,47 @@ class TraceFile:
 
 def read_traces(path: Path, options: ReadOptions = NO_OPTIONS) -> TraceFile:
     sheet = read_file(path, options, TableKind.TRACE)
-    levels = [column for column in sheet.columns if column.unit in UNITS[TableKind.TRACE]]
+    notes = list(sheet.notes)
+    captures: list[Capture] = []
+    times: list[datetime | None] = []
     with naming(path):
-        captures = [each for column in levels or sheet.columns for each in _captures(column)]
-    notes = [
+        for column in level_columns(sheet, notes):
+            captures += (own := list(_captures(column)))
+            times += [column.taken_at] * len(own)
+    remarks = dict.fromkeys(remark for capture in captures for remark in capture.deviations)
+    return TraceFile(tuple(captures), sheet.identity, (*notes, *remarks), tuple(times))
+
+
+def level_columns(sheet: Sheet, notes: list[str]) -> list[Column]:
+    """The columns with a level unit, or all if none has one."""
+    levels = [column for column in sheet.columns if column.unit in UNITS[TableKind.TRACE]]
+    notes += [
         f"Not read, for it has no level unit: {quoted(column.name)}."
         for column in sheet.columns
         if levels and column not in levels
     ]
-    return TraceFile(tuple(captures), sheet.identity, (*sheet.notes, *notes))
+    return levels or list(sheet.columns)
+
+
+def implausible(column: Column) -> tuple[str, ...]:
+    """A remark, if the levels are far from what a receiver reads in their unit."""
+    unit = level_unit(column)
+    low, high = _USUAL_MEDIANS.get(unit, (-np.inf, np.inf))
+    median = float(np.median(column.values))
+    if low <= median <= high or column.settings.others.get("detector") == "FFT":
+        return ()
+    likelier = {Unit.DBM: " Are they in dBµV?", Unit.DBUV: " Are they in dBm?"}.get(unit, "")
+    hint = likelier if (median > high) == (unit is Unit.DBM) else ""
+    return (
+        f"The levels are not plausible in {unit}: half of them are "
+        f"{'under' if median < low else 'over'} {median:.0f} {unit}.{hint}",
+    )
 
 
 def level_unit(column: Column) -> Unit:
+    if column.unit == Unit.DB and is_relative(column.settings):
+        check_decibels(column)
+        return Unit.DB
     if column.unit in (None, Unit.DB):
         stated = "is given only as dB" if column.unit else "is not stated"
         raise doubt(f"the unit of the levels {stated}", "unit", *COMMON_LEVEL_UNITS)
@@ -70,11 +118,22 @@ def check_decibels(column: Column) -> None:
 
 
 def _captures(column: Column) -> Iterator[Capture]:
-    unit = level_unit(column)
+    unit, remarks = level_unit(column), implausible(column)
+    spacing = column.spacing or _apparent_spacing(column.frequency_hz)
     for part, settings in _parts(column):
         if len(level := column.values[part]):
             trace = Trace(column.frequency_hz[part], level, unit)
-            yield Capture(mode=Mode.SCAN, trace=trace, settings=settings)
+            settings = with_spacing(settings, spacing)
+            yield Capture(mode=Mode.SCAN, trace=trace, settings=settings, deviations=remarks)
+
+
+def _apparent_spacing(frequency_hz: Array) -> Spacing:
+    """A table that does not say is taken for a sweep only if it has many points, evenly spread."""
+    steps = np.diff(frequency_hz)
+    uneven = (steps[1:] > 2.01 * steps[:-1]) | (steps[:-1] > 2.01 * steps[1:])
+    if len(steps) < 2 or uneven.mean() > _MOST_UNEVEN_STEPS:
+        return Spacing.LISTED
+    return Spacing.SWEPT if len(frequency_hz) >= _LEAST_SWEEP_POINTS else Spacing.STEPPED
 
 
 def _parts(column: Column) -> Iterator[tuple[slice, Settings]]:

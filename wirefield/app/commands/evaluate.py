@@ -26,7 +26,8 @@ def evaluate(
         str | None, typer.Option(metavar="FILE", help="A current probe's transfer impedance.")
     ] = None,
     amn: Annotated[
-        str | None, typer.Option(metavar="FILE", help="A mains network's division factor.")
+        str | None,
+        typer.Option("--amn", "--lisn", metavar="FILE", help="An AMN's (LISN's) division factor."),
     ] = None,
     preamplifier: Annotated[str | None, typer.Option(metavar="FILE", help="Its gain.")] = None,
     cable: Annotated[
@@ -79,7 +80,7 @@ def evaluate(
 
 
 def _part(kind: str, argument: str) -> dict[str, Any]:
-    file, *keys = [argument] if Path(argument).exists() else argument.split(";")
-    pairs = (each.partition("=") for each in keys)
-    given = {key.strip().replace("-", "_"): value.strip() for key, _, value in pairs}
-    return {"kind": kind, "table": file, **given}
+    from wirefield.formats import split_keys
+
+    file, keys = split_keys(argument)
+    return {"kind": kind, "table": file, **keys}

@@ -18,7 +18,7 @@ UnitOption = Annotated[
     str | None, typer.Option(help="The values' unit, where the file does not say: dBm, dB/m...")
 ]
 ColumnOption = Annotated[
-    str | None, typer.Option(help="The column to read: its heading, or its number from 1.")
+    str | None, typer.Option(help='The column to read: its heading, its number from 1, or "all".')
 ]
 DecimalOption = Annotated[
     str | None, typer.Option(help="The decimal mark, where 1,000 is unclear: point or comma.")
@@ -31,13 +31,14 @@ _KindOption = Annotated[
     str | None,
     typer.Option(
         help="antenna-factor, transfer-impedance, clamp-factor, loss, gain or trace; "
-        "or a part's kind, such as loop or cable."
+        "or a part's kind, such as loop, lisn or cable."
     ),
 ]
 _SignOption = Annotated[
     str | None, typer.Option(help="How to take a loss or gain: as-written or reversed.")
 ]
 _ROWS_AT_EACH_END = 10
+_MOST_COLUMNS = 24
 
 
 def table(
@@ -77,6 +78,8 @@ def _read(file: Path, kind_name: str | None, options: "ReadOptions") -> dict[str
     frequency_hz, values, unit, notes = first.frequency_hz, first.values, first.unit, sheet.notes
     if kind is None:
         notes += ("The file does not say what it holds, so it is shown as written. Give --kind.",)
+        if len(sheet.columns) > 1:
+            notes += (f"Of its {len(sheet.columns)} columns the first is shown: see --column.",)
     elif asked is None and kind is TableKind.TRACE and unit is None:
         notes += (f"The unit of the levels is not stated. {remedy('unit', *COMMON_LEVEL_UNITS)}",)
     else:
@@ -128,9 +131,13 @@ def _print(result: dict[str, Any]) -> None:
             ("Column", "Unit", "Points", "Detector", "Bandwidth"),
             (
                 (*named, width and format_frequency(width))
-                for *named, width in (column.values() for column in result["columns"])
+                for *named, width in (
+                    column.values() for column in result["columns"][:_MOST_COLUMNS]
+                )
             ),
         )
+        if (more := len(result["columns"]) - _MOST_COLUMNS) > 0:
+            print(f"... and {more} more")
     count, end = len(values), _ROWS_AT_EACH_END
     shown = range(count) if count <= 6 * end else [*range(end), None, *range(count - end, count)]
     print()

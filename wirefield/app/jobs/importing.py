@@ -1,5 +1,6 @@
 """Brings traces that an analyser saved into a dataset, and judges them."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,8 +15,10 @@ from wirefield.calibration import PartConfig, SignalPath, build_path
 from wirefield.core.config import as_written, validate
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Reading, Settings
 from wirefield.core.results import Result
+from wirefield.core.saved import is_relative
 from wirefield.core.setups import Setup
 from wirefield.dataset import Event, EventKind, Header, Recorder
 from wirefield.formats import ReadOptions, TraceFile, read_traces, respelled
@@ -24,6 +27,8 @@ from wirefield.procedures.engine.assessment import assess_dataset
 from wirefield.procedures.evaluate import PROCEDURE, EvaluatePlan, evaluate_readings
 
 _PATH = "evaluate"
+_SAME_FILTER = 0.25
+"""Bandwidths that differ by less, such as 9 and 10 kHz, are two names for one purpose."""
 
 
 def import_traces(
@@ -50,6 +55,7 @@ def import_traces(
         {role: load_limit(name) for role, name in plan.limits().items()},
     )
     files = {name: read_traces(trace, options) for name, trace in _named(traces)}
+    _refuse_other_settings(files, stated)
     if path:
         _refuse_other_frequencies(files, path)
     if path and not add_factors:
@@ -70,6 +76,9 @@ def import_traces(
         },
     )
     with Recorder.create(out, header, overwrite=overwrite) as recorder:
+        for part in path.parts if path else ():
+            for note in part.notes:
+                say(f"{part.table.file if part.table else part}: {note}")
         for name, file in files.items():
             recorder.add(readings[name])
             for note in file.notes:
@@ -87,6 +96,25 @@ def _path(parts: Sequence[Mapping[str, Any]]) -> SignalPath:
         # Here --unit and its like are the traces' options.
         message = respelled(str(error), '";{key}=..." after the table\'s name')
         raise InputError(message) from error
+
+
+def _refuse_other_settings(files: Mapping[str, TraceFile], stated: Settings) -> None:
+    """Refuses a detector or bandwidth that every trace contradicts, so that none could use it."""
+    own = [capture.settings for file in files.values() for capture in file.captures]
+    source = next(iter(files)) if len(files) == 1 else "each file"
+    detectors = dict.fromkeys(settings.detector for settings in own)
+    if stated.detector and not detectors.keys() & {None, stated.detector}:
+        raise InputError(
+            f"{source} says that its detector is {' and '.join(map(str, detectors))}, not "
+            f"{stated.detector}: leave out --detector"
+        )
+    widths = dict.fromkeys(settings.bandwidth_hz or stated.bandwidth_hz or 0.0 for settings in own)
+    wanted_hz = stated.bandwidth_hz
+    if wanted_hz and not any(math.isclose(w, wanted_hz, rel_tol=_SAME_FILTER) for w in widths):
+        raise InputError(
+            f"{source} says that its bandwidth is {' and '.join(map(format_frequency, widths))}, "
+            f"not {format_frequency(wanted_hz)}: leave out --rbw"
+        )
 
 
 def _refuse_other_frequencies(files: Mapping[str, TraceFile], path: SignalPath) -> None:
@@ -122,7 +150,8 @@ def _readings(name: str, file: TraceFile, setup: Setup, stated: Settings) -> Ite
         settings, remarks = _settings(name, capture.settings, stated)
         remarks += [f"{name}: {each}" for each in file.corrections]
         taken = replace(capture, settings=settings, deviations=(*capture.deviations, *remarks))
-        yield Reading(**vars(taken), key=f"{name}:{number}", label=name, setup=setup, taken_at=now)
+        when = (file.times[number - 1] if file.times else None) or now
+        yield Reading(**vars(taken), key=f"{name}:{number}", label=name, setup=setup, taken_at=when)
 
 
 def _settings(name: str, own: Settings, stated: Settings) -> tuple[Settings, list[str]]:
@@ -140,4 +169,9 @@ def _settings(name: str, own: Settings, stated: Settings) -> tuple[Settings, lis
     settings = replace(own, detector=detector, bandwidth_hz=own.bandwidth_hz or stated.bandwidth_hz)
     if (detector and not own.detector) or settings.bandwidth_hz != own.bandwidth_hz:
         remarks.append(f"The detector or bandwidth of {name} is as stated by the user.")
+    if own.bandwidth_hz and stated.bandwidth_hz not in (None, own.bandwidth_hz):
+        width = format_frequency(own.bandwidth_hz)
+        remarks.append(f"{name} states a bandwidth of {width}, which is used in place of --rbw.")
+    if is_relative(own):
+        remarks.append(f"{name} has relative levels, which can neither pass nor fail.")
     return settings, remarks

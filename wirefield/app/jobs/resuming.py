@@ -67,7 +67,9 @@ def _without_words(limit: Limit) -> Any:
 
 def _differences(before: Any, now: Any, key: str) -> Iterator[str]:
     if isinstance(before, Mapping) and isinstance(now, Mapping):
-        for name in {**before, **now}:
+        # The notes on how a table was read may be reworded; its values are what counts.
+        wording = {"notes"} if key.startswith("bench.paths.") else set()
+        for name in (name for name in {**before, **now} if name not in wording):
             yield from _differences(before.get(name), now.get(name), f"{key}.{name}".lstrip("."))
     elif (
         isinstance(before, list | tuple)

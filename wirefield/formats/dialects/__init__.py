@@ -6,12 +6,22 @@ from dataclasses import dataclass
 
 from wirefield.core.errors import InputError
 from wirefield.formats import touchstone
-from wirefield.formats.blocks import Block, find_blocks
-from wirefield.formats.dialects import analysers, corrections, keysight, plain, rohde_schwarz
-from wirefield.formats.options import ReadOptions
+from wirefield.formats.blocks import DELIMITER, Block, find_blocks
+from wirefield.formats.dialects import (
+    analysers,
+    corrections,
+    keysight,
+    plain,
+    programs,
+    rohde_schwarz,
+    sweep_logs,
+)
+from wirefield.formats.options import ReadOptions, quoted
 from wirefield.formats.sheet import Draft
 
 _HEAD_CHARACTERS = 50_000
+_MOST_STRAY_CHARACTERS = 40
+ANALYSER_LIMIT = re.compile(r"(?im)\A\W*Limit\W*$(?s:.*)^\W*DATA\b|^\W*Type\W+RS_\w*LimitLine")
 
 
 @dataclass(frozen=True)
@@ -20,10 +30,26 @@ class Dialect:
     signs: tuple[str, ...]
     """Patterns that must each start a line near the top of the file. ~ is any delimiter."""
     read: Callable[[str, ReadOptions], Draft]
+    is_headed: bool = True
+    """False where the signs are rows of numbers, from which nothing may be cut off."""
 
     def matches(self, head: str) -> bool:
-        patterns = (sign.replace("~", r'"? *[,;\t] *"?') for sign in self.signs)
-        return all(re.search(rf'(?im)^[ "]*+{pattern}', head) for pattern in patterns)
+        return all(re.search(rf'(?im)^[ "]*+{pattern}', head) for pattern in self._patterns)
+
+    def stray_characters(self, head: str) -> int:
+        """How many characters before the first line keep this layout from matching, if any do."""
+        first = head.partition("\n")[0][:200]
+        for pattern in self._patterns if self.is_headed else ():
+            for at in range(1, min(_MOST_STRAY_CHARACTERS, len(first))):
+                # After a word and a space, it is a title that happens to end like a header.
+                in_title = re.search(r"(?i)[a-z]{2}[ ,;\t]$|[a-z]{4}$", first[:at])
+                if re.match(rf"(?i){pattern}", first[at:]) and not in_title:
+                    return at if self.matches(head[at:]) else 0
+        return 0
+
+    @property
+    def _patterns(self) -> list[str]:
+        return [sign.replace("~", DELIMITER) for sign in self.signs]
 
 
 def _by_block(
@@ -31,7 +57,7 @@ def _by_block(
 ) -> Callable[[str, ReadOptions], Draft]:
     def read_text(text: str, options: ReadOptions) -> Draft:
         blocks = find_blocks(text)
-        if blocks and read is not plain.read and not blocks[0].above:
+        if blocks and not blocks[0].above:
             raise InputError("rows of numbers stand above the instrument's header: remove them")
         return read(blocks, options) if blocks else Draft([])
 
@@ -61,20 +87,42 @@ _DIALECTS = (
                 corrections.read_keysight_ena,
             ),
             ("Agilent ESA", ("Num Points:", "Resolution Bandwidth:"), keysight.read_esa),
+            ("Keysight N934xC", ("Machine Module~N9",), keysight.read_n934x),
             ("Siglent SSA", ("Machine Module~",), analysers.read_siglent),
             ("Rigol DSA", ("Freq~~Amp",), analysers.read_rigol),
             ("Tektronix RSA", (r"\[Traces\]", "NumberPoints~"), analysers.read_tektronix),
             ("Anritsu cable loss", (r"\[Header\]", r"\[[TR]x\]"), corrections.read_anritsu_cable),
             ("REMI", (r"\[Prolog\]", r"\[Points\]"), corrections.read_remi),
             ("mpylab", ("FUNIT:",), corrections.read_mpylab),
-            ("plain table", (), plain.read),
         )
     ),
+    Dialect("Keysight signal list", ("SIG~MRK~TRC~FREQ~",), keysight.read_signal_list),
+    Dialect("LTspice", (programs.LTSPICE_HEADER, programs.LTSPICE_ROW), programs.read_ltspice),
+    Dialect("pyqtgraph export", (programs.PYQTGRAPH_HEADER,), programs.read_pyqtgraph),
+    Dialect("rtl_power or hackrf_sweep log", (sweep_logs.HOP,), sweep_logs.read_sweep_log, False),
+    Dialect("tinySA", (programs.TINYSA_ROW,), programs.read_tinysa, False),
 )
+_PLAIN = "plain table"
 
 
-def recognise(text: str) -> Dialect:
+def read_page(text: str, options: ReadOptions) -> tuple[str, Draft]:
+    """The name of the page's layout, and what the page holds."""
     head = text[:_HEAD_CHARACTERS]
-    if re.search(r"(?im)\A\W*Limit\W*$(?s:.*)^DATA\b|^Type\W+RS_\w*LimitLine", head):
-        raise InputError("this is an analyser's limit line, not a calibration table or trace")
-    return next(dialect for dialect in _DIALECTS if dialect.matches(head))
+    if ANALYSER_LIMIT.search(head):
+        raise limit_line_error("an analyser's limit line")
+    for dialect in _DIALECTS:
+        if dialect.matches(head):
+            return dialect.name, dialect.read(text, options)
+    for dialect in _DIALECTS:
+        if stray := dialect.stray_characters(head):
+            draft = dialect.read(text[stray:], options)
+            draft.notes.insert(0, f"{quoted(text[:stray])} before the header is not read.")
+            return dialect.name, draft
+    return _PLAIN, plain.read(text, options)
+
+
+def limit_line_error(what: str) -> InputError:
+    return InputError(
+        f"this is {what}, not a calibration table or trace. Name it as the limit: "
+        "`wirefield limits FILE` shows how it is then read."
+    )

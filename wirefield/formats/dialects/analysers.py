@@ -38,7 +38,7 @@ def _siglent_axis(facts: Facts) -> str:
 
 
 def read_rigol(blocks: list[Block], options: ReadOptions) -> Draft:
-    draft = plain.read(blocks, options)
+    draft = plain.read_sweep(blocks, options)
     named = [replace(column, name=f"Trace {at}") for at, column in enumerate(draft.columns, 1)]
     return Draft(named, TableKind.TRACE, None, draft.notes)
 

@@ -50,11 +50,10 @@ def _correction(
                 values=values,
                 unit=_FACTOR_UNITS[bare].value if bare in _FACTOR_UNITS else result,
                 sense=Sense.CORRECTION,
+                interpolation=facts.interpolation(),
             )
         )
         draft.kind = TableKind.CLAMP_FACTOR if bare == "dbpw" else None
-    if facts.text("xaxisscaling", "frequency interpolation").lower().startswith("lin"):
-        draft.notes.append("The instrument interpolates this table linearly in frequency.")
     return draft
 
 
@@ -114,4 +113,4 @@ def read_keysight_ena(blocks: list[Block], options: ReadOptions) -> Draft:
 
 
 def read_anritsu_cable(blocks: list[Block], options: ReadOptions) -> Draft:
-    return replace(plain.read(blocks, options), kind=TableKind.LOSS)
+    return replace(plain.read_blocks(blocks, options), kind=TableKind.LOSS)

@@ -21,7 +21,13 @@ from wirefield.formats.spelling import detector_in, frequency_unit
 _DETECTOR = ("detector", "trace detector", "detection")
 _TRACE_MODE = ("trace mode", "trace type", "function", "trace processing function")
 _POINTS = ("values", "noofpoints", "number of points", "num points", "numberpoints")
-_TRANSDUCERS = ("transducer", "primary transducer", "secondary transducer", "correction")
+_TRANSDUCERS = (
+    "transducer",
+    "primary transducer",
+    "secondary transducer",
+    "correction",
+    "apply corrections",
+)
 _OFFSETS = ("level offset", "ref offset", "ref level offset", "ref_level_offset", "external gain")
 
 
@@ -83,6 +89,14 @@ class Facts:
             preamplifier=not re.fullmatch(r"off|[0.,]+", preamplifier) if preamplifier else None,
             others={key: text for key, text in others.items() if text},
         )  # fmt: skip
+
+    def detectors(self) -> list[str]:
+        return [name for name in self.all(*_DETECTOR) if name.lower() not in ("auto", "man")]
+
+    def interpolation(self) -> str | None:
+        """Against which frequency axis a table's points are joined, if that is stated."""
+        scale = self.text("xaxisscaling", "frequency interpolation", "interpolation").lower()
+        return {"lin": "linear", "log": "log"}.get(scale[:3])
 
     def identity(self, maker: str, model: str = "") -> Identity:
         return Identity(

@@ -7,8 +7,9 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity, Settings
-from wirefield.formats.blocks import Block, Line
-from wirefield.formats.dialects import plain
+from wirefield.core.saved import Spacing
+from wirefield.formats.blocks import Block, Line, find_blocks, is_row, split_cells
+from wirefield.formats.dialects import analysers, plain
 from wirefield.formats.dialects.facts import (
     Facts,
     cells_of,
@@ -18,9 +19,10 @@ from wirefield.formats.dialects.facts import (
     over_range,
     traces,
 )
+from wirefield.formats.grid import number_in
 from wirefield.formats.kinds import TableKind
 from wirefield.formats.options import ReadOptions
-from wirefield.formats.sheet import Draft, RawColumn
+from wirefield.formats.sheet import ALREADY_CORRECTED, Draft, RawColumn
 from wirefield.formats.spelling import stated_unit
 
 _MAKER = "Keysight"
@@ -31,6 +33,7 @@ def read_x_series(blocks: list[Block], options: ReadOptions) -> Draft:
     scans = _scan_table(blocks[0])
     marks = ("data", "detector") if scans else ("data",)
     for _, (frequency, *levels) in traces(blocks, facts, options, *marks):
+        stepped = re.match(r"(?i)discrete|stepped|time", facts.text("scan type"))
         for at, level in enumerate(levels):
             settings = _settings(facts, at)
             name = facts.text("trace name", "trace", trace=at)
@@ -43,6 +46,7 @@ def read_x_series(blocks: list[Block], options: ReadOptions) -> Draft:
                     unit=stated_unit(facts.text("y axis units", "y axis unit", trace=at)),
                     settings=settings,
                     ranges=tuple((band, over_range(settings, scan)) for band, scan in scans),
+                    spacing=Spacing.STEPPED if stepped else Spacing.SWEPT,
                 )
             )
         if len(scans) == 1:
@@ -88,6 +92,46 @@ def _scan_table(block: Block) -> list[tuple[Band, Settings]]:
     ]
 
 
+def read_signal_list(text: str, options: ReadOptions) -> Draft:
+    """The EMI application's list of signals: a level for each detector, and no unit."""
+    lines = text.split("\n")
+    top = next(at for at, line in enumerate(lines) if re.match(r'(?i)[ "]*sig\W+mrk', line))
+    delimiter = next(mark for mark in ";\t," if mark in lines[top])
+    headings = [cell.upper() for cell in split_cells(lines[top], delimiter)]
+    levels = [at for at, heading in enumerate(headings) if re.search(r" AMP[LT]D?\b", heading)]
+    places = [headings.index("FREQ"), *levels]
+    places += [headings.index("RBW")] if "RBW" in headings else []
+    added = headings.index("COMPOSITE AMPCOR") if "COMPOSITE AMPCOR" in headings else None
+    corrected = False
+    for at in range(top, len(lines)):
+        if is_row(lines[at]):
+            cells = split_cells(lines[at], delimiter)
+            if len(cells) <= max(*places, added or 0):
+                raise Line(at + 1, lines[at]).unreadable("is cut short")
+            corrected |= added is not None and bool(number_in(cells[added]))
+            row = [cells[place] for place in places]
+            lines[at] = "\t".join(["Frequency (Hz)", *row[1:]] if at == top else row)
+    blocks = find_blocks("\n".join(lines))
+    draft = plain.read_sweep(blocks, options) if blocks else Draft([])
+    if corrected:
+        draft.notes.append(
+            f"{ALREADY_CORRECTED} the instrument's amplitude corrections: do not apply them again."
+        )
+    columns = [_listed(column, corrected) for column in draft.columns]
+    return Draft(columns, TableKind.TRACE, None, draft.notes)
+
+
+def _listed(column: RawColumn, corrected: bool) -> RawColumn:
+    others = {"detector": column.name.rpartition(" ")[0]}
+    others |= {"transducer": "amplitude corrections"} if corrected else {}
+    return replace(
+        column,
+        spacing=Spacing.LISTED,
+        settings=replace(column.settings, others=others),
+        ranges=tuple((band, replace(own, others=others)) for band, own in column.ranges),
+    )
+
+
 def read_fieldfox(blocks: list[Block], options: ReadOptions) -> Draft:
     block = only_block(blocks)
     if not has_key(block.below, "end"):
@@ -125,12 +169,20 @@ def read_n9340(blocks: list[Block], options: ReadOptions) -> Draft:
         facts.add(Line(line.number, ";".join(cells[at : at + 2])) for at in range(len(cells)))
     text = "\n".join(line.text for line in blocks[0].above)
     unit = re.search(r"(?i)trace data:\(unit:([^)]*)", text)
-    draft = plain.read(blocks, options)
+    draft = plain.read_sweep(blocks, options)
     columns = [
         replace(column, unit=stated_unit(unit[1] if unit else ""), settings=facts.settings())
         for column in draft.columns
     ]
     return Draft(columns, TableKind.TRACE, Identity(_MAKER, "N9340"), draft.notes + facts.notes())
+
+
+def read_n934x(blocks: list[Block], options: ReadOptions) -> Draft:
+    """The layout is also Siglent's, with the serial number in place of the firmware version."""
+    model, serial, *_ = *Facts(blocks[0].above).all("machine module"), "", ""
+    return replace(
+        analysers.read_siglent(blocks, options), identity=Identity(_MAKER, model, serial)
+    )
 
 
 def read_esa(blocks: list[Block], options: ReadOptions) -> Draft:

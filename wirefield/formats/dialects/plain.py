@@ -5,31 +5,79 @@ from dataclasses import replace
 
 import numpy as np
 
-from wirefield.core.errors import InputError
-from wirefield.core.readings import Settings
-from wirefield.formats.blocks import Block, Line
-from wirefield.formats.grid import Grid, read_grid
+from wirefield.core.saved import Spacing
+from wirefield.formats.blocks import Block, Line, split_cells
+from wirefield.formats.dialects.columns import read_columns
+from wirefield.formats.dialects.preamble import Preamble
+from wirefield.formats.dialects.reshaping import reshaped_blocks
+from wirefield.formats.grid import number_in
 from wirefield.formats.headings import find_headings, is_frequency
 from wirefield.formats.kinds import kind_named_in
 from wirefield.formats.options import ReadOptions, quoted
-from wirefield.formats.sheet import Draft, RawColumn, Sense
-from wirefield.formats.spelling import (
-    HERTZ,
-    LINEAR,
-    TableUnit,
-    detector_in,
-    frequency_unit,
-    frequency_unit_in,
-    value_unit_in,
-)
+from wirefield.formats.sheet import Draft, RawColumn
 
-_FREQUENCY_UNIT_IN_TITLE = re.compile(
-    r"(?:freq\w*+|\bx|\bunits?)[ _-]*+(?:units?|are|is)?[\s,;:=(\[/\"]*+(?:in +)?([kmg]?hz)\b", re.I
-)
 _MOST_TITLE_LINES = 200
+_LIST = re.compile(
+    r"(peak|signal|suspect|frequency).?(list|table)|list of|final.?(result|meas)|harmonic", re.I
+)
+_LIMIT = re.compile(r"(?<![a-z])(limits?|limites?|grenzwert\w*)(?![a-z])|限值|限度値", re.I)
+_LIMIT_TITLE = re.compile(r"(upper )?limit.?line( ?\d)?|limits?", re.I)
+_MOST_CORNERS = 200
+_MOST_CHANGE_DB = 30.0
+"""From one row to the next. A line whose value is further off is taken for a title."""
 
 
-def read(blocks: list[Block], options: ReadOptions) -> Draft:
+def read(text: str, options: ReadOptions) -> Draft:
+    notes: list[str] = []
+    blocks = reshaped_blocks(text, notes)
+    if not blocks:
+        return Draft([])
+    draft, preamble = _read(blocks, options)
+    draft.notes[:0] = notes
+    settings = preamble.settings()
+    if settings:
+        draft.notes += preamble.facts.notes()
+    columns = draft.columns
+    names = [column.name for column in columns]
+    listed = _LIST.search("\n".join([*(() if settings else [preamble.text]), *names]))
+    draft.columns = []
+    for column in columns:
+        own = column.settings
+        if settings:
+            own = replace(
+                settings,
+                detector=own.detector or settings.detector,
+                bandwidth_hz=own.bandwidth_hz or settings.bandwidth_hz,
+                others={**settings.others, **own.others},
+            )
+        draft.columns.append(
+            replace(
+                column,
+                settings=own,
+                spacing=Spacing.LISTED if listed else None,
+                interpolation=preamble.facts.interpolation(),
+            )
+        )
+    draft.title = preamble.text
+    draft.is_limit = bool(columns) and (
+        all(map(_LIMIT.search, names)) or (not settings and _titled_as_limit(preamble, columns))
+    )
+    return draft
+
+
+def read_blocks(blocks: list[Block], options: ReadOptions) -> Draft:
+    """The table below an instrument's header, which is left to the caller."""
+    return _read(blocks, options)[0]
+
+
+def read_sweep(blocks: list[Block], options: ReadOptions) -> Draft:
+    """As `read_blocks`, where the layout shows that every column is a swept trace."""
+    draft = read_blocks(blocks, options)
+    draft.columns = [replace(column, is_level=True) for column in draft.columns]
+    return draft
+
+
+def _read(blocks: list[Block], options: ReadOptions) -> tuple[Draft, Preamble]:
     draft = Draft([])
     tables: list[tuple[str, list[RawColumn]]] = []
     title: list[Line] = []
@@ -43,24 +91,55 @@ def read(blocks: list[Block], options: ReadOptions) -> Draft:
             continue
         if not tables:
             title += text
+        if not tables and not headed:
+            _refuse_a_spoilt_first_row(block)
         if headed or not tables:
             headings = own
-        columns = _columns(block, headings, options, draft.notes)
+        columns = read_columns(block, headings, options, draft.notes)
         if tables and not headed and not _restarts(tables[-1][1], columns):
             raise block.above[0].unreadable()
         if columns:
             tables.append((text[-1].text.strip(' \t,;"[]#') if text else "", columns))
-    draft.columns = _with_title_units(_joined(tables), title[-_MOST_TITLE_LINES:], draft.notes)
-    draft.kind = kind_named_in(" ".join(headings)) or kind_named_in(_words(title))
+    preamble = Preamble(title[-_MOST_TITLE_LINES:])
+    draft.columns = _joined(tables)
+    preamble.complete(draft)
+    draft.kind = kind_named_in(" ".join(headings)) or kind_named_in(preamble.text)
     if footer := [line for line in blocks[-1].below if line.text.strip(" ,;\t").upper() != "END"]:
         draft.notes.append(
             f"The text from line {footer[0].number} on, {quoted(footer[0].text)}, is not read."
         )
-    return draft
+    return draft, preamble
 
 
-def _words(title: list[Line]) -> str:
-    return "\n".join(line.text for line in title[-_MOST_TITLE_LINES:])
+def _titled_as_limit(preamble: Preamble, columns: list[RawColumn]) -> bool:
+    """Whether a title says "limit line", or speaks of a limit over a few corners of flat lines."""
+    titles = [line.text.strip(' \t,;"#!') for line in preamble.lines]
+    titles = [title for title in titles if _LIMIT.search(title)]
+    if not titles or len(columns[0].values) > _MOST_CORNERS or _LIST.search(preamble.text):
+        return False
+    flat = all((np.diff(column.values) == 0).any() for column in columns)
+    return any(map(_LIMIT_TITLE.fullmatch, titles)) or (
+        flat and not any(re.match(r'[^,;\t:=]*limit"?\s*[:=,;\t]', t, re.I) for t in titles)
+    )
+
+
+def _refuse_a_spoilt_first_row(block: Block) -> None:
+    """Refuses a row that would pass for a title: its frequency is missing, or has bytes before."""
+    first = [cell for cell in split_cells(next(block.rows()).text, block.delimiter) if cell]
+    if not block.above or block.above[-1].number != block.start - 1 or len(first) < 2:
+        return
+    line = block.above[-1]
+    lead, *cells = split_cells(line.text.rstrip(block.delimiter), block.delimiter)
+    frequency, value = number_in(first[0]), number_in(first[1])
+    values = [number_in(cell) for cell in cells if cell]
+    if len(values) != len(first) - 1 or frequency is None or value is None or values[0] is None:
+        return
+    if abs(values[0] - value) > _MOST_CHANGE_DB:
+        return
+    if not lead:
+        raise line.unreadable("has no frequency")
+    if re.search(r"\d$", lead):
+        raise line.unreadable("has something before its frequency")
 
 
 def _opens_table(block: Block, following: Block) -> bool:
@@ -72,72 +151,6 @@ def _opens_table(block: Block, following: Block) -> bool:
 
 def _restarts(before: list[RawColumn], after: list[RawColumn]) -> bool:
     return bool(after) and bool(before[0].frequency[0] == after[0].frequency[0])
-
-
-def _columns(
-    block: Block, headings: list[str], options: ReadOptions, notes: list[str]
-) -> list[RawColumn]:
-    axes = [at for at, heading in enumerate(headings) if is_frequency(heading)]
-    grid = read_grid(block, options.decimal, axes[0] if axes else 0)
-    notes += grid.notes
-    if not grid.columns:
-        raise next(block.rows()).unreadable()
-    indent = min(grid.columns)
-    if (
-        block.delimiter == "\t"
-        and headings
-        and indent
-        and headings[0]
-        and not set(axes) & set(grid.columns)
-    ):
-        # The rows are indented and the header is not.
-        headings = [""] * indent + headings
-        axes = [at + indent for at in axes]
-    if axes and axes[0] not in grid.columns:
-        raise next(block.rows()).unreadable("has no frequency")
-    axes = [at for at in grid.columns if at in axes or grid.units.get(at) in HERTZ]
-    _check_shape(block, grid, headings, axes)
-    axes = axes or [indent]
-    named = dict(enumerate(headings))
-    columns = []
-    for at, values in grid.columns.items():
-        if at in axes:
-            continue
-        axis = max((each for each in axes if each < at), default=axes[0])
-        name = named.get(at, "")
-        columns.append(
-            RawColumn(
-                name=name,
-                frequency=grid.columns[axis],
-                frequency_unit=grid.units.get(axis) or _axis_unit(named.get(axis, "")),
-                values=values,
-                unit=grid.units.get(at) or value_unit_in(name),
-                settings=Settings(detector=detector_in(name)),
-                sense=Sense.TRANSMISSION if re.search(r"(?i)s(21|12)(?!\d)", name) else None,
-            )
-        )
-    return columns
-
-
-def _axis_unit(heading: str) -> str | None:
-    """An axis of time or level keeps its unit, so as to be refused."""
-    time = re.search(r"(?i)\b(time|zeit|date)", heading)
-    return frequency_unit_in(heading) or value_unit_in(heading) or (heading if time else None)
-
-
-def _check_shape(block: Block, grid: Grid, headings: list[str], axes: list[int]) -> None:
-    if len(axes) > 1 and axes[1] == axes[0] + 1:
-        units = {frequency_unit_in(heading) for heading in headings[axes[0] : axes[1] + 1]}
-        if len(units) < 2 and np.any(grid.columns[axes[1]] > grid.columns[axes[0]]):
-            raise InputError(
-                "each row is a band between two frequencies, as in a table of limits: "
-                "a calibration table or trace has one frequency a row"
-            )
-    if len(headings) > 1 and max(grid.columns) >= len(headings) and block.delimiter in ", ":
-        raise next(block.rows()).unreadable(
-            f"has more numbers than the {len(headings)} headings above it "
-            "(a comma or space inside a number splits it)"
-        )
 
 
 def _joined(tables: list[tuple[str, list[RawColumn]]]) -> list[RawColumn]:
@@ -172,22 +185,3 @@ def _continues(before: RawColumn, after: RawColumn) -> bool:
         np.nanmin(after.frequency) >= np.nanmax(before.frequency)
         or np.nanmax(after.frequency) <= np.nanmin(before.frequency)
     )
-
-
-def _with_title_units(
-    columns: list[RawColumn], title: list[Line], notes: list[str]
-) -> list[RawColumn]:
-    """Units that no heading gives, where the text above names exactly one."""
-    hertz = {frequency_unit(unit) for unit in _FREQUENCY_UNIT_IN_TITLE.findall(_words(title))}
-    if len(hertz) == 1 and not any(column.frequency_unit for column in columns):
-        columns = [replace(column, frequency_unit=next(iter(hertz))) for column in columns]
-    if not any(column.unit for column in columns):
-        stating = [
-            line for line in title if not re.search(r"\d[\s,;\"]*(db|ohm|Ω)", line.text, re.I)
-        ]
-        units = {value_unit_in(line.text) for line in stating} - {None, TableUnit.DB, LINEAR}
-        if len(units) == 1:
-            unit = units.pop()
-            notes.append(f"The unit, {unit}, is taken from the text above the table.")
-            columns = [replace(column, unit=unit) for column in columns]
-    return columns

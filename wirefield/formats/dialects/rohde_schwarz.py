@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from wirefield.core.bands import Band
 from wirefield.core.readings import Identity, Settings
+from wirefield.core.saved import Spacing
 from wirefield.formats.blocks import Block, Line
 from wirefield.formats.dialects import plain
 from wirefield.formats.dialects.facts import Facts, over_range, traces
@@ -35,6 +36,7 @@ def read_ascii(blocks: list[Block], options: ReadOptions) -> Draft:
                 unit=stated_unit(facts.text("y-unit")),
                 settings=settings,
                 ranges=ranges,
+                spacing=Spacing.STEPPED if scans else Spacing.SWEPT,
             )
         )
     facts.add(blocks[-1].below)
@@ -57,7 +59,7 @@ def _scans(lines: list[Line]) -> list[tuple[Band, Settings]]:
 def read_fsh(blocks: list[Block], options: ReadOptions) -> Draft:
     facts = Facts(blocks[0].above)
     model, _, serial = facts.text("instrument").partition(" - ")
-    draft = plain.read(blocks, options)
+    draft = plain.read_sweep(blocks, options)
     columns = [replace(column, settings=facts.settings()) for column in draft.columns]
     identity = Identity(_MAKER, model, serial, facts.text("firmware version"))
     return Draft(columns, TableKind.TRACE, identity, draft.notes + facts.notes())

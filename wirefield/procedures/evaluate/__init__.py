@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import Field
 
 from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.thresholds import LEAST_COVERAGE
 from wirefield.core.bands import Band
 from wirefield.core.config import Distance, RelativePath
 from wirefield.core.errors import InputError
@@ -24,7 +25,6 @@ from wirefield.procedures.engine.run import Run
 from wirefield.procedures.evaluate.comparison import Comparison
 from wirefield.procedures.evaluate.judging import MeasuringDistance
 
-_MIN_COVERAGE = 0.8
 _IN_DOUBT = {Status.UNSETTLED, Status.OVERLOADED}
 """One such point rules out a pass. Other unjudged points only lower the coverage."""
 _MOST_BANDS_LISTED = 4
@@ -114,9 +114,16 @@ def _grounds(comparison: Comparison, limit: Limit, swept: Sequence[Band]) -> Gro
             f"The limit is exceeded by {-(worst.margin_db or 0):.1f} dB at {at}.",
             "A trace alone does not show whether the network or the ambient is the cause.",
         )
-    if comparison.statuses & _IN_DOUBT or comparison.coverage < _MIN_COVERAGE:
-        reasons = sorted(comparison.statuses - {Status.PASS})
+    if comparison.statuses & _IN_DOUBT or comparison.coverage < LEAST_COVERAGE:
+        separate = comparison.separate
+        reasons = sorted(comparison.statuses - {Status.PASS} | {Status.SKIPPED for _ in separate})
         obstacles = (f"Judged: {judged}. The rest: {'; '.join(reasons) or 'no trace'}.",)
+        if separate:
+            under = " They are all under the limit." if comparison.statuses == {Status.PASS} else ""
+            obstacles += (
+                f"The points of {', '.join(separate)} prove only their own frequencies.{under} "
+                "To judge the band between them, add the scan.",
+            )
     passed = [f"The level is under the limit in all that was judged: {judged} of {_listed(swept)}."]
     if not any(band.covers(limit.band) for band in swept):
         passed.append(f"The limit covers {limit.band}. Nothing is claimed where there is no trace.")

@@ -1,7 +1,7 @@
 """Many traces against a limit, summed up one file at a time so that memory stays flat."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -11,14 +11,16 @@ from wirefield.analysis.coverage import STATUSES, gaps
 from wirefield.analysis.peaks import peak_extent, search_peaks
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.traces import FAIL, PASS, Codes, LimitLine, agreed_statuses, count_channels
-from wirefield.core.bands import Band
+from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Series
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Gap, Status
+from wirefield.core.saved import Spacing, spacing_of
 from wirefield.core.trace import Trace
-from wirefield.core.units import Unit
+from wirefield.core.units import Array, Mask, Unit
 from wirefield.limits import Limit
+from wirefield.limits.limit import joined
 from wirefield.procedures.evaluate.judging import JudgedTrace, MeasuringDistance
 from wirefield.procedures.survey.judging.figures import gap_shades
 
@@ -29,6 +31,21 @@ _MOST_LINES = 6
 _MOST_GRIDS = 16
 """A choice, for speed: a line's frequency axes are merged only when it has more than this."""
 
+_LIMIT_POINTS = 2001
+"""A choice: enough to draw a limit's steps between the points of a list."""
+
+
+@dataclass(frozen=True)
+class _Share:
+    """What one grid of points adds to the coverage, against one detector's limit."""
+
+    label: str
+    band: Band
+    judged: float
+    channels: float
+    unseen: tuple[Band, ...]
+    """The stretches between separate points."""
+
 
 class Comparison:
     """The coverage, statuses, highest emissions and plots of all the traces added so far."""
@@ -38,14 +55,14 @@ class Comparison:
     ) -> None:
         self.limit = limit
         self.traces = 0
-        self.channels = 0.0
         self.statuses: set[Status] = set()
-        self.gaps: list[Gap] = []
+        self._gaps: list[Gap] = []
         self.deviations: dict[str, None] = {}
         self._apparatus = apparatus
         self._distance = distance
         self._limit_lines = [LimitLine(limit, kind) for kind in limit.detectors] if limit else []
-        self._judged_channels = 0.0
+        self._shares: list[_Share] = []
+        self._lists: set[str] = set()
         self._highest: list[Suspect] = []
         self._lines: dict[str, list[Trace]] = {}
         """For each line, the highest levels on each grid that it is made of."""
@@ -54,7 +71,36 @@ class Comparison:
     @property
     def coverage(self) -> float:
         """The share of the measuring bandwidths with a limit that was judged."""
-        return round(self._judged_channels / self.channels, 9) if self.channels else 0.0
+        judged = sum(share.judged for share in self._counted)
+        return round(judged / self.channels, 9) if self.channels else 0.0
+
+    @property
+    def channels(self) -> float:
+        return sum(share.channels for share in self._counted)
+
+    @property
+    def separate(self) -> list[str]:
+        """The files whose points leave the band between them unjudged."""
+        return list(dict.fromkeys(share.label for share in self._counted if share.unseen))
+
+    @property
+    def gaps(self) -> list[Gap]:
+        between = (
+            Gap(band, Status.SKIPPED, share.label)
+            for share in self._counted
+            for band in share.unseen
+        )
+        return [*self._gaps, *dict.fromkeys(between)]
+
+    @property
+    def _counted(self) -> list[_Share]:
+        """Separate points take nothing from the coverage of a sweep over the same band."""
+        swept = joined({share.band for share in self._shares if not share.unseen})
+        return [
+            share
+            for share in self._shares
+            if not (share.unseen and any(band.covers(share.band) for band in swept))
+        ]
 
     def emissions(self) -> tuple[Emission, ...]:
         return tuple(suspect.emission for suspect in self._highest)
@@ -62,16 +108,28 @@ class Comparison:
     def add(self, readings: Sequence[Reading]) -> None:
         """Adds one file's traces. Those on one grid are one measurement with several detectors."""
         self.traces += len(readings)
+        lists = [reading for reading in readings if _is_list(reading)]
         grids: dict[tuple[Band, int], list[Reading]] = {}
         for reading in readings:
-            grids.setdefault((reading.trace.band, len(reading.trace)), []).append(reading)
-        for together in grids.values():
+            if not _is_list(reading):
+                grids.setdefault((reading.trace.band, len(reading.trace)), []).append(reading)
+        parts = list(_by_detectors(lists))
+        if len(parts) > 1 and self.limit:
+            self._leave_unjudged(lists, self.limit)
+        for together in (*grids.values(), *parts):
             if self.limit is None:
                 for reading in together:
                     self._sum_up([JudgedTrace(reading, self._apparatus)], Detector.PEAK)
             for limit_line in self._limit_lines:
                 judged = [self._judge(reading, limit_line) for reading in together]
                 self._sum_up(judged, limit_line.detector)
+
+    def _leave_unjudged(self, lists: Sequence[Reading], limit: Limit) -> None:
+        """Counts the band that a list spans, which its parts may no longer do."""
+        ends_hz = [end for reading in lists for end in reading.trace.frequency_hz[[0, -1]].tolist()]
+        if band := Band(min(ends_hz), max(ends_hz)).overlap(limit.band):
+            channels = sum(part.width_hz / width_hz for part, width_hz in cispr_parts(band))
+            self._shares.append(_Share(lists[0].label, band, 0.0, channels, (band,)))
 
     def figures(self) -> tuple[Figure, ...]:
         units = dict.fromkeys(grids[0].unit for grids in self._lines.values())
@@ -83,7 +141,11 @@ class Comparison:
             for label, grids in self._lines.items()
             if grids[0].unit is unit
         }
-        lines = [Series(label, line.frequency_hz, line.level) for label, line in traces.items()]
+        roles = dict.fromkeys(self._lists, Role.POINTS)
+        lines = [
+            Series(label, line.frequency_hz, line.level, roles.get(label, Role.LEVEL))
+            for label, line in traces.items()
+        ]
         series = (*lines, *self._limit_series.values())
         return Figure(
             title="Spectrum", y_label=unit, series=series, shades=tuple(gap_shades(self.gaps))
@@ -108,18 +170,25 @@ class Comparison:
         status = agreed_statuses(
             chief.status, [(trace.reading.settings.detector, trace.status) for trace in deciding]
         )
-        judged, total = count_channels(chief.frequency_hz, chief.bandwidth_hz, status, limited)
-        self._judged_channels += judged
-        self.channels += total
+        frequency_hz, label = chief.frequency_hz, chief.reading.label
+        unseen = chief.unseen_steps & (chief.limit is not None)
+        channels = count_channels(frequency_hz, chief.bandwidth_hz, status, limited, unseen)
+        between = _stretches(frequency_hz, unseen & (limited[:-1] | limited[1:]))
+        self._shares.append(_Share(label, chief.reading.trace.band, *channels, between))
         self.statuses |= {STATUSES[code] for code in np.flatnonzero(np.bincount(status[limited]))}
-        self.gaps += gaps(chief.frequency_hz, status, limited, chief.reading.label)
+        if not (between and unseen.all()):
+            self._gaps += gaps(frequency_hz, status, limited, label)
         for trace in deciding:
             self.deviations |= dict.fromkeys(trace.deviations)
             self._rank(trace, detector, status)
         for trace in together:
             self._draw(trace)
-        if chief.limit is not None:
-            line = Series(f"Limit, {detector}", chief.frequency_hz, chief.limit, Role.LIMIT)
+        if self.limit and chief.limit is not None:
+            level = chief.limit
+            if between and frequency_hz[0] > 0:
+                frequency_hz = np.geomspace(frequency_hz[0], frequency_hz[-1], _LIMIT_POINTS)
+                level = self.limit.level(frequency_hz, detector)
+            line = Series(f"Limit, {detector}", frequency_hz, level, Role.LIMIT)
             self._limit_series.setdefault((detector, chief.reading.trace.band), line)
 
     def _rank(self, judged: JudgedTrace, detector: Detector, agreed: Codes) -> None:
@@ -130,13 +199,16 @@ class Comparison:
         indices = [int(np.argmax(np.where(failing, profile, -np.inf)))] if failing.any() else []
         full = len(self._highest) == _HIGHEST
         lowest_db = self._highest[-1].excess_db if full else -np.inf
-        for index in islice(search_peaks(profile), _HIGHEST):
+        listed = judged.spacing is Spacing.LISTED
+        peaks = map(int, np.argsort(-profile)) if listed else search_peaks(profile)
+        for index in islice(peaks, _HIGHEST):
             if profile[index] <= lowest_db:
                 break
             indices.append(index)
         new = {}
         for index in dict.fromkeys(indices):
-            extent = Band(*map(float, judged.frequency_hz[peak_extent(profile, index)][[0, -1]]))
+            points = slice(index, index + 1) if listed else peak_extent(profile, index)
+            extent = Band(*map(float, judged.frequency_hz[points][[0, -1]]))
             excess_db = float(profile[index])
             new[index] = Suspect(judged.emission(index), excess_db, extent, detector)
         self._highest = distinct([*self._highest, *new.values()], _HIGHEST)
@@ -151,6 +223,8 @@ class Comparison:
         label = f"{reading.label}, {reading.settings.detector or 'detector unstated'}"
         if label not in self._lines and len(self._lines) >= _MOST_LINES:
             label = f"Highest of the other traces, {judged.unit}"
+        elif judged.spacing is Spacing.LISTED:
+            self._lists.add(label)
         grids = self._lines.setdefault(label, [])
         for place, trace in enumerate(grids):
             if np.array_equal(trace.frequency_hz, judged.frequency_hz):
@@ -161,11 +235,46 @@ class Comparison:
             grids[:] = [_highest_of(grids)]
 
 
+def _is_list(reading: Reading) -> bool:
+    """Whether it is a list whose signals are, on the whole, over a bandwidth apart."""
+    band, steps = reading.trace.band, len(reading.trace) - 1
+    width_hz = reading.settings.bandwidth_hz or cispr_bandwidth(band.stop_hz)
+    return spacing_of(reading.settings) is Spacing.LISTED and band.width_hz >= steps * width_hz
+
+
+def _by_detectors(lists: Sequence[Reading]) -> Iterator[list[Reading]]:
+    """Cuts a file's lists into the signals that have the same detectors.
+
+    Often only some signals have a final reading, and each final must clear its own peak.
+    """
+    axes = [reading.trace.frequency_hz for reading in lists]
+    if any(len(np.unique(axis)) < len(axis) for axis in axes):
+        yield from ([reading] for reading in lists)
+    elif lists:
+        frequency_hz = np.unique(np.concatenate(axes))
+        present = np.array([np.isin(frequency_hz, axis) for axis in axes]).T
+        for pattern in np.unique(present, axis=0):
+            shared_hz = frequency_hz[(present == pattern).all(axis=1)]
+            yield [_only_at(lists[at], shared_hz) for at in np.flatnonzero(pattern).tolist()]
+
+
+def _only_at(reading: Reading, frequency_hz: Array) -> Reading:
+    trace = reading.trace
+    level = trace.level[np.isin(trace.frequency_hz, frequency_hz)]
+    return replace(reading, trace=Trace(frequency_hz, level, trace.unit))
+
+
+def _stretches(frequency_hz: Array, steps: Mask) -> tuple[Band, ...]:
+    """The bands that runs of these steps span."""
+    ends = np.flatnonzero(np.diff(steps, prepend=False, append=False))
+    return tuple(Band(*pair) for pair in frequency_hz[ends].reshape(-1, 2).tolist())
+
+
 def _highest_of(traces: Sequence[Trace]) -> Trace:
     if len(traces) == 1:
         return traces[0]
-    joined = Trace.joined(traces)
-    frequency_hz, places = np.unique(joined.frequency_hz, return_inverse=True)
+    whole = Trace.joined(traces)
+    frequency_hz, places = np.unique(whole.frequency_hz, return_inverse=True)
     level = np.full(len(frequency_hz), np.nan)
-    np.fmax.at(level, places, joined.level)
-    return Trace(frequency_hz, level, joined.unit)
+    np.fmax.at(level, places, whole.level)
+    return Trace(frequency_hz, level, whole.unit)

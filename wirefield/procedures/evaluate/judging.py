@@ -14,13 +14,16 @@ from wirefield.analysis.traces import (
     LimitLine,
     coarse_step_hz,
     statuses_against,
+    unseen_steps,
 )
 from wirefield.analysis.verdict import suitability
+from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Reading
 from wirefield.core.results import Basis, Emission, Status
-from wirefield.core.units import Array, Level, Term, Unit
+from wirefield.core.saved import Spacing, spacing_of
+from wirefield.core.units import Array, Level, Mask, Term, Unit
 from wirefield.limits import Limit, Segment
 from wirefield.limits.distance_law import DistanceLaw
 
@@ -60,6 +63,7 @@ class JudgedTrace:
 
     def __init__(self, reading: Reading, apparatus: Apparatus, unit: Unit | None = None) -> None:
         self.reading = reading
+        self.spacing = spacing_of(reading.settings)
         self._apparatus = apparatus
         trace = apparatus.corrected(reading)
         self.frequency_hz = trace.frequency_hz
@@ -95,6 +99,11 @@ class JudgedTrace:
         self._doubt_at_steps(limit_line, distance)
         self.level = self.level + self._distance_db
         self._mark_unusable()
+
+    @property
+    def unseen_steps(self) -> Mask:
+        """The steps between its points that the receiver did not cover."""
+        return unseen_steps(self.reading.settings, self.frequency_hz, self.bandwidth_hz)
 
     def terms(self, index: int) -> tuple[Term, ...]:
         """The corrections from the raw reading to the level at that point."""
@@ -156,16 +165,23 @@ class JudgedTrace:
                 f"limit has {format_frequency(width_hz)} and {segment.detector}: it "
                 f"{_PROVES[suits.can_pass, math.isfinite(suits.fails_from_db)]}",
             )
-        if step_hz := coarse_step_hz(self.frequency_hz, inside, settings.bandwidth_hz or width_hz):
+        step_hz = coarse_step_hz(self.frequency_hz, inside, settings.bandwidth_hz or width_hz)
+        if step_hz and self.spacing is Spacing.LISTED:
+            self._note(inside, "is a list of separate frequencies, and no sweep")
+        elif step_hz:
             self._note(inside, f"steps by {format_frequency(step_hz)}, over half its bandwidth")
 
     def _doubt_at_steps(self, limit_line: LimitLine, distance: MeasuringDistance) -> None:
         """Unsettles a point that is over a stricter limit which begins within half a step.
 
-        The point may hold a level from that far away.
+        The point may hold a level from that far away. A listed one holds its own bandwidth alone.
         """
         limit = self.limit
         for segment, index, edge_level in limit_line.edges(self.frequency_hz):
+            width_hz = self.reading.settings.bandwidth_hz or segment.bandwidth_hz
+            heard = Band.around(float(self.frequency_hz[index]), width_hz)
+            if self.spacing is Spacing.LISTED and not heard.overlap(segment.band):
+                continue
             distance_db = distance.correction_db(segment)
             excess_db = self.level[index] + distance_db - edge_level
             if limit is not None and excess_db > 0 and not self.excess[index] > 0:
@@ -186,5 +202,6 @@ class JudgedTrace:
         self.status[np.isnan(self.level)] = STATUSES.index(Status.UNCALIBRATED)
 
     def _note(self, inside: slice, what: str) -> None:
-        if inside.stop - inside.start > 1 or len(self.frequency_hz) == 1:
+        alone = len(self.frequency_hz) == 1 or self.spacing is Spacing.LISTED
+        if inside.stop - inside.start > 1 or alone:
             self.deviations.append(f"{self.reading.label} {what}.")

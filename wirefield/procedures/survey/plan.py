@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from wirefield.analysis.thresholds import LEAST_COVERAGE
 from wirefield.core.config import Duration
 from wirefield.procedures.engine.plan import BandPlan
 
@@ -18,5 +19,5 @@ class SurveyPlan(BandPlan):
     """The search gives up after this many frequencies per position and band."""
     burst_period: Duration | None = Field(default=None, le=10)
     """The longest time from one of the network's bursts to the next. Measured if not given."""
-    min_coverage: float = Field(default=0.8, gt=0, le=1)
+    min_coverage: float = Field(default=LEAST_COVERAGE, gt=0, le=1)
     """The share of the band that must be judged for a pass."""
