@@ -13,6 +13,12 @@ from wirefield.core.units import Array
 _USUAL_PREAMPLIFIER_DB = 20.0
 """A round figure for a built-in preamplifier, whose gain no analyser reports."""
 
+# Among a time-domain reading's other settings.
+SCAN_TYPE, TIME_DOMAIN = "scan type", "time domain"
+ESTIMATE = "estimate"
+OWN_NOISE = "own noise"
+"""What this detector reads of the oscilloscope's noise alone, as a level with its unit."""
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -55,6 +61,16 @@ class Settings:
     attenuation_db: float | None = None
     preamplifier: bool | None = None
     others: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def time_domain(self) -> bool:
+        """Whether every frequency was watched for the whole dwell at once, without gaps."""
+        return self.others.get(SCAN_TYPE) == TIME_DOMAIN
+
+    @property
+    def estimated(self) -> bool:
+        """Whether the level assumes that a record, too short for the detector, repeats."""
+        return ESTIMATE in self.others
 
     @property
     def net_attenuation_db(self) -> float:

@@ -7,11 +7,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wirefield.core.bands import Band
+from wirefield.core.quantities import format_duration, format_frequency
 
 USABLE_REAL = 0.48
 """Of the sample rate. A choice: it admits 30 MHz at 62.5 MS/s, and stops short of half the rate."""
 USABLE_IQ = 0.4
 """Of the sample rate, on each side of the centre. The filters of most IQ recorders end there."""
+
+
+def format_rate(rate_hz: float) -> str:
+    return format_frequency(rate_hz).replace("Hz", "S/s")
+
+
+def short_record_warning(duration_s: float) -> str:
+    """What a report must say of a record in which the meters cannot settle."""
+    lasts = format_duration(duration_s)
+    mains = ", even one that comes in every mains period" if duration_s < 0.02 else ""
+    return (
+        f"The record lasts {lasts}, under the 1 s that the meters need. Quasi-peak and average are "
+        f"estimates that assume it repeats. An emission that comes less often than every {lasts} "
+        f"could have been missed{mains}; if it was caught, it is overstated."
+    )
+
+
+def aliasing_warning(rate_hz: float, stop_hz: float, low_pass_hz: float | None) -> str | None:
+    """The same of real samples, unless a filter stops all that would fold down to `stop_hz`."""
+    folds_hz = rate_hz - stop_hz
+    if low_pass_hz is not None and low_pass_hz < folds_hz:
+        return None
+    declared = "No low-pass filter is declared"
+    if low_pass_hz is not None:
+        declared = f"The low-pass filter passes up to {format_frequency(low_pass_hz)}"
+    return (
+        f"{declared}, so aliasing is possible: at {format_rate(rate_hz)}, a signal above "
+        f"{format_frequency(folds_hz)} can show as one in the band."
+    )
 
 
 class Codes(Protocol):

@@ -101,8 +101,7 @@ class Capacitor:
     def periodic_voltage(self, started_at: Singles) -> Singles:
         """One Newton step to the voltage that all the frames so far would leave unchanged."""
         forgotten = -np.expm1(-1.5 * self._gain * self._conduction - self._leak * self._frames)
-        voltage: Singles = started_at + (self.voltage - started_at) / forgotten
-        return voltage
+        return np.asarray(started_at + (self.voltage - started_at) / forgotten, np.float32)
 
 
 class Meter:
@@ -194,7 +193,7 @@ class Detectors:
 
     def _move_meters(self) -> None:
         if frames := self._frames - self._metered:
-            level = self._sums[:2] / frames
+            level = self._sums[:2] / np.float32(frames)
             level[0] /= self._constants.sine_voltage
             self._meter.drive(level, frames * self._hop_s)
             if self._drives is not None:

@@ -60,7 +60,7 @@ class Framing:
         self.frames = max(math.floor((len(waveform) - self.window) / hop) + 1, 0)
 
     def bin_at(self, frequency_hz: float) -> float:
-        return (frequency_hz - (self.waveform.centre_hz or 0.0)) / self.bin_hz
+        return float((frequency_hz - (self.waveform.centre_hz or 0.0)) / self.bin_hz)
 
     def blocks_for(self, frames: int) -> int:
         return math.ceil(frames / self.frames_per_block)
@@ -151,7 +151,9 @@ class Filters:
 
 def _shape(framing: Framing, bins: NDArray[Any]) -> Array:
     """The filter's gain, that many bins from its centre."""
-    return np.exp(-2 * (np.pi * _SIGMA * bins * framing.bin_hz / framing.bandwidth_hz) ** 2)
+    offset = bins * framing.bin_hz / framing.bandwidth_hz
+    gain: Array = np.exp(-2 * (np.pi * _SIGMA * offset) ** 2)
+    return gain
 
 
 def _weights(framing: Framing, upper_half: Array) -> Singles:
@@ -163,4 +165,4 @@ def _weights(framing: Framing, upper_half: Array) -> Singles:
     angle = 2 * np.pi * framing.bin_hz * np.outer(time_s, np.arange(len(upper_half)))
     cosines, sines = upper_half * np.cos(angle), upper_half * np.sin(angle)
     cosines[:, 0] /= 2  # the centre bin is added to itself
-    return (gain * np.hstack([cosines, sines[:, 1:]])).astype(np.float32)
+    return np.asarray(gain * np.hstack([cosines, sines[:, 1:]]), np.float32)

@@ -13,11 +13,21 @@ import numpy as np
 from wirefield.analysis.receiver.detectors import NOTHING_UV, Detectors, TimeConstants
 from wirefield.analysis.receiver.filters import WINDOW, Filters, Framing, Singles, Spectra
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector
+from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration, format_frequency
-from wirefield.core.units import Array
-from wirefield.core.waveform import Waveform
+from wirefield.core.readings import (
+    ESTIMATE,
+    OWN_NOISE,
+    SCAN_TYPE,
+    TIME_DOMAIN,
+    Capture,
+    Mode,
+    Settings,
+)
+from wirefield.core.trace import Trace
+from wirefield.core.units import Array, Level, Unit
+from wirefield.core.waveform import Waveform, format_rate
 
 SETTLED_S = 1.0
 """In a shorter record the meters cannot settle, so quasi-peak and average are estimates."""
@@ -42,12 +52,48 @@ class Reception:
 
     frequency_hz: Array
     levels: Mapping[Detector, Array]
+    bandwidth_hz: float
+    duration_s: float
     estimated: bool
     """The record is shorter than `SETTLED_S`: quasi-peak and average assume that it repeats."""
     time_s: Array
     """The middle of each slice of time."""
     over_time: Singles
     """The peak level in each slice (rows) at each frequency (columns)."""
+
+    def capture(
+        self,
+        detector: Detector,
+        others: Mapping[str, str],
+        *,
+        own_noise_dbuv: float | None = None,
+        overloaded: bool = False,
+        deviations: Sequence[str] = (),
+    ) -> Capture:
+        """One detector's trace. `own_noise_dbuv` is an RMS level."""
+        others = {SCAN_TYPE: TIME_DOMAIN, **others}
+        if own_noise_dbuv is not None:
+            others[OWN_NOISE] = str(Level(own_noise_dbuv + self._noise_db(detector), Unit.DBUV))
+        if self.estimated and detector in (Detector.QUASI_PEAK, Detector.AVERAGE):
+            others[ESTIMATE] = "the record is taken to repeat"
+        return Capture(
+            mode=Mode.SCAN,
+            trace=Trace(self.frequency_hz, self.levels[detector], Unit.DBUV),
+            settings=Settings(
+                detector, self.bandwidth_hz, Filter.SIX_DB, self.duration_s, others=others
+            ),
+            overloaded=overloaded,
+            deviations=tuple(deviations),
+        )
+
+    def _noise_db(self, detector: Detector) -> float:
+        """What a detector reads of Gaussian noise, above its RMS level.
+
+        The peak is the expected highest of about 2BT independent values of a Rayleigh envelope.
+        """
+        if detector is Detector.PEAK:
+            return 10 * math.log10(math.log(2 * self.bandwidth_hz * self.duration_s) + 0.577)
+        return {Detector.QUASI_PEAK: 4.5, Detector.AVERAGE: -1.05, Detector.RMS: 0.0}[detector]
 
 
 def shortest_record_s(bandwidth_hz: float) -> float:
@@ -86,6 +132,8 @@ def receive(
             Detector.AVERAGE: average,
             Detector.RMS: rms,
         },
+        bandwidth_hz,
+        waveform.duration_s,
         estimated,
         framing.first_frame_s + slice_s * (np.arange(len(over_time)) + 0.5),
         over_time,
@@ -187,7 +235,7 @@ class _Passes:
 
 
 def _framing(waveform: Waveform, band: Band, bandwidth_hz: float) -> Framing:
-    usable, rate = waveform.usable, format_frequency(waveform.rate_hz).replace("Hz", "S/s")
+    usable, rate = waveform.usable, format_rate(waveform.rate_hz)
     width = format_frequency(bandwidth_hz)
     if band.start_hz < usable.start_hz or band.stop_hz > usable.stop_hz * (1 + 1e-6):
         raise InputError(f"a record at {rate} holds {usable}, not {band}. Sample faster.")

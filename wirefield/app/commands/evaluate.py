@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from wirefield.app.commands import recording_options as recording
 from wirefield.app.commands.options import LimitOption, OutDataset, OverwriteFlag, StrictFlag
 from wirefield.app.commands.table import (
     ColumnOption,
@@ -19,7 +20,7 @@ from wirefield.core.quantities import parse_frequency
 
 
 def evaluate(
-    traces: Annotated[list[Path], typer.Argument(help="Files saved by an analyser.")],
+    traces: Annotated[list[Path], typer.Argument(help="An analyser's traces, or recordings.")],
     out: OutDataset,
     antenna: Annotated[str | None, typer.Option(metavar="FILE", help="Its factors.")] = None,
     probe: Annotated[
@@ -47,11 +48,20 @@ def evaluate(
     column: ColumnOption = None,
     decimal: DecimalOption = None,
     duplicates: DuplicatesOption = None,
+    rate: recording.RateOption = None,
+    scale: recording.ScaleOption = None,
+    offset: recording.OffsetOption = None,
+    centre: recording.CentreOption = None,
+    channel: recording.ChannelOption = None,
+    start: recording.StartOption = None,
+    stop: recording.StopOption = None,
+    low_pass: recording.LowPassOption = None,
+    full_scale: recording.RangeOption = None,
     overwrite: OverwriteFlag = False,
     strict: StrictFlag = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Correct and judge traces that an analyser saved.
+    """Correct and judge an analyser's saved traces, or sampled recordings.
 
     --unit, --frequency-unit, --column, --decimal and --duplicates are for the traces. A table
     takes the same after its name, as bench keys: --antenna "loop.csv;unit=dB(S/m)".
@@ -75,6 +85,9 @@ def evaluate(
         ),
         add_factors=add_factors,
         overwrite=overwrite,
+        recordings=recording.recording_options(
+            rate, scale, offset, centre, channel, start, stop, low_pass, full_scale
+        ),
     )
     conclude(result, out, as_json=as_json, strict=strict)
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.app.jobs.measuring import refuse_to_overwrite
+from wirefield.app.jobs.recordings import ReceivedFile, RecordingOptions, receive_file
 from wirefield.app.terminal.output import say
 from wirefield.calibration import PartConfig, SignalPath, build_path
 from wirefield.core.config import as_written, validate
@@ -41,6 +42,7 @@ def import_traces(
     stated: Settings,
     add_factors: bool,
     overwrite: bool,
+    recordings: RecordingOptions,
 ) -> Result:
     """Stores saved traces in a dataset, and judges them.
 
@@ -54,7 +56,13 @@ def import_traces(
         {_PATH: path} if path else {},
         {role: load_limit(name) for role, name in plan.limits().items()},
     )
-    files = {name: read_traces(trace, options) for name, trace in _named(traces)}
+    files = {
+        name: receive_file(name, trace, recordings, apparatus, stated.bandwidth_hz)
+        if recordings.apply_to(trace, options)
+        else read_traces(trace, options)
+        for name, trace in _named(traces)
+    }
+    recordings.refuse_if_unused(files.values())
     _refuse_other_settings(files, stated)
     if path:
         _refuse_other_frequencies(files, path)
@@ -81,6 +89,8 @@ def import_traces(
                 say(f"{part.table.file if part.table else part}: {note}")
         for name, file in files.items():
             recorder.add(readings[name])
+            for spectrogram in file.spectrograms if isinstance(file, ReceivedFile) else ():
+                recorder.attach(spectrogram)
             for note in file.notes:
                 say(f"{name}: {note}")
                 recorder.log(Event(EventKind.NOTE, f"{name}: {note}"))

@@ -14,6 +14,7 @@ from wirefield.core.results import Caveat, Result, Verdict
 from wirefield.core.services import safety_services
 from wirefield.dataset import Dataset, EventKind
 from wirefield.procedures.engine.budgets import budget_table
+from wirefield.procedures.engine.own_noise import with_own_noise
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import P, Procedure
 from wirefield.procedures.engine.record import Record
@@ -34,7 +35,8 @@ def assess_dataset(
     measured_through: Mapping[str, SignalPath] | None = None,
 ) -> Result:
     plan = stored_plan(procedure, dataset)
-    result = _with_budget(procedure.assess(plan, Record(dataset, measured_through)), plan)
+    record = Record(dataset, measured_through)
+    result = with_own_noise(_with_budget(procedure.assess(plan, record), plan), record)
     result = replace(
         result, deviations=tuple(dict.fromkeys((*_deviations(dataset), *result.deviations)))
     )

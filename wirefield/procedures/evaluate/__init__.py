@@ -24,6 +24,7 @@ from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.evaluate.comparison import Comparison
 from wirefield.procedures.evaluate.judging import MeasuringDistance
+from wirefield.procedures.evaluate.recordings import with_recordings
 
 _IN_DOUBT = {Status.UNSETTLED, Status.OVERLOADED}
 """One such point rules out a pass. Other unjudged points only lower the coverage."""
@@ -48,7 +49,7 @@ def acquire(plan: EvaluatePlan, run: Run) -> None:
 
 
 def assess(plan: EvaluatePlan, record: Record) -> Result:
-    return evaluate_readings(plan, record, record.readings())
+    return with_recordings(evaluate_readings(plan, record, record.readings()), record)
 
 
 def evaluate_readings(

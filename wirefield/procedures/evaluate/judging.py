@@ -118,6 +118,7 @@ class JudgedTrace:
         """That point as an emission, without `terms`: those are for the few that are listed."""
         reading, raw = self.reading, self.reading.trace
         judged = self.limit is not None
+        read = Basis.ESTIMATED if reading.settings.estimated else Basis.MEASURED
         return Emission(
             frequency_hz=float(self.frequency_hz[index]),
             level=float(self.level[index]),
@@ -127,7 +128,7 @@ class JudgedTrace:
             terms=(),
             limit=None if self.limit is None else float(self.limit[index]),
             status=STATUSES[self.status[index]] if judged else None,
-            basis=Basis.BOUNDED if self._is_bound else Basis.MEASURED,
+            basis=Basis.BOUNDED if self._is_bound else read,
             where=reading.label,
             remark=self._remark,
         )
