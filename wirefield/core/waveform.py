@@ -83,7 +83,8 @@ class Waveform:
     def centred(self, start: int, count: int) -> NDArray[Any]:
         """`count` codes less the offset, in single precision, with zeros beyond the end."""
         codes = self.codes[start : start + count]
-        centred = np.zeros(count, np.float32 if self.centre_hz is None else np.complex64)
+        single = np.float32 if self.centre_hz is None else np.complex64
+        centred: NDArray[Any] = np.zeros(count, single)
         centred[: len(codes)] = codes
         if self.offset:
             centred[: len(codes)] -= self.offset

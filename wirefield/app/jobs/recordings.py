@@ -112,7 +112,8 @@ def receive_file(
     notes += _limits_of_the_record(waveform, receptions, options, relative)
     others = {RECORD: _described(waveform), HASH: _hashes(recording.parts or (path,))}
     deviations = [f"{name}: {note}" for note in notes]
-    captures, spectrograms = [], []
+    captures: list[Capture] = []
+    spectrograms: list[Attachment] = []
     for reception in receptions:
         noise = None if relative else quantisation_noise_dbuv(waveform, reception.bandwidth_hz)
         for detector in Detector:

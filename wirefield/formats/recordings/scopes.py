@@ -78,7 +78,7 @@ def is_older_siglent(head: bytes) -> bool:
     if len(head) < _SIGLENT_SAMPLES_AT:
         return False
     flags, (rate, prefix) = struct.unpack_from("<4I", head), struct.unpack_from("<dI", head, 0xF8)
-    return max(flags) == 1 and 0 < rate < 1e12 and _SIGLENT_UNITY <= prefix <= _SIGLENT_UNITY + 3
+    return bool(max(flags) == 1 and 0 < rate < 1e12 and 0 <= prefix - _SIGLENT_UNITY <= 3)
 
 
 def read_older_siglent(path: Path, channel: str | None) -> Recording:
