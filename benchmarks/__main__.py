@@ -20,6 +20,7 @@ NAMES = (
     "storage",
     "assessment",
     "receiver",
+    "long_watch",
     "correction",
     "reading_files",
     "trace_transfer",

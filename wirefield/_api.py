@@ -6,6 +6,7 @@ from wirefield.app.jobs.comparing import compare
 from wirefield.app.jobs.job import load_plan
 from wirefield.app.jobs.measuring import run
 from wirefield.app.jobs.scaffold import write_example
+from wirefield.app.jobs.watching import watch
 from wirefield.app.terminal.operator import Terminal
 from wirefield.core.bands import Band
 from wirefield.core.config import Decibels, Distance, Duration, Frequency
@@ -45,7 +46,7 @@ from wirefield.procedures.survey import Ambient, Station, Survey, SurveyPlan, ju
 __all__ = [  # noqa: RUF022 - grouped by use
     # Measuring and judging
     "write_example", "load_plan", "load_bench", "load_limit", "run", "assess", "write_report",
-    "open_analyser", "open_dataset", "Dataset", "compare",
+    "open_analyser", "open_dataset", "Dataset", "compare", "watch",
     # Readings and results
     "Band", "Detector", "Level", "Unit", "Trace", "Reading",
     "Result", "Verdict", "Emission", "Status", "Table", "Figure", "Series", "Role", "Scale",

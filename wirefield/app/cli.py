@@ -19,6 +19,7 @@ from wirefield.app.commands.sim import sim
 from wirefield.app.commands.study import study
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
+from wirefield.app.commands.watch import watch
 from wirefield.app.terminal.output import say
 from wirefield.app.terminal.streams import tolerant_streams
 from wirefield.core.errors import WirefieldError
@@ -33,6 +34,7 @@ app = typer.Typer(
 )
 for command in (demo, init, check, run, show, assess, report, evaluate, sweep, table, limits):
     app.command()(command)
+app.command()(watch)
 app.command()(compare)
 app.command()(console)
 app.add_typer(study)

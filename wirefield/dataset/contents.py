@@ -11,6 +11,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
+from wirefield.dataset.blocks import OpenBlock
+from wirefield.dataset.extent import Extent
 from wirefield.dataset.packing import Blobs, Packed, digest_of, pack, unpack, unpack_array
 from wirefield.dataset.records import AFRESH, Event, EventKind
 
@@ -48,14 +50,6 @@ def decoding(path: Path) -> Iterator[None]:
         ) from error
 
 
-class Extent(NamedTuple):
-    """Where in a file a blob lies."""
-
-    path: Path
-    offset: int
-    size: int
-
-
 class BlobStore:
     """Reads blobs, checking each. It keeps no file open, so that Windows can replace them."""
 
@@ -67,12 +61,13 @@ class BlobStore:
 
     def read(self, digest: str) -> bytes:
         """Reads a blob. The latest few are cached, so that readings share one frequency axis."""
-        data = self._recent[digest] = self._recent.pop(digest, b"") or self._find(digest)
+        data = self._recent[digest] = self._recent.pop(digest, b"") or self.read_once(digest)
         if len(self._recent) > _RECENT_BLOBS:
             self._recent.pop(next(iter(self._recent)), b"")
         return data
 
-    def _find(self, digest: str) -> bytes:
+    def read_once(self, digest: str) -> bytes:
+        """Reads a blob, and does not cache it."""
         try:
             return self._fetch(digest)
         except InputError:
@@ -86,9 +81,7 @@ class BlobStore:
         if isinstance(place, bytes):
             return place
         try:
-            with place.path.open("rb") as file:
-                file.seek(place.offset)
-                data = file.read(place.size)
+            data = place.read()
         except OSError as error:
             raise InputError(f"{place.path}: can no longer be read ({error.strerror})") from error
         if digest_of(data) != digest:
@@ -149,6 +142,9 @@ class Contents:
     readings: list[Entry] = field(default_factory=list)
     events: list[Logged] = field(default_factory=list)
     attachments: list[Packed] = field(default_factory=list)
+    sweeps: list[Packed] = field(default_factory=list)
+    """A summary of each full block of a watch's sweeps."""
+    open_block: OpenBlock | None = None
     result: Packed = None
     finished: bool = False
     overwrite: bool = False
@@ -172,6 +168,20 @@ class Contents:
         self.readings += [Entry.of(each) for each in record.get("readings", ())]
         self.events += [Logged.of(each) for each in record.get("events", ())]
         self.attachments += record.get("attachments", ())
+        self.sweeps += record.get("sweeps", ())
+
+    def add_sweep(self, place: Extent, row: bytes) -> None:
+        """Takes note of a sweep that lies in the journal."""
+        if not (self.open_block and self.open_block.takes(place, row)):
+            self.sweeps, self.open_block = self.sweep_blocks(), OpenBlock(place, row)
+
+    def sweep_blocks(self) -> list[Packed]:
+        """The blocks of sweeps, with the open one as far as it has come."""
+        if self.open_block is None:
+            return [*self.sweeps]
+        summary = self.open_block.summary()
+        self.blobs.places.setdefault(summary["rows"]["$blob"], self.open_block.place)
+        return [*self.sweeps, summary]
 
     def to_record(self) -> Packed:
         return {
@@ -182,7 +192,7 @@ class Contents:
             "events": [each.packed for each in self.events],
             "attachments": self.attachments,
             "result": self.result,
-        }
+        } | ({"sweeps": blocks} if (blocks := self.sweep_blocks()) else {})
 
     def copy(self) -> Self:
         return replace(
@@ -190,6 +200,8 @@ class Contents:
             readings=[*self.readings],
             events=[*self.events],
             attachments=[*self.attachments],
+            sweeps=self.sweep_blocks(),
+            open_block=None,
         )
 
     def withdrawn_readings(self) -> set[int]:

@@ -19,6 +19,7 @@ from wirefield.dataset.loading import load
 from wirefield.dataset.packing import Blobs, Packed, unpack
 from wirefield.dataset.readings import Readings
 from wirefield.dataset.records import Attachment, Event, EventKind, Header
+from wirefield.dataset.sweeps import Sweeps
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +52,7 @@ class Dataset:
         self.readings = Readings(contents, standing)
         self.withdrawn = Readings(contents, sorted(withdrawn))
         """The readings that were set aside, to be taken again."""
+        self.sweeps = Sweeps(contents)
 
     def __enter__(self) -> Self:
         return self
@@ -60,7 +62,8 @@ class Dataset:
 
     def __repr__(self) -> str:
         state = "finished" if self.finished else "unfinished"
-        return f"<{self.path}: {self.header.procedure}, {len(self.readings)} readings, {state}>"
+        held = f"{len(self.sweeps)} sweeps" if self.sweeps else f"{len(self.readings)} readings"
+        return f"<{self.path}: {self.header.procedure}, {held}, {state}>"
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
@@ -85,8 +88,9 @@ class Dataset:
 
     @property
     def instrument_time_s(self) -> float:
-        """The seconds that all readings took, withdrawn ones included."""
-        return sum((each.outline.duration_s for each in self._contents.readings), 0.0)
+        """The seconds that all readings and sweeps took, withdrawn ones included."""
+        readings_s = sum(entry.outline.duration_s for entry in self._contents.readings)
+        return readings_s + self.sweeps.duration_s
 
     @property
     def on_site_s(self) -> float:
@@ -173,8 +177,8 @@ class Dataset:
     def _require_current(self) -> None:
         """Refuses to save over its own file if a resumed run has added to that since."""
         now, then = (
-            (each.run_id, len(each.readings), len(each.events), len(each.attachments))
-            for each in (load(self._files).contents, self._contents)
+            (own.run_id, *map(len, (own.readings, Sweeps(own), own.events, own.attachments)))
+            for own in (load(self._files).contents, self._contents)
         )
         if now != then:
             raise InputError(f"{self.path}: has changed since it was opened. Open it again.")

@@ -14,10 +14,10 @@ from wirefield.dataset.contents import (
     BlobStore,
     Contents,
     DamageError,
-    Extent,
     decoding,
     require_known_format,
 )
+from wirefield.dataset.extent import Extent
 from wirefield.dataset.layout import Layout
 from wirefield.dataset.packing import NUMBER_KINDS, digest_of
 from wirefield.dataset.shield import ShieldedFile

@@ -9,8 +9,8 @@ import os
 import re
 import struct
 import zlib
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Self
 
@@ -21,16 +21,16 @@ from wirefield.dataset.contents import (
     BlobStore,
     Contents,
     DamageError,
-    Extent,
     decoding,
     require_known_format,
 )
+from wirefield.dataset.extent import Extent
 from wirefield.dataset.packing import Packed, digests_in, to_json
 
 _TITLE = b"Wirefield journal %d\n"
 _TITLE_PATTERN = re.compile(rb"Wirefield journal (\d+)\n")
 
-_BLOB, _RECORD, _SEAL = b"BLOB", b"JSON", b"SEAL"
+_BLOB, _RECORD, _SWEEP, _SEAL = b"BLOB", b"JSON", b"SWEP", b"SEAL"
 _FIELDS = struct.Struct("<4sQI")
 """A frame's kind, and its payload's size and CRC-32."""
 _HEAD_SIZE = _FIELDS.size + 4
@@ -55,8 +55,8 @@ class Journal:
         with files.create(draft) as file:
             files.write_all(file, _TITLE % FORMAT_VERSION)
             for digest in dict.fromkeys(digests_in(record)):
-                places[digest] = _write_blob(file, draft, digest, contents.blobs.read(digest))
-            end = _commit(file, record)
+                places[digest] = _write_blob(file, draft, digest, contents.blobs.read_once(digest))
+            end = _commit(file, _RECORD, to_json(record))
         contents.blobs.places.update(places)
         return cls(path, contents.blobs, end, published=False)
 
@@ -77,6 +77,24 @@ class Journal:
 
     def append(self, record: Packed, blobs: Mapping[str, bytes]) -> None:
         """Appends a record and syncs it to the disk. On an error the journal is as it was."""
+        with self._appending() as (file, path):
+            places = {
+                digest: _write_blob(file, path, digest, data)
+                for digest, data in blobs.items()
+                if digest not in self._blobs.places
+            }
+            self._end = _commit(file, _RECORD, to_json(record))
+        self._blobs.places.update(places)
+
+    def append_sweep(self, row: bytes) -> Extent:
+        """Appends one sweep of a watch, as safely as a record, and says where it lies."""
+        with self._appending() as (file, path):
+            place = Extent(path, self._end + _HEAD_SIZE, len(row))
+            self._end = _commit(file, _SWEEP, row)
+        return place
+
+    @contextmanager
+    def _appending(self) -> Iterator[tuple[IO[bytes], Path]]:
         path = self._path if self.published else files.draft_of(self._path)
         if not path.exists() or path.stat().st_size < self._end:
             raise StorageError(
@@ -85,17 +103,11 @@ class Journal:
         with path.open("r+b", buffering=0) as file:
             self._cut_tail(file)
             try:
-                places = {
-                    digest: _write_blob(file, path, digest, data)
-                    for digest, data in blobs.items()
-                    if digest not in self._blobs.places
-                }
-                self._end = _commit(file, record)
+                yield file, path
             except BaseException:
                 with suppress(OSError):
                     self._cut_tail(file)
                 raise
-        self._blobs.places.update(places)
 
     def _cut_tail(self, file: IO[bytes]) -> None:
         if file.seek(0, os.SEEK_END) > self._end:
@@ -127,6 +139,8 @@ def read_journal(path: Path) -> tuple[Contents, int]:
                     contents.extend(json.loads(payload))
                 else:
                     contents = Contents.of(json.loads(payload), blobs)
+            elif kind == _SWEEP and contents:
+                contents.add_sweep(Extent(path, position - len(payload), len(payload)), payload)
             blobs.places.update(pending)
             end, pending = position, {}
         if contents is None or _is_sealed_after(file, position, size):
@@ -140,8 +154,8 @@ def _write_blob(file: IO[bytes], path: Path, digest: str, data: bytes) -> Extent
     return Extent(path, file.tell() - len(data), len(data))
 
 
-def _commit(file: IO[bytes], record: Packed) -> int:
-    _write_frame(file, _RECORD, to_json(record))
+def _commit(file: IO[bytes], kind: bytes, payload: bytes) -> int:
+    _write_frame(file, kind, payload)
     files.sync(file)
     _write_frame(file, _SEAL, b"")
     return file.tell()

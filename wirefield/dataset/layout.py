@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result, Table
 from wirefield.core.version import VERSION
+from wirefield.dataset.blocks import rows_of
 from wirefield.dataset.contents import FORMAT_VERSION, Contents
 from wirefield.dataset.packing import digest_of, digests_in, little_endian, to_json, unpack
 from wirefield.dataset.plain import emission_row, flatten, reading_row, scalar
@@ -41,6 +42,11 @@ class Layout:
         for number, entry in enumerate(contents.readings):
             group = _member(set_aside if number in withdrawn else standing, number)
             self._write_reading(group, entry.reading(contents.blobs))
+            checkpoint()
+        for number, block in enumerate(contents.sweep_blocks()):
+            digest, name = block["rows"]["$blob"], f"/sweeps/{number:06}"
+            self._root[name] = rows_of(block, contents.blobs.read_once(digest))
+            self._homes.setdefault(digest, name)
             checkpoint()
         self._write_events()
         attachments = self._root.create_group("attachments")

@@ -12,6 +12,7 @@ from typing import Self
 from wirefield.core.errors import InputError, WirefieldError
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
+from wirefield.dataset.blocks import Rows
 from wirefield.dataset.contents import BlobStore, Contents, Entry, storable
 from wirefield.dataset.dataset import Dataset
 from wirefield.dataset.files import Files, discard, writing
@@ -101,6 +102,18 @@ class Recorder:
         self._append({"readings": [storable(each, blobs) for each in in_utc]}, blobs)
         self._index(self._contents.readings[-len(readings) :])
 
+    def add_sweep(self, row: Rows) -> None:
+        """Stores one sweep of a watch. The readings that it refers to must be stored already."""
+        data = row.tobytes()
+        with writing(self.path):
+            place = self._open_journal().append_sweep(data)
+        try:
+            self._contents.add_sweep(place, data)
+        except BaseException:
+            # Ctrl-C may have left the open block half updated. The journal is whole, and is kept.
+            self._journal = None
+            raise
+
     def log(self, event: Event) -> None:
         blobs: Blobs = {}
         packed = storable(replace(event, at=event.at.astimezone(UTC)), blobs)
@@ -129,9 +142,10 @@ class Recorder:
         self._open_journal()
         blobs: Blobs = {}
         packed = None if result is None else storable(result, blobs)
+        contents = self._contents.copy()
         # In a store of their own: the journal's store lists only what the journal holds.
         store = BlobStore(self._contents.blobs.places | blobs)
-        finished = replace(self._contents, blobs=store, result=packed, finished=True)
+        finished = replace(contents, blobs=store, result=packed, finished=True)
         self._build(finished)
         follow(self._files, finished)
         self._contents = finished

@@ -31,7 +31,7 @@ METHODS = (
 )
 """Each is the module of that name in `wirefield.procedures.methods`; the FCC's share a package."""
 
-_COMMANDS = ("evaluate", "sweep")
+_COMMANDS = ("evaluate", "sweep", "watch")
 """Procedures whose plan is made by the command of that name."""
 
 

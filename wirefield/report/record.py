@@ -29,7 +29,7 @@ _EVENT_NAMES = {
 def period(dataset: Dataset) -> tuple[datetime, datetime]:
     """When the first and the last reading were taken."""
     times = [each.taken_at for each in dataset.readings.outlines()] or [dataset.header.started_at]
-    return min(times), max(times)
+    return min(times), dataset.sweeps.last_at or max(times)
 
 
 def when(datasets: Sequence[Dataset]) -> tuple[str, str]:
@@ -171,6 +171,8 @@ def attachment_blocks(datasets: Sequence[Dataset]) -> list[Block]:
 def provenance(dataset: Dataset) -> list[tuple[str, str]]:
     """Ties the report to the file that holds its readings."""
     readings = counted(len(dataset.readings), "reading")
+    if dataset.sweeps:
+        readings = counted(len(dataset.sweeps), "sweep")
     if dataset.withdrawn:
         readings += f", and {len(dataset.withdrawn)} withdrawn"
     if dataset.instrument_time_s:

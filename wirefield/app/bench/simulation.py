@@ -11,6 +11,7 @@ from wirefield.instruments import Analyser
 from wirefield.instruments.analysers.remote import RemoteAnalyser
 from wirefield.sim import Fitting, SimulatedOperator, World, load_site, site_preset
 from wirefield.sim.instruments import GENERATOR_MODELS, cues, serve
+from wirefield.sim.timing import Clock
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Simulation:
     operator: Operator
     motors: Mapping[str, str]
     """Resources, by role."""
+    clock: Clock
 
 
 @contextmanager
@@ -36,7 +38,7 @@ def simulate(bench: Bench, person: Operator) -> Iterator[Simulation]:
         motors = {
             each: stack.enter_context(serve(world, f"2090-{each}")).resource for each in roles
         }
-        yield Simulation(analyser.resource, generator, operator, motors)
+        yield Simulation(analyser.resource, generator, operator, motors, world.clock)
 
 
 def make_world(bench: Bench) -> World:

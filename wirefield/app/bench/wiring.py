@@ -18,6 +18,7 @@ from wirefield.instruments import Analyser, open_analyser
 from wirefield.instruments.config import MANUAL
 from wirefield.instruments.generator import Generator, open_generator
 from wirefield.instruments.positioner import Positioner, open_positioner
+from wirefield.procedures.engine.ports import SiteClock
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class OpenBench:
     positioner: Positioner | None = None
     unheeded: bool = False
     """Whether the analyser is simulated on a site that does not follow the set-ups."""
+    site_clock: SiteClock | None = None
+    """The virtual time of a simulated site in this process."""
 
     @property
     def identities(self) -> dict[str, Identity]:
@@ -45,12 +48,12 @@ def open_bench(
     generator_config = bench.config.generator if generator else None
     positioner_config = bench.config.positioner if motors else None
     with ExitStack() as stack:
-        operator = person
+        operator, site_clock = person, None
         if bench.simulated:
             from wirefield.app.bench.simulation import simulate
 
             simulation = stack.enter_context(simulate(bench, person))
-            operator = simulation.operator
+            operator, site_clock = simulation.operator, simulation.clock
             analyser_config = analyser_config.model_copy(update={"resource": simulation.analyser})
             if generator_config:
                 resource = simulation.generator
@@ -77,7 +80,7 @@ def open_bench(
         if positioner_config:
             positioner = stack.enter_context(open_positioner(positioner_config))
             operator = Motorised(positioner, operator)
-        yield OpenBench(analyser, source, operator, positioner, unheeded)
+        yield OpenBench(analyser, source, operator, positioner, unheeded, site_clock)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """Runs a job on its bench, into a dataset."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from wirefield.app.bench.wiring import OpenBench, open_bench
 from wirefield.app.jobs.assessing import result_of
 from wirefield.app.jobs.job import Job, load_plan
 from wirefield.app.jobs.resuming import check_same_instruments, check_same_job
+from wirefield.app.jobs.vigil import is_a_watch, keep_watch, unattended
 from wirefield.app.terminal.operator import Terminal
 from wirefield.core.errors import InputError, StoppedError, StorageError, WirefieldError
 from wirefield.core.prompts import Operator, Progress
@@ -42,7 +43,23 @@ def run(
     With `resume`, an unfinished dataset is carried on, a finished one is left as it is, and a
     missing one is started. Prompts go to the terminal unless an `operator` is given.
     """
-    job, out = plan if isinstance(plan, Job) else load_plan(plan), Path(out)
+    job = plan if isinstance(plan, Job) else load_plan(plan)
+    acquire = keep_watch if is_a_watch(job) else _acquire
+    return measure(job, Path(out), acquire, resume=resume, overwrite=overwrite, operator=operator)
+
+
+def measure(
+    job: Job,
+    out: Path,
+    acquire: Callable[[Job, OpenBench, Recorder, Locator], None],
+    *,
+    resume: bool,
+    overwrite: bool,
+    operator: Operator | None,
+) -> Result:
+    """Opens the bench and the dataset, lets `acquire` fill it, and stores the result."""
+    if is_a_watch(job):
+        operator = unattended(job, operator or Terminal())
     resume = resume and dataset_exists(out)
     if resume:
         with open_dataset(out) as dataset:
@@ -77,7 +94,7 @@ def run(
         )
         stack.callback(bench.operator.inform, Progress())
         with _pointing_to_resume(out):
-            _acquire(job, bench, recorder, locator)
+            acquire(job, bench, recorder, locator)
             bench.operator.inform(Progress("assessing and saving"))
             result = assess_dataset(job.procedure, recorder.dataset(), finished=True)
             recorder.finish(result)

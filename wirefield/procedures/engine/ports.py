@@ -31,6 +31,14 @@ class Transmitter(Protocol):
     def transmit(self, frequency_hz: float, level: Level) -> AbstractContextManager[object]: ...
 
 
+class SiteClock(Protocol):
+    """The clock of a simulated site."""
+
+    now_s: float
+
+    def advance(self, seconds: float) -> None: ...
+
+
 class Store(Protocol):
     def stored(self, key: str) -> list[Reading]: ...
 
