@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from wirefield.core.bands import Band, cispr_bandwidth
-from wirefield.core.detectors import Detector, Filter
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Mode
 from wirefield.core.units import Unit
@@ -22,6 +22,18 @@ LEVEL_DBM = -17.0  # far enough above a handheld's noise in 1 MHz for peak to re
 CARRIER = pytest.approx(LEVEL_DBM, abs=0.5)
 
 
+def samples(capture):
+    return capture.settings.detector is Detector.SAMPLE
+
+
+def time_on_each_point(capture):
+    """A sample detector watches for only a part of it, and stores that."""
+    if samples(capture):
+        assert capture.settings.dwell_s < capture.duration_s / len(capture.trace) / 3
+        return capture.duration_s / len(capture.trace)
+    return capture.settings.dwell_s
+
+
 def test_a_carrier_reads_within_half_a_decibel_in_every_band(quick_rig, model):
     bench = quick_rig(model)
     for frequency_hz in (20e3, 130e3, 501.3e3, 13.56e6, 201.07e6, 1.4e9, 2.99e9):
@@ -29,7 +41,7 @@ def test_a_carrier_reads_within_half_a_decibel_in_every_band(quick_rig, model):
             continue
         bench.world.feed(frequency_hz, LEVEL_DBM)
         width_hz = cispr_bandwidth(frequency_hz)
-        for capture in bench.analyser.spot(frequency_hz, list(Detector)):
+        for capture in bench.analyser.spot(frequency_hz, MEASURING_DETECTORS):
             assert capture.trace.unit is Unit.DBM
             assert capture.trace.level == CARRIER, (frequency_hz, capture.settings)
         band = Band(frequency_hz - 8.13 * width_hz, frequency_hz + 7 * width_hz)
@@ -52,7 +64,9 @@ def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, m
         [[150e3], *(each.trace.frequency_hz for each in captures), [12e6]]
     )
     assert 0 <= np.diff(frequency_hz).min() <= np.diff(frequency_hz).max() <= 4500
-    assert all(each.settings.dwell_s >= 0.02 for each in captures)
+    assert all(
+        time_on_each_point(each) >= 0.02 * (0.999 if samples(each) else 1) for each in captures
+    )
     watched_s = sum(each.settings.dwell_s * len(each.trace) for each in captures)
     elapsed_s = bench.world.clock.now_s - started_s
     assert watched_s <= elapsed_s * 1.001
@@ -63,9 +77,9 @@ def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, m
 def test_the_cispr_scan_time_is_a_floor_and_a_hold_is_kept(quick_rig, model):
     bench = quick_rig(model)
     (plain,) = bench.analyser.take(Scan(Band(1e6, 1.5e6), 9e3))
-    assert plain.settings.dwell_s * len(plain.trace) >= 0.0499  # 100 ms/MHz
+    assert time_on_each_point(plain) * len(plain.trace) >= 0.0499  # 100 ms/MHz
     (held,) = bench.analyser.take(Scan(Band(1e6, 1.5e6), 9e3, hold_s=15))
-    assert 14.99 <= held.settings.dwell_s * len(held.trace) < 20
+    assert 14.99 <= time_on_each_point(held) * len(held.trace) < 20
 
 
 def test_fifteen_readings_take_fifteen_seconds(quick_rig, model):
@@ -76,7 +90,7 @@ def test_fifteen_readings_take_fifteen_seconds(quick_rig, model):
     assert capture.mode is Mode.SPOT
     assert capture.trace.frequency_hz.tolist() == [7e6] * 15
     assert capture.trace.level == CARRIER
-    assert capture.settings.dwell_s == pytest.approx(1.0)
+    assert time_on_each_point(capture) == pytest.approx(1.0, rel=0.2 if samples(capture) else 1e-6)
     assert 15 <= bench.world.clock.now_s - started_s < 18
 
 
@@ -108,7 +122,7 @@ def test_detectors_come_in_the_order_asked_and_are_what_they_say(quick_rig, mode
     order = (Detector.PEAK, Detector.QUASI_PEAK, Detector.RMS, Detector.AVERAGE)
     assert all(a > b + 0.5 for a, b in pairwise(levels[each] for each in order if each in levels))
     for detector, capture in zip(asked, captures, strict=True):
-        assert capture.settings.detector.bounds(detector)
+        assert capture.settings.detector.bounds(detector) != samples(capture)
         said = any(f"no {detector} detector" in each for each in capture.deviations)
         assert said == (capture.settings.detector is not detector)
 
@@ -124,9 +138,9 @@ def test_a_missing_cispr_filter_is_never_passed_off_as_one(quick_rig, model, opt
         assert settings.bandwidth_hz * (2**0.5 if settings.filter == "3 dB" else 1) >= width_hz
         is_cispr = (settings.bandwidth_hz, settings.filter) == (width_hz, Filter.SIX_DB)
         assert is_cispr != any("(6 dB): broadband" in each for each in capture.deviations)
-        assert is_cispr or settings.detector is Detector.PEAK
+        assert is_cispr or settings.detector in (Detector.PEAK, Detector.SAMPLE)
         said = any("no quasi-peak detector" in each for each in capture.deviations)
-        assert said == (settings.detector is Detector.PEAK)
+        assert said == (settings.detector is not Detector.QUASI_PEAK)
 
 
 def test_a_strong_carrier_gets_more_attenuation_and_a_weak_one_less_again(quick_rig, model):

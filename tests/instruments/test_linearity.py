@@ -5,8 +5,9 @@ import pytest
 
 from wirefield.core.bands import Band
 from wirefield.core.setups import Network, Setup
-from wirefield.instruments import Gain, Outcome
+from wirefield.instruments import Gain, Outcome, Scan, Spot
 from wirefield.instruments.analysers.linearity import StrongSignal, compression_db
+from wirefield.instruments.analysers.planning import expected_time
 from wirefield.instruments.drivers.registry import capabilities_for
 from wirefield.sim import World, site_preset
 
@@ -63,5 +64,6 @@ def test_a_real_site_neither_trips_it_nor_pays_much_for_it(rig, model, network):
     captures += bench.analyser.scan(Band(2e6, 12e6), dwell_s=0.01)
     assert {each.settings.attenuation_db for each in captures} == {10.0}
     assert not bench.warnings
-    reading_s = sum(each.settings.dwell_s * len(each.trace) for each in captures)
+    requests = [*[Spot(9.61e6, 9e3)] * 40, Scan(Band(2e6, 12e6), 9e3, dwell_s=0.01)]
+    reading_s = sum(expected_time(each, bench.analyser.capabilities) for each in requests)
     assert sum(each.duration_s for each in captures) < 1.1 * reading_s

@@ -71,7 +71,7 @@ def test_tinysa_quirks_that_the_simulator_lacks():
         band=Band(7e6, 7.002e6),
         bandwidth_hz=10e3,
         filter=Filter.THREE_DB,
-        detectors=(Detector.PEAK,),
+        detectors=(Detector.SAMPLE,),
         points=3,
         time_s=0.4,
     )

@@ -90,7 +90,7 @@ def statuses_against(
     cases = {
         FAIL: (excess_db > suits.fails_from_db) & calibrated,
         UNSETTLED: excess_db > 0,
-        PASS: sees_all & suits.can_pass & calibrated,
+        PASS: sees_all & suits.can_pass & calibrated & ~(excess_db > -suits.passes_from_db),
     }
     return np.select(list(cases.values()), list(cases), UNSUITABLE).astype(np.int8)
 

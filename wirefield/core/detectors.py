@@ -12,6 +12,8 @@ class Detector(StrEnum):
     QUASI_PEAK = "quasi-peak"
     AVERAGE = "average"
     RMS = "rms"
+    SAMPLE = "sample"
+    """The level at an instant, or the highest of several such. No limit is stated for it."""
 
     @classmethod
     def parse(cls, text: str) -> "Detector":
@@ -20,11 +22,17 @@ class Detector(StrEnum):
         for detector, spellings in _SPELLINGS.items():
             if letters in spellings:
                 return detector
-        raise InputError(f"'{text}' is not a detector. {suggestion(text, cls)}")
+        raise InputError(f"'{text}' is not a detector. {suggestion(text, MEASURING_DETECTORS)}")
 
     def bounds(self, other: "Detector") -> bool:
         """Whether this detector, watching long enough, never reads lower than `other`."""
+        if self is Detector.SAMPLE:
+            return other is Detector.SAMPLE
         return self is other or self is Detector.PEAK or other is Detector.AVERAGE
+
+
+MEASURING_DETECTORS = (Detector.PEAK, Detector.QUASI_PEAK, Detector.AVERAGE, Detector.RMS)
+"""Those that watch without a break, and that limits are stated for."""
 
 
 _SPELLINGS = {
@@ -32,6 +40,7 @@ _SPELLINGS = {
     Detector.QUASI_PEAK: {"quasipeak", "qp", "qpe", "qpeak"},
     Detector.AVERAGE: {"average", "av", "avg", "cav", "cispraverage"},
     Detector.RMS: {"rms"},
+    Detector.SAMPLE: {"sample", "samp"},
 }
 
 

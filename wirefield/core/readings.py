@@ -61,6 +61,8 @@ class Settings:
     attenuation_db: float | None = None
     preamplifier: bool | None = None
     others: Mapping[str, str] = field(default_factory=dict)
+    steady: bool | None = None
+    """Of a sample detector: whether its samples were enough to tell, and showed no bursts."""
 
     @property
     def time_domain(self) -> bool:

@@ -47,6 +47,7 @@ _WORD_START = re.compile(r"(?<![^\W_])(?=\w)|(?=[(\[])")
 _DETECTORS = (
     (None, r"rms.?av|\bravg\b|neg|min"),
     (Detector.QUASI_PEAK, r"quasi|\bq.?p(k|e|d|eak)?\b"),
+    (Detector.SAMPLE, r"^\W*samp(le)?\W*$"),
     (Detector.RMS, r"\brms\b"),
     (Detector.AVERAGE, r"average|\b(c|cispr|e)?avg?\b"),
     (Detector.PEAK, r"peak|\b(cispr|max)?pk\b|\bpos(itive)?\b"),

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.config import Decibels, Distance, Section, TypedUnit, load
-from wirefield.core.detectors import Detector
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import parse_frequency, split_number
 from wirefield.core.setups import Network
@@ -57,7 +57,7 @@ class _Range(Section):
 
     @property
     def levels(self) -> dict[str, Any]:
-        keys = (detector.name.lower() for detector in Detector)
+        keys = (detector.name.lower() for detector in MEASURING_DETECTORS)
         return {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
 
     @model_validator(mode="after")

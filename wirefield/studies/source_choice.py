@@ -20,7 +20,14 @@ from wirefield.studies.field_spectra import FieldSpectrum, Stretch, loudest, rec
 from wirefield.studies.measured import Search, Source
 from wirefield.studies.signals import Receiver, Signal, conversion
 
-_BEST_DETECTORS_FIRST = (Detector.RMS, Detector.PEAK, Detector.QUASI_PEAK, Detector.AVERAGE, None)
+_BEST_DETECTORS_FIRST = (
+    Detector.RMS,
+    Detector.PEAK,
+    Detector.QUASI_PEAK,
+    Detector.AVERAGE,
+    Detector.SAMPLE,
+    None,
+)
 _MOST_PLACES_SHOWN = 12
 _NARROW_SIGNAL_DB = 10.0
 """A narrow signal so far over the chosen level earns a note. A choice; it changes no figure."""

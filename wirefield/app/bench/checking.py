@@ -27,6 +27,7 @@ _MEASURING_RANGE = Band(9e3, 3e9)
 _GENERATOR_TRIED_HZ = 100e6
 _DUE_SOON = timedelta(days=30)
 _CLEAR_OF_LIMIT_DB = 6.0
+_ONLY_STEADY = "and cannot clear a signal that bursts"
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,8 @@ def _lacks(able: Capabilities, needs: Needs) -> Iterator[str]:
             used = able.detector_for(detector, width_hz)
             if used is not detector and not (detector is Detector.QUASI_PEAK and width_hz >= 1e6):
                 where = f" at {width}" if detector in able.detectors else ""
-                yield f"no {detector} detector{where}: {used} stands in, as an upper bound"
+                worth = _ONLY_STEADY if used is Detector.SAMPLE else "as an upper bound"
+                yield f"no {detector} detector{where}: {used} stands in, {worth}"
             elif used is Detector.AVERAGE and not able.cispr_average:
                 yield "no CISPR average: a plain mean stands in, and can read low"
 

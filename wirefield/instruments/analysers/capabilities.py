@@ -27,6 +27,11 @@ class Capabilities:
     detectors_per_pass: int = 1
     min_points: int
     max_points: int
+    point_counts: tuple[int, ...] = ()
+    """The only numbers of points that it can sweep, ascending. Empty if it takes any."""
+    dwells_s: tuple[float, ...] = ()
+    """The only measurement times of its receiver mode, ascending. Empty if it takes any."""
+    shortest_sweep_s: float = 0.0
     longest_sweep_s: float = 1000.0
     stepped: bool = False
     """A scan tunes from point to point, and is deaf between them."""
@@ -49,12 +54,17 @@ class Capabilities:
         return next(wide_enough, self.bandwidths_hz[-1]), Filter.THREE_DB
 
     def detector_for(self, detector: Detector, bandwidth_hz: float) -> Detector:
-        """Choose that detector, or else the nearest that never reads lower."""
-        usable = set(self.detectors)
+        """Choose that detector, or else the nearest that never reads lower, or else the sample."""
+        usable = set(self.detectors) - {Detector.SAMPLE}
         if bandwidth_hz not in self.cispr_filters_hz or bandwidth_hz > _WIDEST_QUASI_PEAK_HZ:
             usable.discard(Detector.QUASI_PEAK)
         choices = (detector, Detector.RMS, Detector.PEAK)
-        return next(each for each in choices if each in usable and each.bounds(detector))
+        bounding = (each for each in choices if each in usable and each.bounds(detector))
+        return next(bounding, Detector.SAMPLE)
+
+    def dwell_for(self, dwell_s: float) -> float:
+        """Choose that measurement time, or else the next longer that the receiver has."""
+        return next((each for each in self.dwells_s if each >= dwell_s * (1 - 1e-9)), dwell_s)
 
     def require(self, band: Band, instrument: str) -> None:
         """Raise an `InputError` that names the instrument, unless it covers `band`."""
@@ -87,7 +97,13 @@ def departures(
             f"The analyser's {format_frequency(used_hz)} ({used_filter}) filter was used in place "
             f"of {wanted}: broadband signals read {effect}."
         )
-    if used_detector is not asked_detector:
+    if used_detector is Detector.SAMPLE and asked_detector is not Detector.SAMPLE:
+        effect = "low" if asked_detector is Detector.PEAK else "low or high"
+        sentences.append(
+            f"The analyser has no {asked_detector} detector: it samples, and the highest sample "
+            f"was kept, which can read {effect}."
+        )
+    elif used_detector is not asked_detector:
         sentences.append(
             f"The analyser has no {asked_detector} detector at {format_frequency(asked_hz)}: "
             f"{used_detector} was read in its place, which is an upper bound."

@@ -11,6 +11,7 @@ from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Capture, Mode, Settings
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
+from wirefield.instruments.analysers import sampling
 from wirefield.instruments.analysers.capabilities import departures
 from wirefield.instruments.analysers.planning import Pass
 from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
@@ -31,7 +32,14 @@ def assemble(
     levels = [outcome.levels_dbm[outcome.sweep.detectors.index(used)] for outcome in outcomes]
     frequency_hz, time_s, dwell_s = first.frequency_hz, None, made.time_s / made.points
     plain_average = used is Detector.AVERAGE and not made.cispr_average
-    if isinstance(request, Scan):
+    steady = None
+    if used is Detector.SAMPLE:
+        mode, short = Mode.SPOT if isinstance(request, Spot) else made.mode, False
+        if mode is Mode.ZERO_SPAN:
+            time_s = np.arange(made.points, dtype=np.float64) * dwell_s
+        level, dwell_s, steady = sampling.held(request, made, levels)
+        frequency_hz = np.resize(frequency_hz, len(level))
+    elif isinstance(request, Scan):
         mode, level, dwell_s = Mode.SCAN, np.max(levels, axis=0), dwell_s * len(outcomes)
         short = dwell_s < 0.98 * request.dwell_s
     elif isinstance(request, Spot):
@@ -48,6 +56,7 @@ def assemble(
 
     deviations = [
         *departures((request.bandwidth_hz, asked), (made.bandwidth_hz, made.filter, used)),
+        *([sampling.REMARKS[steady]] if used is Detector.SAMPLE else []),
         *first.deviations,
     ]
     if plain_average and not isinstance(request, ZeroSpan):
@@ -70,6 +79,7 @@ def assemble(
             attenuation_db=made.gain.attenuation_db,
             preamplifier=made.gain.preamplifier,
             others={**first.others, "sweeps": str(len(outcomes))},
+            steady=steady,
         ),
         deviations=tuple(deviations),
     )

@@ -32,7 +32,7 @@ _STRONGER_DB = 3.0
 _CURED_BY_A_STEP_DB = 3.0
 """The last step cannot be tested. Compression falls about tenfold in it."""
 _TOLERANCE_DB = 0.3
-_CLEAR_OF_NOISE_DB = {Detector.PEAK: 40.0, Detector.RMS: 20.0}
+_CLEAR_OF_NOISE_DB = {Detector.PEAK: 40.0, Detector.RMS: 20.0, Detector.SAMPLE: 40.0}
 """With less, the analyser's own noise, which rises with attenuation, would pass for compression.
 Peak is preferred, since pulses compress first."""
 _FADING_DB = 6.0
@@ -77,7 +77,8 @@ def detector_for(signal: StrongSignal, able: Capabilities, gain: Gain) -> Detect
     """The detector that can test with `signal`, if it is strong enough for any."""
     margin_db = above_noise_db(signal, able, gain)
     usable = (each for each, needed_db in _CLEAR_OF_NOISE_DB.items() if margin_db >= needed_db)
-    return next((each for each in usable if each in able.detectors), None)
+    own = (each for each in usable if able.detector_for(each, signal.bandwidth_hz) is each)
+    return next(own, None)
 
 
 def compression_db(

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector, Filter
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.errors import InputError
 from wirefield.core.prompts import Expect, Question
 from wirefield.core.quantities import (
@@ -54,7 +54,7 @@ _CAPABILITIES = Capabilities(
     band=Band(0.0, 100e9),
     bandwidths_hz=series((1, 2, 3, 5), 1, 10e6),
     cispr_filters_hz=CISPR_FILTERS_HZ,
-    detectors=tuple(Detector),
+    detectors=MEASURING_DETECTORS,
     min_points=2,
     max_points=1_000_001,
     longest_sweep_s=1e6,

@@ -10,6 +10,7 @@ from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Mode
+from wirefield.instruments.analysers import sampling
 from wirefield.instruments.analysers.capabilities import Capabilities
 from wirefield.instruments.analysers.requests import (
     METER_SETTLING_S,
@@ -81,6 +82,9 @@ def split(scan: Scan, able: Capabilities) -> list[Scan]:
     scan_as_made = replace(scan, detectors=_substitutes(scan, able))
     step_hz = _step(scan, able)
     most_points = able.max_points
+    if Detector.SAMPLE in scan_as_made.detectors:
+        # Its dwell is spent on more sweeps, not on slower ones.
+        scan_as_made = replace(scan_as_made, dwell_s=0.0)
     if dwell_s := least_dwell(scan_as_made):
         in_time = int(able.longest_sweep_s / dwell_s)
         most_points = max(min(most_points, in_time), able.min_points, 2)
@@ -116,7 +120,9 @@ def passes(request: Request, able: Capabilities) -> list[Pass]:
             points=able.min_points,
             time_s=0.0,
         )
-        if isinstance(request, Scan):
+        if group == (Detector.SAMPLE,):
+            planned.append(_sampling_pass(request, sweep, able))
+        elif isinstance(request, Scan):
             planned.append(_scan_pass(replace(request, detectors=group), sweep, able))
         elif isinstance(request, Spot):
             planned.append(_spot_pass(request, sweep, able))
@@ -159,16 +165,38 @@ def _step(scan: Scan, able: Capabilities) -> float:
     return scan.step_hz or min(scan.bandwidth_hz, bandwidth_hz) / 2
 
 
-def _within(points: int, able: Capabilities) -> int:
-    return min(max(points, able.min_points), able.max_points)
+def _within(points: int, able: Capabilities, *, any_count: bool = False) -> int:
+    points = min(max(points, able.min_points), able.max_points)
+    return points if any_count else next((n for n in able.point_counts if n >= points), points)
+
+
+def _is_receiving(sweep: Sweep, able: Capabilities) -> bool:
+    """Whether a scan or a spot is made in a receiver's own mode, and not as a spectrum."""
+    return able.detectors_per_pass > 1 and sweep.filter is Filter.SIX_DB
+
+
+def _sampling_pass(request: Request, sweep: Sweep, able: Capabilities) -> Pass:
+    if isinstance(request, Scan):
+        request = replace(request, detectors=sweep.detectors)
+        points = _within(points_needed(request.band.width_hz, _step(request, able)), able)
+        sweep = replace(sweep, mode=Mode.SCAN, points=points)
+    elif isinstance(request, ZeroSpan):
+        sweep = _zero_span_pass(request, sweep, able).sweep
+    return Pass(*sampling.fast_sweeps(request, sweep, able))
 
 
 def _scan_pass(scan: Scan, sweep: Sweep, able: Capabilities) -> Pass:
-    points = _within(points_needed(scan.band.width_hz, _step(scan, able)), able)
+    receiving = _is_receiving(sweep, able)
+    points = _within(
+        points_needed(scan.band.width_hz, _step(scan, able)), able, any_count=receiving
+    )
     time_s = scan_time(scan, points)
     # A long hold is a few slow sweeps: between fast ones the instrument is mostly not looking.
     repeats = min(max(math.ceil(scan.hold_s / time_s), 1), _MOST_HELD_SWEEPS)
     time_s = max(time_s, scan.hold_s / repeats)
+    if receiving and able.dwells_s:
+        time_s = points * able.dwell_for(time_s / points)
+        repeats = max(math.ceil(scan.hold_s / time_s), 1)
     if time_s > able.longest_sweep_s:
         repeats = math.ceil(time_s * repeats / able.longest_sweep_s)
         time_s = able.longest_sweep_s
@@ -182,8 +210,9 @@ def _spot_pass(spot: Spot, sweep: Sweep, able: Capabilities) -> Pass:
     metered = sweep.cispr_average or Detector.QUASI_PEAK in sweep.detectors
     settling_s = max(METER_SETTLING_S - spot.dwell_s, 0.0) if metered else 0.0
     _require_time(settling_s + spot.dwell_s, able)
-    if able.detectors_per_pass > 1 and sweep.filter is Filter.SIX_DB:
-        bargraph = replace(sweep, mode=Mode.SPOT, points=1, time_s=settling_s + spot.dwell_s)
+    if _is_receiving(sweep, able):
+        time_s = able.dwell_for(settling_s + spot.dwell_s)
+        bargraph = replace(sweep, mode=Mode.SPOT, points=1, time_s=time_s)
         return Pass(bargraph, repeats=spot.count)
     fit = min(
         (able.longest_sweep_s - settling_s) / spot.dwell_s,

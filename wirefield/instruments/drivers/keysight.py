@@ -3,7 +3,7 @@
 import re
 
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector, Filter
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.readings import Identity
 from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
 from wirefield.instruments.drivers.dialect import Dialect
@@ -62,7 +62,7 @@ class KeysightX(SweptDriver):
             band=Band(9e3, max((int(each[1]) for each in ranges if each), default=3) * 1e9),
             bandwidths_hz=_BANDWIDTHS_HZ,
             cispr_filters_hz=CISPR_FILTERS_HZ,
-            detectors=tuple(Detector),
+            detectors=MEASURING_DETECTORS,
             cispr_average=True,
             min_points=101,
             max_points=20001,

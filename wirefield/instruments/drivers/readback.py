@@ -15,6 +15,7 @@ LOWEST_DBM, HIGHEST_DBM = -195.0, 60.0
 """Beyond these lie the marks for no data: −200, −999, 9.91E37."""
 NEXT_FILTER_RATIO = 3.4
 _MOST_TOP_UPS = 100
+_SINGLE_PRECISION = 1e-6
 _ATTENUATOR_ROUNDING_DB = 5.0
 
 
@@ -54,17 +55,47 @@ def require_as_asked(driver: Driver, asked: Sweep, made: Sweep) -> None:
             )
 
 
+def require_linear_axis(
+    driver: Driver,
+    made: Sweep,
+    told_hz: Array,
+    points: Array | None = None,
+    remedy: str = "Set its frequency axis to linear, or preset it",
+) -> None:
+    """Refuse a sweep whose frequencies, as the instrument tells them, are not those to be stored.
+
+    `points` are the indices of those that it told, if not all.
+    """
+    ours_hz = np.linspace(made.band.start_hz, made.band.stop_hz, made.points)
+    ours_hz = ours_hz if points is None else ours_hz[points.astype(int)]
+    if len(told_hz) != len(ours_hz):
+        raise driver.error(f"gave {len(told_hz)} frequencies for a sweep of {made.points} points")
+    # Some tell the middle of a point's bin, some in whole hertz, and some in single precision.
+    step_hz = made.band.width_hz / max(made.points - 1, 1)
+    error_hz = np.abs(told_hz - ours_hz)
+    worst = int(np.argmax(error_hz))
+    if not error_hz[worst] <= 0.6 * step_hz + 1 + _SINGLE_PRECISION * made.band.stop_hz:
+        raise driver.error(
+            f"has a point at {format_frequency(told_hz[worst])} that should be at "
+            f"{format_frequency(ours_hz[worst])}. {remedy}"
+        )
+
+
 def can_top_up(sweep: Sweep) -> bool:
-    """Whether several fast sweeps amount to one slow one. With a meter, they read low."""
+    """Whether several fast sweeps amount to one slow one. With a meter, they read low.
+
+    A sample detector's sweeps are counted, not timed.
+    """
     metered = sweep.cispr_average or Detector.QUASI_PEAK in sweep.detectors
-    return sweep.mode is Mode.SCAN and not metered
+    return sweep.mode is Mode.SCAN and not metered and Detector.SAMPLE not in sweep.detectors
 
 
 def validated(driver: Driver, asked: Sweep, outcome: Outcome) -> Outcome:
     """Check a sweep against what was asked, and put NaN for the instrument's no-data marks."""
     require_as_asked(driver, asked, outcome.sweep)
     made_s = outcome.sweep.time_s
-    if made_s < asked.time_s * (1 / _MOST_TOP_UPS if can_top_up(asked) else 0.9):
+    any_speed = can_top_up(asked) or Detector.SAMPLE in asked.detectors
+    if made_s < asked.time_s * (1 / _MOST_TOP_UPS if any_speed else 0.9):
         raise driver.error(
             f"did not take its sweep time: {format_duration(asked.time_s)} was set and "
             f"{format_duration(made_s)} read back. Preset the instrument and try again"

@@ -1,7 +1,7 @@
 """Rigol DSA800. One unanswered query can kill its socket server, so none is speculative."""
 
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector, Filter
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.readings import Identity
 from wirefield.instruments.analysers.capabilities import Capabilities, series
 from wirefield.instruments.drivers.dialect import Dialect
@@ -59,7 +59,7 @@ class Rigol(SweptDriver):
             band=Band(9e3, _TOP_HZ.get(identity.model[:6].upper(), 1.5e9)),
             bandwidths_hz=series((1, 3), 10, 1e6),
             cispr_filters_hz=(200.0, 9e3, 120e3),
-            detectors=tuple(Detector),
+            detectors=MEASURING_DETECTORS,
             min_points=_POINTS,
             max_points=_POINTS,
             longest_sweep_s=1500.0,

@@ -3,7 +3,7 @@
 import re
 
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector, Filter
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.readings import Identity
 from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
 from wirefield.instruments.drivers.dialect import Dialect
@@ -56,7 +56,7 @@ class RohdeSchwarz(SweptDriver):
             band=Band(9e3, top_frequency(identity.model)),
             bandwidths_hz=series((1, 3), 300, 10e6) if is_fsl else series((1, 2, 3, 5), 10, 10e6),
             cispr_filters_hz=CISPR_FILTERS_HZ,
-            detectors=tuple(Detector),
+            detectors=MEASURING_DETECTORS,
             cispr_average=not is_fsl,
             min_points=101,
             max_points=32001,

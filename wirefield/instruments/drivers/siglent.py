@@ -4,7 +4,7 @@ import re
 import time
 
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector, Filter
+from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.readings import Identity
 from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
 from wirefield.instruments.drivers.dialect import Dialect
@@ -57,7 +57,7 @@ class Siglent(SweptDriver):
             band=Band(9e3, int(tenths_of_ghz[1] if tenths_of_ghz else 15) * 1e8),
             bandwidths_hz=series((1, 3), 10, 1e6),
             cispr_filters_hz=CISPR_FILTERS_HZ,
-            detectors=tuple(Detector),
+            detectors=MEASURING_DETECTORS,
             min_points=751,
             max_points=751,
             preamplifier=True,

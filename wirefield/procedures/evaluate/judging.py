@@ -18,6 +18,7 @@ from wirefield.analysis.traces import (
 )
 from wirefield.analysis.verdict import suitability
 from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Reading
@@ -84,7 +85,8 @@ class JudgedTrace:
         """Brings the levels to the limit's distance, and judges them against it."""
         limit, detector = limit_line.limit, limit_line.detector
         self.limit, stretches = limit_line.along(self.frequency_hz)
-        self._is_bound = not detector.bounds(self.reading.settings.detector or detector)
+        used = self.reading.settings.detector or detector
+        self._is_bound = used is not Detector.SAMPLE and not detector.bounds(used)
         if len(limit.detectors) > 1 and self.reading.settings.detector is not detector:
             self._remark = f"Against the {detector} limit."
         self.status[:] = UNSUITABLE

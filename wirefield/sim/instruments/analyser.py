@@ -8,12 +8,19 @@ import numpy as np
 
 from wirefield.core.detectors import Filter
 from wirefield.core.units import Array
+from wirefield.sim.instruments import quirks
 from wirefield.sim.instruments.device import Device
 from wirefield.sim.instruments.faults import Fault, FaultKind
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.settings import Mode, Settings, Trace, from_dbm
 from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep, measure
 
 _BLANK_DBM = -200.0
+_STORED_TRACE_DBM = -20.0
+_MATCHING_PAD_DB = 1.76
+"""What is added for a 25 Ω resistor in series, when the input is said to have 75 Ω."""
+_SMOOTHED_POINTS = 21
+_NO_TRIGGER_S = 1e6
 _HOLDS = {Mode.MAX_HOLD: Hold.MAX, Mode.MIN_HOLD: Hold.MIN, Mode.AVERAGE: Hold.MEAN}
 
 
@@ -145,7 +152,11 @@ class Analyser(Device):
 
     @property
     def frequency_hz(self) -> Array:
-        return np.linspace(self.settings.start_hz, self.settings.stop_hz, self.settings.points)
+        """The points' frequencies as they are shown, which is with any offset."""
+        settings = self.settings
+        if settings.span_hz and (settings.log_axis or Quirk.STUCK_LOG_AXIS in self.quirks):
+            return np.geomspace(max(settings.start_hz, 1.0), settings.stop_hz, settings.points)
+        return np.linspace(settings.start_hz, settings.stop_hz, settings.points)
 
     @property
     def sweep_count(self) -> int:
@@ -184,6 +195,8 @@ class Analyser(Device):
         self.risk_restart()
         if fault := self.faults.strike(FaultKind.SLOW_SWEEP):
             self.busy_until = self.now + fault.amount
+        if self.settings.trigger != "IMM":
+            self.busy_until = self.now + _NO_TRIGGER_S
 
     def start(self, *, afresh: bool = True) -> None:
         """A single run of as many sweeps as the count says."""
@@ -215,10 +228,34 @@ class Analyser(Device):
         self, sweep: Sweep, wanted: list[tuple[Sensing, Hold]], count: int = 1
     ) -> list[Array]:
         blocker = self.faults.strike(FaultKind.COMPRESSION)
+        sweep, wanted = self._as_built(sweep, wanted)
         levels, self.overloaded = measure(
             self.world, self.hardware, sweep, wanted, count, blocker.amount if blocker else None
         )
-        return levels
+        error_db = quirks.LEVEL_ERROR_DB * (Quirk.LEVEL_ERROR in self.quirks)
+        if Quirk.ATTENUATOR_ERROR in self.quirks and sweep.attenuation_db == quirks.WORN_STEP_DB:
+            error_db += quirks.WORN_STEP_ERROR_DB
+        return [level + error_db for level in levels]
+
+    def _as_built(
+        self, sweep: Sweep, wanted: list[tuple[Sensing, Hold]]
+    ) -> tuple[Sweep, list[tuple[Sensing, Hold]]]:
+        """What the circuits really do, given the frequency offset and any defects."""
+        shift_hz = self.settings.frequency_offset_hz
+        shift_hz += quirks.AXIS_SHIFT_HZ * (Quirk.AXIS_ERROR in self.quirks)
+        factor = quirks.BANDWIDTH_FACTOR if Quirk.BANDWIDTH_ERROR in self.quirks else 1.0
+        sampling = {Sensing.SAMPLE, *[Sensing.PEAK] * (Quirk.SAMPLING_PEAK in self.quirks)}
+        samples = sweep.samples or all(sensing in sampling for sensing, _ in wanted)
+        if samples:
+            wanted = [(Sensing.PEAK, hold) for _, hold in wanted]
+        if Quirk.UNWEIGHTED_QUASI_PEAK in self.quirks:
+            wanted = [(Sensing.PEAK if s is Sensing.QUASI_PEAK else s, hold) for s, hold in wanted]
+        return replace(
+            sweep,
+            frequency_hz=sweep.frequency_hz - shift_hz,
+            bandwidth_hz=sweep.bandwidth_hz * factor,
+            samples=samples,
+        ), wanted
 
     def read_spot(self, frequency_hz: float, dwell_s: float, sensings: list[Sensing]) -> Array:
         """One level for each detector, at one frequency."""
@@ -235,6 +272,11 @@ class Analyser(Device):
     def displayed(self, level_dbm: Array, unit: str | None = None) -> Array:
         settings = self.settings
         added_db = settings.offset_db + settings.transducer_db - settings.external_gain_db
+        added_db += _MATCHING_PAD_DB * (settings.impedance_ohm == 75)
+        added_db -= _STORED_TRACE_DBM * settings.subtracting
+        if settings.smoothing and len(level_dbm) > _SMOOTHED_POINTS:
+            padded = np.pad(level_dbm, _SMOOTHED_POINTS // 2, mode="edge")
+            level_dbm = np.convolve(padded, np.ones(_SMOOTHED_POINTS) / _SMOOTHED_POINTS, "valid")
         return np.asarray(from_dbm(level_dbm + added_db, unit or settings.unit))
 
     def outgoing(self, levels: Array) -> Array:

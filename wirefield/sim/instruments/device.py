@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from wirefield.sim.instruments import cues
 from wirefield.sim.instruments.faults import REPLY_FAULTS, RESTARTS, Fault, FaultKind, Schedule
 from wirefield.sim.instruments.hardware import Hardware
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.world import World
 
 
@@ -75,6 +76,7 @@ class Device(ABC):
         self.options = options
         fitted = (model.options[option] for option in options)
         self.features = set(" ".join((model.features, *fitted)).split())
+        self.quirks: frozenset[Quirk] = frozenset()
         self.faults = Schedule()
         self.cue_taker: cues.CueTaker | None = None
         self.messages: deque[str] = deque(maxlen=10_000)

@@ -17,6 +17,7 @@ from wirefield.sim.instruments.device import Device, Transport
 from wirefield.sim.instruments.faults import Fault, FaultKind
 from wirefield.sim.instruments.links import Link, converse
 from wirefield.sim.instruments.models import faults_for, find_model
+from wirefield.sim.instruments.quirks import Quirk, parse_quirks
 from wirefield.sim.world import World
 
 _HOST = "127.0.0.1"
@@ -185,6 +186,7 @@ def serve(
     options: Iterable[str] | None = None,
     transport: Transport | str | None = None,
     follow: bool = False,
+    quirks: Iterable[Quirk | str] = (),
 ) -> Server:
     """Starts an instrument. Unless `options` names those to fit, it has all that it can take.
 
@@ -206,6 +208,7 @@ def serve(
     transport = Transport(transport or found.transports[0])
     device = found.dialect(world, found, fitted)
     device.cue_taker = cues.CueTaker(world) if follow else None
+    device.quirks = parse_quirks(quirks)
     for fault in faults:
         _check_fault(fault, model, transport)
         device.faults.waiting.append(fault)

@@ -74,6 +74,15 @@ class Settings:
     offset_db: float = 0.0
     external_gain_db: float = 0.0
     transducer_db: float = 0.0
+    impedance_ohm: int = 50
+    frequency_offset_hz: float = 0.0
+    log_axis: bool = False
+    smoothing: bool = False
+    subtracting: bool = False
+    """Trace maths or a normalisation takes a stored trace off the live one."""
+    trigger: str = "IMM"
+    source: bool = False
+    """Whether a tracking generator is on."""
     unit: str = "DBM"
     averaging: Sensing = Sensing.LOG_AVERAGE
     """What the average detector does, where that is a setting of its own."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -15,6 +15,9 @@ from wirefield.sim.world import World
 
 _MOST_PASSES = 3
 _AC_CORNER_HZ = 1e6
+_SHORTEST_SAMPLE_S = 25e-6
+_MOST_SLICES = 20_000
+_SLICES_OF_A_WIDE_BIN = 8
 # In noise, the mean of the voltage lies 1.05 dB below the RMS, and that of the decibels 1.45 dB
 # lower still. On a carrier all three agree.
 _LOG_BELOW_AVERAGE = 1.45 / 1.05
@@ -83,6 +86,8 @@ class Sweep:
     bin_hz: float = 0.0
     swept: bool = False
     """Whether the filter is dragged across the span, so that haste costs level."""
+    samples: bool = False
+    """Whether each point is read for an instant, with the rest of its time passing unseen."""
 
     @property
     def zero_span(self) -> bool:
@@ -126,7 +131,8 @@ def measure(
     )
     detectors = list(dict.fromkeys(d for sensing, _ in wanted for d in _sources(sensing, sweep)))
     metered = any(sensing is Sensing.CISPR_AVERAGE for sensing, _ in wanted)
-    seen = [_look(world, sweep, detectors, duration_s, front_end, metered) for _ in range(passes)]
+    look = _sample if sweep.samples else _look
+    seen = [look(world, sweep, detectors, duration_s, front_end, metered) for _ in range(passes)]
     world.clock.advance(max(ends_s - world.clock.now_s, 0.0))
 
     overloaded = any(flag for _, flag in seen)
@@ -187,3 +193,31 @@ def _look(
         metered=metered,
     )
     return dict(zip(detectors, detection.level_dbm, strict=True)), detection.overloaded
+
+
+def _sample(
+    world: World,
+    sweep: Sweep,
+    detectors: Sequence[Detector],
+    duration_s: float,
+    front_end: FrontEnd,
+    metered: bool,
+) -> tuple[dict[Detector, Array], bool]:
+    """Reads each point for one time constant of the filter, at the start of its dwell."""
+    points = len(sweep.frequency_hz)
+    dwell_s = duration_s / points
+    slices = max(int(dwell_s / max(1 / sweep.bandwidth_hz, _SHORTEST_SAMPLE_S)), 1)
+    if sweep.bin_hz > sweep.bandwidth_hz:
+        # Such a point is the highest of many steps, each of which has its own sample.
+        slices = min(slices, _SLICES_OF_A_WIDE_BIN)
+    if points * slices <= _MOST_SLICES:
+        sliced = replace(sweep, frequency_hz=np.repeat(sweep.frequency_hz, slices))
+        levels, overloaded = _look(world, sliced, detectors, duration_s, front_end, metered)
+        return {detector: level[::slices] for detector, level in levels.items()}, overloaded
+    seen = []
+    for frequency_hz in sweep.frequency_hz:
+        point = replace(sweep, frequency_hz=np.array([frequency_hz]))
+        seen.append(_look(world, point, detectors, dwell_s / slices, front_end, metered))
+        world.clock.advance(dwell_s - dwell_s / slices)
+    levels = {d: np.concatenate([level[d] for level, _ in seen]) for d in detectors}
+    return levels, any(flag for _, flag in seen)

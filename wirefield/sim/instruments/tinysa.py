@@ -11,6 +11,7 @@ import numpy as np
 from wirefield.core.units import Array
 from wirefield.sim.instruments.analyser import Analyser
 from wirefield.sim.instruments.faults import FaultKind
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.settings import Mode
 from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep
 
@@ -20,6 +21,9 @@ _MOST_RAW_POINTS = 1_000_000
 _LOW_PASS_HZ = 800e6
 _OUT_OF_BAND_LOSS_DB = 30.0
 _RETUNING_S = 2e-4
+_HASTY_UNDER_S, _BUDGETED_S, _HASTY_SAMPLE_S = 0.1, 127e-6, 6e-6
+_MICRO = "\x1d"
+_AUTOMATIC_ATTENUATION_DB = 0
 _UNITS = {"dBm": "DBM", "dBmV": "DBMV", "dBuV": "DBUV", "V": "V", "W": "W"}
 _CALCULATIONS = {
     "off": Mode.WRITE,
@@ -49,6 +53,8 @@ def _word(arguments: list[str], *choices: str) -> str:
 
 
 def _with_prefix(value: float) -> str:
+    if value < 1e-3:
+        return f"{value * 1e6:.4g}{_MICRO}"
     prefix = next((name for name in ("k", "") if value >= _PREFIXES[name]), "m")
     return f"{value / _PREFIXES[prefix]:.4g}{prefix}"
 
@@ -63,6 +69,9 @@ class TinySa(Analyser):
         self.ultra = False
         self.generating = False
         self.calculation = "off"
+        self.frozen = False
+        self.spur_removal = False
+        self.automatic_attenuation = True
         self.zero_dbm = 174 if "ultra" in self.features else 128
         super().preset()
         self.settings.stop_hz = min(self.hardware.top_hz, _LOW_PASS_HZ)
@@ -78,7 +87,13 @@ class TinySa(Analyser):
         self.wait()
         if isinstance(output, str):
             output = output.replace("\n", "\r\n").encode("latin-1") + b"\r\n"
-        return line.encode("latin-1") + b"\r\n" + (output or b"")
+        echo = line.encode("latin-1") + b"\r\n"
+        if Quirk.DOUBLED_PROMPT not in self.quirks:
+            return echo + (output or b"")
+        # The shell and the sweep are two threads, and each prints the prompt when it is done.
+        if line.startswith("scan"):
+            return echo + self.terminator + (output or b"")
+        return echo + (output or b"") + self.terminator
 
     def _run(self, words: list[str]) -> str | bytes | None:
         if not words:
@@ -114,19 +129,43 @@ class TinySa(Analyser):
 
     @property
     def duration_s(self) -> float:
-        return max(self.settings.sweep_time_s, self.coupled_time_s())
+        """Spare time is slept away. A short zero span counts on more for a sample than it takes."""
+        asked_s, points = self.settings.sweep_time_s, self.settings.points
+        if not self.settings.span_hz and asked_s < _HASTY_UNDER_S:
+            return max(asked_s - points * _BUDGETED_S, 0.0) + points * _HASTY_SAMPLE_S
+        return max(asked_s, self.coupled_time_s())
+
+    @property
+    def frequency_hz(self) -> Array:
+        frequency_hz = super().frequency_hz
+        if Quirk.MULTI_BAND not in self.quirks:
+            return frequency_hz
+        # Two bands, at the ends of the span, share the points.
+        share = np.linspace(0, 0.2, len(frequency_hz))
+        share[len(share) // 2 :] += 0.8
+        return np.asarray(frequency_hz[0] + share * self.settings.span_hz)
+
+    @property
+    def top_hz(self) -> float:
+        return self.hardware.top_hz if self.ultra else min(self.hardware.top_hz, _LOW_PASS_HZ)
 
     def plan(self) -> Sweep:
-        return replace(super().plan(), swept=False, video_hz=math.inf)
+        return replace(super().plan(), swept=False, video_hz=math.inf, samples=True)
+
+    def sweep(self, count: int = 1) -> None:
+        if not self.frozen:
+            super().sweep(count)
 
     def measure(
         self, sweep: Sweep, wanted: list[tuple[Sensing, Hold]], count: int = 1
     ) -> list[Array]:
-        top_hz = self.hardware.top_hz if self.ultra else min(self.hardware.top_hz, _LOW_PASS_HZ)
-        deaf = (sweep.frequency_hz > top_hz) | self.generating
-        return [
-            level - _OUT_OF_BAND_LOSS_DB * deaf for level in super().measure(sweep, wanted, count)
-        ]
+        if self.automatic_attenuation:
+            self.settings.attenuation_db = _AUTOMATIC_ATTENUATION_DB
+        deaf = (sweep.frequency_hz > self.top_hz) | self.generating
+        levels = super().measure(sweep, wanted, count)
+        if self.spur_removal:
+            levels = list(map(np.minimum, levels, super().measure(sweep, wanted, count)))
+        return [level - _OUT_OF_BAND_LOSS_DB * deaf for level in levels]
 
     def _tune(self, arguments: list[str], most_points: int) -> str | None:
         """Takes up "start stop [points]", or says what is wrong with them."""
@@ -200,7 +239,7 @@ class TinySa(Analyser):
                 self.change("centre_hz", _number(value))
                 self.change("span_hz", 0.0)
             case [word, *value] if word in names:
-                self.change(names[word], _number(value))
+                self.change(names[word], min(_number(value), self.top_hz))
             case _:
                 return self._tune(arguments, self.hardware.points[1])
         return None
@@ -213,9 +252,37 @@ class TinySa(Analyser):
         else:
             raise _UsageError
 
-    def _trace(self, arguments: list[str]) -> None:
-        if arguments[:1] not in (["reflevel"], ["scale"]):
-            self.change("unit", _UNITS[_word(arguments, *_UNITS)])
+    def _trace(self, arguments: list[str]) -> str | None:
+        settings = self.settings
+        match arguments:
+            case []:
+                unit = next(name for name, known in _UNITS.items() if known == settings.unit)
+                return f"1: {unit} -10.000000 10.000000"
+            case ["1", "freeze", *state]:
+                self.frozen = _word(state, "on", "off") == "on"
+            case ["1", "subtract", stored]:
+                # Naming a trace toggles it.
+                settings.subtracting = stored != "off" and not settings.subtracting
+            case ["reflevel" | "scale", _] | ["1", "view", "on" | "off"]:
+                pass
+            case _:
+                self.change("unit", _UNITS[_word(arguments, *_UNITS)])
+        return None
+
+    def _attenuate(self, arguments: list[str]) -> None:
+        if arguments == ["auto"]:
+            self.automatic_attenuation = True
+        elif (attenuation_db := _number(arguments)) != self.settings.attenuation_db:
+            self.automatic_attenuation = False
+            self.change("attenuation_db", attenuation_db)
+
+    def _trigger(self, arguments: list[str]) -> None:
+        free_running = _word(arguments, "auto", "normal", "single") == "auto"
+        self.settings.trigger = "IMM" if free_running else "VID"
+
+    def _spur(self, arguments: list[str]) -> None:
+        choices = ("on", "off", "auto") if "ultra" in self.features else ("on", "off")
+        self.spur_removal = _word(arguments, *choices) == "on"
 
     def _calc(self, arguments: list[str]) -> None:
         word = _word(arguments[arguments[:1] == ["1"] :], *_CALCULATIONS)
@@ -247,13 +314,12 @@ class TinySa(Analyser):
         "ultra": (lambda t, a: setattr(t, "ultra", _word(a, "on", "off") == "on"), "off|on"),
         "sweep": (_sweep, "{{start(Hz)}} [stop(Hz)] [points]"),
         "rbw": (_rbw, "{widths}|auto\n{bandwidth}Hz"),
-        "attenuate": (
-            lambda t, a: t.change("attenuation_db", 0 if a == ["auto"] else _number(a)),
-            "0..31|auto\n{attenuation:4}",
-        ),
+        "attenuate": (_attenuate, "0..31|auto\n{attenuation:4}"),
+        "trigger": (_trigger, "auto|normal|single"),
+        "repeat": (lambda t, a: None if _number(a) >= 1 else "", "1..1000"),
         "sweeptime": (lambda t, a: t.change("sweep_time_s", _number(a)), "0.003..60\n{time:>5}s"),
         "lna": (lambda t, a: t.change("preamplifier", _word(a, "on", "off") == "on"), "off|on"),
-        "spur": (lambda t, a: None if _word(a, "on", "off", "auto") else "", "off|on|auto"),
+        "spur": (_spur, "off|on|auto"),
         "calc": (_calc, f"[{{{{trace#}}}}] {'|'.join(_CALCULATIONS)}\n{{calculation}}"),
         "trace": (_trace, "{{dBm|dBmV|dBuV|V|W}}"),
         "ext_gain": (lambda t, a: t.change("external_gain_db", _number(a)), "-100.0..+100.0"),

@@ -1,0 +1,85 @@
+"""A sample detector is one: it holds by many sweeps, says how long it watched, and knows bursts."""
+
+import math
+
+import numpy as np
+import pytest
+
+from wirefield.analysis.sample_detector import are_steady, under_peak_db
+from wirefield.analysis.verdict import suitability
+from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector, Filter
+from wirefield.core.readings import Settings
+from wirefield.formats.spelling import detector_in
+from wirefield.instruments import Scan, Spot
+from wirefield.sim import World, site_preset
+
+BAND = Band(16e6, 16.3e6)
+
+
+def noise_db(random, samples, points):
+    return 10 * np.log10(random.standard_exponential((samples, points)))
+
+
+def site_with(duty):
+    site = site_preset("loud")
+    modems = tuple(modem.model_copy(update={"duty": duty}) for modem in site.modems)
+    return World(site.model_copy(update={"modems": modems}))
+
+
+@pytest.mark.parametrize("shape", [(30, 450), (200, 51), (3000, 1)])
+def test_noise_is_steady(shape):
+    random = np.random.default_rng(0)
+    assert all(are_steady(noise_db(random, *shape)) for _ in range(100))
+
+
+@pytest.mark.parametrize(("points", "duty", "over_db"), [(450, 0.03, 13), (5, 0.1, 25)])
+def test_bursts_show_whether_broad_and_weak_or_narrow_and_strong(points, duty, over_db):
+    random = np.random.default_rng(0)
+    samples = noise_db(random, 30, 450)
+    samples[:, :points] += over_db * (random.random((30, points)) < duty)
+    assert are_steady(samples) is False
+
+
+def test_too_few_samples_tell_nothing():
+    assert are_steady(np.zeros((29, 450))) is None
+
+
+def test_the_room_left_for_the_peaks_of_noise():
+    random = np.random.default_rng(0)
+    highest_db = [np.median(noise_db(random, count, 60).max(axis=0)) for count in (30, 40_000)]
+    assert under_peak_db(30 / 10e3, 10e3) == pytest.approx(np.ptp(highest_db), abs=0.5)
+
+
+@pytest.mark.parametrize("steady", [None, False, True])
+def test_it_passes_only_what_is_steady_and_fails_only_a_peak_limit(steady):
+    settings = Settings(Detector.SAMPLE, 9e3, Filter.SIX_DB, dwell_s=0.01, steady=steady)
+    peak, quasi_peak = (suitability(settings, Detector(d), 9e3) for d in ("peak", "quasi-peak"))
+    assert peak.can_pass == quasi_peak.can_pass == bool(steady)
+    assert (peak.fails_from_db, quasi_peak.fails_from_db) == (0, math.inf)
+    assert peak.passes_from_db > 3
+
+
+def test_a_file_that_names_it_is_stored_as_it():
+    assert detector_in("SAMPLE") is detector_in("Samp") is Detector.SAMPLE
+    assert detector_in("Sample 3, peak") is Detector.PEAK
+
+
+def test_a_hold_is_many_fast_sweeps_and_the_time_watched_is_what_is_stored(rig):
+    bench = rig("tinysa")
+    (held,) = bench.analyser.take(Scan(BAND, 9e3, (Detector.QUASI_PEAK,), hold_s=6))
+    sweeps = sum(message.startswith("scan 16000000 ") for message in bench.server.messages)
+    assert sweeps >= 50
+    assert held.settings.detector is Detector.SAMPLE
+    assert held.settings.dwell_s == pytest.approx(sweeps / 10e3)
+    assert not any("bound" in each for each in held.deviations)
+
+
+@pytest.mark.parametrize(("duty", "steady"), [(1.0, True), (0.03, False)])
+def test_a_modem_that_bursts_is_told_from_one_that_does_not(rig, duty, steady):
+    analyser = rig("tinysa", world=site_with(duty)).analyser
+    for request in (Scan(BAND, 9e3, dwell_s=0.02), Spot(BAND.centre_hz, 9e3)):
+        (capture,) = analyser.take(request)
+        assert capture.settings.steady is steady
+        assert any("cannot show a pass" in each for each in capture.deviations) != steady
+    assert analyser.take(Scan(BAND, 9e3))[0].settings.steady is None
