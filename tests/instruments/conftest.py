@@ -10,6 +10,8 @@ from wirefield.instruments import Analyser, AnalyserConfig, open_analyser
 from wirefield.sim import World, site_preset
 from wirefield.sim.instruments import find_model, serve
 
+OF_THE_UNIT = ("faults", "options", "transport", "quirks", "used")
+
 
 @dataclass
 class Rig:
@@ -35,13 +37,12 @@ def cabled():
 
 @pytest.fixture
 def rig(cabled):
-    """Serves a model and opens it. Keywords go to the analyser's bench table."""
+    """Serves a model and opens it. Other keywords go to the analyser's bench table."""
     with ExitStack() as stack:
 
-        def connect(model, *, world=cabled, faults=(), options=None, transport=None, **config):
-            server = stack.enter_context(
-                serve(world, model, faults=faults, options=options, transport=transport)
-            )
+        def connect(model, *, world=cabled, **config):
+            unit = {key: config.pop(key) for key in OF_THE_UNIT if key in config}
+            server = stack.enter_context(serve(world, model, **unit))
             analyser = open_analyser(AnalyserConfig(resource=server.resource, **config))
             stack.enter_context(analyser)
             warnings = []

@@ -1,11 +1,13 @@
 """What every analyser must do. The expected level is the one fed into the simulator."""
 
+import zlib
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 import pytest
 
+from tests.marks import slow_except
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.errors import InputError
@@ -13,13 +15,41 @@ from wirefield.core.readings import Mode
 from wirefield.core.units import Unit
 from wirefield.instruments import Scan, Spot, ZeroSpan
 from wirefield.instruments.analysers.planning import expected_time
-from wirefield.instruments.drivers.registry import capabilities_for
+from wirefield.instruments.drivers.registry import capabilities_for, driver_for
 from wirefield.sim.instruments import MODELS
+from wirefield.sim.instruments.scpi import Code
 
-pytestmark = pytest.mark.parametrize("model", MODELS)
+QUICK = ("fsv", "esr", "n9010", "fieldfox", "ssa3000x", "dsa815", "ms2721", "tinysa-basic")
+pytestmark = pytest.mark.parametrize("model", slow_except(MODELS, quick=QUICK))
 
 LEVEL_DBM = -17.0  # far enough above a handheld's noise in 1 MHz for peak to read true
 CARRIER = pytest.approx(LEVEL_DBM, abs=0.5)
+
+
+@pytest.fixture
+def quick_rig(quick_rig, request):
+    """Every test starts from its own mess of left-over settings, and may have no command refused."""
+    benches = []
+
+    def connect(model, **keywords):
+        benches.append(quick_rig(model, used=zlib.crc32(request.node.name.encode()), **keywords))
+        return benches[-1]
+
+    yield connect
+    for bench in benches:
+        assert not undeclared_refusals(bench)
+        assert not getattr(bench.server.device.settings, "source", False)
+
+
+def undeclared_refusals(bench):
+    dialect = getattr(driver_for(bench.analyser.identity), "dialect", None)
+    return {
+        command
+        for code, command in getattr(bench.server.device, "errors_raised", ())
+        # Whether a query is known is found by interrupting it.
+        if code is not Code.QUERY_INTERRUPTED
+        and not command.lstrip(":").startswith(dialect.probes if dialect else ())
+    }
 
 
 def samples(capture):

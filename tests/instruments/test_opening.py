@@ -28,6 +28,16 @@ from wirefield.sim.instruments import serve
         ("Rohde&Schwarz,FPL1003,1304.0004K03/1,1.1", "rs-analyser", 3e9),
         ("Rohde&Schwarz,ESR 26,1,3.4", "rs-receiver", 26e9),
         ("Rohde&Schwarz,ESCI,1/003,4.4", "rs-receiver", 3e9),
+        ("Rohde&Schwarz,ESRP-3,1,3.4", "rs-receiver", 3.6e9),
+        ("Rohde&Schwarz,FSP-13,1/013,4.5", "rs-analyser", 13e9),
+        ("Rohde&Schwarz,FSU-26,1/026,4.7", "rs-analyser", 26e9),
+        ("Rohde&Schwarz,ESL-6,1/006,1.8", "rs-analyser", 6e9),
+        ("Rohde&Schwarz,FPC1000,1328.6660K02/1,1.00", "rs-compact", 1e9),
+        ("Rohde&Schwarz,FPH,1321.1111.02/100001,V2.21", "rs-compact", 2e9),
+        ("Rohde&Schwarz,FPH,1321.1111.26/100001,V2.21", "rs-compact", 26.5e9),
+        ("Rigol Technologies,RSA3045,RSA3A200100001,00.01.00", "rigol-rsa", 4.5e9),
+        ("Keysight Technologies,N9952A,MY1,A.11.55", "fieldfox", 50e9),
+        ("Anritsu,MS2720T/720/25,1,1.0", "anritsu-ms272x", 20e9),
         ("Agilent Technologies,N9020A,MY1,A.13.50_R0010", "keysight-x", 3e9),
         ("Agilent Technologies,N9912A,MY1,A.06.17,2011-05-09", "fieldfox", 4e9),
         ("Siglent,SSA3021X Plus,1,3.2", "siglent-ssa", 2.1e9),
@@ -52,6 +62,47 @@ def test_an_unknown_instrument_or_driver_names_the_way_out():
         registry.driver_for(Identity("Acme", "X1"))
     with pytest.raises(InputError, match="Did you mean 'rigol-dsa'"):
         registry.driver_named("rigol-ds")
+
+
+@pytest.mark.parametrize(
+    ("maker", "model", "nearest"),
+    [
+        ("Rohde&Schwarz", "FSH8", "rs-compact"),
+        ("Rohde&Schwarz", "ESI 26", "rs-receiver"),
+        ("Rohde&Schwarz", "FSQ-8", "rs-analyser"),
+        ("Rigol Technologies", "DSA710", "rigol-dsa"),
+        ("Siglent Technologies", "SSA5083A", "siglent-ssa"),
+        ("Anritsu", "MS2712E", "anritsu-ms272x"),
+        ("Hewlett-Packard", "E4407B", "keysight-x"),
+    ],
+)
+def test_an_unknown_instrument_names_the_nearest_driver(maker, model, nearest):
+    with pytest.raises(InputError, match=f'try driver = "{nearest}"'):
+        registry.driver_for(Identity(maker, model))
+
+
+def test_no_probe_hides_a_command_that_every_model_refuses(quick_rig):
+    """A misspelt command could be declared as a probe. So some model must take each."""
+    never_taken = {}
+    for model in (
+        "fsw",
+        "fsl",
+        "esr",
+        "n9010",
+        "fieldfox",
+        "ssa3000x-plus",
+        "dsa832e",
+        "rsa3000",
+        "fpc",
+    ):
+        bench = quick_rig(model)
+        bench.analyser.scan(Band(1e6, 2e6))
+        sent = " ".join(bench.server.messages)
+        refused = " ".join(command for _, command in bench.server.device.errors_raised if _ != -410)
+        for probe in registry.driver_for(bench.analyser.identity).dialect.probes:
+            is_taken = probe in sent and probe not in refused
+            never_taken[probe] = never_taken.get(probe, True) and not is_taken
+    assert [probe for probe, never in never_taken.items() if never] == []
 
 
 class Acme(RohdeSchwarz):

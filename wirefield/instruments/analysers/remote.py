@@ -15,11 +15,10 @@ from wirefield.instruments.analysers.captures import as_one, assemble
 from wirefield.instruments.analysers.linearity import STEP_DB
 from wirefield.instruments.analysers.planning import Pass
 from wirefield.instruments.analysers.requests import Request, Scan, Spot
-from wirefield.instruments.drivers.driver import Driver, Gain, Outcome, Sweep
+from wirefield.instruments.drivers.driver import PROTECTING_DB, Driver, Gain, Outcome, Sweep
 from wirefield.instruments.drivers.readback import can_top_up, validated
 from wirefield.instruments.link.session import Link
 
-_PROTECTING_DB = 40.0
 _LEAST_PROTECTED_DB = 10.0
 _HEADROOM_DB = 6.0
 _LINEARITY_HOLDS_S = 10.0
@@ -94,7 +93,7 @@ class RemoteAnalyser(Analyser):
         return gains
 
     def _protecting(self) -> Gain:
-        return self._gains(_PROTECTING_DB, preamplifier=False)[0]
+        return self._gains(PROTECTING_DB, preamplifier=False)[0]
 
     def _protect(self) -> None:
         """Leave the input safe from the transient of the operator's next switching."""

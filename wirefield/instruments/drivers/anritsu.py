@@ -1,5 +1,7 @@
 """Anritsu MS2721A and B. It has no *OPC? and no error queue, and *RST would reset its LAN."""
 
+import re
+
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Identity
@@ -9,6 +11,7 @@ from wirefield.instruments.drivers.driver import Sweep
 from wirefield.instruments.drivers.swept import SweptDriver
 
 _SWEEP_COMPLETE = 1 << 8
+_TOP_GHZ = {"MS2720": 9, "MS2722": 9, "MS2723": 13, "MS2724": 20, "MS2725": 32, "MS2726": 43}
 
 
 class Anritsu(SweptDriver):
@@ -16,6 +19,7 @@ class Anritsu(SweptDriver):
     models = r"Anritsu[^,]*,MS272"
     dialect = Dialect(
         start_up=('INST "SPA"', "INIT:CONT OFF", "POW:ATT:AUTO OFF"),
+        wishes=("TRIG:SOUR IMM", "CORR:IMP 50"),
         fixed={"UNIT:POW": "DBM", "AVER:TYPE": "NONE", "FORM:DATA": "REAL,32"},
         # The field-strength measurement would add an antenna factor.
         corrections={"DISP:WIND:TRAC:Y:RLEV:OFFS": "0", "FSTR:STAT": "OFF"},
@@ -32,8 +36,12 @@ class Anritsu(SweptDriver):
 
     @classmethod
     def describe(cls, identity: Identity) -> Capabilities:
+        model = identity.model.upper()
+        ranges = (re.fullmatch(r"0?7(09|13|20|32|43)", option) for option in identity.options)
+        by_option = [int(found[1]) for found in ranges if found]
+        top_ghz = max(by_option, default=_TOP_GHZ.get(model[:6], 7.1))
         return Capabilities(
-            band=Band(100e3 if identity.model.upper().endswith("A") else 9e3, 7.1e9),
+            band=Band(100e3 if model.endswith("A") else 9e3, top_ghz * 1e9),
             bandwidths_hz=series((1, 3), 10, 3e6),
             detectors=(Detector.PEAK, Detector.RMS),
             min_points=551,

@@ -29,7 +29,14 @@ class Dialect:
     one, the report says so and the work goes on."""
     rare_corrections: Mapping[str, str] = field(default_factory=dict)
     """As `corrections`, where a unit that refuses one is taken not to have it."""
+    unread: tuple[str, ...] = ()
+    """Commands that are sent before every sweep, because their settings cannot be read back."""
+    probes: tuple[str, ...] = ()
+    """The starts of the commands that a unit may refuse, for want of an option. Any other refusal
+    that is lived with is logged as a warning: the command is probably wrong."""
 
+    hertz: str = ""
+    """What follows each frequency, where a bare number is not taken for hertz."""
     start: str = "FREQ:STAR"
     stop: str = "FREQ:STOP"
     centre: str = "FREQ:CENT"
@@ -58,6 +65,10 @@ class Dialect:
     trace: str
     binary: bool = False
     """Whether the trace is a block of little-endian 32-bit floats, rather than text."""
+    axis: str | None = None
+    """The query for the trace's frequencies, against which those that are stored are checked."""
+    marker: str | None = None
+    """A marker's node, by which they are checked where there is no such query."""
     overload: tuple[str, ...] = ()
     """Queries of status registers, any of which shows an overload in `overload_bits`."""
     overload_bits: int = 0
@@ -101,15 +112,15 @@ class Dialect:
         """The commands that set the frequencies, the bandwidths and the number of points."""
         if sweep.mode is Mode.SCAN:
             # A start above the old stop is moved by some instruments, so it is sent twice.
-            start = f"{self.start} {sweep.band.start_hz:.12g}"
-            commands = [start, f"{self.stop} {sweep.band.stop_hz:.12g}", start]
+            start = f"{self.start} {sweep.band.start_hz:.12g}{self.hertz}"
+            commands = [start, f"{self.stop} {sweep.band.stop_hz:.12g}{self.hertz}", start]
         else:
             # Span first: a wide one would keep the centre away from the ends of the range.
-            commands = [self.zero_span, f"{self.centre} {sweep.band.start_hz:.12g}"]
-        commands.append(f"{self.bandwidth} {sweep.bandwidth_hz:.12g}")
+            commands = [self.zero_span, f"{self.centre} {sweep.band.start_hz:.12g}{self.hertz}"]
+        commands.append(f"{self.bandwidth} {sweep.bandwidth_hz:.12g}{self.hertz}")
         if self.video_bandwidth:
             video_hz = min(_video_bandwidth(sweep.bandwidth_hz), self.widest_video_hz)
-            commands.append(f"{self.video_bandwidth} {video_hz:.0f}")
+            commands.append(f"{self.video_bandwidth} {video_hz:.0f}{self.hertz}")
         if self.points:
             commands.append(f"{self.points} {sweep.points}")
         return commands

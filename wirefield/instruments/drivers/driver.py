@@ -20,6 +20,8 @@ from wirefield.instruments.config import AnalyserConfig
 from wirefield.instruments.link.scpi import parse_identity
 from wirefield.instruments.link.session import Link
 
+PROTECTING_DB = 40.0
+"""The attenuation of an input that may be on the mains, while nothing is known of the signal."""
 _TOP_MIXER_LEVEL_DBM = -20.0
 _PREAMPLIFIER_GAIN_DB = 20.0
 

@@ -5,6 +5,7 @@ import re
 from wirefield.core.bands import Band
 from wirefield.core.detectors import MEASURING_DETECTORS, Detector, Filter
 from wirefield.core.readings import Identity
+from wirefield.core.units import Array
 from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capabilities, series
 from wirefield.instruments.drivers.dialect import Dialect
 from wirefield.instruments.drivers.swept import SweptDriver
@@ -17,14 +18,13 @@ class KeysightX(SweptDriver):
     name = "keysight-x"
     models = r"(Agilent|Keysight)[^,]*,N90[0-4]\d"
     dialect = Dialect(
-        start_up=("INST:SEL SA", "CONF:SAN", "INIT:CONT OFF", "POW:ATT:AUTO OFF"),
+        start_up=("INIT:CONT OFF", "POW:ATT:AUTO OFF"),
         wishes=(
             "EMC:STAN NONE",
             "BAND:SHAP GAUS",
             "BAND:TYPE DB3",
             "SWE:TYPE SWE",
             "TRIG:SOUR IMM",
-            "FREQ:OFFS 0",
         ),
         fixed={"UNIT:POW": "DBM", "TRAC1:TYPE": "WRIT", "FORM": "REAL,32", "FORM:BORD": "SWAP"},
         corrections={
@@ -32,6 +32,8 @@ class KeysightX(SweptDriver):
             "CORR:SA:GAIN": "0",
             "DISP:WIND:TRAC:Y:RLEV:OFFS": "0",
         },
+        rare_corrections={"FREQ:OFFS": "0", "CORR:IMP": "50", "DISP:WIND:TRAC:X:SPAC": "LIN"},
+        probes=("EMC:STAN CISP", "DET:TRAC1 QPE", "DET:TRAC1 EAV", "POW:GAIN:STAT"),
         filter="EMC:STAN",
         filters={Filter.SIX_DB: "CISP", Filter.THREE_DB: "NONE"},
         detector="DET:TRAC1",
@@ -73,3 +75,13 @@ class KeysightX(SweptDriver):
             preamplifier=True,
             noise_dbm_hz=-142.0,
         )
+
+    def start_up(self) -> None:
+        self.apply("INST:SEL SA")
+        # This presets the measurement, attenuator and all, which is set again in the same message.
+        self.apply("CONF:SAN", self._safe_attenuation)
+        super().start_up()
+
+    def _told_frequencies(self) -> Array:
+        """Each level comes after its frequency."""
+        return self.scpi.floats("FETC:SAN1?", binary=True)[::2]

@@ -59,15 +59,10 @@ def require_linear_axis(
     driver: Driver,
     made: Sweep,
     told_hz: Array,
-    points: Array | None = None,
     remedy: str = "Set its frequency axis to linear, or preset it",
 ) -> None:
-    """Refuse a sweep whose frequencies, as the instrument tells them, are not those to be stored.
-
-    `points` are the indices of those that it told, if not all.
-    """
+    """Refuse a sweep whose frequencies, as the instrument tells them, are not evenly spaced."""
     ours_hz = np.linspace(made.band.start_hz, made.band.stop_hz, made.points)
-    ours_hz = ours_hz if points is None else ours_hz[points.astype(int)]
     if len(told_hz) != len(ours_hz):
         raise driver.error(f"gave {len(told_hz)} frequencies for a sweep of {made.points} points")
     # Some tell the middle of a point's bin, some in whole hertz, and some in single precision.
@@ -76,8 +71,8 @@ def require_linear_axis(
     worst = int(np.argmax(error_hz))
     if not error_hz[worst] <= 0.6 * step_hz + 1 + _SINGLE_PRECISION * made.band.stop_hz:
         raise driver.error(
-            f"has a point at {format_frequency(told_hz[worst])} that should be at "
-            f"{format_frequency(ours_hz[worst])}. {remedy}"
+            f"has a point at {format_frequency(np.round(told_hz[worst]))} that should be at "
+            f"{format_frequency(np.round(ours_hz[worst]))}. {remedy}"
         )
 
 

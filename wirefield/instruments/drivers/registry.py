@@ -1,5 +1,6 @@
 """Which driver serves which instrument."""
 
+import re
 from collections.abc import Iterator
 from importlib.metadata import EntryPoint, entry_points
 
@@ -10,8 +11,9 @@ from wirefield.instruments.drivers.anritsu import Anritsu
 from wirefield.instruments.drivers.driver import Driver
 from wirefield.instruments.drivers.fieldfox import FieldFox
 from wirefield.instruments.drivers.keysight import KeysightX
-from wirefield.instruments.drivers.rigol import Rigol
+from wirefield.instruments.drivers.rigol import Rigol, RigolRealTime
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
+from wirefield.instruments.drivers.rs_compact import RohdeSchwarzCompact
 from wirefield.instruments.drivers.rs_receiver import RohdeSchwarzReceiver
 from wirefield.instruments.drivers.siglent import Siglent
 from wirefield.instruments.drivers.tinysa import TinySA
@@ -20,19 +22,38 @@ ENTRY_POINT_GROUP = "wirefield.drivers"
 BUILT_IN: tuple[type[Driver], ...] = (
     RohdeSchwarz,
     RohdeSchwarzReceiver,
+    RohdeSchwarzCompact,
     KeysightX,
     FieldFox,
     Siglent,
     Rigol,
+    RigolRealTime,
     Anritsu,
     TinySA,
 )
+
+_NEAREST: dict[str, type[Driver]] = {
+    r"(Rohde|R&S|Hameg)[^,]*,(ES|EPL)": RohdeSchwarzReceiver,
+    r"(Rohde|R&S|Hameg)[^,]*,(FSH|FSC|ZVH|ZPH|HMS)": RohdeSchwarzCompact,
+    r"Rohde|R&S": RohdeSchwarz,
+    r"Rigol[^,]*,RSA": RigolRealTime,
+    r"Rigol": Rigol,
+    r"Siglent": Siglent,
+    r"Anritsu[^,]*,(MS2[07]|MT8|S3)": Anritsu,
+    r"": KeysightX,
+}
+"""By the start of "maker,model": the first that fits. Most makers follow Keysight's commands."""
 
 _MODELS = {
     "fsv": Identity("Rohde&Schwarz", "FSV-7"),
     "fsw": Identity("Rohde&Schwarz", "FSW-26"),
     "fpl": Identity("Rohde&Schwarz", "FPL1003"),
     "fsl": Identity("Rohde&Schwarz", "FSL-6"),
+    "esl": Identity("Rohde&Schwarz", "ESL-3"),
+    "fsp": Identity("Rohde&Schwarz", "FSP-7"),
+    "fsu": Identity("Rohde&Schwarz", "FSU-8"),
+    "fpc": Identity("Rohde&Schwarz", "FPC1500", options=("B3",)),
+    "fph": Identity("Rohde&Schwarz", "FPH", options=("B4",)),
     "esr": Identity("Rohde&Schwarz", "ESR-7"),
     "esrp": Identity("Rohde&Schwarz", "ESRP-3"),
     "esw": Identity("Rohde&Schwarz", "ESW-26"),
@@ -46,6 +67,8 @@ _MODELS = {
     "dsa832e": Identity("Rigol Technologies", "DSA832E"),
     "ssa3000x": Identity("Siglent Technologies", "SSA3032X"),
     "dsa815": Identity("Rigol Technologies", "DSA815"),
+    "rsa3000": Identity("Rigol Technologies", "RSA3045"),
+    "rsa5000": Identity("Rigol Technologies", "RSA5065"),
     "tinysa": Identity("", "tinySA Ultra"),
     "tinysa-basic": Identity("", "tinySA"),
     "ms2721": Identity("Anritsu", "MS2721B"),
@@ -74,10 +97,13 @@ def driver_for(identity: Identity) -> type[Driver]:
     for driver in _drivers():
         if driver.drives(identity):
             return driver
+    name = f"{identity.maker},{identity.model}"
+    nearest = next(driver for start, driver in _NEAREST.items() if re.match(start, name, re.I))
     raise InputError(
-        f"there is no driver for the {identity.maker} {identity.model}. If it speaks like a "
-        f"family that has one, set `driver` in the bench ({', '.join(d.name for d in BUILT_IN)}); "
-        'otherwise use resource = "manual".'
+        f"there is no driver for the {identity.maker} {identity.model}. The nearest is "
+        f'{nearest.name}: try driver = "{nearest.name}" in the bench, and prove it with '
+        "`wirefield check --reference`. Otherwise write a driver in one file, or use "
+        'resource = "manual".'
     )
 
 

@@ -24,13 +24,21 @@ _LONGEST_DWELL_S = 100.0
 # Whatever order they were asked in. CISPR average is never read beside RMS: its place is unknown.
 _BARGRAPH_ORDER = (Detector.PEAK, Detector.QUASI_PEAK, Detector.AVERAGE, Detector.RMS)
 
-_SPECTRUM = RohdeSchwarz.dialect
+_STEPPED_DWELLS_S = tuple(step / 1e4 for step in series((1, 2, 5), 1, 1e6))
+_LEAST_MEAN_S = {200.0: 0.05, 9e3: 1e-3}
+"""By bandwidth: the shortest measurement time of the older models for average and RMS."""
+_OLDER = ("ESU", "ESCI", "ESPI")
+
+_SPECTRUM = replace(
+    RohdeSchwarz.dialect,
+    wishes=(*RohdeSchwarz.dialect.wishes, "CORR:TSET OFF"),
+    probes=(*RohdeSchwarz.dialect.probes, "DISP:BARG:TCO", "DET:REC CAV"),
+)
 _RECEIVER = replace(
     _SPECTRUM,
     start_up=("INST:SEL REC", "INIT1:CONT OFF", "INIT2:CONT OFF", "INP:ATT:AUTO OFF"),
     wishes=(
         "SYST:DISP:UPD ON",
-        "SCAN:RANG:COUN 1",
         "SCAN1:INP:ATT:AUTO OFF",
         "SCAN1:INP:GAIN:AUTO OFF",
         "INP:GAIN:AUTO OFF",
@@ -41,7 +49,7 @@ _RECEIVER = replace(
     ),
     fixed={"CALC:UNIT:POW": "DBUV", "FORM": "REAL,32"},
     corrections={},
-    rare_corrections=_SPECTRUM.corrections,
+    rare_corrections={**_SPECTRUM.corrections, "INP:IMP": "50", "SCAN:RANG:COUN": "1"},
     # The ESU repeats the bits for its second screen. Bit 1 is underload.
     overload_bits=0b1101_0000_1101,
 )
@@ -50,14 +58,17 @@ _RECEIVER = replace(
 class RohdeSchwarzReceiver(RohdeSchwarz):
     name = "rs-receiver"
     models = r"Rohde ?& ?Schwarz,(ESR|ESW|ESU|ESCI|ESPI)"
+    dialect = _SPECTRUM
 
     @classmethod
     def describe(cls, identity: Identity) -> Capabilities:
+        has_steps = identity.model.upper().startswith(("ESCI", "ESPI"))
         return replace(
             super().describe(identity),
             bandwidths_hz=series((1, 3), 10, 3e6),
             detectors_per_pass=_TRACES,
             max_points=8001,
+            dwells_s=_STEPPED_DWELLS_S if has_steps else (),
             stepped=True,
         )
 
@@ -82,7 +93,15 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
 
     def sweep(self, sweep: Sweep) -> Outcome:
         self._enter(receiving=sweep.filter is Filter.SIX_DB and sweep.mode is not Mode.ZERO_SPAN)
-        return super().sweep(sweep)
+        return super().sweep(self._in_its_time(sweep) if self._receiving else sweep)
+
+    def _in_its_time(self, sweep: Sweep) -> Sweep:
+        """`sweep`, slowed to a measurement time that this model has for those detectors."""
+        dwell_s = sweep.time_s / sweep.points
+        has_mean = {Detector.AVERAGE, Detector.RMS} & set(sweep.detectors)
+        if has_mean and self.identity.model.upper().startswith(_OLDER):
+            dwell_s = max(dwell_s, _LEAST_MEAN_S.get(sweep.bandwidth_hz, 0.0))
+        return replace(sweep, time_s=self.capabilities.dwell_for(dwell_s) * sweep.points)
 
     def configure(self, sweep: Sweep) -> None:
         if not self._receiving:
@@ -129,6 +148,7 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
             return super().choices(sweep)
         choices = self.coupling(sweep)
         if sweep.mode is Mode.SCAN:
+            choices["SWE:SPAC"] = "LIN"
             for trace, detector in enumerate(sweep.detectors, start=1):
                 choices[f"DISP:TRAC{trace}:MODE"] = "WRIT"
                 choices[f"DET{trace}"] = self.dialect.detector_word(detector, sweep)

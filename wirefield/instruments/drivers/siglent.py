@@ -10,6 +10,11 @@ from wirefield.instruments.analysers.capabilities import CISPR_FILTERS_HZ, Capab
 from wirefield.instruments.drivers.dialect import Dialect
 from wirefield.instruments.drivers.driver import Sweep
 from wirefield.instruments.drivers.swept import SweptDriver
+from wirefield.instruments.link.scpi import same
+
+_WAITED_SHARE = 0.9
+_MARGIN = 1.25
+_RETRACE_S = 0.2
 
 
 class Siglent(SweptDriver):
@@ -17,7 +22,13 @@ class Siglent(SweptDriver):
     models = r"Siglent[^,]*,(SSA3|SVA1)"
     dialect = Dialect(
         start_up=("INIT:CONT OFF", "POW:ATT:AUTO OFF", "BWID:AUTO OFF"),
-        wishes=("OUTP:STAT OFF", "SWE:MODE SWE", "SWE:COUN 1", "FREQ:OFFS 0"),
+        wishes=(
+            "OUTP:STAT OFF",
+            "SWE:MODE SWE",
+            "SWE:COUN 1",
+            "TRIG:SOUR IMM",
+            "CALC:MARK1:STAT ON",
+        ),
         # Sources disagree on the width and header of its binary form.
         fixed={"UNIT:POW": "DBM", "TRAC1:MODE": "WRIT", "FORM": "ASC"},
         corrections={
@@ -25,6 +36,8 @@ class Siglent(SweptDriver):
             "DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS": "0",
             "CORR:IMP": "OHM50",
         },
+        rare_corrections={"FREQ:OFFS": "0", "DISP:WIND:TRAC:X:SPAC": "LIN"},
+        probes=("DISP:WIND:TRAC:X:SPAC",),
         zero_span="FREQ:SPAN:ZERO",
         bandwidth="BWID:RES",
         video_bandwidth="BWID:VID",
@@ -42,6 +55,7 @@ class Siglent(SweptDriver):
         average_types={Detector.AVERAGE: "VOLT", Detector.RMS: "POW"},
         points=None,
         trace="TRAC:DATA? 1",
+        marker="CALC:MARK1",
         options="SYST:OPT?",
         errors="*ESR?",
         caveats={
@@ -63,15 +77,24 @@ class Siglent(SweptDriver):
             preamplifier=True,
         )
 
+    def start_up(self) -> None:
+        # The SVA, the X-R and the Plus have other modes. Early firmware has no such command.
+        if self.scpi.knows("INST") and not same(self.scpi.ask("INST?")[0], "SA"):
+            self.scpi.send("INST SA")
+            self.link.query("*OPC?")
+        super().start_up()
+
     def set_time(self, sweep: Sweep) -> None:
         if Detector.QUASI_PEAK in sweep.detectors:
             self.apply(f"QPD:DWEL:TIME {sweep.time_s / sweep.points:.9g}")
         super().set_time(sweep)
 
     def run(self, sweep: Sweep) -> None:
-        """Make one sweep and wait out its time, since *OPC? may answer before it has ended."""
-        ends_at = time.monotonic() + sweep.time_s
+        """Make one sweep. If *OPC? answers before it can have ended, wait it out with a margin."""
+        started = time.monotonic()
         self.scpi.send("INIT:IMM")
         self.await_completion("*OPC?", sweep)
-        if not self.identity.simulated:
-            self.link.pause(max(ends_at - time.monotonic(), 0.0))
+        waited_s = time.monotonic() - started
+        # A simulated sweep takes no wall time.
+        if waited_s < _WAITED_SHARE * sweep.time_s and not self.identity.simulated:
+            self.link.pause(_MARGIN * sweep.time_s + _RETRACE_S - waited_s)

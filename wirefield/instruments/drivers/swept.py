@@ -1,8 +1,9 @@
 """The driver of any swept analyser that speaks SCPI. A family adds its dialect and its quirks."""
 
+import logging
 import re
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,20 +14,24 @@ from wirefield.core.errors import LinkError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Identity, Mode
 from wirefield.core.units import Array
-from wirefield.instruments.analysers.capabilities import Capabilities
 from wirefield.instruments.analysers.requests import rounded_up
 from wirefield.instruments.config import AnalyserConfig
+from wirefield.instruments.drivers.axis import confirmed_by_marker
 from wirefield.instruments.drivers.dialect import Dialect
 from wirefield.instruments.drivers.driver import (
+    PROTECTING_DB,
     Driver,
     Gain,
     Outcome,
     Sweep,
     unconfirmed_correction,
 )
-from wirefield.instruments.drivers.readback import require_as_asked
+from wirefield.instruments.drivers.exploring import with_cispr_as_found
+from wirefield.instruments.drivers.readback import require_as_asked, require_linear_axis
 from wirefield.instruments.link.scpi import Scpi, same
 from wirefield.instruments.link.session import Link
+
+_log = logging.getLogger(__name__)
 
 AC_COUPLED_FROM_HZ = 10e6
 _LONGEST_POLL_S = 0.1
@@ -47,6 +52,9 @@ class SweptDriver(Driver):
         self.fixed: dict[str, str] = {}
         self.deviations: list[str] = []
         self._configured: Sweep | None = None
+        self._gain: Gain | None = None
+        self._tells_axis: dict[tuple[str, ...], bool] = {}
+        self._marker_agreed = False
 
     def explore(self) -> None:
         """Try each optional feature and read it back: option lists do not tell the whole story."""
@@ -62,6 +70,7 @@ class SweptDriver(Driver):
         self.overload_queries = tuple(filter(scpi.answers, dialect.overload))
         # Tried with OFF alone: the input may be on the mains.
         preamplifier = able.preamplifier and scpi.accepts(f"{dialect.preamplifier} OFF")
+        preamplifier = preamplifier and scpi.knows(dialect.preamplifier)
         lowest_hz = able.band.start_hz
         if self.has_coupling and not self.config.dc_coupling:
             lowest_hz = AC_COUPLED_FROM_HZ
@@ -75,10 +84,13 @@ class SweptDriver(Driver):
 
     def explore_cispr(self) -> None:
         """Narrow `capabilities` to the CISPR filters and detectors that this unit has."""
-        self.capabilities = _with_cispr_as_found(self.capabilities, self.scpi, self.dialect)
+        self.capabilities = with_cispr_as_found(self.capabilities, self.scpi, self.dialect)
 
     def prepare(self) -> None:
-        """Confirm the instrument's identity, stop any sweep, and bring it to a known state."""
+        """Confirm the instrument's identity, stop any sweep, and bring it to a known state.
+
+        It is not preset, since that would take the attenuation off an input on the mains.
+        """
         scpi, dialect = self.scpi, self.dialect
         self._configured = None
         scpi.confirm_identity()
@@ -86,15 +98,40 @@ class SweptDriver(Driver):
         scpi.errors()
         self.deviations = []
         self.start_up()
-        for wish in dialect.wishes:
-            scpi.accepts(wish)
-        self.apply(*(f"{header} {value}" for header, value in dialect.fixed.items()))
+        self._protect_input()
+        self._try(dialect.wishes)
+        neutral = {**dialect.corrections, **dialect.rare_corrections}
+        taken = self._try([f"{header} {value}" for header, value in neutral.items()])
         self.fixed = dict(dialect.fixed)
-        for header, value in {**dialect.corrections, **dialect.rare_corrections}.items():
-            if scpi.accepts(f"{header} {value}"):
+        for header, value in neutral.items():
+            if f"{header} {value}" in taken and scpi.knows(header):
                 self.fixed[header] = value
             elif header in dialect.corrections:
                 self.deviations.append(unconfirmed_correction(f"it refused {header}"))
+        # Last, because a transducer factor holds the unit for as long as it is on.
+        self._set_fixed()
+
+    def _set_fixed(self) -> None:
+        self.apply(*(f"{header} {value}" for header, value in self.dialect.fixed.items()))
+
+    def _try(self, commands: Sequence[str]) -> list[str]:
+        """Send commands whose refusal can be lived with, and give those that were taken."""
+        taken = self.scpi.accepted(commands)
+        for command in (command for command in commands if command not in taken):
+            level = logging.INFO if command.startswith(self.dialect.probes) else logging.WARNING
+            _log.log(level, "%s refused '%s'", self.identity.model, command)
+        return taken
+
+    @property
+    def _safe_attenuation(self) -> str:
+        """The command for the attenuation last in use, or at first for one that is safe."""
+        safe_db = min(PROTECTING_DB, self.capabilities.max_attenuation_db)
+        return f"{self.dialect.attenuation} {(self._gain or Gain(safe_db)).attenuation_db:.0f}"
+
+    def _protect_input(self) -> None:
+        # Switching the preamplifier can move the attenuator.
+        preamplifier = [f"{self.dialect.preamplifier} OFF"] * self.capabilities.preamplifier
+        self._try([*preamplifier, self._safe_attenuation])
 
     def start_up(self) -> None:
         """Send the dialect's start-up commands, all of which must be accepted."""
@@ -109,12 +146,13 @@ class SweptDriver(Driver):
 
     def sweep(self, sweep: Sweep) -> Outcome:
         """Set the instrument if need be, sweep once, and read back the trace and the settings."""
-        if sweep != self._configured:
-            self._configured = None
+        if is_new := sweep != self._configured:
+            self._configured, self._gain = None, sweep.gain
             self.configure(sweep)
             if sweep.time_s > _CHECKED_BEFOREHAND_S:
                 require_as_asked(self, sweep, self.read_back(sweep)[0])
             self._configured = sweep
+        self.scpi.send(*self.dialect.unread)
         header = self.headers(sweep).get("sweep time")
         announced_s = self.scpi.ask_number(f"{header}?") if header else 0.0
         self.run(replace(sweep, time_s=max(announced_s, sweep.time_s)))
@@ -122,6 +160,8 @@ class SweptDriver(Driver):
         levels = self.fetch(sweep)
         # Last, so as to show a restart or a hand on the front panel during the sweep.
         made, others = self.read_back(sweep)
+        if is_new and made.mode is Mode.SCAN:
+            self._check_axis(made, levels[0])
         caveats = self.dialect.caveats
         return Outcome(
             sweep=made,
@@ -131,6 +171,26 @@ class SweptDriver(Driver):
             others=others,
             deviations=(*self.deviations, *(caveats[d] for d in made.detectors if d in caveats)),
         )
+
+    def _check_axis(self, made: Sweep, level_dbm: Array) -> None:
+        dialect = self.dialect
+        if (told_hz := self._told_frequencies()) is not None:
+            require_linear_axis(self, made, told_hz)
+        elif dialect.marker and not self._marker_agreed:
+            self._marker_agreed = confirmed_by_marker(self.scpi, dialect.marker, made, level_dbm)
+
+    def _told_frequencies(self) -> Array | None:
+        """The frequencies of the last sweep, if this unit tells them in its present mode."""
+        dialect = self.dialect
+        if not dialect.axis:
+            return None
+        if dialect.start_up not in self._tells_axis:
+            # Tried as text, since the end of a reply cannot be told in bytes that are not awaited.
+            self.scpi.accepts("FORM ASC")
+            self._tells_axis[dialect.start_up] = self.scpi.answers(dialect.axis)
+            SweptDriver._set_fixed(self)
+        tells = self._tells_axis[dialect.start_up]
+        return self.scpi.floats(dialect.axis, dialect.binary) if tells else None
 
     def configure(self, sweep: Sweep) -> None:
         """Send every setting of `sweep`, in an order that the instrument accepts."""
@@ -256,8 +316,14 @@ class SweptDriver(Driver):
             self.await_completion(":INIT:IMM;*OPC?", sweep)
 
     def await_completion(self, query: str, sweep: Sweep) -> None:
-        """Send a query such as *OPC?, and wait for the "1" that ends the sweep."""
-        if not same(self.link.query(query, sweep.patience_s), "1"):
+        """Send a query such as *OPC?, and wait for the "1" that ends the sweep.
+
+        A unit that answers "0" while it sweeps is asked again.
+        """
+        reply = self.link.query(query, sweep.patience_s)
+        if same(reply, "0"):
+            self.wait_until(lambda: same(self.link.query("*OPC?", sweep.patience_s), "1"), sweep)
+        elif not same(reply, "1"):
             raise self.error("answered out of turn while sweeping")
 
     def poll(self, initiate: str, sweep: Sweep) -> None:
@@ -301,7 +367,7 @@ class SweptDriver(Driver):
 
     def set_gain(self, gain: Gain) -> None:
         """Stop any sweep, and set the input attenuation and the preamplifier."""
-        self._configured = None
+        self._configured, self._gain = None, gain
         self.abort()
         self.apply(*self.gain_commands(gain))
 
@@ -330,29 +396,3 @@ class SweptDriver(Driver):
         """
         self.scpi.send(*self.dialect.local)
         self.link.go_to_local()
-
-
-def _with_cispr_as_found(able: Capabilities, scpi: Scpi, dialect: Dialect) -> Capabilities:
-    """Try each CISPR filter and detector, and give `able` without those that do not read back."""
-    scpi.send(dialect.peak_command)
-    widths: tuple[float, ...] = ()
-    if dialect.filter and scpi.takes(dialect.filter, dialect.filters[Filter.SIX_DB]):
-        widths = tuple(
-            each for each in able.cispr_filters_hz if scpi.takes(dialect.bandwidth, f"{each:.0f}")
-        )
-
-    def has(detector: str | None) -> bool:
-        if not (detector and 9e3 in widths):
-            return False
-        scpi.send(f"{dialect.bandwidth} 9000")
-        return scpi.takes(dialect.detector, detector)
-
-    lacking = None if has(dialect.detectors.get(Detector.QUASI_PEAK)) else Detector.QUASI_PEAK
-    found = replace(
-        able,
-        cispr_filters_hz=widths,
-        detectors=tuple(each for each in able.detectors if each is not lacking),
-        cispr_average=able.cispr_average and has(dialect.cispr_average),
-    )
-    scpi.send(dialect.peak_command)
-    return found

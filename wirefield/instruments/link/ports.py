@@ -1,10 +1,11 @@
 """Bytes to and from an instrument, through VISA or a serial port."""
 
+import io
 import re
 import socket
 import time
 import warnings
-from contextlib import suppress
+from contextlib import nullcontext, redirect_stdout, suppress
 from typing import Any, Protocol
 
 from wirefield.core.errors import InputError
@@ -89,7 +90,10 @@ class VisaPort:
     def __init__(self, resource: str, library: str, timeout_s: float) -> None:
         self.framed = not resource.upper().endswith("::SOCKET")
         self._timeout_s = self._timeout_in_use_s = timeout_s
-        self._visa = _open_visa(resource, library, timeout_s)
+        # pyvisa-py prints a line when a HiSLIP server prefers overlapped mode.
+        is_hislip = "HISLIP" in resource.upper()
+        with redirect_stdout(io.StringIO()) if is_hislip else nullcontext():
+            self._visa = _open_visa(resource, library, timeout_s)
         self._visa.timeout = timeout_s * 1e3
         self._visa.chunk_size = _CHUNK_BYTES
         _mend_socket(self._visa)
@@ -110,9 +114,10 @@ class VisaPort:
     def read_exactly(self, count: int, timeout_s: float) -> bytes:
         # Otherwise every line feed in the data would end one read and start another.
         self._visa.read_termination = None
-        data = self._call(timeout_s, self._visa.read_bytes, count)
-        self._visa.read_termination = "\n"
-        return bytes(data)
+        try:
+            return bytes(self._call(timeout_s, self._visa.read_bytes, count))
+        finally:
+            self._visa.read_termination = "\n"
 
     def go_to_local(self) -> None:
         from pyvisa.constants import RENLineOperation
@@ -153,7 +158,8 @@ def _mend_socket(visa: Any) -> None:
     a closed connection for silence, spinning until the time-out: an hour, in a long sweep.
     """
     session = getattr(visa.visalib, "sessions", {}).get(visa.session)
-    for owner, name in ((session, "interface"), (getattr(session, "interface", None), "sock")):
+    interface = getattr(session, "interface", None)
+    for owner, name in ((session, "interface"), (interface, "sock")):
         plain = getattr(owner, name, None)
         if isinstance(plain, socket.socket):
             timeout_s = plain.gettimeout()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wirefield.core.errors import InstrumentError
+from wirefield.core.errors import InstrumentError, LinkError
 from wirefield.core.readings import Identity
 from wirefield.core.units import Array
 from wirefield.instruments.link.session import Link
@@ -50,6 +50,8 @@ class Scpi:
         self._identity = identity
         self._errors = errors
         self._compound = compound
+        self._known: dict[str, bool] = {}
+        self._refused: set[str] = set()
 
     def confirm_identity(self) -> None:
         """Be sure that replies are in step with queries, and come from the same instrument."""
@@ -106,7 +108,33 @@ class Scpi:
 
     def takes(self, header: str, value: str) -> bool:
         """Whether a setting that this unit may lack, or silently ignore, reads back."""
-        return self.accepts(f"{header} {value}") and same(self.ask(f"{header}?")[0], value)
+        is_there = self.accepts(f"{header} {value}") and self.knows(header)
+        return is_there and same(self.ask(f"{header}?")[0], value)
+
+    def accepted(self, commands: Sequence[str]) -> list[str]:
+        """Send commands that this unit may lack, and give those that it had."""
+        likely = [command for command in commands if command not in self._refused]
+        taken = set(likely) if likely and self.accepts(*likely) else set()
+        taken |= {command for command in commands if command not in taken and self.accepts(command)}
+        self._refused |= set(commands) - taken
+        return [command for command in commands if command in taken]
+
+    def knows(self, header: str) -> bool:
+        """Whether a header that was not refused can be asked.
+
+        A unit without an error queue may ignore what it lacks. That costs one time-out to find.
+        """
+        if self._errors not in (None, "*ESR?"):
+            return True
+        if header not in self._known:
+            try:
+                self.ask(f"{header}?")
+                self._known[header] = True
+            except LinkError:
+                self.confirm_identity()
+                self.errors()
+                self._known[header] = False
+        return self._known[header]
 
     def answers(self, query: str) -> bool:
         """Whether this unit knows `query`, found from the error queue and not by a time-out.
@@ -137,7 +165,7 @@ class Scpi:
                 raise self.error("sent a trace whose bytes are out of order")
             return levels
         text = self.link.read()
-        if header := re.match(r"#(\d)", text):
+        if header := re.match(r"#([1-9])", text := text.removeprefix("#0")):
             length, text = text[2 : 2 + int(header[1])], text[2 + int(header[1]) :]
             # The count may take in a terminator; any more missing, and the last level is cut.
             if not length.isdigit() or len(text) < int(length) - 1:

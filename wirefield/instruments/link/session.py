@@ -1,5 +1,7 @@
 """Commands and replies, on a connection that is never trusted again after a fault."""
 
+import io
+import logging
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -13,6 +15,10 @@ from wirefield.instruments.link.ports import Port, SerialPort, VisaPort, serial_
 
 ATTEMPTS = 3
 _LONGEST_BLOCK_BYTES = 1 << 26
+_QUIET_S = 0.2
+"""On a socket, nothing but silence shows that a blank reply or an indefinite block has ended."""
+
+_log = logging.getLogger(__name__)
 
 T = TypeVar("T")
 
@@ -37,7 +43,7 @@ class Link(ABC):
 
     @abstractmethod
     def read_block(self) -> bytes:
-        """Read the contents of an IEEE 488.2 definite-length block."""
+        """Read the contents of an IEEE 488.2 block, of definite or indefinite length."""
 
     @abstractmethod
     def close(self) -> None:
@@ -61,6 +67,7 @@ class Link(ABC):
             try:
                 return work()
             except InstrumentError as error:
+                _log.info("attempt %d failed: %s", attempt + 1, error)
                 warn(f"{error} Trying again.")
                 self.close()
                 if isinstance(error, LinkError):
@@ -75,9 +82,11 @@ class LiveLink(Link):
         self._baud_rate = baud_rate
         self._port: Port | None = None
         self._command = ""
+        self._after_block = False
 
     def write(self, command: str, end: str = "\n") -> None:
         self._command = command
+        _log.debug("%s > %.200s", self.resource, command)
         with self._connected(self.timeout_s) as port:
             port.write((command + end).encode("latin-1"))
 
@@ -86,27 +95,51 @@ class LiveLink(Link):
         with self._connected(timeout_s) as port:
             data = port.read_until(end.encode(), timeout_s)
             if not port.framed and not data.strip(b"\r\n\0"):
-                # The terminator of the block before, which is not waited for: it may never come.
-                data = port.read_until(end.encode(), timeout_s)
-        return data.decode("latin-1").replace("\0", "").removesuffix(end).strip()
+                if self._after_block or extra_s:
+                    # The terminator of the block before, which is not waited for: it may not come.
+                    data = port.read_until(end.encode(), timeout_s)
+                else:
+                    with suppress(TimeoutError):
+                        data = port.read_until(end.encode(), min(timeout_s, _QUIET_S))
+        self._after_block = False
+        reply = data.decode("latin-1").replace("\0", "").removesuffix(end).strip()
+        _log.debug("%s < %.200r", self.resource, reply)
+        return reply
 
     def read_block(self) -> bytes:
         with self._connected(self.timeout_s) as port:
-            if not port.framed:
-                return _block(lambda count: port.read_exactly(count, self.timeout_s))
-            reply = bytearray(port.read_until(b"\n", self.timeout_s))
+            block = self._framed_block(port) if port.framed else self._streamed_block(port)
+        _log.debug("%s < a block of %d bytes", self.resource, len(block))
+        return block
 
-            def next_bytes(count: int) -> bytes:
-                if len(reply) < count:
-                    raise ValueError("the block is cut short")
-                data = bytes(reply[:count])
-                del reply[:count]
-                return data
+    def _framed_block(self, port: Port) -> bytes:
+        reply = io.BytesIO(port.read_until(b"\n", self.timeout_s))
 
-            block = _block(next_bytes)
-            if reply.strip(b"\r\n\0"):
-                raise ValueError("the block is longer than its header says")
-            return block
+        def next_bytes(count: int) -> bytes:
+            if len(data := reply.read(count)) < count:
+                raise ValueError("the block is cut short")
+            return data
+
+        block = _block(next_bytes, reply.read)
+        if reply.read().strip(b"\r\n\0"):
+            raise ValueError("the block is longer than its header says")
+        return block
+
+    def _streamed_block(self, port: Port) -> bytes:
+        def until_quiet() -> bytes:
+            self._after_block = False
+            data = bytearray(port.read_until(b"\n", self.timeout_s))
+            while len(data) <= _LONGEST_BLOCK_BYTES:
+                try:
+                    data += port.read_exactly(1, min(self.timeout_s, _QUIET_S))
+                except TimeoutError:
+                    return bytes(data)
+                if not data.endswith(b"\n"):
+                    data += port.read_until(b"\n", self.timeout_s)
+            raise ValueError("the block has no end")
+
+        self._after_block = True
+        return _block(lambda count: port.read_exactly(count, self.timeout_s), until_quiet)
 
     def go_to_local(self) -> None:
         if isinstance(self._port, VisaPort):
@@ -133,6 +166,8 @@ class LiveLink(Link):
             raise LinkError(self._explain(error, was_open, timeout_s)) from error
 
     def _open(self) -> Port:
+        _log.info("connecting to %s", self.resource)
+        self._after_block = False
         if address := serial_address(self.resource):
             return SerialPort(address, self._baud_rate, self.timeout_s)
         return VisaPort(self.resource, self._library, self.timeout_s)
@@ -152,7 +187,8 @@ class LiveLink(Link):
         )
 
 
-def _block(next_bytes: Callable[[int], bytes]) -> bytes:
+def _block(next_bytes: Callable[[int], bytes], rest: Callable[[], bytes]) -> bytes:
+    """Read a block (IEEE 488.2 §8.7.9–10). One that starts "#0" is the `rest` of the reply."""
     mark = next_bytes(1)
     for _ in "\r\n":
         if mark in b"\r\n":
@@ -161,7 +197,9 @@ def _block(next_bytes: Callable[[int], bytes]) -> bytes:
     if not digits.isdigit():
         raise ValueError("the reply is not a data block")
     if digits == b"0":
-        raise ValueError("the instrument has no valid data")
+        if not (data := rest().removesuffix(b"\n")).strip(b"\r"):
+            raise ValueError("the instrument has no valid data")
+        return data
     length = next_bytes(int(digits))
     if not length.isdigit() or int(length) > _LONGEST_BLOCK_BYTES:
         raise ValueError("the block's header is corrupt")

@@ -71,10 +71,10 @@ class Analyser(Device):
             case "sweep_time_s" | "dwell_s":
                 return self.within(value, 1e-6, hardware.sweep_time_s[1])
             case "attenuation_db":
-                step_db = hardware.attenuation_step_db
-                return step_db * round(
-                    self.within(value, 0, hardware.most_attenuation_db) / step_db
-                )
+                step_db, most_db = hardware.attenuation_step_db, hardware.most_attenuation_db
+                if Quirk.SHORT_ATTENUATOR in self.quirks:
+                    most_db = min(most_db, quirks.SHORT_ATTENUATOR_DB)
+                return step_db * round(self.within(value, 0, most_db) / step_db)
             case "reference_dbm":
                 return self.within(value, *hardware.level_dbm)
             case "offset_db" | "external_gain_db":

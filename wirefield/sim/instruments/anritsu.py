@@ -81,6 +81,10 @@ class Anritsu(ScpiAnalyser):
         *shared.reference_level(shared.Y_SCALE),
         setting("UNIT:POWer", "unit", Choice("DBM DBV DBMV DBUV V W")),
         *shared.TRIGGER,
+        shared.TRIGGER_SOURCE,
+        setting(
+            "[SENSe]:CORRection:IMPedance:[INPut]:[MAGNitude]", "impedance_ohm", shared.IMPEDANCE
+        ),
         question("STATus:OPERation", lambda a: _SWEEP_COMPLETE * (not a.busy)),
         shared.data_format("FORMat:[READings]:[DATA]"),
         Command("TRACe:[DATA]", query=trace_data),

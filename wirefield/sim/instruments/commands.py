@@ -21,6 +21,8 @@ class Command:
     query: Callable[[Any, Call], Answer] | None = None
     needs: str = ""
     """A feature without which the header is undefined."""
+    recent: bool = False
+    """Whether old firmware lacks it."""
 
 
 class Table:

@@ -18,6 +18,7 @@ from wirefield.sim.world import World
 class Transport(StrEnum):
     SOCKET = "socket"
     VXI11 = "vxi11"
+    HISLIP = "hislip"
     SERIAL = "serial"
     """A serial line carried by a socket, which pyserial opens as socket://."""
     PTY = "pty"

@@ -1,5 +1,6 @@
 """Keysight's FieldFox handheld, as a spectrum analyser."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +21,7 @@ from wirefield.sim.instruments.commands import (
     setting,
 )
 from wirefield.sim.instruments.keysight import DETECTORS, Keysight
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, first_trace, numbered_trace
 from wirefield.sim.instruments.settings import Mode
@@ -29,6 +31,8 @@ _MODES = Choice(
     {"CLRW": Mode.WRITE, "MAXH": Mode.MAX_HOLD, "MINH": Mode.MIN_HOLD, "AVG": Mode.AVERAGE}
     | shared.IDLE_MODES
 )
+_CHANGE_OF_MODE_S = 0.05
+"""Of wall time, which old firmware does not wait out for *OPC?."""
 
 
 class FieldFox(Keysight):
@@ -38,6 +42,7 @@ class FieldFox(Keysight):
 
     def power_on(self) -> None:
         self.features.discard("SA")
+        self._analyser_from = math.inf
         super().power_on()
 
     def preset(self) -> None:
@@ -52,7 +57,18 @@ class FieldFox(Keysight):
         mode = scpi.parse_string(call.only)
         if mode not in ("SA", "CAT"):
             raise RefusalError(Code.ILLEGAL_PARAMETER_VALUE)
-        (self.features.add if mode == "SA" else self.features.discard)("SA")
+        if mode != "SA":
+            self.features.discard("SA")
+        elif Quirk.OLD_FIRMWARE in self.quirks:
+            self._analyser_from = min(self._analyser_from, self.now + _CHANGE_OF_MODE_S)
+        else:
+            self.features.add("SA")
+
+    def execute(self, message: str) -> bytes | None:
+        if self.now >= self._analyser_from:
+            self.features.add("SA")
+            self._analyser_from = math.inf
+        return super().execute(message)
 
     def fit(self, name: str, value: Any) -> Any:
         if name == "sweep_time_s" and self.settings.span_hz:
@@ -100,7 +116,9 @@ class FieldFox(Keysight):
             lambda a, call: SWITCH.parse(call.only) and a.change("acquisition", 1, a),
             lambda a, call: a.acquisition == 1,
         ),
-        question("[SENSe]:SWEep:MTIMe", lambda a: a.duration_s),
+        replace(question("[SENSe]:SWEep:MTIMe", lambda a: a.duration_s), recent=True),
+        replace(setting("INITiate:CONTinuous", "continuous", SWITCH), recent=True),
+        setting("SOURce:ENABle", "source", SWITCH),
         setting("[SENSe]:AMPLitude:UNIT", "unit", Choice("DBM DBMV DBUV DBUA V W A")),
         setting("[SENSe]:POWer:[RF]:EXTGain", "external_gain_db", DECIBELS),
         action("[SENSe]:AMPLitude:CORRections:DISable", lambda a: a.change("transducer", False)),

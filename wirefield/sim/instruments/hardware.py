@@ -25,6 +25,8 @@ class Hardware:
     cispr_widths_hz: tuple[float, ...] = CISPR_WIDTHS_HZ
     video_widths_hz: tuple[float, ...] = widths(1, 3e6)
     points: tuple[int, int] = (101, 32001)
+    point_counts: tuple[int, ...] = ()
+    """The only ones that it takes, where it does not take any."""
     preset_points: int = 1001
     sweep_time_s: tuple[float, float] = (1e-3, 16000.0)
     most_attenuation_db: int = 70

@@ -11,7 +11,6 @@ from wirefield.sim.instruments import scpi_analyser as shared
 from wirefield.sim.instruments.commands import (
     COUNT,
     DECIBELS,
-    HERTZ,
     SECONDS,
     SWITCH,
     Choice,
@@ -79,6 +78,7 @@ class Keysight(ScpiAnalyser):
 class XSeries(Keysight):
     data_formats = ("ASC", "REAL,32", "REAL,64", "INT,32")
     start_clears_hold = True
+    transducer_locks_unit = True
 
     def preset(self) -> None:
         self.standard = "NONE"
@@ -95,7 +95,8 @@ class XSeries(Keysight):
         """Presets the measurement, which leaves what belongs to the input and the interface."""
         old = self.settings
         self.preset()
-        kept = ("data_format", "big_endian", "continuous", "coupling", "external_gain_db")
+        of_the_input = ("coupling", "external_gain_db", "impedance_ohm", "frequency_offset_hz")
+        kept = ("data_format", "big_endian", "continuous", *of_the_input)
         self.settings = replace(self.settings, **{name: getattr(old, name) for name in kept})
 
     @property
@@ -169,8 +170,7 @@ class XSeries(Keysight):
     def fetch(self, call: Call) -> bytes:
         self.wait()
         levels = self.outgoing(self.displayed(self.trace_dbm(self.trace(call.suffix))))
-        axis_hz = np.linspace(self.settings.start_hz, self.settings.stop_hz, len(levels))
-        return self.encode(np.column_stack((axis_hz, levels)).ravel())
+        return self.encode(np.column_stack((self.axis_of(levels), levels)).ravel())
 
     def read(self, call: Call) -> bytes:
         self.start()
@@ -205,7 +205,11 @@ class XSeries(Keysight):
         action("CONFigure:SANalyzer:NDEFault"),
         Command("[SENSe]:EMC:STANdard:[SELect]", choose_standard, lambda a, call: a.standard),
         Command("[SENSe]:FREQuency:CISPr:BAND", choose_band),
-        inert("[SENSe]:FREQuency:OFFSet", HERTZ, 0.0),
+        shared.FREQUENCY_OFFSET,
+        shared.LOG_AXIS,
+        setting(
+            "[SENSe]:CORRection:IMPedance:[INPut]:[MAGNitude]", "impedance_ohm", shared.IMPEDANCE
+        ),
         setting(
             f"{shared.BANDWIDTH}:TYPE", "width_stated_at", Choice("DB3 DB6 IMPulse NOISe"), itself
         ),
@@ -234,7 +238,7 @@ class XSeries(Keysight):
         *shared.SWEEP_TIME,
         setting("[SENSe]:SWEep:TYPE", "sweep_type", Choice("SWEep FFT")),
         inert("[SENSe]:SWEep:TYPE:AUTO", SWITCH, True),
-        inert("TRIGger:[SEQuence]:SOURce", Choice("IMMediate"), "IMM"),
+        shared.TRIGGER_SOURCE,
         action("INITiate:RESTart", lambda a: a.start()),
         inert("[SENSe]:POWer:[RF]:GAIN:BAND", Choice("LOW FULL"), "LOW"),
         setting("INPut:COUPling", "coupling", Choice("AC DC")),

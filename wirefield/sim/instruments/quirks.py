@@ -30,6 +30,7 @@ class Quirk(StrEnum):
     UNWEIGHTED_QUASI_PEAK = "unweighted-quasi-peak"
 
 
+SHORT_ATTENUATOR_DB = 40
 LEVEL_ERROR_DB = 3.0
 WORN_STEP_DB, WORN_STEP_ERROR_DB = 20, -2.0
 BANDWIDTH_FACTOR = 1.4

@@ -35,6 +35,9 @@ from wirefield.sim.instruments.sweeps import Hold, Sensing, Sweep
 
 _UNWEIGHTED = {Sensing.CISPR_AVERAGE: Sensing.AVERAGE, Sensing.CISPR_RMS: Sensing.RMS}
 _LEAST_WEIGHTED_DWELL_S = 0.02
+_STEPPED_TIMES_S = [step * 10.0**decade for decade in range(-4, 3) for step in (1, 2, 5)]
+_LEAST_MEAN_S = {200.0: 0.05, 9e3: 1e-3}
+"""By bandwidth: the shortest time in which an ESU or ESCI forms an average or RMS."""
 _UNDERLOAD, _HELD_OVERLOAD = 2, 8
 _SCAN = "[SENSe]:SCAN#"
 _EXPORT_UNITS = {"DBM": "dBm", "DBUV": "dBµV", "DBMV": "dBmV", "DBUA": "dBµA", "DBPW": "dBpW"}
@@ -86,6 +89,7 @@ class Receiver(RohdeSchwarz):
             self.features ^= {"receiver"}
             self._other_mode.transducer_db = self.settings.transducer_db
             self._other_mode.offset_db = self.settings.offset_db
+            self._other_mode.impedance_ohm = self.settings.impedance_ohm
             self.settings, self._other_mode = self._other_mode, self.settings
 
     def fit(self, name: str, value: Any) -> Any:
@@ -97,7 +101,10 @@ class Receiver(RohdeSchwarz):
             case "range_count":
                 return round(self.within(value, 1, MOST_RANGES))
             case "sweep_time_s" if self.is_receiver:
-                return self.within(value, 5e-5, 100.0)
+                time_s = self.within(value, 5e-5, 100.0)
+                if "stepped-times" in self.features:
+                    return min(_STEPPED_TIMES_S, key=lambda step: abs(math.log(step / time_s)))
+                return time_s
             case "attenuation_db" if self.is_receiver and self.receiving.pulse_protection:
                 return max(super().fit(name, value), 10)
         return super().fit(name, value)
@@ -178,6 +185,10 @@ class Receiver(RohdeSchwarz):
         self, sweep: Sweep, wanted: list[tuple[Sensing, Hold]], count: int = 1
     ) -> list[Array]:
         dwell_s = round(sweep.duration_s / len(sweep.frequency_hz), 9)
+        if self.is_receiver and "slow-mean" in self.features:
+            has_mean = any(sensing in _UNWEIGHTED.values() for sensing, _ in wanted)
+            if has_mean and dwell_s < _LEAST_MEAN_S.get(sweep.bandwidth_hz, 0.0):
+                raise RefusalError(Code.SETTINGS_CONFLICT)
         if self.is_receiver and dwell_s < _LEAST_WEIGHTED_DWELL_S:
             wanted = [(_UNWEIGHTED.get(sensing, sensing), hold) for sensing, hold in wanted]
         return super().measure(sweep, wanted, count)

@@ -1,4 +1,4 @@
-"""Rigol's DSA800 series."""
+"""Rigol's DSA800 series, and its RSA3000 and RSA5000 as swept analysers."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,6 +8,7 @@ from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi
 from wirefield.sim.instruments import scpi_analyser as shared
 from wirefield.sim.instruments.commands import (
+    DECIBELS,
     HERTZ,
     SWITCH,
     Choice,
@@ -17,6 +18,7 @@ from wirefield.sim.instruments.commands import (
     question,
     setting,
 )
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE
@@ -32,6 +34,15 @@ _DETECTORS = Choice(
         "QPEak": Sensing.QUASI_PEAK,
     }
 )
+_REAL_TIME_DETECTORS = Choice(
+    {
+        **shared.PLAIN_DETECTORS,
+        "NORMal": Sensing.AUTO_PEAK,
+        "RAVerage|RMS": Sensing.RMS,
+        "AVERage|VAVerage": Sensing.AVERAGE,
+        "QPEak": Sensing.QUASI_PEAK,
+    }
+)
 _MODES = Choice({**shared.HOLD_MODES, **shared.IDLE_MODES, "VIDeoavg|POWeravg": Mode.AVERAGE})
 
 
@@ -41,11 +52,19 @@ class Rigol(ScpiAnalyser):
     number_format = "{:.6e}"
     level_format = "%.6e"
     block_digits = 9
+    detectors = _DETECTORS
 
     def execute(self, message: str) -> bytes | None:
         # Until a sweep is over it answers nothing, and not even an abort gets through.
-        self.wait()
+        if Quirk.HASTY_COMPLETION not in self.quirks:
+            self.wait()
+        if Quirk.SILENT_TRACE_MODE in self.quirks and message.upper().endswith(":MODE?"):
+            return None
         return super().execute(message)
+
+    def await_completion(self) -> int:
+        super().await_completion()
+        return not self.busy
 
     def pick_width(self, wanted_hz: float, widths_hz: tuple[float, ...]) -> float:
         return next((width for width in widths_hz[::-1] if width <= wanted_hz), widths_hz[0])
@@ -68,7 +87,7 @@ class Rigol(ScpiAnalyser):
         self.change("filter", Filter.SIX_DB if on else Filter.THREE_DB)
 
     def choose_detector(self, call: Call) -> None:
-        detector = _DETECTORS.parse(call.only)
+        detector = self.detectors.parse(call.only)
         if detector is Sensing.QUASI_PEAK and self.settings.filter is not Filter.SIX_DB:
             if not {"emi", "quasi-peak-filter"} <= self.features:
                 return
@@ -85,7 +104,7 @@ class Rigol(ScpiAnalyser):
     def name_detector(self, call: Call) -> str:
         if self._quasi_peak and "quasi-peak-filter" in self.features:
             return "QPEAK"
-        return _DETECTORS.show(self.trace(1).detector)
+        return self.detectors.show(self.trace(1).detector)
 
     def start(self, *, afresh: bool = True) -> None:
         if not self.settings.continuous:
@@ -118,9 +137,49 @@ class Rigol(ScpiAnalyser):
         setting("FORMat:BORDer", "big_endian", shared.BYTE_ORDER),
         shared.TRACE_BY_NAME,
         setting("[SENSe]:CORRection:CSET:ALL:[STATe]", "transducer", SWITCH),
-        inert("OUTPut:[STATe]", SWITCH, False, needs="tracking"),
+        setting("OUTPut:[STATe]", "source", SWITCH, needs="tracking"),
+        setting("CALCulate:NTData:[STATe]", "subtracting", SWITCH, needs="tracking"),
+        setting("DISPlay:WINdow:TRACe:X:[SCALe]:SPACing", "log_axis", shared.SPACING),
+        setting("INPut:IMPedance", "impedance_ohm", shared.IMPEDANCE),
+        shared.FREQUENCY_OFFSET,
+        shared.TRIGGER_SOURCE,
+        inert("CALCulate:MARKer:STATe", SWITCH, False),
+        inert("CALCulate:MARKer:MODE", Choice("POSition DELTa"), "POS"),
         Command(
             "SYSTem:COMMunicate:BRMT", lambda a, call: setattr(a, "remote", SWITCH.parse(call.only))
         ),
         *shared.MARKER,
+    )
+
+
+class RealTimeRigol(Rigol):
+    """The RSA series. It has a real-time mode too, and answers "RAV" for its RMS detector."""
+
+    data_formats = ("ASC", "REAL,32", "REAL,64", "INT,32")
+    number_format = "{:.9e}"
+    detectors = _REAL_TIME_DETECTORS
+
+    def power_on(self) -> None:
+        self.features.add("SA")
+        super().power_on()
+
+    def select_mode(self, call: Call) -> None:
+        is_swept = Choice("SA RTSA").parse(call.only) == "SA"
+        (self.features.add if is_swept else self.features.discard)("SA")
+
+    def encode_text(self, values: Array, separator: str = ", ") -> bytes:
+        return ScpiAnalyser.encode_text(self, values, separator)
+
+    commands = Table(
+        *(row for row in Rigol.commands if not row.pattern.startswith(("INPut", "SYSTem:COMM"))),
+        Command(
+            "INSTrument:[SELect]", select_mode, lambda a, c: "SA" if "SA" in a.features else "RTSA"
+        ),
+        *shared.frequencies(),
+        replace(shared.POINTS, needs="SA"),
+        setting(
+            "[SENSe]:CORRection:IMPedance:[INPut]:[MAGNitude]", "impedance_ohm", shared.IMPEDANCE
+        ),
+        setting("[SENSe]:CORRection:SA:[RF]:GAIN", "external_gain_db", DECIBELS),
+        shared.data_format("FORMat:[TRACe]:[DATA]", ASC="ASC,8"),
     )

@@ -1,5 +1,6 @@
-"""Rohde & Schwarz spectrum analysers: FSV, FSW, FPL and FSL."""
+"""Rohde & Schwarz spectrum analysers: FSV, FSW, FPL, FSL, ESL, FSP and FSU."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,6 @@ from wirefield.sim.instruments import scpi_analyser as shared
 from wirefield.sim.instruments.analyser import Analyser
 from wirefield.sim.instruments.commands import (
     DECIBELS,
-    HERTZ,
     SECONDS,
     SWITCH,
     WHOLE_DECIBELS,
@@ -25,6 +25,7 @@ from wirefield.sim.instruments.commands import (
     question,
     setting,
 )
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE
@@ -49,6 +50,7 @@ _FINAL_TEST = "CALCulate:MARKer:FUNCtion:FMEasurement"
 _GOES_REMOTE = {"&GTL": False, "@LOC": False, "&NREN": False, "&GTR": True}
 _STORED_FACTOR = "ANTENNA"
 _RF_OVERLOAD, _IF_OVERLOAD = 1, 4
+_EXTERNAL_GAIN_DB = 20.0
 _IF_HEADROOM_DB = 10.0
 
 
@@ -56,6 +58,7 @@ class RohdeSchwarz(ScpiAnalyser):
     preset_detector = Sensing.AUTO_PEAK
     start_clears_hold = True
     carries_on_after_errors = True
+    transducer_locks_unit = True
 
     def power_on(self) -> None:
         self.factors = [_STORED_FACTOR]
@@ -190,8 +193,16 @@ class RohdeSchwarz(ScpiAnalyser):
         if self.selected_factor == _STORED_FACTOR:
             self.change("transducer", on)
 
+    def active_factor(self) -> str:
+        if not self.settings.transducer and Quirk.BLANK_LISTS in self.quirks:
+            return ""
+        return f"'{_STORED_FACTOR * self.settings.transducer}'"
+
+    def switch_external_gain(self, call: Call) -> None:
+        self.change("external_gain_db", _EXTERNAL_GAIN_DB * SWITCH.parse(call.only))
+
     def factor_catalogue(self) -> str:
-        files = (f"'{name}.TDF',1215" for name in self.factors)
+        files = (f"1215,'{name}.TDF'" for name in self.factors)
         return ",".join((str(1215 * len(self.factors)), "2312620544", *files))
 
     commands = Table(
@@ -208,7 +219,19 @@ class RohdeSchwarz(ScpiAnalyser):
             needs="channels",
         ),
         *shared.frequencies(),
-        inert("[SENSe]:FREQuency:OFFSet", HERTZ, 0.0),
+        shared.FREQUENCY_OFFSET,
+        setting(f"{_TRACE}:X:SPACing", "log_axis", shared.SPACING),
+        setting(f"{_TRACE}:SMOothing:[STATe]", "smoothing", SWITCH, needs="channels"),
+        setting("CALCulate:MATH:STATe", "subtracting", SWITCH),
+        setting("OUTPut:[STATe]", "source", SWITCH, needs="tracking"),
+        setting("[SENSe]:CORRection:[STATe]", "subtracting", SWITCH, needs="tracking"),
+        inert("[SENSe]:SWEep:EGATe", SWITCH, False),
+        Command(
+            "INPut:EGAin:[STATe]",
+            switch_external_gain,
+            lambda a, call: bool(a.settings.external_gain_db),
+            needs="channels",
+        ),
         setting(f"{shared.BANDWIDTH}:[RESolution]:TYPE", "filter", _FILTERS),
         inert(f"{shared.BANDWIDTH}:VIDeo:TYPE", Choice("LINear LOGarithmic"), "LIN"),
         setting("[SENSe]:[WINDow]:DETector#:[FUNCtion]", "detector", DETECTORS, numbered_trace),
@@ -216,17 +239,18 @@ class RohdeSchwarz(ScpiAnalyser):
         setting(f"{_TRACE}:MODE", "mode", shared.ALL_MODES, numbered_trace),
         Command(f"{_TRACE}:[STATe]", show_trace, lambda a, c: a.trace(c.suffix).mode != Mode.BLANK),
         *shared.SWEEP_TIME,
-        shared.POINTS,
+        replace(shared.POINTS, pattern="[SENSe]:SWEep:[WINDow]:POINts"),
         shared.SWEEP_COUNT,
         setting("[SENSe]:SWEep:TYPE", "sweep_type", Choice("SWEep FFT AUTO"), needs="fft"),
         question("[SENSe]:SWEep:DURation", lambda a: a.duration_s, needs="channels"),
-        inert("TRIGger:[SEQuence]:SOURce", Choice("IMMediate"), "IMM"),
+        shared.TRIGGER_SOURCE,
+        inert("INITiate:DISPlay", SWITCH, True),
         *coupled("INPut:ATTenuation", "attenuation_db", WHOLE_DECIBELS),
         action("INPut:ATTenuation:PROTection:RESet"),
         setting("INPut:GAIN:STATe", "preamplifier", SWITCH, needs="preamplifier"),
         inert("INPut:GAIN:[VALue]", DECIBELS, 30.0, needs="channels"),
         setting("INPut:COUPling", "coupling", Choice("AC DC"), needs="coupling"),
-        inert("INPut:IMPedance", Choice({"50": 50}), 50),
+        setting("INPut:IMPedance", "impedance_ohm", shared.IMPEDANCE),
         *shared.reference_level("DISPlay:[WINDow]:[SUBWindow]:TRACe:Y:[SCALe]"),
         setting("[CALCulate]:UNIT:POWer", "unit", Choice("DBM DBUV DBMV DBUA DBPW V A W")),
         *shared.TRIGGER,
@@ -249,7 +273,7 @@ class RohdeSchwarz(ScpiAnalyser):
             switch_factor,
             lambda a, call: a.selected_factor == _STORED_FACTOR and a.settings.transducer,
         ),
-        question(f"{_TRANSDUCER}:ACTive", lambda a: f"'{_STORED_FACTOR * a.settings.transducer}'"),
+        question(f"{_TRANSDUCER}:ACTive", active_factor),
         question(f"{_TRANSDUCER}:CATalog", factor_catalogue),
         *shared.MARKER,
         inert("CALCulate:MARKer:[STATe]", SWITCH, False),

@@ -22,6 +22,7 @@ from wirefield.sim.instruments.commands import (
     setting,
 )
 from wirefield.sim.instruments.faults import FaultKind
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_device import ScpiDevice
 from wirefield.sim.instruments.settings import Mode, Trace, from_dbm, to_dbm
@@ -36,10 +37,20 @@ class ScpiAnalyser(Analyser, ScpiDevice):
     """Of two with one name, the first is meant when no width is given."""
     level_format: ClassVar[str] = "%.9E"
     block_digits: ClassVar[int] = 0
+    transducer_locks_unit: ClassVar[bool] = False
+    """An antenna factor forces its own unit, and no other can be chosen while it is on."""
 
     def preset(self) -> None:
         ScpiDevice.preset(self)
         Analyser.preset(self)
+
+    def fit(self, name: str, value: Any) -> Any:
+        if name == "unit" and self.transducer_locks_unit and self.settings.transducer:
+            raise RefusalError(Code.SETTINGS_CONFLICT)
+        counts = self.hardware.point_counts
+        if name == "points" and counts and value not in counts:
+            raise RefusalError(Code.DATA_OUT_OF_RANGE)
+        return super().fit(name, value)
 
     def clear_status(self) -> None:
         super().clear_status()
@@ -97,6 +108,8 @@ class ScpiAnalyser(Analyser, ScpiDevice):
         if self.sending_trace and self.faults.strike(FaultKind.LINE_FEED_IN_BLOCK):
             # In the least significant byte, so that the level hardly moves.
             numbers.view(np.uint8)[numbers.itemsize - 1 if big_endian else 0] = ord("\n")
+        if Quirk.INDEFINITE_BLOCKS in self.quirks:
+            return b"#0" + numbers.tobytes()
         return scpi.block(numbers.tobytes(), self.block_digits)
 
     def encode_text(self, values: Array, separator: str = ",") -> bytes:
@@ -115,13 +128,18 @@ class ScpiAnalyser(Analyser, ScpiDevice):
 
     def mark_peak(self) -> None:
         level_dbm = self.trace_dbm(self.trace(1))
-        axis_hz = np.linspace(self.settings.start_hz, self.settings.stop_hz, len(level_dbm))
-        self.settings.marker_hz = float(axis_hz[level_dbm.argmax()])
+        self.settings.marker_hz = float(self.axis_of(level_dbm)[level_dbm.argmax()])
 
     def marker_level(self) -> float:
         levels = self.displayed(self.trace_dbm(self.trace(1)))
-        axis_hz = np.linspace(self.settings.start_hz, self.settings.stop_hz, len(levels))
-        return float(levels[np.abs(axis_hz - self.settings.marker_hz).argmin()])
+        return float(levels[np.abs(self.axis_of(levels) - self.settings.marker_hz).argmin()])
+
+    def axis_of(self, levels: Array) -> Array:
+        """The frequencies of a trace, which may be from before the number of points was changed."""
+        axis_hz = self.frequency_hz
+        if len(axis_hz) == len(levels):
+            return axis_hz
+        return np.linspace(self.settings.start_hz, self.settings.stop_hz, len(levels))
 
 
 def numbered_trace(analyser: ScpiAnalyser, call: Call) -> Trace:
@@ -174,6 +192,12 @@ HOLD_MODES = {"WRITe": Mode.WRITE, "MAXHold": Mode.MAX_HOLD, "MINHold": Mode.MIN
 IDLE_MODES = {"VIEW": Mode.VIEW, "BLANk": Mode.BLANK}
 ALL_MODES = Choice({**HOLD_MODES, "AVERage": Mode.AVERAGE, **IDLE_MODES})
 
+IMPEDANCE = Choice({"50": 50, "75": 75})
+SPACING = Choice({"LINear": False, "LOGarithmic": True})
+
+FREQUENCY_OFFSET = setting("[SENSe]:FREQuency:OFFSet", "frequency_offset_hz", HERTZ)
+TRIGGER_SOURCE = setting("TRIGger:[SEQuence]:SOURce", "trigger", Choice("IMMediate VIDeo EXTernal"))
+LOG_AXIS = setting("DISPlay:WINDow:TRACe:X:[SCALe]:SPACing", "log_axis", SPACING)
 TRACE_BY_NAME = Command("TRACe:[DATA]", query=lambda a, c: a.send_trace(a.trace_named(c.only)))
 SWEEP_TIME = tuple(coupled("[SENSe]:SWEep:TIME", "sweep_time_s", SECONDS))
 POINTS = setting("[SENSe]:SWEep:POINts", "points", COUNT)

@@ -13,6 +13,7 @@ from wirefield.sim.instruments.commands import (
     question,
 )
 from wirefield.sim.instruments.device import Device
+from wirefield.sim.instruments.quirks import Quirk
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 
 _QUEUE_LENGTH = 32
@@ -60,7 +61,8 @@ class ScpiDevice(Device):
 
     def _dispatch(self, header: str, asks: bool, parameters: list[str]) -> Answer | None:
         command, suffix = self.commands.find(header)
-        if not command.needs or command.needs in self.features:
+        too_new = command.recent and Quirk.OLD_FIRMWARE in self.quirks
+        if (not command.needs or command.needs in self.features) and not too_new:
             if asks and command.query:
                 return command.query(self, Call(parameters, suffix))
             if not asks and command.write:
@@ -81,6 +83,8 @@ class ScpiDevice(Device):
 
     def report(self, code: Code) -> None:
         self.errors_raised.append((code, self._unit))
+        if Quirk.NO_COMPLAINTS in self.quirks:
+            return
         self._events |= code.event_bit
         if len(self._errors) < _QUEUE_LENGTH:
             self._errors.append(code)
@@ -105,7 +109,8 @@ class ScpiDevice(Device):
         self._completion_wanted = True
 
     def await_completion(self) -> int:
-        self.wait()
+        if Quirk.HASTY_COMPLETION not in self.quirks:
+            self.wait()
         return 1
 
     def _note_completion(self) -> None:

@@ -12,9 +12,10 @@ from dataclasses import replace
 from typing import Self
 
 from wirefield.core.errors import InputError, suggestion
-from wirefield.sim.instruments import cues, vxi11
+from wirefield.sim.instruments import cues, hislip, vxi11
 from wirefield.sim.instruments.device import Device, Transport
 from wirefield.sim.instruments.faults import Fault, FaultKind
+from wirefield.sim.instruments.leftovers import leave_used
 from wirefield.sim.instruments.links import Link, converse
 from wirefield.sim.instruments.models import faults_for, find_model
 from wirefield.sim.instruments.quirks import Quirk, parse_quirks
@@ -24,6 +25,7 @@ _HOST = "127.0.0.1"
 _RESOURCES = {
     Transport.SOCKET: "TCPIP::{host}::{port}::SOCKET",
     Transport.VXI11: "TCPIP::{host},{port}::inst0::INSTR",
+    Transport.HISLIP: "TCPIP::{host}::hislip0,{port}::INSTR",
     Transport.SERIAL: "ASRLsocket://{host}:{port}::INSTR",
 }
 # An analyser and a generator may share a world, which is not made for threads.
@@ -128,6 +130,8 @@ class Server:
                 connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, linger)
             elif self.transport is Transport.VXI11:
                 vxi11.Channel(self._link(), connection).serve()
+            elif self.transport is Transport.HISLIP:
+                hislip.Channel(self._link(), connection).serve()
             else:
                 converse(self._link(), lambda: _receive(connection), connection.sendall)
         del self._connections[connection]
@@ -187,10 +191,12 @@ def serve(
     transport: Transport | str | None = None,
     follow: bool = False,
     quirks: Iterable[Quirk | str] = (),
+    used: int | None = None,
 ) -> Server:
     """Starts an instrument. Unless `options` names those to fit, it has all that it can take.
 
-    With `follow`, a run that uses this analyser carries out its set-ups on the site.
+    With `follow`, a run that uses this analyser carries out its set-ups on the site. With `used`, a
+    seed, it starts with settings that its last user left.
     """
     found = find_model(model)
     if follow:
@@ -208,6 +214,8 @@ def serve(
     transport = Transport(transport or found.transports[0])
     device = found.dialect(world, found, fitted)
     device.cue_taker = cues.CueTaker(world) if follow else None
+    if used is not None:
+        leave_used(device, used)
     device.quirks = parse_quirks(quirks)
     for fault in faults:
         _check_fault(fault, model, transport)

@@ -1,12 +1,12 @@
 """Siglent's SSA3000X and SSA3000X Plus."""
 
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from wirefield.core.detectors import Filter
 from wirefield.core.units import Array
 from wirefield.sim.instruments import scpi_analyser as shared
 from wirefield.sim.instruments.commands import (
-    HERTZ,
     SECONDS,
     SWITCH,
     Choice,
@@ -17,7 +17,7 @@ from wirefield.sim.instruments.commands import (
     question,
     setting,
 )
-from wirefield.sim.instruments.scpi import Code, RefusalError
+from wirefield.sim.instruments.scpi import Call, Code, RefusalError
 from wirefield.sim.instruments.scpi_analyser import ScpiAnalyser, numbered_trace
 from wirefield.sim.instruments.scpi_device import COMMON
 from wirefield.sim.instruments.settings import Trace
@@ -34,6 +34,7 @@ _DETECTORS = Choice(
 _AVERAGING = Choice(
     {"LOGPower": Sensing.LOG_AVERAGE, "POWer": Sensing.RMS, "VOLTage": Sensing.AVERAGE}
 )
+_IMPEDANCE = "[SENSe]:CORRection:IMPedance:[INPut]:[MAGNitude]"
 _FILTERS = Choice({"GAUSS": Filter.THREE_DB, "EMI": Filter.SIX_DB})
 
 
@@ -43,6 +44,14 @@ class SiglentPlus(ScpiAnalyser):
     data_formats: ClassVar[tuple[str, ...]] = ("ASC", "REAL,64", "REAL,32")
     number_format = "{:.9E}"
     level_format = "%.6e"
+
+    def power_on(self) -> None:
+        self.features.add("SA")
+        super().power_on()
+
+    def select_mode(self, call: Call) -> None:
+        is_spectrum = Choice("SA VNA").parse(call.only) == "SA"
+        (self.features.add if is_spectrum else self.features.discard)("SA")
 
     def fit(self, name: str, value: Any) -> Any:
         if (name, value) == ("filter", Filter.SIX_DB) and "emi" not in self.features:
@@ -71,10 +80,14 @@ class SiglentPlus(ScpiAnalyser):
     commands = Table(
         *COMMON,
         question("SYSTem:OPTions", lambda a: f"Meas,{','.join(a.options)},,"),
-        inert("INSTrument:[SELect]", Choice("SA"), "SA"),
+        Command(
+            "INSTrument:[SELect]", select_mode, lambda a, c: "SA" if "SA" in a.features else "VNA"
+        ),
         *shared.frequencies(),
         action("[SENSe]:FREQuency:SPAN:ZERO", lambda a: a.change("span_hz", 0.0)),
-        inert("[SENSe]:FREQuency:OFFSet", HERTZ, 0.0),
+        shared.FREQUENCY_OFFSET,
+        shared.TRIGGER_SOURCE,
+        replace(shared.LOG_AXIS, needs="log-axis"),
         setting("[SENSe]:FILTer:TYPE", "filter", _FILTERS),
         setting("[SENSe]:DETector:TRACe#:[FUNCtion]", "detector", _DETECTORS, numbered_trace),
         setting("[SENSe]:QPD:DWELl:TIME", "dwell_s", SECONDS),
@@ -90,11 +103,16 @@ class SiglentPlus(ScpiAnalyser):
         *shared.TRIGGER,
         action("INITiate:RESTart", ScpiAnalyser.clear_holds),
         shared.data_format("FORMat:[TRACe]:[DATA]", ASC="ASCii", REAL32="REAL", REAL64="REAL"),
-        Command("TRACe:[DATA]", query=lambda a, c: a.send_trace(a.trace_named(c.only, prefix=""))),
+        Command(
+            "TRACe:[DATA]", query=lambda a, c: a.send_trace(a.trace_named(c.only, "")), needs="SA"
+        ),
         setting("[SENSe]:CORRection:CSET:ALL:[STATe]", "transducer", SWITCH),
         action("[SENSe]:CORRection:OFF", lambda a: a.change("transducer", False)),
-        inert("[SENSe]:CORRection:IMPedance:[INPut]:[MAGNitude]", Choice("OHM50"), "OHM50"),
-        inert("OUTPut:[STATe]", SWITCH, False),
+        replace(
+            setting(_IMPEDANCE, "impedance_ohm", Choice({"OHM50": 50, "OHM75": 75})), recent=True
+        ),
+        setting("OUTPut:[STATe]", "source", SWITCH),
+        inert("CALCulate:MARKer:STATe", SWITCH, False),
         *shared.MARKER,
     )
 
