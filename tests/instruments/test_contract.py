@@ -28,7 +28,7 @@ CARRIER = pytest.approx(LEVEL_DBM, abs=0.5)
 
 @pytest.fixture
 def quick_rig(quick_rig, request):
-    """Every test starts from its own mess of left-over settings, and may have no command refused."""
+    """Each test starts from its own mess of left-over settings, and only probes may be refused."""
     benches = []
 
     def connect(model, **keywords):
@@ -84,14 +84,16 @@ def test_a_carrier_reads_within_half_a_decibel_in_every_band(quick_rig, model):
 
 def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, model):
     bench = quick_rig(model)
-    scan = Scan(Band(150e3, 12e6), 9e3, dwell_s=0.02)
+    # A sample detector makes fifty sweeps of each piece.
+    stop_hz = 1.2e6 if Detector.SAMPLE in bench.analyser.capabilities.detectors else 12e6
+    scan = Scan(Band(150e3, stop_hz), 9e3, dwell_s=0.02)
     pieces = bench.analyser.split(scan)
-    assert (pieces[0].band.start_hz, pieces[-1].band.stop_hz) == (150e3, 12e6)
+    assert (pieces[0].band.start_hz, pieces[-1].band.stop_hz) == (150e3, stop_hz)
     assert all(a.band.stop_hz == b.band.start_hz for a, b in pairwise(pieces))
     started_s = bench.world.clock.now_s
     captures = [capture for piece in pieces for capture in bench.analyser.take(piece)]
     frequency_hz = np.concatenate(
-        [[150e3], *(each.trace.frequency_hz for each in captures), [12e6]]
+        [[150e3], *(each.trace.frequency_hz for each in captures), [stop_hz]]
     )
     assert 0 <= np.diff(frequency_hz).min() <= np.diff(frequency_hz).max() <= 4500
     assert all(

@@ -160,5 +160,4 @@ def test_the_input_is_protected_first_and_stays_so_while_it_is_prepared(cabled, 
             assert not device.settings.preamplifier
     assert is_safe[-1]
     assert is_safe.argmax() < 30
-    # Each mode of a receiver has an attenuation of its own, which holds until the next message.
-    assert np.count_nonzero(~is_safe[is_safe.argmax() :]) <= (2 if model == "esr" else 0)
+    assert is_safe[is_safe.argmax() :].all()

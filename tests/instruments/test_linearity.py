@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.marks import slow_only
 from wirefield.core.bands import Band
 from wirefield.core.setups import Network, Setup
 from wirefield.instruments import Gain, Outcome, Scan, Spot
@@ -54,7 +55,7 @@ def test_noise_is_mistaken_less_than_once_in_a_hundred():
     assert mistakes < 10
 
 
-@pytest.mark.parametrize("model", ["ssa3000x", "tinysa"])
+@pytest.mark.parametrize("model", slow_only(["ssa3000x", "tinysa"], ["tinysa"]))
 @pytest.mark.parametrize("network", [Network.IDLE, Network.TRANSFER])
 def test_a_real_site_neither_trips_it_nor_pays_much_for_it(rig, model, network):
     world = World(site_preset("typical"))

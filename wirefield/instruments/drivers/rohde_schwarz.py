@@ -111,6 +111,10 @@ class RohdeSchwarz(SweptDriver):
         if not self.scpi.takes("INP:ATT", f"{self.capabilities.max_attenuation_db:.0f}"):
             self.capabilities = replace(self.capabilities, max_attenuation_db=PROTECTING_DB)
 
+    def start_up(self) -> None:
+        # Each mode has an attenuation of its own, which is made safe in the same message.
+        self.apply(*self.dialect.start_up, self._safe_attenuation)
+
     def _set_fixed(self) -> None:
         self.switch_transducers_off()
         try:
