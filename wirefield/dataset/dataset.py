@@ -177,7 +177,7 @@ class Dataset:
     def _require_current(self) -> None:
         """Refuses to save over its own file if a resumed run has added to that since."""
         now, then = (
-            (own.run_id, *map(len, (own.readings, Sweeps(own), own.events, own.attachments)))
+            (own.run_id, len(own.readings), len(Sweeps(own)), len(own.events), len(own.attachments))
             for own in (load(self._files).contents, self._contents)
         )
         if now != then:

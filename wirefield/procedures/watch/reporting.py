@@ -181,7 +181,7 @@ def _steady_table(seen: Review) -> Table:
     usual, limit, highest = seen.thresholds.usual, seen.thresholds.limit, seen.highest
     profile = np.nan_to_num(usual - limit, nan=-np.inf, neginf=-np.inf)
     free = np.where(seen.steady, profile, -np.inf)
-    rows = tuple(
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
         (
             format_frequency(round(highest.frequency_hz[point])),
             *(float(curve[point]) for curve in (usual, highest.level, limit)),

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirefield.analysis.clicks import without_clicks
 from wirefield.analysis.events import EvenSample, EventFinder, Occurrence, Thresholds
@@ -195,7 +196,7 @@ class _Overview:
         return local_time(at, earlier[-1] if earlier else self._offsets[0][1])
 
 
-def _waterfall_rows(frequency_hz: Array) -> tuple[Array, Array]:
+def _waterfall_rows(frequency_hz: Array) -> tuple[NDArray[np.intp], Array]:
     """The first point of each row, and the rows' edges. The rows are about equally wide."""
     wanted_hz = np.linspace(frequency_hz[0], frequency_hz[-1], _WATERFALL_CELLS[1], endpoint=False)
     rows = np.unique(np.searchsorted(frequency_hz, wanted_hz))
