@@ -144,9 +144,8 @@ def test_a_safety_band_is_named_and_sending_in_it_is_a_departure(tmp_path, monke
     plan = write_example(NAME, tmp_path)
     write_site(tmp_path, carriers=[{"frequency": "125 MHz", "level": "30 dBµV/m"}])
     job = load_plan(plan, NARROW | {"start": "124 MHz", "stop": "126 MHz"})
-    asked = []
-    answers = {"may-transmit": lambda _, question: asked.append(question) or answer}
-    attended = attend(tmp_path, monkeypatch, job, answers=answers)
+    attended = attend(tmp_path, monkeypatch, job, answers={"may-transmit": answer})
+    asked = [event for event in attended.events if getattr(event, "topic", "") == "may-transmit"]
     service = "aeronautical radio and air navigation (108 MHz – 137 MHz)"
     assert service in asked[0].text
     assert asked[0].choices[0] == "no"

@@ -89,7 +89,13 @@ def full(tmp_path_factory):
     )
     result = build.result(figures=(build.spectrum(),))
     expected = [
-        *(result.title, result.method, "FAIL", *result.findings, "−2.80 dB at 10 MHz"),
+        *(
+            result.title,
+            "SM.2157 (09/2009), Annex 3",
+            "FAIL",
+            *result.findings,
+            "−2.80 dB at 10 MHz",
+        ),
         *("Field at 3 m", "Antenna factor", "+20.00", "34.00", "90 %", "Masked by the ambient"),
         *(*result.deviations, *result.conventions, "Weighting", "Budget", "compliance"),
         *("Example EMC Laboratory", "Testville", "Complaint 26/114", "Wall material", "brick"),
@@ -153,7 +159,10 @@ def test_a_calibration_is_expired_by_the_day_of_the_measurement(page, due, expir
 
 
 def test_the_analyser_s_due_date_comes_from_the_bench(page):
-    assert "101234 3.40 2025-12-31, expired" in page(bench={"analyser": {"due": "2025-12-31"}}).text
+    assert (
+        "101234 3.40 not given not given 2025-12-31, expired"
+        in page(bench={"analyser": {"due": "2025-12-31"}}).text
+    )
 
 
 def test_an_imported_trace_is_not_said_to_be_measured_when_it_was_stored(page):
@@ -165,8 +174,8 @@ def test_an_imported_trace_is_not_said_to_be_measured_when_it_was_stored(page):
 def test_a_result_with_nothing_judged_has_no_empty_sections(page):
     empty = dict.fromkeys(("emissions", "gaps", "tables", "uncertainty", "conventions"), ())
     text = page(build.result(verdict=None, coverage=1.0, findings=(), **empty), []).text
-    assert "Not judged" in text
-    assert not re.search("None|margin|Highest emissions|Uncertainty|Equipment|Coverage", text)
+    assert "Survey: no limit applies" in text
+    assert not re.search("None|margin|Highest emissions|Equipment|Coverage", text)
 
 
 def test_a_campaign_lists_its_runs_and_says_which_is_simulated(page, tmp_path):
@@ -233,7 +242,7 @@ def test_a_photo_is_turned_upright_shrunk_and_stripped(page):
 def test_a_sketch_may_be_an_svg(page, pdf_pages, tmp_path):
     svg = b'<svg xmlns="http://www.w3.org/2000/svg" width="90"><text y="20">Shed</text></svg>'
     datasets = [build.dataset(tmp_path / "run.h5", attachments=[Attachment("a.svg", svg)])]
-    assert page(datasets=datasets).images("svg+xml") == [svg]
+    assert svg in page(datasets=datasets).images("svg+xml")
     assert "Shed" in " ".join(pdf_pages(build.result(), datasets))
 
 

@@ -1,5 +1,6 @@
 """The numbers as they are printed."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
@@ -9,13 +10,19 @@ from hypothesis import strategies as st
 from tests.report import builders as build
 from wirefield.core.bands import Band
 from wirefield.core.results import Basis, Gap, Status
+from wirefield.core.units import Term
 from wirefield.report.coverage import coverage_blocks
+from wirefield.report.details import Details
 from wirefield.report.emissions import emission_blocks, margin_text, sum_blocks
-from wirefield.report.outline import outcome
+from wirefield.report.front_page import conclusion
 from wirefield.report.wording import column_texts, frequency_column
 
 decibels = st.floats(-120, 120)
 terms = st.lists(st.tuples(st.sampled_from(["cable loss", "gain", "C"]), decibels), min_size=1)
+
+
+def outcome(result):
+    return conclusion(result, Details([]))
 
 
 def printed(text):
@@ -55,7 +62,7 @@ def test_a_sum_that_does_not_close_is_not_passed_off_as_rounding():
 
 @pytest.mark.parametrize(
     ("basis", "level", "margin", "word"),
-    [(Basis.BOUNDED, "≤", "≥", "bound"), (Basis.ESTIMATED, "≈", "≈", "estimate")],
+    [(Basis.BOUNDED, "≤", "≥", "bound"), (Basis.ESTIMATED, "≈", "≈", "calculated")],
 )
 def test_a_level_that_was_not_measured_says_so(basis, level, margin, word):
     (grid,) = emission_blocks([build.emission(basis=basis)])
@@ -72,24 +79,61 @@ def test_the_headline_margin_says_when_it_was_not_judged():
     masked = build.emission(40.0, status=Status.MASKED)
     passed = build.emission(5.0, status=Status.PASS, frequency_hz=4e6)
     headlines = dict(outcome(build.result(emissions=(masked, passed))).headlines)
-    assert headlines["Worst margin (masked by the ambient)"] == "−30.30 dB at 10 MHz"
+    assert headlines["Worst margin (masked by the ambient), quasi-peak"] == "−30.30 dB at 10 MHz"
 
 
 def test_hundreds_of_gaps_are_summed_without_counting_a_frequency_twice():
     bands = [Band(1e6 + n * 1e5, 1e6 + n * 1e5 + 1e4) for n in range(200)]
     gaps = [Gap(band, Status.MASKED, where) for band in bands for where in ("front", "back")]
     widest = Gap(Band(25e6, 30e6), Status.UNCALIBRATED)
-    _, summary, listed = coverage_blocks(build.result(gaps=(*gaps, widest)))
-    assert rows(summary)["Masked by the ambient"] == ["400", "2 MHz", "1 MHz", "20.91 MHz"]
-    assert len(listed.rows) == 15
-    assert listed.rows[-1].cells[3] == "Uncalibrated"
-    assert "401" in listed.caption
+    _, summary = coverage_blocks(build.result(gaps=(*gaps, widest)))
+    assert rows(summary) == {
+        "Masked by the ambient": ["in places from about 1 to 21 MHz", "200", "2 MHz"],
+        "Outside the calibration": ["from about 25 to 30 MHz", "1", "5 MHz"],
+    }
+    assert "401" in summary.caption
+
+
+def test_the_measured_level_stands_beside_the_assessed_one_and_both_sums_add_up():
+    # 12.504 + 21.504 = 34.008 measured; + 6.854 − 3.1 = 37.762 assessed.
+    added = (Term("weighting", 6.854, by_method=True), Term("U/2", -3.1, by_method=True))
+    emission = build.emission(12.504, (("antenna factor", 21.504),))
+    emission = replace(emission, terms=(*emission.terms, *added), level=37.762)
+    (table,) = emission_blocks([emission])
+    cells = dict(zip(table.columns, table.rows[0].cells, strict=True))
+    assert (cells["Measured\ndBµV/m"], cells["Assessed\ndBµV/m"]) == ("34.01", "37.76")
+    assert "weighting, U/2" in table.caption
+    (_, sums) = sum_blocks([emission])
+    printed_column = [row.cells[1] for row in sums.rows[:7]]
+    assert printed_column == ["12.50", "+21.50", "+0.01", "34.01", "+6.85", "−3.10", "37.76"]
+
+
+@pytest.mark.parametrize(
+    ("exceeded_mhz", "words"),
+    [
+        ([(2.04, 9.9), (10.2, 27.9)], "from about 2 to 28 MHz"),
+        ([(0.15, 0.5), (9, 11)], "from about 150 to 500 kHz and from about 9 to 11 MHz"),
+        ([(0.5, 12)], "from about 500 kHz to 12 MHz"),
+        ([(9.99, 10.01), (74.98, 75.02)], "at about 10 MHz and 75 MHz"),
+        ([(n, n + 0.1) for n in range(8, 20)], "in places from about 8 to 19 MHz"),
+    ],
+)
+def test_where_the_limit_is_exceeded_is_said_in_round_figures(exceeded_mhz, words):
+    exceeded = tuple(Band(start * 1e6, stop * 1e6) for start, stop in exceeded_mhz)
+    assert outcome(build.result(exceeded=exceeded)).findings[0] == f"The limit is exceeded {words}."
+
+
+def test_an_unconfirmed_range_is_not_said_to_be_exceeded():
+    bands = (Band(9e6, 14e6), Band(1e6, 2e6))
+    result = build.result(gaps=tuple(Gap(band, Status.UNSETTLED) for band in bands))
+    assert (
+        outcome(result).findings[0] == "The limit is exceeded, or may be, from about 9 to 14 MHz."
+    )
 
 
 @pytest.mark.parametrize(
     ("share", "text"),
     [
-        (1.0, "100 %"),
         (0.99996, "99.9 %"),
         (0.7999, "79.9 %"),
         (0.8123, "81.2 %"),
@@ -98,7 +142,7 @@ def test_hundreds_of_gaps_are_summed_without_counting_a_frequency_twice():
     ],
 )
 def test_coverage_is_never_rounded_up_nor_to_nothing(share, text):
-    assert ("Band judged", text) in outcome(build.result(coverage=share)).headlines
+    assert ("Band covered", text) in outcome(build.result(verdict=None, coverage=share)).headlines
 
 
 @pytest.mark.parametrize(

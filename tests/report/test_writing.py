@@ -10,8 +10,8 @@ from wirefield.report import write_figure, write_report
 
 
 def test_an_unknown_suffix_is_refused_with_the_known_ones(tmp_path):
-    with pytest.raises(InputError, match=r"r\.docx.*\.html, \.pdf, \.xlsx"):
-        write_report(build.result(), [], tmp_path / "r.docx")
+    with pytest.raises(InputError, match=r"r\.odt.*\.html, \.pdf, \.xlsx"):
+        write_report(build.result(), [], tmp_path / "r.odt")
     with pytest.raises(InputError, match=r"\.png, \.svg, \.pdf"):
         write_figure(build.spectrum(), tmp_path / "plot.html")
 

@@ -4,19 +4,15 @@ The values of those enums are stored in datasets and read by programs, so they n
 Reports, the terminal and the console print these words in their place.
 """
 
+import re
+
 from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission, Result, Status, Verdict
 
-STATUS_WORDS = {
-    Status.PASS: "Pass",
-    Status.FAIL: "Fail",
-    Status.MASKED: "Masked by the ambient",
-    Status.UNSETTLED: "Near or over the limit, not confirmed",
+STATUS_WORDS = {status: status.capitalize() for status in Status} | {
     Status.UNSUITABLE: "Receiver settings unsuitable",
-    Status.OVERLOADED: "Overloaded",
     Status.UNCALIBRATED: "Outside the calibration",
-    Status.SKIPPED: "Not measured",
 }
 BASIS_WORDS = {
     Basis.MEASURED: "Measured",
@@ -40,13 +36,26 @@ def verdict_words(result: Result) -> str:
     return (result.targets and _TARGET_VERDICTS.get(result.verdict)) or result.verdict.upper()
 
 
+def status_words(status: Status, *, targets: bool = False) -> str:
+    """Gives a status as a reader sees it. Target levels are met or exceeded, and never failed."""
+    return (targets and _TARGET_STATUSES.get(status)) or STATUS_WORDS[status]
+
+
 def outcome_words(emission: Emission, *, targets: bool = False) -> str:
     """Gives the outcome at one frequency, or "" where nothing was judged."""
     if emission.status is None:
         return ""
-    words = (targets and _TARGET_STATUSES.get(emission.status)) or STATUS_WORDS[emission.status]
+    words = status_words(emission.status, targets=targets)
     mostly_ambient = emission.status is Status.PASS and NOT_CLEAR_OF_AMBIENT in emission.remark
     return f"{words}, mostly ambient" if mostly_ambient else words
+
+
+def eut_words(text: str) -> str:
+    """Rewords the state "transfer" in the name of a conducted test, since an EUT may be no modem.
+
+    The name itself keeps the value of `Network`, because programs read `Emission.where`.
+    """
+    return re.sub(r"(port on \w+), transfer", r"\1, EUT operating", text)
 
 
 def limit_word(*, targets: bool) -> str:

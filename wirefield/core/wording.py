@@ -65,7 +65,7 @@ _EUT = {
     "its highest data rate).",
 }
 
-EUT_STATES = dict(zip(Network, ("EUT off", "EUT idle", "EUT operating"), strict=True))
+_EUT_STATES = dict(zip(Network, ("EUT off", "EUT idle", "EUT operating"), strict=True))
 _STATES = {state: f"network {state}" for state in Network}
 _CHARGER_STATES = dict(zip(Network, ("charger off", "charger idle", "charging"), strict=True))
 
@@ -131,7 +131,7 @@ def describe_setup(setup: Setup) -> str:
 
 def describe_state(setup: Setup) -> str:
     """What the item under test is doing, as in "network off" or "EUT operating"."""
-    states = _CHARGER_STATES if _by_a_charger(setup) else EUT_STATES if _is_eut(setup) else _STATES
+    states = _CHARGER_STATES if _by_a_charger(setup) else _EUT_STATES if _is_eut(setup) else _STATES
     return states[setup.network] if setup.network else ""
 
 

@@ -66,7 +66,9 @@ def _y_range(figure: Figure) -> tuple[float, float]:
     room = max(0.07 * (high - low), (least_span - (high - low)) / 2) or abs(high) / 10 or 1.0
     if figure.scale is Scale.POLAR:
         return low - 4 * room, high + room
-    return (low if bars and low == 0 else low - room), high + room
+    # The strips of a spectrum's shades lie along its foot, and its labels over its peaks.
+    extra = 1.6 if figure.scale is Scale.FREQUENCY or figure.shades else 1.0
+    return (low if bars and low == 0 else low - extra * room), high + extra * room
 
 
 def _set_polar(axes: PolarAxes, figure: Figure) -> None:

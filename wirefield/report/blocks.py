@@ -10,10 +10,14 @@ from typing import Literal, TypeAlias
 Tone: TypeAlias = Literal["", "pass", "fail", "inconclusive"]
 RowStyle: TypeAlias = Literal["", "total", "quiet"]
 
+NOT_GIVEN = "not given"
+"""Stands for what a report should hold and lacks. Every format makes it stand out."""
+
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+    small: bool = False
     kind: str = field(default="paragraph", init=False)
 
 
@@ -98,7 +102,9 @@ class Photos:
 @dataclass(frozen=True)
 class Signatures:
     roles: Sequence[str]
-    blanks: Sequence[str]
+    names: Sequence[str]
+    blank: str
+    """What is to be written on the line under each name."""
     kind: str = field(default="signatures", init=False)
 
 
@@ -124,6 +130,8 @@ class Conclusion:
     """The verdict as the report prints it, with its headline figures and its findings."""
 
     word: str
+    qualifier: str
+    """Stands beside the word, and limits what it claims."""
     tone: Tone
     headlines: Sequence[tuple[str, str]]
     findings: Sequence[str]
@@ -132,6 +140,8 @@ class Conclusion:
 @dataclass(frozen=True, kw_only=True)
 class Outline:
     title: str
+    number: str
+    """Identifies the report on every page."""
     identification: Sequence[tuple[str, str]]
     lab: str
     address: str
@@ -141,5 +151,8 @@ class Outline:
     stamp: str
     """The cautions in a few words, for every page."""
     outcome: Conclusion
+    front: Sequence[Block]
+    """What follows the verdict on page 1."""
     sections: Sequence[Section]
     footer: str
+    missing: str = NOT_GIVEN

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Unit
+from wirefield.core.vocabulary import limit_word, outcome_words
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
 from wirefield.report.wording import frequency_column, number, sentence_case
 
@@ -17,10 +19,10 @@ _SUMS_SIDE_BY_SIDE = 6
 _LEVEL_MARKS = {Basis.MEASURED: "", Basis.BOUNDED: "≤\u00a0", Basis.ESTIMATED: "≈\u00a0"}
 _MARGIN_MARKS = {**_LEVEL_MARKS, Basis.BOUNDED: "≥\u00a0"}
 _BASIS_KEY = {
-    Basis.BOUNDED: "≤ marks a bound: a peak reading stands in for a slower detector, so the level "
-    "is at most this.",
-    Basis.ESTIMATED: "≈ marks an estimate: the level was worked out from a reading of another "
-    "kind, such as a radiated power from a field strength, and was not measured as such.",
+    Basis.BOUNDED: "≤ marks an upper bound, as when the peak detector stands in for a slower one "
+    "or the reading is at the noise floor.",
+    Basis.ESTIMATED: "≈ marks a level that was calculated from a reading of another kind, such as "
+    "a radiated power from a field strength, with no substitution.",
 }
 _TONES: dict[Status | None, Tone] = {None: "", Status.PASS: "pass", Status.FAIL: "fail"}
 
@@ -41,18 +43,31 @@ def margin_text(emission: Emission) -> str:
     return f"{_MARGIN_MARKS[emission.basis]}{'−' if margin_db < 0 else '+'}{number(abs(margin_db))}"
 
 
-def emission_blocks(emissions: Sequence[Emission]) -> list[Block]:
+def _measured_text(emission: Emission) -> str:
+    mark = _LEVEL_MARKS[emission.basis] if emission.basis is Basis.ESTIMATED else ""
+    return mark + number(emission.measured)
+
+
+def _method_labels(emissions: Sequence[Emission]) -> list[str]:
+    """Names what the method adds to the measured levels."""
+    terms = (term for emission in emissions for term in emission.terms)
+    return list(dict.fromkeys(term.label for term in terms if term.by_method))
+
+
+def emission_blocks(emissions: Sequence[Emission], *, targets: bool = False) -> list[Block]:
     if not emissions:
         return []
     shown = emissions[:_MOST_EMISSIONS]
-    name, frequencies = frequency_column([each.frequency_hz for each in shown])
-    one_unit = len({each.unit for each in shown}) == 1
-    one_place = len({each.where for each in shown}) == 1
+    name, frequencies = frequency_column([emission.frequency_hz for emission in shown])
+    one_unit = len({emission.unit for emission in shown}) == 1
+    one_place = len({emission.where for emission in shown}) == 1
+    corrected = bool(_method_labels(shown))
     unit = f"\n{shown[0].unit}" if one_unit else ""
     numeric = [
         f"Frequency\n{name}",
-        f"Level{unit}",
-        f"Limit{unit}",
+        f"Measured{unit}",
+        f"{'Assessed' if corrected else 'Level'}{unit}",
+        f"{'Target' if targets else 'Limit'}{unit}",
         "Margin\ndB",
         f"Ambient{unit}",
         "U\ndB",
@@ -62,39 +77,47 @@ def emission_blocks(emissions: Sequence[Emission]) -> list[Block]:
             [
                 str(index + 1),
                 frequencies[index],
-                level_text(each),
-                number(each.limit),
-                margin_text(each),
-                number(each.ambient),
-                number(each.uncertainty_db, 1),
-                "" if one_unit else each.unit,
-                each.detector or "",
-                sentence_case(each.status or ""),
+                _measured_text(emission) if corrected else "",
+                level_text(emission),
+                number(emission.limit),
+                margin_text(emission),
+                number(emission.ambient),
+                number(emission.uncertainty_db, 1),
+                "" if one_unit else emission.unit,
+                "" if one_place else emission.where,
+                emission.detector or "",
+                outcome_words(emission, targets=targets),
             ],
-            tone=_TONES.get(each.status, "inconclusive"),
-            remark=" · ".join(filter(None, ["" if one_place else each.where, each.remark])),
+            tone=_TONES.get(emission.status, "inconclusive"),
+            remark=emission.remark,
         )
-        for index, each in enumerate(shown)
+        for index, emission in enumerate(shown)
     ]
-    columns = ["No.", *numeric, "Unit", "Detector", "Status"]
-    caption = _key(shown, one_place, len(emissions))
+    columns = ["No.", *numeric, "Unit", "Where", "Detector", "Outcome"]
+    caption = " ".join(_key(shown, one_place, len(emissions), limit_word(targets=targets)))
     return [Grid.of(columns, rows, numeric=numeric, caption=caption)]
 
 
-def _key(shown: Sequence[Emission], one_place: bool, count: int) -> str:
-    sentences = []
+def _key(shown: Sequence[Emission], one_place: bool, count: int, limit: str) -> Iterator[str]:
     if one_place and shown[0].where:
-        sentences.append(f"Where: {shown[0].where}.")
-    if any(each.limit is not None for each in shown):
-        sentences.append("Margin is limit − level, before rounding: negative when over the limit.")
-    if any(each.ambient is not None for each in shown):
-        sentences.append("Ambient is the level with the network off, corrected in the same way.")
-    if any(each.uncertainty_db is not None for each in shown):
-        sentences.append("U is the measurement uncertainty.")
-    sentences += [key for basis, key in _BASIS_KEY.items() if basis in (e.basis for e in shown)]
+        yield f"Where: {shown[0].where}."
+    level = "level"
+    if added := _method_labels(shown):
+        level = "assessed level"
+        yield (
+            "Measured is the level at the antenna or port. Assessed is that with the method's "
+            f"corrections: {', '.join(added)}."
+        )
+    if any(emission.limit is not None for emission in shown):
+        yield f"Margin is {limit} − {level}, before rounding: negative when over the {limit}."
+    if any(emission.ambient is not None for emission in shown):
+        yield f"Ambient is read without the signal under test, and corrected like the {level}."
+    if any(emission.uncertainty_db is not None for emission in shown):
+        yield "U is the expanded uncertainty. The margin already follows the decision rule."
+    bases = {emission.basis for emission in shown}
+    yield from (key for basis, key in _BASIS_KEY.items() if basis in bases)
     if count > len(shown):
-        sentences.append(f"These are the first {len(shown)} of {count}; the spreadsheet has all.")
-    return " ".join(sentences)
+        yield f"These are the first {len(shown)} of {count}; the spreadsheet has all."
 
 
 def sum_blocks(emissions: Sequence[Emission]) -> list[Block]:
@@ -120,28 +143,49 @@ def sum_blocks(emissions: Sequence[Emission]) -> list[Block]:
 def _sums(numbered: dict[int, Emission]) -> Grid:
     emissions = list(numbered.values())
     first = emissions[0]
-    terms = [keyed_terms(each) for each in emissions]
-    rounding, unexplained = zip(*map(_remainders, emissions), strict=True)
-    rows = [Row([f"Reading, {first.reading.unit}", *(number(e.reading.value) for e in emissions)])]
+    readings = [emission.reading.value for emission in emissions]
+    rows = [Row([f"Reading, {first.reading.unit}", *map(number, readings)])]
+    if _method_labels(emissions):
+        measured = [emission.measured for emission in emissions]
+        rows += [
+            *_additions(readings, [_only(e, by_method=False) for e in emissions], measured),
+            Row([f"Measured level, {first.unit}", *map(_measured_text, emissions)], style="total"),
+        ]
+        starts, rest = measured, [_only(emission, by_method=True) for emission in emissions]
+        total = "Assessed level"
+    else:
+        starts, rest, total = readings, emissions, "Level"
     rows += [
-        Row([_capitalised(key[0]), *(number(each.get(key), signed=True) for each in terms)])
-        for key in term_order(terms)
-    ]
-    rows += [
-        Row(["Not itemised", *unexplained]),
-        Row(["Rounding", *rounding], style="quiet"),
-        Row([f"Level, {first.unit}", *map(level_text, emissions)], style="total"),
-        Row([f"Limit, {first.unit}", *(number(each.limit) for each in emissions)]),
+        *_additions(starts, rest, [emission.level for emission in emissions]),
+        Row([f"{total}, {first.unit}", *map(level_text, emissions)], style="total"),
+        Row([f"Limit, {first.unit}", *(number(emission.limit) for emission in emissions)]),
         Row(["Rounding", *map(_margin_rounding, emissions)], style="quiet"),
         Row(["Margin, dB", *map(margin_text, emissions)], style="total"),
     ]
-    unit, frequencies = frequency_column([each.frequency_hz for each in emissions])
+    unit, frequencies = frequency_column([emission.frequency_hz for emission in emissions])
     headings = [f"No. {n}\n{at}\u00a0{unit}" for n, at in zip(numbered, frequencies, strict=True)]
     return Grid(
         ["", *headings],
         [row for row in rows if any(row.cells[1:])],
         [False, *(True for _ in headings)],
     )
+
+
+def _only(emission: Emission, *, by_method: bool) -> Emission:
+    return replace(emission, terms=tuple(t for t in emission.terms if t.by_method is by_method))
+
+
+def _additions(
+    starts: Sequence[float], emissions: Sequence[Emission], ends: Sequence[float]
+) -> Iterator[Row]:
+    """A row for each of the emissions' terms, and for what else leads from start to end."""
+    terms = [keyed_terms(emission) for emission in emissions]
+    for key in term_order(terms):
+        yield Row([_capitalised(key[0]), *(number(own.get(key), signed=True) for own in terms)])
+    addends = ([start, *own.values()] for start, own in zip(starts, terms, strict=True))
+    rounding, unexplained = zip(*map(_remainders, addends, ends), strict=True)
+    yield Row(["Not itemised", *unexplained])
+    yield Row(["Rounding", *rounding], style="quiet")
 
 
 def _capitalised(label: str) -> str:
@@ -180,11 +224,10 @@ def _margin_rounding(emission: Emission) -> str:
     return number(left, signed=True) if abs(left) > 0.005 else ""
 
 
-def _remainders(emission: Emission) -> tuple[str, str]:
+def _remainders(addends: Sequence[float], total: float) -> tuple[str, str]:
     """What the printed figures leave over: as rounding, or as more than rounding explains."""
-    addends = [emission.reading.value, *(term.db for term in emission.terms)]
-    left = round(emission.level, 2) - sum(round(addend, 2) for addend in addends)
+    left = round(total, 2) - sum(round(addend, 2) for addend in addends)
     if not abs(left) > 0.005:
         return "", ""
     text = number(left, signed=True)
-    return (text, "") if abs(emission.level - sum(addends)) < 0.005 else ("", text)
+    return (text, "") if abs(total - sum(addends)) < 0.005 else ("", text)

@@ -32,6 +32,7 @@ def emissions_table(result: Result, caution: str) -> Table:
         *("frequency_hz", "level", "unit", "detector", "limit", "margin_db", "status", "basis"),
         *("where", "ambient", "uncertainty_db", "remark", "caution", "reading", "reading_unit"),
         *(f"{label}{f' ({before + 1})' if before else ''}, dB" for label, before in order),
+        "measured",
     )
     rows = tuple(
         (
@@ -40,6 +41,7 @@ def emissions_table(result: Result, caution: str) -> Table:
             *(_rounded(each.ambient), _rounded(each.uncertainty_db), each.remark, caution),
             *(_rounded(each.reading.value), each.reading.unit),
             *(_rounded(own.get(key)) for key in order),
+            _rounded(each.measured),
         )
         for each, own in zip(result.emissions, terms, strict=True)
     )

@@ -19,7 +19,13 @@ def render(outline: Outline) -> bytes:
         lstrip_blocks=True,
     )
     environment.filters["embedded"] = _embedded
+    environment.filters["css_text"] = _css_text
     return printable(environment.get_template("report.html").render(report=outline)).encode()
+
+
+def _css_text(text: str) -> str:
+    """Escapes text for a string in a style sheet, which HTML's own escapes do not protect."""
+    return "".join(sign if sign.isalnum() else f"\\{ord(sign):06x}" for sign in text)
 
 
 def _embedded(image: Image) -> str:

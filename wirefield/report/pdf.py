@@ -4,6 +4,7 @@ The outline reaches the template as JSON, so nothing that a user typed is ever r
 """
 
 import json
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from importlib.resources import files
 from importlib.util import find_spec
@@ -11,10 +12,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import matplotlib as mpl
-
 from wirefield.core.errors import InputError
 from wirefield.report.blocks import Image, Outline
+from wirefield.report.fonts import OWN_FONTS, without_a_font
 from wirefield.report.wording import printable
 
 
@@ -34,15 +34,29 @@ def render(outline: Outline) -> bytes:
         (folder / "report.json").write_text(json.dumps(_plain(outline, folder)), encoding="ascii")
         source = folder / "report.typ"
         source.write_bytes((files("wirefield.report") / "templates" / "report.typ").read_bytes())
-        # The plots are measured in matplotlib's own font, so Typst must find that one.
-        fonts = str(Path(mpl.get_data_path(), "fonts", "ttf"))
         try:
-            return typst.compile(str(source), root=name, font_paths=[fonts], format="pdf")
+            return typst.compile(str(source), root=name, font_paths=[str(OWN_FONTS)], format="pdf")
         except typst.TypstError as error:
             raise InputError(
                 f"the PDF cannot be typeset ({str(error).splitlines()[0]}). If the logo or a "
                 "sketch is an SVG, give it as a PNG; or ask for .html and print that."
             ) from error
+
+
+def unprintable(outline: Outline) -> list[str]:
+    """Lists the characters of the report and of its plots for which there is no font."""
+    return without_a_font("".join(_texts(outline)))
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, Image):
+        yield value.data.decode(errors="ignore") if value.format == "svg" else ""
+    elif is_dataclass(value):
+        yield from _texts([getattr(value, field.name) for field in fields(value)])
+    elif isinstance(value, list | tuple):
+        yield from (text for item in value for text in _texts(item))
+    elif isinstance(value, str):
+        yield printable(value)
 
 
 def _plain(value: Any, folder: Path) -> Any:

@@ -18,15 +18,17 @@ from matplotlib.style import context as styled
 from PIL import Image
 
 from wirefield.core.figures import Figure, Scale
+from wirefield.core.results import Emission
 from wirefield.report.axes import category_room_in, set_axes
-from wirefield.report.series import draw_series, draw_shades
+from wirefield.report.callouts import Callout, callouts, draw_callouts
+from wirefield.report.series import draw_series, draw_shades, without_decibel_bars
 from wirefield.report.waterfall import KEY_ROOM_IN, draw_waterfall
 from wirefield.report.wording import printable
 
-_WIDTH_IN = 7.0
+WIDTH_IN = 7.0
 _LEFT_IN, _RIGHT_IN = 0.66, 0.2
 _LINE_IN = 0.17
-_DPI = 200
+DPI = 200
 _LEGEND_CHARACTERS = 104
 _MOST_LEGEND_ENTRIES = 32
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Yu Gothic", "Malgun Gothic", "Arial Unicode MS")
@@ -50,32 +52,43 @@ _STYLE = {
     "legend.fontsize": 8,
     "legend.frameon": False,
 }
-_METADATA = {"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}
+METADATA = {"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}
 
 # matplotlib's settings are global, and the console draws from several threads.
 _lock = threading.Lock()
 
 
-def render(figure: Figure, format: str, *, titled: bool = False, stamp: str = "") -> bytes:
+def render(
+    figure: Figure,
+    format: str,
+    *,
+    titled: bool = False,
+    stamp: str = "",
+    callouts: Sequence[Callout] = (),
+) -> bytes:
     """Draws a figure as "svg", "png" or "pdf". A titled figure also carries its caption."""
     buffer = io.BytesIO()
-    with _house_style():
-        canvas = _lay_out(figure, titled, stamp)
-        canvas.savefig(buffer, format=format, dpi=_DPI, metadata=_METADATA.get(format))
+    with house_style():
+        canvas = _lay_out(without_decibel_bars(figure), titled, stamp)
+        draw_callouts(canvas.axes[0], callouts)
+        canvas.savefig(buffer, format=format, dpi=DPI, metadata=METADATA.get(format))
     return buffer.getvalue()
 
 
-def stacked_png(figures: Sequence[Figure], stamp: str) -> bytes:
+def stacked_png(figures: Sequence[Figure], stamp: str, emissions: Sequence[Emission]) -> bytes:
     """All of `figures` in one image, top to bottom."""
-    pngs = (render(figure, "png", titled=True, stamp=stamp) for figure in figures)
+    pngs = (
+        render(figure, "png", titled=True, stamp=stamp, callouts=callouts(figure, emissions))
+        for figure in figures
+    )
     pixels = np.vstack([np.asarray(Image.open(io.BytesIO(png)).convert("RGB")) for png in pngs])
     buffer = io.BytesIO()
-    Image.fromarray(pixels).save(buffer, "png", dpi=(_DPI, _DPI))
+    Image.fromarray(pixels).save(buffer, "png", dpi=(DPI, DPI))
     return buffer.getvalue()
 
 
 @contextmanager
-def _house_style() -> Iterator[None]:
+def house_style() -> Iterator[None]:
     installed = {font.name for font in fontManager.ttflist}
     family = ["sans-serif", *(name for name in _FALLBACK_FONTS if name in installed)]
     style = {**_STYLE, "font.family": family}
@@ -107,11 +120,11 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
     axes_in = 3.3 if polar else 2.8
     top_in = (0.3 if polar else 0.1) + 0.22 * len(title) + 0.1 * titled + _LINE_IN * bool(stamp)
     height_in = bottom_in + axes_in + top_in
-    left, right = _LEFT_IN / _WIDTH_IN, 1 - _RIGHT_IN / _WIDTH_IN
+    left, right = _LEFT_IN / WIDTH_IN, 1 - _RIGHT_IN / WIDTH_IN
     if figure.waterfall:
         draw_waterfall(axes, figure.waterfall)
-        right -= KEY_ROOM_IN / _WIDTH_IN
-    canvas.set_size_inches(_WIDTH_IN, height_in)
+        right -= KEY_ROOM_IN / WIDTH_IN
+    canvas.set_size_inches(WIDTH_IN, height_in)
     axes.set_position((left, bottom_in / height_in, right - left, axes_in / height_in))
 
     if labels:

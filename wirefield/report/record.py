@@ -1,6 +1,7 @@
 """What the datasets say of the run: when, where, with what settings, and what the operator did."""
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -12,11 +13,27 @@ from wirefield.core.readings import Location, Reading
 from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset, Event, EventKind
 from wirefield.dataset.files import Files
-from wirefield.report.blocks import Block, Facts, Grid, Illustration, Photos, Row
+from wirefield.report.blocks import NOT_GIVEN, Block, Facts, Grid, Illustration, Photos, Row
+from wirefield.report.details import Details
 from wirefield.report.pictures import embeddable
 from wirefield.report.wording import counted, moment, sentence_case
 
 _PHOTO_PX = 1200
+EUT_IN_SITE = ("eut", "equipment", "network")
+"""Names in a plan's `site` table that stand in where `[eut]` is not given."""
+_EUT_ROWS = {
+    "description": "EUT",
+    "make": "Manufacturer",
+    "model": "Model",
+    "serial": "Serial number",
+    "firmware": "Firmware",
+    "settings": "Settings",
+    "mode": "Operating mode",
+    "received": "Received",
+}
+_STEP_NAMES = {"quick look": "signal search", "bursts": "burst timing", "zoom": "peak search"}
+_STEP_COUNTER = re.compile(r", (scan|off|on) \d+$|(?<=harmonic) \d+|, \d+ Hz$")
+"""What tells the repetitions of one step apart in its label."""
 _EVENT_NAMES = {
     EventKind.NOTE: "Note",
     EventKind.SKIP: "Skipped",
@@ -43,25 +60,38 @@ def when(datasets: Sequence[Dataset]) -> tuple[str, str]:
     return name, f"{start.removesuffix(' UTC')} to {stop.removeprefix(f'{day} ')}"
 
 
-def site_blocks(datasets: Sequence[Dataset]) -> list[Block]:
-    sites = [_site(dataset) for dataset in datasets]
-    if all(site == sites[0] for site in sites):
-        blocks: list[Block] = [Facts(site) for site in sites[:1] if site]
-    else:
-        named = zip(datasets, sites, strict=True)
-        blocks = [Facts(site, title=dataset.path.name) for dataset, site in named if site]
-    if places := [row for dataset in datasets for row in _places(dataset, len(datasets) > 1)]:
-        columns = ["Dataset", "Position", "Latitude", "Longitude", "Altitude", "Fix"]
-        blocks.append(Grid.of(columns, places, numeric=columns[2:5], title="Coordinates"))
-    return blocks
+def is_scripted(datasets: Sequence[Dataset]) -> bool:
+    """Whether a laboratory's own procedure made any of the runs."""
+    return any(file.role == "script" for dataset in datasets for file in dataset.attachments)
 
 
-def _site(dataset: Dataset) -> list[tuple[str, str]]:
-    return [
-        (sentence_case(name.replace("_", " ")), str(value))
-        for name, value in (dataset.header.plan.get("site") or {}).items()
-        if value not in (None, "")
+def item_blocks(details: Details) -> list[Block]:
+    """Lists the EUT and the conditions of the test: once, or for each run where they differ."""
+    by_run = [(run, _item_and_conditions(details, run)) for run in details.runs]
+    if all(pairs == by_run[0][1] for _, pairs in by_run):
+        return [Facts(by_run[0][1])]
+    return [Facts(pairs, title=run.path.name) for run, pairs in by_run if run]
+
+
+def _item_and_conditions(details: Details, dataset: Dataset | None) -> list[tuple[str, str]]:
+    eut, report, site = (details.table(name, dataset) for name in ("eut", "report", "site"))
+    pairs = [
+        *((name, eut.get(key)) for key, name in _EUT_ROWS.items()),
+        ("Weather", report.get("weather")),
+        ("Ground", report.get("ground")),
     ]
+    own = [(sentence_case(name.replace("_", " ")), value) for name, value in site.items() if value]
+    # A row of the plan's site table fills the row of the same name.
+    named = {name for name, _ in own}
+    named |= {"EUT"} if any(name.lower() in EUT_IN_SITE for name in named) else set()
+    rows = [*((name, value) for name, value in pairs if value or name not in named), *own]
+    return [(name, str(value or NOT_GIVEN)) for name, value in rows]
+
+
+def coordinate_blocks(datasets: Sequence[Dataset]) -> list[Block]:
+    places = [row for dataset in datasets for row in _places(dataset, len(datasets) > 1)]
+    columns = ["Dataset", "Position", "Latitude", "Longitude", "Altitude", "Fix"]
+    return [Grid.of(columns, places, numeric=columns[2:5], title="Coordinates")] if places else []
 
 
 def _places(dataset: Dataset, named: bool) -> Iterator[Row]:
@@ -96,12 +126,13 @@ def settings_blocks(datasets: Sequence[Dataset]) -> list[Block]:
         bandwidth = format_frequency(settings.bandwidth_hz) if settings.bandwidth_hz else "unknown"
         if settings.filter:
             bandwidth += f" ({settings.filter})"
-        kind = (reading.label, reading.mode, settings.detector or "unknown")
+        step = _STEP_COUNTER.sub("", reading.label)
+        kind = (_STEP_NAMES.get(step, step), reading.mode, settings.detector or "unknown")
         kinds.setdefault((*kind, bandwidth), []).append(reading)
     if not kinds:
         return []
     rows = [Row([*kind, *_spread(readings)]) for kind, readings in kinds.items()]
-    numeric = ["Bandwidth", "Dwell", "Attenuation", "Readings", "Overloaded"]
+    numeric = ["RBW", "Dwell", "Attenuation", "Readings", "Overloaded"]
     columns = ["Step", "Mode", "Detector", *numeric[:3], "Preamplifier", *numeric[3:]]
     caption = "As stored with each reading. Dwell is the time for which each point was watched."
     return [Grid.of(columns, rows, numeric=numeric, title="Analyser settings", caption=caption)]

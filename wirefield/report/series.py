@@ -1,5 +1,6 @@
 """How each role is drawn. Each function gives the legend's keys, by label."""
 
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -12,7 +13,11 @@ from matplotlib.patches import Patch
 from wirefield.analysis.thinning import columns_of, extremes, lone
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.results import Status
+from wirefield.core.services import BandGroup
 from wirefield.core.units import Array
+from wirefield.core.vocabulary import STATUS_WORDS
+from wirefield.procedures.survey.judging.figures import INTERPOLATED
+from wirefield.report.callouts import SERVICE_SHADES
 
 _COLUMNS = 1200
 """One for each pixel across the plot, at 200 dpi."""
@@ -27,18 +32,43 @@ _COLOURS = (
 )
 _GREYS = ("#9aa3ad", "#c2b8a3", "#6d757e", "#b5c7c2")
 _DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)))
-_SHADES = ("#3aa6a0", "#7fae4a", "#5b8fd0", "#b58a5a")
-_STATUS_SHADES: dict[str, str] = {
-    Status.MASKED: "#d9a521",
-    Status.UNSETTLED: "#d2705a",
-    Status.UNSUITABLE: "#c779b0",
-    Status.OVERLOADED: "#8a6fc0",
-    Status.UNCALIBRATED: "#7f8b97",
-    Status.SKIPPED: "#4d555e",
+_SHADES = ("#3aa6a0", "#5b8fd0", "#b58a5a", "#c779b0")
+_NAMED_SHADES = {
+    **dict.fromkeys(STATUS_WORDS.values(), "#e8b9a0"),
+    STATUS_WORDS[Status.MASKED]: "#7b838c",
+    STATUS_WORDS[Status.UNSETTLED]: "#d9701a",
+    STATUS_WORDS[Status.UNSUITABLE]: "#c779b0",
+    STATUS_WORDS[Status.OVERLOADED]: "#8a6fc0",
+    STATUS_WORDS[Status.UNCALIBRATED]: "#7a5230",
+    STATUS_WORDS[Status.SKIPPED]: "#15191e",
+    INTERPOLATED: "#7fbf93",
+    SERVICE_SHADES[BandGroup.AMATEUR]: "#2aa5b8",
+    SERVICE_SHADES[BandGroup.BROADCAST]: "#d9b521",
+    SERVICE_SHADES[BandGroup.SAFETY]: "#a3306f",
 }
-"""A reason for leaving a stretch unjudged has the same colour in every plot."""
+"""Each of these has the same colour in every plot."""
+_OUTCOMES: dict[str, tuple[str, str]] = {
+    Status.PASS: ("#17803f", "oDsv"),
+    Status.FAIL: ("#c0271d", "^>v<"),
+}
+_NO_OUTCOME = ("#d9701a", "Xp*h")
+"""The colour of a judged point, and its shape for each detector in turn."""
+_MOST_TINTED_SPANS = 16
+"""More would look like a bar code."""
 _STRIP_HEIGHT = 0.016
 _LEGEND_ORDER = (Role.LEVEL, Role.PROFILE, Role.BARS, Role.POINTS, Role.FIT, Role.AMBIENT)
+
+
+def without_decibel_bars(figure: Figure) -> Figure:
+    """Turns bars of decibels into points: a bar's length would depend on the unit's reference."""
+
+    def redrawn(series: Series) -> Series:
+        role = Role.AMBIENT if series.label.lower() == "ambient" else Role.POINTS
+        return replace(series, role=role) if series.role is Role.BARS else series
+
+    if "dB" not in figure.y_label:
+        return figure
+    return replace(figure, series=tuple(map(redrawn, figure.series)))
 
 
 def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
@@ -51,6 +81,8 @@ def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
         style = styles[series.role, series.label]
         if series.role is Role.BARS:
             key = _draw_bars(axes, x, y, bars.index(series), len(bars), style["color"])
+        elif figure.scale is Scale.CATEGORY and series.role in (Role.LIMIT, Role.AMBIENT):
+            key = _draw_apart(axes, series.role, x, y, style)
         else:
             key = _draw_line(axes, series.role, x, y, {**style, "rasterized": as_pixels})
         drawn[series.role, series.label] = key
@@ -65,23 +97,34 @@ def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
 
 
 def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
-    """Tints each shade behind the traces, with a strip along the foot that shows narrow ones."""
+    """Marks each shade by a strip: a service's along the top, any other along the foot.
+
+    A shade of few spans also tints the plot behind the traces.
+    """
     keys: dict[str, Artist] = {}
-    shades = [shade for shade in figure.shades if shade.spans]
-    labels = list(dict.fromkeys(shade.label for shade in shades))
-    for shade in shades:
-        index = labels.index(shade.label)
-        colour = _STATUS_SHADES.get(shade.label.lower(), _SHADES[index % len(_SHADES)])
+    labels = list(dict.fromkeys(shade.label for shade in figure.shades if shade.spans))
+    services = [label for label in labels if label in SERVICE_SHADES.values()]
+    others = [label for label in labels if label not in services]
+    unnamed = [label for label in labels if label not in _NAMED_SHADES]
+    for shade in (shade for shade in figure.shades if shade.spans):
+        label = shade.label
+        colour = _NAMED_SHADES.get(label) or _SHADES[unnamed.index(label) % len(_SHADES)]
         if figure.scale is Scale.POLAR:
             for start, stop in np.radians(np.clip(shade.spans, -360, 720)):
                 arc = np.linspace(start, stop, 90)
                 axes.fill_between(arc, *axes.get_ylim(), color=colour, alpha=0.2, linewidth=0)
-        else:
-            spans = _visible_spans(axes, np.asarray(shade.spans, dtype=float))
-            foot = _STRIP_HEIGHT * (index % 4)
-            _fill(axes, spans, 0, 1, color=colour, alpha=0.17, linewidth=0, zorder=0.4)
+        elif len(spans := _visible_spans(axes, np.asarray(shade.spans, dtype=float))):
+            if label in services:
+                foot = 1 - _STRIP_HEIGHT * (1 + services.index(label))
+            else:
+                foot = _STRIP_HEIGHT * (others.index(label) % 5)
             _fill(axes, spans, foot, foot + _STRIP_HEIGHT, color=colour, linewidth=0.4, zorder=2.4)
-        keys[shade.label] = Patch(facecolor=(colour, 0.3), edgecolor=colour, linewidth=0.8)
+            is_status = label in _NAMED_SHADES and label not in services
+            if len(spans) <= _MOST_TINTED_SPANS and not (is_status and others[1:]):
+                _fill(axes, spans, 0, 1, color=colour, alpha=0.15, linewidth=0, zorder=0.4)
+        elif label in services:
+            continue
+        keys[label] = Patch(facecolor=(colour, 0.8), edgecolor=colour, linewidth=0.8)
     return keys
 
 
@@ -135,6 +178,16 @@ def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
             if role is Role.PROFILE:
                 style |= {"marker": next(profile_markers), "ms": 4, "lw": 1.2, "zorder": 2.5}
         styles[role, label] = style
+    judged = dict.fromkeys(
+        (series.label, series.outcome) for series in figure.series if series.outcome
+    )
+    for index, (label, outcome) in enumerate(judged):
+        colour, shapes = _OUTCOMES.get(outcome, _NO_OUTCOME)
+        before = sum(earlier == outcome for _, earlier in list(judged)[:index])
+        marker = shapes[before % len(shapes)]
+        styles.get((Role.POINTS, label), {}).update(
+            color=colour, marker=marker, ms=7 if marker in "^>v<X" else 5.5
+        )
     groups = list(dict.fromkeys(series.group for series in figure.series if series.group))
     for series in (series for series in figure.series if series.group):
         own = _COLOURS[groups.index(series.group) % len(_COLOURS)]
@@ -177,6 +230,14 @@ def _draw_line(axes: Axes, role: Role, x: Array, y: Array, style: dict[str, Any]
         marks = {"marker": "_", "ms": 9} if role is Role.LIMIT else {"marker": ".", "ms": 3}
         axes.plot(x[alone], y[alone], **{**style, **marks, "linestyle": ""})
     return line
+
+
+def _draw_apart(axes: Axes, role: Role, x: Array, y: Array, style: dict[str, Any]) -> Artist:
+    """Draws a value for each category by itself: nothing lies between two categories."""
+    if role is Role.AMBIENT:
+        return axes.plot(x, y, **style, linestyle="", marker="s", ms=5)[0]
+    ends = x[:, None] + np.array([-0.35, 0.35, np.nan])
+    return axes.plot(ends.ravel(), np.repeat(y, 3), **style)[0]
 
 
 def _draw_bars(axes: Axes, x: Array, y: Array, index: int, count: int, colour: str) -> Artist:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
 from wirefield.core.results import Cell
@@ -27,6 +27,12 @@ def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> s
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}".replace(",", "\u202f")
+
+
+def listed(words: Iterable[str]) -> str:
+    """Joins words as in "a, b and c"."""
+    *first, last = [*words] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def moment(time: datetime) -> str:

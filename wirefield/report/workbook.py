@@ -13,10 +13,11 @@ from xlsxwriter.worksheet import Worksheet
 
 from wirefield.core.results import Cell, Result, Table
 from wirefield.dataset import Dataset
-from wirefield.report import exports, record
+from wirefield.report import exports, front_page, record
 from wirefield.report.cautions import cautions, stamp
+from wirefield.report.details import Details
 from wirefield.report.long_sheets import copy_with_rows
-from wirefield.report.outline import identification, lab_details, outcome, tables
+from wirefield.report.outline import tables
 from wirefield.report.wording import counted, printable
 
 SHEET_ROWS = 1_048_576
@@ -30,12 +31,13 @@ _WIDEST_COLUMN = 60
 _OWN_SHEETS = ("summary", "emissions", "gaps", "log", "readings", "traces", "history")
 
 
-def write_workbook(result: Result, datasets: Sequence[Dataset], path: Path) -> None:
+def write_workbook(result: Result, details: Details, path: Path) -> None:
+    datasets = details.datasets
     points = sum(len(reading.trace) for dataset in datasets for reading in dataset.readings)
     log = record.log(datasets)
     with TemporaryDirectory(prefix="wirefield-") as scratch:
         book = _Book(Path(scratch, "book.xlsx"))
-        book.add_summary(_summary(result, datasets, points))
+        book.add_summary(_summary(result, details, points))
         book.add_table(exports.emissions_table(result, stamp(cautions(datasets))))
         if result.gaps:
             book.add_table(exports.gaps_table(result))
@@ -64,8 +66,9 @@ def _traces(datasets: Sequence[Dataset]) -> tuple[Sequence[str], Iterator[Sequen
     return columns if named else columns[:-1], rows()
 
 
-def _summary(result: Result, datasets: Sequence[Dataset], points: int) -> list[tuple[str, str]]:
-    summary = outcome(result)
+def _summary(result: Result, details: Details, points: int) -> list[tuple[str, str]]:
+    datasets, summary = details.datasets, front_page.conclusion(result, details)
+    basis = front_page.basis(result, details)
     traces = (
         "Each point as read and through its signal path. Readings describes each reading_number. "
         "A method's own corrections, such as distance, are in Emissions alone."
@@ -75,13 +78,16 @@ def _summary(result: Result, datasets: Sequence[Dataset], points: int) -> list[t
     return [
         ("Report", result.title),
         *((each.title.upper(), each.text) for each in cautions(datasets)),
-        ("Laboratory", lab_details(datasets).get("name") or ""),
-        *identification(result, datasets),
-        ("Verdict", summary.word),
+        ("Laboratory", details.text("lab", "name")),
+        ("Number", front_page.report_number(details)),
+        *front_page.identification(result, details),
+        ("Verdict", f"{summary.word} {summary.qualifier}".strip()),
         *summary.headlines,
-        *(("Finding", text) for text in result.findings),
-        *result.facts,
-        *(("Departure", text) for text in result.deviations),
+        *(("Finding", text) for text in summary.findings),
+        *basis,
+        *(fact for fact in result.facts if fact not in basis),
+        *(("Departure", text) for text in result.departures),
+        *(("Note", text) for text in result.notes),
         *(("Convention", text) for text in result.conventions),
         *(pair for dataset in datasets for pair in record.provenance(dataset)),
         ("Traces", traces if points else ""),

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from wirefield.app.commands.options import LimitOption, OverwriteFlag, StrictFlag
-from wirefield.app.terminal.output import JsonFlag, print_json
+from wirefield.app.terminal.output import JsonFlag, print_json, say
 from wirefield.app.terminal.summary import conclude, exit_unless_pass, result_json
 
 _BenchOption = Annotated[
@@ -50,7 +50,19 @@ def assess(
 
 def report(
     datasets: Annotated[list[Path], typer.Argument(help="One dataset, or several for a campaign.")],
-    out: Annotated[Path, typer.Option(help="A .html, .pdf, .xlsx, .csv, .png or .geojson.")],
+    out: Annotated[Path, typer.Option(help="A .html, .pdf, .docx, .xlsx, .csv, .png or .geojson.")],
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", help="Give or correct a detail: report.number=26-114, eut.serial=A7."
+        ),
+    ] = None,
+    details: Annotated[
+        Path | None, typer.Option(help="A TOML file of such details, or a corrected plan.")
+    ] = None,
+    template: Annotated[
+        Path | None, typer.Option(help="A Word document with your letterhead, for a .docx.")
+    ] = None,
     bench: _BenchOption = None,
     limit: LimitOption = None,
     procedure: _ProcedureOption = None,
@@ -59,12 +71,31 @@ def report(
 ) -> None:
     """Write the report of a run, or of a campaign of several."""
     from wirefield.app.jobs import assessing
+    from wirefield.app.jobs.report_details import read_details, with_assignments
     from wirefield.procedures.engine.campaign import COMPARE_INSTEAD
 
-    written = assessing.write_report(datasets, out, bench=bench, limit=limit, procedure=procedure)
+    given = with_assignments(read_details(details) if details else {}, assignments or ())
+    written = assessing.write_report(
+        datasets,
+        out,
+        bench=bench,
+        limit=limit,
+        procedure=procedure,
+        details=given,
+        template=template,
+    )
     result = written.result
+    for warning in written.warnings:
+        say(f"Warning: {warning}")
     if as_json:
-        print_json({"files": written.files, "datasets": datasets, **result_json(result)})
+        print_json(
+            {
+                "files": written.files,
+                "datasets": datasets,
+                "warnings": written.warnings,
+                **result_json(result),
+            }
+        )
     else:
         outcome = result.headline or result.verdict
         print(f"Wrote {' and '.join(map(str, written.files))}{f': {outcome}' if outcome else ''}")

@@ -1,11 +1,12 @@
 """Judges stored readings again, and reports on them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from wirefield.app.bench.config import Bench, load_bench
+from wirefield.app.jobs.report_details import corrections_from
 from wirefield.core.errors import InputError
 from wirefield.core.results import Caveat, Result
 from wirefield.dataset import Dataset, open_dataset
@@ -31,6 +32,8 @@ class Report:
     result: Result
     files: tuple[Path, ...]
     """A .csv comes with a second file, which holds the traces."""
+    warnings: tuple[str, ...] = ()
+    """What is wrong with the file, such as text for which there is no font."""
 
 
 def assess(
@@ -55,13 +58,19 @@ def write_report(
     bench: Bench | File | None = None,
     limit: File | None = None,
     procedure: Procedure[Any] | File | None = None,
+    details: Mapping[str, Any] | File | None = None,
+    template: File | None = None,
 ) -> Report:
     """Writes a report, in the format of `out`'s suffix. Several datasets make a campaign.
 
     It shows the stored results, unless a `bench`, `limit` or `procedure` asks for new ones.
+    `details` adds or corrects the tables report, eut, site, lab and certificates, as in
+    `{"report": {"number": "26-114"}}`, or names a TOML file with them. `template` is a Word
+    document with your letterhead, for a .docx.
     """
     from wirefield import report
 
+    corrections = corrections_from(details)
     files = [datasets] if isinstance(datasets, str | Path) else datasets
     opened = [open_dataset(each) for each in files]
     if bench or limit or procedure:
@@ -69,9 +78,16 @@ def write_report(
     else:
         runs = [Assessment(each, result_of(each)) for each in opened]
     result = runs[0].result if len(runs) == 1 else _campaign(runs, procedure)
-    return Report(
-        result, tuple(report.write_report(result, [each.dataset for each in runs], Path(out)))
+    warnings: list[str] = []
+    written = report.write_report(
+        result,
+        [run.dataset for run in runs],
+        Path(out),
+        corrections=corrections,
+        template=Path(template) if template else None,
+        warn=warnings.append,
     )
+    return Report(result, tuple(written), tuple(warnings))
 
 
 def result_of(dataset: Dataset, procedure: Procedure[Any] | None = None) -> Result:

@@ -7,6 +7,7 @@ import typer
 
 from wirefield.app.terminal.output import print_json, print_table, quoted
 from wirefield.core.quantities import format_duration, format_frequency, format_share
+from wirefield.core.vocabulary import eut_words
 
 if TYPE_CHECKING:
     from wirefield.core.results import Emission, Result
@@ -69,7 +70,7 @@ def result_json(result: "Result") -> dict[str, Any]:
 def print_result(result: "Result") -> None:
     print(f"\n{result.title}: {result.verdict.upper()}" if result.verdict else f"\n{result.title}")
     for finding in result.findings:
-        print(f"  {finding}")
+        print(f"  {eut_words(finding)}")
     print(f"  Coverage: {format_share(result.coverage)}")
     for name, value in result.values.items():
         print(f"  {name}: {value:.6g}")
@@ -92,7 +93,7 @@ def _emission_row(each: "Emission") -> tuple[object, ...]:
         each.detector,
         *judged,
         each.status,
-        each.where,
+        eut_words(each.where),
     )
 
 

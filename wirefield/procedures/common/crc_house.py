@@ -27,6 +27,7 @@ from wirefield.core.units import Unit
 from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, on_the_grid
 from wirefield.procedures.common.lines import WireHeight
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.record import Record
 
@@ -61,7 +62,7 @@ class FieldRange:
         return f"{self.band.start_hz / 1e6:g}–{self.band.stop_hz / 1e6:g} MHz"
 
 
-class CrcFieldPlan(Plan):
+class CrcFieldPlan(BudgetPlan, Plan):
     house: str = ""
     """Its name in a campaign. By default, that of the dataset."""
     house_type: str = ""

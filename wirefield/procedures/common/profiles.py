@@ -76,8 +76,8 @@ def on_against_off(emissions: Sequence[Emission]) -> Iterator[Figure]:
         categories=tuple(format_frequency(round(each.frequency_hz, -2)) for each in paired),
         y_label=str(paired[0].unit),
         series=(
-            Series("Network on", at, on, Role.BARS),
-            Series("Ambient", at, off, Role.BARS),
+            Series("Network on", at, on, Role.POINTS),
+            Series("Ambient", at, off, Role.AMBIENT),
             Series("Limit", at, limit, Role.LIMIT),
         ),
         caption="Final readings of the highest emissions, with the same corrections on both.",

@@ -5,7 +5,6 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from wirefield.analysis.uncertainty import expanded_uncertainty
 from wirefield.calibration import SignalPath
 from wirefield.core.bands import Band
 from wirefield.core.config import validate
@@ -13,9 +12,8 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Caveat, Result, Verdict
 from wirefield.core.services import safety_services
 from wirefield.dataset import Dataset, EventKind
-from wirefield.procedures.engine.budgets import budget_table
+from wirefield.procedures.engine.budgets import with_budget
 from wirefield.procedures.engine.own_noise import with_own_noise
-from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import P, Procedure
 from wirefield.procedures.engine.record import Record
 
@@ -36,7 +34,7 @@ def assess_dataset(
 ) -> Result:
     plan = stored_plan(procedure, dataset)
     record = Record(dataset, measured_through)
-    result = with_own_noise(_with_budget(procedure.assess(plan, record), plan), record)
+    result = with_own_noise(with_budget(procedure.assess(plan, record), plan), record)
     result = replace(
         result, deviations=tuple(dict.fromkeys((*_deviations(dataset), *result.deviations)))
     )
@@ -49,16 +47,6 @@ def assess_dataset(
         findings=(UNFINISHED, *result.findings),
         deviations=(Caveat(UNFINISHED), *result.deviations),
     )
-
-
-def _with_budget(result: Result, plan: Plan) -> Result:
-    """Adds the laboratory's budget, where the method has not applied it itself."""
-    # A plan that redefines the key has its own use for it.
-    shared = type(plan).model_fields["budget"].annotation == Plan.model_fields["budget"].annotation
-    if result.uncertainty or not (shared and plan.budget):
-        return result
-    table = budget_table("The laboratory's budget", plan.budget, "No level is changed by it.")
-    return replace(result, uncertainty=(table,), uncertainty_db=expanded_uncertainty(plan.budget))
 
 
 def transmissions_in_safety_bands(dataset: Dataset) -> Iterator[str]:

@@ -5,7 +5,6 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from wirefield.analysis.uncertainty import Contribution
 from wirefield.core.bands import Band
 from wirefield.core.config import Frequency, RelativePath, Section
 from wirefield.core.details import Eut, ReportDetails
@@ -37,9 +36,6 @@ class Plan(Section):
     """The report's number, the customer, and the conditions of the test."""
     eut: Eut = Eut()
     """The equipment or network under test, for the report."""
-    budget: tuple[Contribution, ...] = ()
-    """Your uncertainty budget for the report, as in [{ name = "cable", value = "0.2 dB",
-    distribution = "normal-k2" }]."""
 
     def limits(self) -> Mapping[str, str]:
         """The limits to load and store with the run: a name or file for each role."""

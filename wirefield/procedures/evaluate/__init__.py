@@ -17,6 +17,7 @@ from wirefield.core.results import Emission, Result, Status
 from wirefield.limits import Limit
 from wirefield.limits.distance_law import MOST_SLOPE_DB
 from wirefield.limits.limit import joined
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import Procedure
 from wirefield.procedures.engine.record import Record
@@ -35,7 +36,7 @@ _CONVENTIONS = (
 )
 
 
-class EvaluatePlan(Plan):
+class EvaluatePlan(BudgetPlan, Plan):
     bench: RelativePath = Path()
     limit: str | None = None
     distance: Distance | None = Field(default=None, ge=1)
@@ -99,7 +100,7 @@ def _swept(bands: Iterable[Band], limit: Limit | None) -> tuple[Band, ...]:
 
 def _listed(bands: Sequence[Band]) -> str:
     if len(bands) > _MOST_BANDS_LISTED:
-        return f"{len(bands)} stretches of {Band(bands[0].start_hz, bands[-1].stop_hz)}"
+        return f"{len(bands)} ranges in {Band(bands[0].start_hz, bands[-1].stop_hz)}"
     return ", ".join(map(str, bands))
 
 

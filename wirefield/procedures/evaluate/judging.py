@@ -113,7 +113,9 @@ class JudgedTrace:
         at_hz = float(self.frequency_hz[index])
         terms = path_terms(self._apparatus, path, at_hz, read_in, self.unit)
         if self._distance_db[index]:
-            terms += (Term("to the limit's distance", float(self._distance_db[index])),)
+            terms += (
+                Term("to the limit's distance", float(self._distance_db[index]), by_method=True),
+            )
         return terms
 
     def emission(self, index: int) -> Emission:

@@ -31,7 +31,7 @@
     grid(
       columns: (1fr, auto),
       gutter: 1em,
-      if here().page() > 1 { report.title },
+      if here().page() > 1 { report.title + " · " + report.number },
       text(warning, weight: "bold", tracking: 0.06em, report.stamp),
     )
   },
@@ -55,23 +55,24 @@
 #let subheading(title) = if title != "" {
   block(above: 1.3em, below: 0.6em, sticky: true, strong(title))
 }
+#let given(value) = if value == report.missing { text(warning, emph(value)) } else { value }
 #let caption(words) = if words != "" { block(above: 0.7em, text(9pt, soft, words)) }
 
-#let facts(it) = block(breakable: it.pairs.flatten().sum(default: "").len() > 700, above: 1em, {
+#let facts(it, names: 27%, room: 3.8pt) = block(breakable: it.pairs.flatten().sum(default: "").len() > 700, above: 1em, {
   subheading(it.title)
   set text(10pt)
   table(
-    columns: (27%, 1fr),
+    columns: (names, 1fr),
     stroke: (x: none, top: none, bottom: rule),
-    inset: (left: 0pt, right: 4pt, y: 3.8pt),
-    ..it.pairs.map(((name, value)) => (text(soft, name), value)).flatten(),
+    inset: (left: 0pt, right: 4pt, y: room),
+    ..it.pairs.map(((name, value)) => (text(soft, name), given(value))).flatten(),
   )
 })
 
 #let grid-rows(it, row) = {
   let count = row.cells.len()
   let cells = row.cells.enumerate().map(((x, value)) => {
-    let body = if it.numeric.at(x) { box(value.replace(" ", "\u{A0}")) } else { in-cell(value) }
+    let body = if it.numeric.at(x) { box(value.replace(" ", "\u{A0}")) } else { given(in-cell(value)) }
     if row.style == "total" { body = strong(body) }
     if row.style == "quiet" { body = text(soft, body) }
     if row.tone != "" and x == count - 1 { body = text(tones.at(row.tone).first(), strong(body)) }
@@ -150,16 +151,13 @@
 #let signatures(it) = block(breakable: false, above: 1.2em, grid(
   columns: (1fr, 1fr),
   column-gutter: 12mm,
-  ..it.roles.map(role => {
-    strong(role)
-    for blank in it.blanks {
-      block(width: 100%, above: 10mm, inset: (top: 3pt), stroke: (top: 0.5pt + ink), text(8.5pt, soft, blank))
-    }
-  }),
+  row-gutter: 10mm,
+  ..it.roles.zip(it.names).map(((role, name)) => strong(role) + h(0.6em) + given(name)),
+  ..it.roles.map(_ => block(width: 100%, inset: (top: 3pt), stroke: (top: 0.5pt + ink), text(8.5pt, soft, it.blank))),
 ))
 
 #let show-block = (
-  paragraph: it => block(sticky: true, it.text),
+  paragraph: it => if it.small { caption(it.text) } else { block(sticky: true, it.text) },
   items: it => list(..it.items),
   facts: facts,
   grid: grid-block,
@@ -183,37 +181,46 @@
   },
   text(9pt, soft, report.issued),
 ))
-#block(above: 1.6em, below: 1em, text(20pt, strong(report.title)))
+#block(above: 1.2em, below: 0.9em, text(18pt, strong(report.title)))
 #grid(
-  columns: (auto, 1fr),
-  column-gutter: 1em,
-  row-gutter: 0.6em,
-  ..report.identification.map(((name, value)) => (text(soft, name), value)).flatten(),
+  columns: (17%, 1fr),
+  row-gutter: 0.55em,
+  ..report.identification.map(((name, value)) => (text(soft, name), given(value))).flatten(),
 )
 
 #if report.cautions != () {
-  block(
-    width: 100%, above: 1.2em, inset: 9pt, stroke: 1.2pt + warning, fill: rgb("#fff4e5"),
+  block(width: 100%, above: 1em, inset: (x: 9pt, y: 7pt), stroke: 1.2pt + warning, fill: rgb("#fff4e5"), {
+    set text(9.5pt)
+    set par(spacing: 0.6em)
     for caution in report.cautions {
       par(text(warning, strong(upper(caution.title) + ".")) + " " + caution.text)
-    },
-  )
+    }
+  })
 }
 
 #let (tone, tint) = tones.at(report.outcome.tone)
-#block(width: 100%, above: 1.2em, inset: (x: 12pt, y: 10pt), fill: tint, stroke: (left: 4pt + tone), {
-  let headlines = report.outcome.headlines
-  grid(
-    columns: 1 + headlines.len(),
-    column-gutter: 9mm,
-    row-gutter: 0.6em,
-    align: bottom,
-    ..("Verdict", ..headlines.map(array.first)).map(name => text(8.5pt, soft, name)),
-    text(19pt, tone, strong(report.outcome.word)),
-    ..headlines.map(each => text(12pt, strong(each.last()))),
-  )
-  for finding in report.outcome.findings { par(finding) }
+#block(width: 100%, above: 1em, inset: (x: 12pt, y: 9pt), fill: tint, stroke: (left: 4pt + tone), {
+  let (word, qualifier, headlines, findings) = report.outcome
+  let figure(name, body) = box(inset: (right: 7mm), stack(spacing: 0.55em, text(8.5pt, soft, name), body))
+  set par(spacing: 0.7em)
+  par(leading: 0.9em, {
+    figure("Verdict", {
+      text(if word.len() > 14 { 15pt } else { 19pt }, tone, strong(word))
+      if qualifier != "" { h(0.6em) + text(11pt, warning, strong(qualifier)) }
+    })
+    for (name, value) in headlines { sym.zws + figure(name, text(12pt, strong(value))) }
+  })
+  v(0.2em)
+  set text(10pt)
+  for finding in findings { par(finding) }
 })
+
+#for each in report.front {
+  if each.kind == "facts" { facts(each, names: 17%, room: 3.2pt) } else { show-block.at(each.kind)(each) }
+}
+// The results start on page 2, unless the summary has already run on to it.
+#metadata(none) <summary-end>
+#context if locate(<summary-end>).page() == 1 and report.sections != () { pagebreak() }
 
 #for section in report.sections {
   heading(section.title)

@@ -14,13 +14,14 @@ from wirefield.core.setups import Orientation, Origin, Position, Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import BandPlan
 
 _MOST_SLICES = 1000
 _BOTH_ALIKE = 'both antennas must tell the source from the ambient alike. Use "move-away".'
 
 
-class CorrelationPlan(BandPlan):
+class CorrelationPlan(BudgetPlan, BandPlan):
     reference: str = "loop"
     """The bench's signal path with the reference loop."""
     antenna: str

@@ -108,8 +108,8 @@ def _findings(plan: CorrelationPlan, values: dict[str, float], slices: _Slices) 
         advice = " Keep a table for each distance." * (residual_db > _WIDE_SPREAD_DB)
         yield f"With the table applied, the places still differ by {residual_db:.1f} dB.{advice}"
     yield (
-        f"The table is written beside each report, as NAME.{TABLE_NAME}.csv. Results taken with "
-        "it are first-order estimates, and are marked so."
+        f"The table is written beside the report, in a file that ends in .{TABLE_NAME}.csv. "
+        "Results taken with it are first-order estimates, and are marked so."
     )
 
 

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from wirefield.core.config import Decibels, Distance, RelativePath, Section
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.methods.cm_dm.attachments import WiringSweep, field_from, read_sweep
 
@@ -36,7 +37,7 @@ class Outlet(Section):
                 yield sweep, f"{sweep} at {self.name}", path
 
 
-class CmDmPlan(Plan):
+class CmDmPlan(BudgetPlan, Plan):
     outlets: tuple[Outlet, ...] = Field(
         default=(
             Outlet(name="front modem", modem=True),

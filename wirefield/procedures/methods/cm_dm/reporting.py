@@ -171,7 +171,10 @@ def _findings(outlets: Sequence[Currents], limit: Limit) -> Iterator[str]:
         if over:
             db, name = max(over)
             by = f"{abs(db):.1f} dB {'over' if db > 0 else 'under'}"
-            yield f"As a guide: the common mode comes to {by} the {detector} limit ({name})."
+            yield (
+                f"As a guide: the common mode, read with RMS, comes to {by} the {detector} limit "
+                f"of {limit.name} ({name})."
+            )
 
 
 def _ratio_table(outlets: Sequence[Currents]) -> Table:

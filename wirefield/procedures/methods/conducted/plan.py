@@ -20,10 +20,10 @@ class ConductedPlan(DecisionPlan, SurveyPlan):
     """A name from `wirefield limits`, or your own file. A voltage is read on each line of an AMN,
     and a current, such as "japan-mains-current", with a probe on ISN1."""
     state: Literal["transfer", "idle"] | None = None
-    """What the modem does for that limit. By default it transfers data, except for Korea's limits
-    and Japan's mains voltage."""
+    """What the EUT does for that limit. "transfer" is its operating mode of highest emission, and
+    is the default, except for Korea's limits and Japan's mains voltage."""
     idle_limit: str | None = None
-    """Also test the mains port with the modem idle, as Japan does with "japan-mains-voltage"."""
+    """Also test the mains port with the EUT idle, as Japan does with "japan-mains-voltage"."""
     telecom_limit: str | None = None
     """Also test the telecom port on ISN2, as with "cispr22-b-telecom-current"."""
     neutral_path: str | None = None

@@ -12,6 +12,7 @@ from wirefield.core.results import Cell, Emission, Result, Status, Table
 from wirefield.core.setups import ArtificialNetwork
 from wirefield.procedures.common.decision import statement
 from wirefield.procedures.common.scan_reports import scan_series
+from wirefield.procedures.common.standards import WRITTEN_FROM, method_for
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds, build_result
@@ -31,8 +32,8 @@ _PAIRED = (Detector.QUASI_PEAK, Detector.AVERAGE)
 _CONVENTIONS = (
     "Each detector has a search of its own on each line, and the highest emissions are then read "
     "with both. Every limit must hold on every line.",
-    "Where the peak ambient is 6 dB under every limit, all that is read counts as the equipment's. "
-    "Otherwise the equipment is switched off and on at each final over a limit.",
+    "Where the peak ambient is 6 dB under every limit, all that is read counts as the EUT's. "
+    "Otherwise the EUT is switched off and on at each final over a limit.",
 )
 _ISN1_CONVENTION = (
     "Readings on an ISN1 that is outside its tolerances prove neither a pass nor a failure. "
@@ -59,7 +60,9 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
     return build_result(
         grounds,
         title="Conducted emission",
-        method="; ".join(dict.fromkeys(test.limit.source for test, _ in judged)),
+        method="; ".join(
+            dict.fromkeys(method_for(test.limit, radiated=False) for test, _ in judged)
+        ),
         findings=dict.fromkeys(_further_findings(parts, grounds)),
         facts=(
             ("Band", str(plan.band)),
@@ -77,7 +80,8 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
             *said.deviations,
             *(text for each in everything for text in each.deviations),
         ),
-        conventions=tuple(dict.fromkeys(text for each in everything for text in each.conventions)),
+        conventions=(*(text for part in everything for text in part.conventions), WRITTEN_FROM),
+        exceeded=(band for part in counted for band in part.exceeded),
     )
 
 
@@ -223,12 +227,12 @@ def _deviations(plan: ConductedPlan, tests: Sequence[PortTest]) -> Iterator[str]
     for test in tests:
         if test.state is not test.limit.rules.network_state:
             yield (
-                f"{test.limit.name} was applied with the modem in the state '{test.state}', "
+                f"{test.limit.name} was applied with the EUT in the state '{test.state}', "
                 f"not '{test.limit.rules.network_state}'."
             )
         yield from left_out(test.limit, plan.band)
     if plan.ambient == "none":
-        yield "No ambient was read: the analyser's own noise counts as the equipment's."
+        yield "No ambient was read: the analyser's own noise counts as the EUT's."
 
 
 def _capital(text: str) -> str:

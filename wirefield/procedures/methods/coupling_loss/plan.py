@@ -11,6 +11,7 @@ from wirefield.core.config import Decibels, Distance, Frequency, Section, TypedL
 from wirefield.core.setups import Origin, Position
 from wirefield.core.units import Level, Unit
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import Plan
 
 _GENERATOR_OFF = 'the ambient is read in place, with the generator off. Use "quiet-frequencies".'
@@ -43,7 +44,7 @@ class Group(Section):
         return self
 
 
-class CouplingLossPlan(Plan):
+class CouplingLossPlan(BudgetPlan, Plan):
     frequency: Frequency = Field(default=195.5e6, ge=30e6, le=3e9)
     """The middle of the channel."""
     channel: Frequency = Field(default=7e6, le=20e6)

@@ -9,7 +9,7 @@ from wirefield.core.figures import Figure, Role
 from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Table
-from wirefield.core.setups import Network
+from wirefield.core.setups import AXES, Network, Orientation
 from wirefield.core.units import Unit
 from wirefield.procedures.common.crc_house import (
     HEIGHT_M,
@@ -32,8 +32,8 @@ CONVENTIONS = (
     "The method does not say how the antenna is held. The plan does, and several axes of the loop "
     "add as root sum of squares.",
     EQUIVALENT_FIELD,
-    f"A level is laid to the modems where it is {CLEAR_DB:g} dB over the ambient, away from any "
-    "transmitter, and over the analyser's noise if attenuation was added. The ambient is never "
+    f"A level is attributed to the modems where it is {CLEAR_DB:g} dB over the ambient, away from "
+    "any transmitter, and over the analyser's noise if attenuation was added. The ambient is never "
     "taken out.",
     "A neighbour's modems are suspected where the ambient has notches in three of the 80, 40, 20 "
     "and 15 m amateur bands. The house is then excluded, unless the operator rules that out.",
@@ -68,15 +68,28 @@ def _findings(house: SurveyedHouse, highest: Mapping[Reception, Emission | None]
         if found := [(e, emission) for e in own if (emission := highest[e])]:
             reception, emission = max(found, key=lambda each: each[1].level)
             yield (
-                f"{modem}: at most {emission.level:.1f} {emission.unit} peak, at "
+                f"{modem}: the highest level read is {emission.level:.1f} {emission.unit} peak, at "
                 f"{format_frequency(emission.frequency_hz)} ({reception.place})."
             )
         elif any((each.field.known & each.ambient.known).any() for each in own):
             yield f"{modem}: nothing stands {CLEAR_DB:g} dB over the ambient."
         else:
             yield f"{modem}: no field was measured together with its ambient."
+    if any(highest.values()):
+        yield from _one_axis_only(house.plan)
     if house.exclusion:
         yield f"A campaign will leave this house out of its statistics: {house.exclusion}."
+
+
+def _one_axis_only(plan: CrcFieldPlan) -> Iterator[str]:
+    """Warns that a loop in fewer than three axes reads only a part of the field."""
+    axes = {held.upper() for span in plan.ranges for held in span.orientations if held in AXES}
+    if 0 < len(axes) < len(AXES):
+        noun = "axis" if len(axes) == 1 else "axes"
+        yield (
+            f"The loop was read in the {' and '.join(sorted(axes))} {noun} only. The whole field, "
+            "over three axes, can be several decibels higher."
+        )
 
 
 def _facts(plan: CrcFieldPlan) -> Iterator[tuple[str, str]]:
@@ -89,8 +102,12 @@ def _facts(plan: CrcFieldPlan) -> Iterator[tuple[str, str]]:
         yield "Overhead line", f"{plan.line_height:g} m high"
     yield "Modems", ", ".join(plan.modems)
     for span in plan.ranges:
-        held = f"{HEIGHT_M:g} m high, {', '.join(span.orientations)}"
+        held = f"{HEIGHT_M:g} m high, {', '.join(map(_held, span.orientations))}"
         yield str(span), f"peak in {format_frequency(span.bandwidth_hz)}, held {HOLD_S:g} s; {held}"
+
+
+def _held(orientation: Orientation) -> str:
+    return f"axis {orientation.upper()}" if orientation in AXES else orientation
 
 
 def _deviations(house: SurveyedHouse) -> Iterator[str]:

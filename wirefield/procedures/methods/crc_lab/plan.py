@@ -14,6 +14,7 @@ from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import BandPlan
 
 COUPLER_CORNER_HZ = 1e6
@@ -23,7 +24,7 @@ _BLOCKING_DB = 40.0
 """A path that loses so much has a filter's stop band there, and not a pad. A choice."""
 
 
-class CrcLabPlan(BandPlan):
+class CrcLabPlan(BudgetPlan, BandPlan):
     start: Frequency = 0.0
     """The lowest frequency."""
     stop: Frequency = 110e6

@@ -50,7 +50,7 @@ def result(
         None,
         title="Conducted power of power-line modems",
         method="Report ITU-R SM.2157, §A6.1",
-        findings=tuple(_finding(each, figures[each.name]) for each in modems),
+        findings=tuple(_finding(each, figures[each.name], plan.band_edge) for each in modems),
         facts=(
             ("Band", str(plan.band)),
             *(
@@ -100,10 +100,17 @@ def _figures_of(plan: CrcLabPlan, modem: ModemScans) -> dict[str, float]:
     return {key: value for key, value in zip(_COLUMNS, found, strict=True) if value is not None}
 
 
-def _finding(modem: ModemScans, figures: dict[str, float]) -> str:
+def _finding(modem: ModemScans, figures: dict[str, float], band_edge_db: float) -> str:
     if "in_band_dbm" not in figures:
         return f"{modem.name}: no operating band could be told from the scans."
-    parts = [f"operates in {modem.operating_band}, at {figures['in_band_dbm']:.1f} dBm peak"]
+    parts = [
+        f"operates in {modem.operating_band} (within {band_edge_db:g} dB of its highest density), "
+        f"at {figures['in_band_dbm']:.1f} dBm peak"
+    ]
+    if "above_band_dbm" in figures:
+        parts.append(
+            f"above that band the sum is {figures['above_band_dbm']:.1f} dBm, noise included"
+        )
     if (over_idle_db := figures.get("transfer_over_idle_db")) is not None:
         parts.append(
             f"idle is {abs(over_idle_db):.1f} dB {'lower' if over_idle_db >= 0 else 'higher'}"
@@ -145,8 +152,21 @@ def _states(modem: ModemScans) -> list[Figure]:
         "dBm",
         [scan_curve(label, scan, role) for label, scan, role in scans],
         "Peak, at the coupler's mains side. The bandwidth goes from 9 to 120 kHz at 35 MHz, "
-        "which makes a step in anything noise-like.",
+        "which makes a step in anything noise-like." + _attenuation_steps(modem),
         [Shade("Operating band", spans_mhz)],
+    )
+
+
+def _attenuation_steps(modem: ModemScans) -> str:
+    """Says so if the attenuation was not the same throughout, since the noise floor follows it."""
+    scans = (modem.transfer, modem.idle, modem.ambient)
+    used_db = {settings.attenuation_db for scan in scans for settings in scan.settings} - {None}
+    if len(used_db) < 2:
+        return ""
+    listed = ", ".join(f"{db:g}" for db in sorted(db or 0.0 for db in used_db))
+    return (
+        f" The attenuation changes between spans ({listed} dB) and the analyser's noise with it: "
+        "a step near the noise floor is not the modem's."
     )
 
 

@@ -24,7 +24,7 @@ def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -
     return outcome.result(
         title="Field strength of a wired network, in situ",
         method="NB 30 / SchuTSEV method, Report ITU-R SM.2157 Annex 3",
-        findings=_outside_the_limit(plan, record),
+        findings=(*_at_the_victim(plan, outcome), *_outside_the_limit(plan, record)),
         facts=_facts(plan, record, factors),
         figures=(
             *on_against_off(outcome.emissions),
@@ -36,6 +36,11 @@ def result(plan: Nb30Plan, record: Record, factors: Factors, outcome: Outcome) -
         deviations=weighting.deviations(plan, factors),
         conventions=_conventions(plan),
     )
+
+
+def _at_the_victim(plan: Nb30Plan, outcome: Outcome) -> Iterator[str]:
+    if plan.victim:
+        yield f"Nearest the victim's frequency: {nearest_the_victim(outcome, plan.victim)}."
 
 
 def _outside_the_limit(plan: Nb30Plan, record: Record) -> Iterator[str]:

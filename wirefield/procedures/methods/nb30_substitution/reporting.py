@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
+from typing import TypeVar
 
 import numpy as np
 
@@ -9,10 +11,10 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Scale, Series
 from wirefield.core.quantities import format_frequency, format_share
-from wirefield.core.results import Basis, Cell, Emission, Result, Table
+from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table
 from wirefield.core.services import is_ism
 from wirefield.core.units import Unit
-from wirefield.core.vocabulary import tuned_frequency
+from wirefield.core.vocabulary import STATUS_WORDS, tuned_frequency
 from wirefield.procedures.common.in_situ import FIFTEEN_SECONDS
 from wirefield.procedures.common.nb30 import weighting
 from wirefield.procedures.common.nb30.budget import UNCORRECTED_AMBIENT
@@ -40,6 +42,12 @@ from wirefield.procedures.methods.nb30_substitution.stations import (
 )
 from wirefield.procedures.methods.nb30_substitution.verdict import PowerOutcome
 
+Shown = TypeVar("Shown", Figure, Table)
+
+FIELD_OF_THE_LIMIT = (
+    "Levels here are fields at 3 m. Their limit is the field of a dipole that radiates the "
+    f"permitted power: the limit in dBpW plus {DIPOLE_FIELD_DB:.2f} dB."
+)
 _CONVENTIONS = (
     "Only the highest emissions are substituted. The rest of the band is judged by its field, "
     f"against that of a dipole which radiates the limit ({DIPOLE_FIELD_DB:.1f} dB more, at 3 m). "
@@ -71,7 +79,18 @@ def result(
         deviations=_deviations(plan, record, factors, outcome.substitutions),
         conventions=_CONVENTIONS,
     )
-    return replace(found, figures=(*_power_figure(plan, record, outcome.powers), *found.figures))
+    return replace(
+        found,
+        figures=(*_power_figure(plan, record, outcome.powers), *map(_as_field, found.figures)),
+        tables=tuple(map(_as_field, found.tables)),
+    )
+
+
+def _as_field(shown: Shown) -> Shown:
+    """Says of the search's spectra and finals why their limit is in no table of limits."""
+    if shown.title.startswith(("Spectrum", "All final")):
+        return replace(shown, caption=f"{shown.caption} {FIELD_OF_THE_LIMIT}")
+    return shown
 
 
 def _facts(plan: SubstitutionPlan, record: Record, factors: Factors) -> Iterator[tuple[str, str]]:
@@ -130,7 +149,7 @@ def _uncertainty(plan: SubstitutionPlan) -> Table:
 def _substitution_table(substitutions: Sequence[Substitution]) -> Iterator[Table]:
     rows: list[tuple[Cell, ...]] = [
         (
-            format_frequency(made.final.frequency_hz),
+            tuned_frequency(made.final.frequency_hz),
             str(made.station.poses[0].orientation),
             rise_db(made.final),
             made.reference.level if made.reference else None,
@@ -153,15 +172,27 @@ def _power_figure(
 ) -> Iterator[Figure]:
     """Plots the powers and their limit, with those found by substitution apart."""
     series = []
-    for label, measured in (("By substitution", True), ("From the field", False)):
+    for (label, measured), status in product(
+        (("By substitution", True), ("From the field", False)), Status
+    ):
         own = [
             power
             for power in emissions
-            if power.unit is Unit.DBPW and (power.basis is Basis.MEASURED) == measured
+            if power.unit is Unit.DBPW
+            and (power.basis is Basis.MEASURED) == measured
+            and power.status is status
         ]
         if own:
             at_hz, levels = np.array([(power.frequency_hz, power.level) for power in own]).T
-            series.append(Series(label, at_hz, levels, Role.POINTS))
+            series.append(
+                Series(
+                    f"{label}: {STATUS_WORDS[status].lower()}",
+                    at_hz,
+                    levels,
+                    Role.POINTS,
+                    outcome=status,
+                )
+            )
     if series:
         at_hz = np.geomspace(plan.start, plan.stop, 500)
         limit = Series("Limit", at_hz, record.limit.level(at_hz, Detector.PEAK), Role.LIMIT)

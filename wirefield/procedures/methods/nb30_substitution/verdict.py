@@ -8,6 +8,7 @@ from wirefield.analysis.uncertainty import HALF_UNCERTAINTY
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Emission, Status, Verdict
 from wirefield.core.units import Term, Unit
+from wirefield.core.vocabulary import tuned_frequency
 from wirefield.procedures.common.nb30.corrections import WEIGHTING
 from wirefield.procedures.common.nb30.weighting import Factors
 from wirefield.procedures.engine.record import Record
@@ -27,6 +28,9 @@ from wirefield.procedures.methods.nb30_substitution.stations import (
     term_db,
 )
 from wirefield.procedures.survey import Outcome, StationOutcome, judge
+
+_BY_METHOD = (WEIGHTING, HALF_UNCERTAINTY)
+"""A power's other terms are needed to measure it at all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +141,7 @@ def _settled(station: StationOutcome, powers: Mapping[Emission, Emission]) -> St
 
 
 def _place(emission: Emission) -> str:
-    return f"{format_frequency(emission.frequency_hz)} ({emission.where})"
+    return f"{tuned_frequency(emission.frequency_hz)} ({emission.where})"
 
 
 def _as_power(final: Emission, terms: Sequence[Term]) -> Emission:
@@ -145,7 +149,7 @@ def _as_power(final: Emission, terms: Sequence[Term]) -> Emission:
     level = final.reading.value + sum(term.db for term in terms)
     return replace(
         final,
-        terms=tuple(terms),
+        terms=tuple(replace(term, by_method=term.label in _BY_METHOD) for term in terms),
         unit=Unit.DBPW,
         level=level,
         limit=None if final.limit is None else final.limit - DIPOLE_FIELD_DB,

@@ -22,6 +22,7 @@ from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Level, Unit
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import Plan
 from wirefield.studies.criteria import NamedBand, criteria_for, criteria_named, parse_band
 from wirefield.studies.protection import Criterion, NoiseRise, Service
@@ -67,7 +68,7 @@ class Protected:
     """Each cut to this band."""
 
 
-class NoiseRisePlan(Plan):
+class NoiseRisePlan(BudgetPlan, Plan):
     bands: tuple[NamedBand, ...] = Field(min_length=1)
     """Names or edges, as in ["40m", "fm", "5.9-6.2 MHz"]. `wirefield study criteria` lists them."""
     radio_service: Service | None = None

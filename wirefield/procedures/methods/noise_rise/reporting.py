@@ -7,7 +7,7 @@ import numpy as np
 
 from wirefield.analysis.coverage import runs
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
-from wirefield.core.results import Cell, Result, Status, Table
+from wirefield.core.results import Caveat, Cell, Result, Status, Table, Verdict
 from wirefield.core.units import Unit
 from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.methods.noise_rise.noise import BandNoise, BandScans, Ruling, coverage
@@ -16,6 +16,10 @@ from wirefield.procedures.methods.noise_rise.plan import UNKNOWN, NoiseRisePlan,
 GIVE_ANTENNA_NOISE = (
     "An active antenna's own noise dilutes the rise, and a load does not show it: give "
     "antenna_noise in the plan, or passive_antenna = true."
+)
+
+DECISION_RULE = (
+    "a band passes or fails only by more than its scatter (2σ); no other uncertainty is allowed for"
 )
 
 _UNIT = Unit.DBUV_M_MHZ
@@ -52,7 +56,8 @@ def result(
         title="Rise in noise at a victim's antenna",
         method="Recommendation ITU-R SM.1879-1, Annex 1; Report ITU-R SM.2212, §A3.4",
         findings=(*others, *_unseen(known)),
-        facts=_facts(plan),
+        facts=_facts(plan, applied),
+        exceeded=(ruling.protected.band for ruling in applied if ruling.verdict is Verdict.FAIL),
         values=dict(_values(known)),
         coverage=coverage(applied),
         gaps=dict.fromkeys(ruling.gap for ruling in applied if ruling.gap),
@@ -63,7 +68,12 @@ def result(
     )
 
 
-def _facts(plan: NoiseRisePlan) -> Iterator[tuple[str, str]]:
+def _facts(plan: NoiseRisePlan, applied: Sequence[Ruling]) -> Iterator[tuple[str, str]]:
+    yield "Band", "; ".join(f"{protected.name}, {protected.band}" for protected in plan.protected)
+    criteria = (f"{ruling.criterion.rule}: {ruling.criterion.clause}" for ruling in applied)
+    if applied:
+        yield "Criterion", "; ".join(dict.fromkeys(criteria))
+        yield "Decision rule", DECISION_RULE
     yield "Antenna", f"{plan.distance:g} m away, {plan.height:g} m high, {plan.polarisation}"
     if plan.antenna_noise:
         yield "Its own noise", f"{plan.antenna_noise} ± {plan.antenna_noise_tolerance:g} dB"
@@ -96,7 +106,7 @@ def _rise_text(noise: BandNoise) -> str:
     rise = noise.rise_db
     ends = " to ".join(dict.fromkeys(f"{each:z.2f}" for each in (rise.low, rise.high)))
     found = f"at least {rise.low:z.2f}" if math.isinf(rise.high) else ends
-    return f"{found} ± {2 * rise.error:.2f} dB"
+    return f"{found} dB (scatter ±{2 * rise.error:.2f} dB)"
 
 
 def _name(ruling: Ruling) -> str:
@@ -138,7 +148,7 @@ def _shown(level: float, bound: bool, sign: str = "≤") -> Cell:
 def _noise_table(known: Mapping[str, BandNoise]) -> Table:
     columns = (
         *("Band", "Pairs", "Free of transmitters, %", f"Analyser, {_UNIT}", f"Site, {_UNIT}"),
-        *(f"Network, {_UNIT}", "Rise ± 2σ"),
+        *(f"Network, {_UNIT}", "Rise, with 2σ"),
     )
     rows = tuple(
         (
@@ -209,7 +219,7 @@ def _overview(rulings: Sequence[Ruling]) -> Iterator[Figure]:
             title="Rise in noise, by band",
             y_label="Rise, dB",
             series=(
-                Series("rise", index, np.array(found), Role.BARS),
+                Series("rise", index, np.array(found), Role.POINTS),
                 Series("criterion", index, np.array(allowed_db), Role.LIMIT),
             ),
             scale=Scale.CATEGORY,
@@ -243,7 +253,7 @@ def _deviations(
         if each.verdict is None:
             yield f"In {each.protected.name}, {each.criterion.rule} is not judged at this distance."
         if "edges" in each.criterion.remark:
-            yield f"The band {each.criterion.name}: {each.criterion.remark}."
+            yield Caveat(f"The band {each.criterion.name}: {each.criterion.remark}.")
         if each.criterion.remark == "airborne":
             yield "A criterion for an aircraft's antenna is applied where the measurement was made."
     for name, noise in known.items():

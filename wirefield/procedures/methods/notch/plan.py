@@ -13,13 +13,14 @@ from wirefield.core.quantities import format_frequency
 from wirefield.limits import Limit, Notch
 from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach, WireHeight
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.survey import SurveyPlan
 from wirefield.studies.criteria import NamedBand, criteria_named, parse_band
 
 _NOT_IN_A_NOTCH = 'a scan has no one null, and the notches are what is tested. Use "move-away".'
 
 
-class NotchPlan(SurveyPlan):
+class NotchPlan(BudgetPlan, SurveyPlan):
     highest: int = Field(default=1, ge=1, le=100)
     """How many distinct emissions to measure in each band."""
     limit: str | None = None

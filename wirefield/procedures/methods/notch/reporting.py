@@ -9,7 +9,7 @@ from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Basis, Cell, Result, Table, Verdict
+from wirefield.core.results import Basis, Caveat, Cell, Result, Table, Verdict
 from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common.scan_reports import CLEAR_OF_AMBIENT
 from wirefield.procedures.common.staying_on import MOVED_AWAY
@@ -31,14 +31,18 @@ _METHOD = "Reports ITU-R SM.1879, Annex 2, and SM.2212, §4.3 and §4.5"
 _CLOSE_UPS = 3
 _MOST_NAMED = 6
 
+DECISION_RULE = (
+    "no measurement uncertainty is added or subtracted; a density or a depth fails when it is out "
+    "by more than its scatter"
+)
 _CONVENTIONS = (
     f"Depth is the median density of the carriers within {format_frequency(SHOULDER_HZ)} either "
     f"side ({SHOULDER_BANDWIDTHS} bandwidths, if that is more), less the highest density in the "
-    f"band. It is read with RMS, in one pose. A side that lies {ALIKE_DB:g} dB "
+    f"band. It is read with RMS, in one set-up. A side that lies {ALIKE_DB:g} dB "
     "under the other is taken to carry nothing.",
     f"{CLEAR_OF_AMBIENT} Otherwise it is a bound, and the depth is given as 'at least'. "
     "Frequencies that a transmitter occupies are left out of the depth.",
-    f"The width at full depth is the stretch that stays within {FULL_DEPTH_DB:g} dB of the "
+    f"The width at full depth is the range that stays within {FULL_DEPTH_DB:g} dB of the "
     "median level in the band. The filter makes it read narrow, by up to two bandwidths.",
     "One bandwidth at each edge of a band, and at each step of a mask one and a half, is not held "
     "to the lower level: the filter there sees the carriers beside it.",
@@ -126,6 +130,8 @@ def _facts(assessment: NotchAssessment) -> Iterator[tuple[str, str]]:
         )
     if plan.depth:
         yield "Least depth", f"{plan.depth:g} dB"
+    if plan.limit or plan.depth:
+        yield "Decision rule", DECISION_RULE
 
 
 def _values(findings: Sequence[NotchResult]) -> Iterator[tuple[str, float]]:
@@ -155,6 +161,10 @@ def _row(finding: NotchResult) -> tuple[Cell, ...]:
     if highest and highest.basis is Basis.BOUNDED:
         level = f"≤ {highest.level:.1f}"
     width: Cell = round(shape.full_depth.width_hz / 1e3) if shape.full_depth else None
+    if shape.open_ended and shape.full_depth and notch:
+        # With no carriers on one side, the level stays low far beyond the band.
+        inside = shape.full_depth.overlap(notch.band)
+        width = round(inside.width_hz / 1e3) if inside else 0
     known = shape.depth_db is not None
     return (
         finding.name,
@@ -223,7 +233,7 @@ def _depths(findings: Sequence[NotchResult]) -> Figure:
     bounded = np.array([each.shape.at_least for each in findings])
     needed = np.array([each.notch and each.notch.depth_db for each in findings], dtype=np.float64)
     series = (
-        Series("depth", index, depths_db, Role.BARS),
+        Series("depth", index[~bounded], depths_db[~bounded], Role.POINTS),
         Series("at least: the floor is reached", index[bounded], depths_db[bounded], Role.POINTS),
         Series("needed", index, needed, Role.LIMIT),
     )
@@ -265,7 +275,7 @@ def _deviations(assessment: NotchAssessment, findings: Sequence[NotchResult]) ->
     if assessment.ceiling is not None and not (masked := assessment.record.limit.band).covers(
         plan.band
     ):
-        yield f"The mask covers {masked}. What lies outside that is shown, and not judged."
+        yield Caveat(f"The mask covers {masked}. What lies outside that is shown, and not judged.")
     if not assessment.spectrum.scan.is_rms:
         yield "Without the RMS detector, densities are upper bounds, and cannot show a failure."
     notches = (each.notch.band for each in findings if each.notch)

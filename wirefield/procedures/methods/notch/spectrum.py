@@ -139,7 +139,11 @@ def _offsets(plan: NotchPlan) -> tuple[Term, ...]:
     duty = (Term("during a burst", -10 * math.log10(plan.duty)),) if plan.duty else ()
     if plan.pickup == "antenna":
         return (Term("per megahertz", 60.0), *duty)
-    return (Term("dBµV to dBm in 50 Ω", -DBM_TO_DBUV), Term("port loss", plan.port_loss), *duty)
+    return (
+        Term("dBµV to dBm in 50 Ω", -DBM_TO_DBUV),
+        Term("loss to the EUT's port", plan.port_loss),
+        *duty,
+    )
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from wirefield.core.setups import Setup
 from wirefield.core.units import Array
 from wirefield.procedures.common.decision import statement
 from wirefield.procedures.common.poses import BETWEEN_HEIGHTS_DB, HEIGHT_SCAN_M
+from wirefield.procedures.common.standards import WRITTEN_FROM, method_for
 from wirefield.procedures.common.whole_limit import left_out
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.methods.radiated.plan import RadiatedPlan
@@ -38,12 +39,12 @@ def result(
     maxima = {emission: _left_at(record, stations, emission) for emission in outcome.emissions}
     found = outcome.result(
         title="Radiated emission on a test site",
-        method=record.limit.source,
+        method=method_for(record.limit, radiated=True),
         facts=(*_facts(plan, record, stations), said.fact),
         tables=[_maxima_table(maxima)] if maxima else [],
         uncertainty=said.tables,
         deviations=(*_deviations(plan, record, stations), *said.deviations),
-        conventions=_conventions(plan),
+        conventions=(*_conventions(plan), WRITTEN_FROM),
     )
     wheres = dict.fromkeys(station.where for station in stations)
     spectra = (
@@ -148,7 +149,7 @@ def _facts(
     motors = [role for role in ("turntable", "mast") if role in record.dataset.header.instruments]
     yield "Motors", " and ".join(motors) or "none: worked by hand"
     if plan.volume:
-        yield "Equipment's volume", f"{plan.volume:g} m³"
+        yield "Volume of the EUT", f"{plan.volume:g} m³"
 
 
 def _deviations(
@@ -178,20 +179,20 @@ def _deviations(
     if not plan.maximise:
         yield "Finals were read at the listed heights and angles, with no search between them."
     if plan.ambient == "none":
-        yield "No ambient was read: whatever was read counts as the equipment's."
+        yield "No ambient was read: whatever was read counts as the EUT's."
     yield from left_out(record.limit, plan.band)
 
 
 def _conventions(plan: RadiatedPlan) -> Iterator[str]:
     if plan.maximise:
         yield (
-            "A final starts from the prescan's best pose, searches all the heights, and then the "
-            "angles between that pose's neighbours. The prescan is taken to miss at most "
+            "A final starts from the prescan's highest point, searches all the heights, and then "
+            "the angles on either side of it. The prescan is taken to miss at most "
             f"{BETWEEN_HEIGHTS_DB:g} dB between its heights and {BETWEEN_ANGLES_DB:g} dB between "
             "its angles."
         )
     if plan.start < TOP_OF_HF_HZ:
         yield (
-            "The loop stands upright, facing the equipment and then edge-on, and the higher level "
+            "The loop stands upright, facing the EUT and then edge-on, and the higher level "
             "counts. It is the equivalent electric field for 377 Ω: inside λ/2π, a convention."
         )

@@ -9,6 +9,7 @@ from wirefield.core.config import Distance, Frequency
 from wirefield.core.setups import Origin, Position
 from wirefield.procedures.common.lines import Span
 from wirefield.procedures.common.staying_on import only
+from wirefield.procedures.engine.budgets import BudgetPlan
 from wirefield.procedures.engine.plan import Plan
 
 _MOST_HARMONICS = 100
@@ -17,7 +18,7 @@ _SAME_AXIS = (
 )
 
 
-class WptPlan(Plan):
+class WptPlan(BudgetPlan, Plan):
     fundamental: Span = Span(start=100e3, stop=148.5e3)
     """Where to look for it."""
     stop: Frequency = Field(default=1.705e6, le=30e6)

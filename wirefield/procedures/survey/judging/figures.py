@@ -1,7 +1,7 @@
 """A survey's spectrum plots."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +12,11 @@ from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.figures import Figure, Role, Series, Shade
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Mask
+from wirefield.core.vocabulary import STATUS_WORDS, limit_word, status_words
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.station import Station
+
+INTERPOLATED = "Pass, by interpolation"
 
 _MOST_POINTS_KEPT = 4000
 
@@ -55,50 +58,92 @@ class Curves:
         )
 
 
-def spectrum_figures(curves: Sequence[Curves], title: str = "Spectrum") -> list[Figure]:
+def spectrum_figures(
+    curves: Sequence[Curves], title: str = "Spectrum", *, targets: bool = False
+) -> list[Figure]:
     """One plot below 30 MHz and one above, each showing the highest level of all its stations."""
     sides: defaultdict[bool, list[Curves]] = defaultdict(list)
-    for each in curves:
-        sides[each.station.band.centre_hz > TOP_OF_HF_HZ].append(each)
+    for own in curves:
+        sides[own.station.band.centre_hz > TOP_OF_HF_HZ].append(own)
     titles = {False: f"{title} up to 30 MHz", True: f"{title} above 30 MHz"}
     return [
-        _figure(sides[side], titles[side] if len(sides) > 1 else title) for side in sorted(sides)
+        _figure(sides[side], titles[side] if len(sides) > 1 else title, targets)
+        for side in sorted(sides)
     ]
 
 
-def _figure(curves: Sequence[Curves], title: str) -> Figure:
-    limit = curves[0].station.limit
+def _figure(curves: Sequence[Curves], title: str, targets: bool) -> Figure:
+    stations = [own.station for own in curves]
+    corrections = list(dict.fromkeys(label for own in stations for label in _corrections(own)))
+    prescan, ambient = scan_labels(corrections)
     series = [
-        _joined("Ambient, peak", curves, "ambient", Role.AMBIENT),
-        _joined("Prescan, peak", curves, "peak", Role.LEVEL),
+        _joined(ambient, curves, "ambient", Role.AMBIENT),
+        _joined(prescan, curves, "peak", Role.LEVEL),
     ]
-    for detector in dict.fromkeys(each.station.limit_detector for each in curves):
-        own = [each for each in curves if each.station.limit_detector is detector]
-        series.append(_joined(f"Limit, {detector}", own, "limit", Role.LIMIT))
-        finals = [e for each in own for e in each.finals if e.status is not Status.MASKED]
-        at_hz, levels = np.array([(e.frequency_hz, e.level) for e in finals]).reshape(-1, 2).T
-        series.append(Series(f"Finals, {own[0].station.detector}", at_hz, levels, Role.POINTS))
-    estimated = sorted({band for each in curves for band in each.estimated})
+    limit = limit_word(targets=targets).capitalize()
+    for detector in dict.fromkeys(station.limit_detector for station in stations):
+        alike = [own for own in curves if own.station.limit_detector is detector]
+        series.append(_joined(f"{limit}, {detector}", alike, "limit", Role.LIMIT))
+        points = (
+            (final.frequency_hz, final.level, final.status)
+            for own in alike
+            for final in own.finals
+            if final.status and final.status is not Status.MASKED
+        )
+        series += final_series(alike[0].station.detector, points, targets=targets)
     shades = [
-        *gap_shades(gap for each in curves for gap in each.gaps),
-        _shade("Estimated", estimated),
+        *gap_shades(gap for own in curves for gap in own.gaps),
+        _shade(INTERPOLATED, sorted({band for own in curves for band in own.estimated})),
     ]
-    headroom_db = max(each.station.headroom_db for each in curves)
-    places = len({each.station.where for each in curves})
+    remarks = ""
+    if (places := len({station.where for station in stations})) > 1:
+        remarks += f"Scans are the highest of {places} set-ups. "
+    if headroom_db := max(station.headroom_db for station in stations):
+        remarks += f"Aiming or distance may add up to {headroom_db:.0f} dB to a scan. "
     return Figure(
         title=title,
-        y_label=str(limit.unit),
-        series=tuple(each for each in series if np.isfinite(each.y).any()),
-        shades=tuple(each for each in shades if each.spans),
-        caption="Scans and finals carry the same corrections, so all compare with the limit. "
-        + (f"Scans are the highest of {places} set-ups. " if places > 1 else "")
-        + (
-            f"Aiming or distance may add up to {headroom_db:.0f} dB to a scan. "
-            if headroom_db
-            else ""
-        )
-        + "A peak scan over the limit is not yet a failure: the finals decide.",
+        y_label=str(stations[0].limit.unit),
+        series=tuple(drawn for drawn in series if np.isfinite(drawn.y).any()),
+        shades=tuple(shade for shade in shades if shade.spans),
+        caption=caption(corrections, remarks),
     )
+
+
+def _corrections(station: Station) -> list[str]:
+    """The labels of what the method adds to the station's scans."""
+    terms = station.corrections(np.array([station.band.centre_hz]), station.detector, None)
+    return [label for label, db in terms if np.any(db)]
+
+
+def scan_labels(corrections: Sequence[str]) -> tuple[str, str]:
+    """Names the prescan and the ambient. With corrections, neither is the peak level as read."""
+    if corrections:
+        return "Upper bound: peak prescan with corrections", "Ambient: peak scan with corrections"
+    return "Peak prescan (upper bound)", "Ambient, peak"
+
+
+def caption(corrections: Sequence[str], remarks: str) -> str:
+    added = (
+        f"The scans are not the peak level as read: to compare with the limit they carry the "
+        f"method's corrections ({', '.join(corrections)}), each at its highest. "
+    )
+    return (
+        f"{added if corrections else ''}{remarks}A prescan over the limit is not yet a failure: "
+        "the final measurements decide."
+    )
+
+
+def final_series(
+    detector: str, points: Iterable[tuple[float, float, Status]], *, targets: bool
+) -> Iterator[Series]:
+    """A series for each outcome, from the frequency, level and status of each final."""
+    by_status: defaultdict[Status, list[tuple[float, float]]] = defaultdict(list)
+    for frequency_hz, level, status in points:
+        by_status[status].append((frequency_hz, level))
+    for status in (status for status in Status if status in by_status):
+        label = f"Final, {detector}: {status_words(status, targets=targets).lower()}"
+        at_hz, levels = np.array(by_status[status]).T
+        yield Series(label, at_hz, levels, Role.POINTS, outcome=status)
 
 
 def _joined(label: str, curves: Sequence[Curves], name: str, role: Role) -> Series:
@@ -120,7 +165,7 @@ def gap_shades(gaps: Iterable[Gap]) -> list[Shade]:
     bands: defaultdict[Status, set[Band]] = defaultdict(set)
     for gap in gaps:
         bands[gap.status].add(gap.band)
-    return [_shade(each.capitalize(), sorted(bands[each])) for each in Status if each in bands]
+    return [_shade(STATUS_WORDS[own], sorted(bands[own])) for own in Status if own in bands]
 
 
 def _shade(label: str, bands: Iterable[Band]) -> Shade:
