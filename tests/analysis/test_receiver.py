@@ -13,7 +13,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.waveform import Waveform
 from wirefield.sim.cispr import BAND_B
 
-PEAK, QUASI_PEAK, AVERAGE, RMS = Detector
+PEAK, QUASI_PEAK, AVERAGE, RMS = map(Detector, ("peak", "quasi-peak", "average", "rms"))
 SINGLE = 0
 CALIBRATION = {200: (25, 6.75e-6), 9e3: (100, 0.158e-6), 120e3: (100, 0.022e-6)}
 """By bandwidth: the pulse rate, and the area at the input in Vs, that reads as 60 dBµV."""
@@ -115,6 +115,14 @@ def test_the_band_is_covered_to_both_edges_and_a_carrier_on_an_edge_reads_in_ful
     assert got.levels[RMS][[0, -1]] == pytest.approx(60, abs=0.01)
 
 
+def test_a_finer_step_traces_the_filters_shape():
+    waveform = Waveform(sine(250_700, times(1e6, 0.005)), 1e6)
+    got = receive(waveform, Band(240_100, 260_000), 9e3, step_hz=600)
+    assert 0 < np.diff(got.frequency_hz).min() <= np.diff(got.frequency_hz).max() <= 600
+    shape_db = -6.02 * ((got.frequency_hz - 250_700) / 4.5e3) ** 2
+    assert got.levels[RMS] == pytest.approx(60 + shape_db, abs=0.05)
+
+
 def test_the_filter_is_6_db_down_at_its_edges_and_a_strong_carrier_leaks_nowhere():
     waveform = Waveform(sine(250_700, times(1e6, 0.0123), volts=1), 1e6)
     assert spot(waveform, 255_200)[PEAK] == pytest.approx(120 - 6.02, abs=0.02)
@@ -171,7 +179,7 @@ def test_the_result_does_not_depend_on_the_cores_or_on_how_the_record_is_read(mo
     whole = receive(waveform, band, 9e3, cores=1)
     monkeypatch.setattr("wirefield.analysis.receiver.reception._BATCH_SAMPLES", 30_000)
     in_pieces = receive(waveform, band, 9e3, cores=3)
-    for detector in Detector:
+    for detector in whole.levels:
         assert in_pieces.levels[detector] == pytest.approx(whole.levels[detector], abs=0.03)
 
 

@@ -40,7 +40,8 @@ def test_a_recording_is_corrected_and_judged_like_a_trace(evaluate, tmp_path):
         sine(45, 1.0), *LIMIT, "--amn", table, "--start", "280kHz", "--stop", "320kHz"
     )
     result = dataset.result
-    assert [reading.settings.detector for reading in dataset.readings] == list(Detector)
+    detectors = [reading.settings.detector for reading in dataset.readings]
+    assert detectors == ["peak", "quasi-peak", "average", "rms"]
     assert result.verdict == "fail"
     worst = result.emissions[0]
     assert (worst.detector, worst.basis) == (Detector.AVERAGE, Basis.MEASURED)

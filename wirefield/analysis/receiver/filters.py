@@ -32,6 +32,8 @@ _HOP = 0.252
 """The time between frames, times B. A pulse between two loses at most 7.73 × 0.252² = 0.49 dB."""
 _SKIRT = 1.6
 """A filter takes in the bins within this many B of its centre, where it is 62 dB down."""
+ON_A_BIN = 0.01
+"""Of a bin. A filter this near one is taken to be on it, which is faster."""
 _CACHED_VALUES = 100_000
 """Envelope values worked on at once. A choice: they and their scratch space fit a core's cache."""
 _TILE = 3_072
@@ -81,10 +83,7 @@ class Framing:
 
 
 class Filters:
-    """`count` filters, one step apart from `first_hz` up. Their outputs are in µV.
-
-    Several must be centred on bins. A single filter may be anywhere.
-    """
+    """`count` filters, one step apart from `first_hz` up. Their outputs are in µV."""
 
     def __init__(self, framing: Framing, first_hz: float, count: int) -> None:
         self.frequency_hz = first_hz + framing.step_hz * np.arange(count)
@@ -95,7 +94,11 @@ class Filters:
         taps = np.arange(-reach, reach + 1)
         shape = _shape(framing, taps)
         self._weights = _weights(framing, shape[reach:])
-        self._detuning = _shape(framing, taps + round(centre) - centre) / shape
+        self._detuning: Singles | None = None
+        """For filters between two bins: each bin's gain, against that of a filter on a bin."""
+        if abs(round(centre) - centre) > ON_A_BIN:
+            detuned = _shape(framing, taps + round(centre) - centre)
+            self._detuning = np.asarray(detuned / shape, np.float32)[:, None]
 
     def __len__(self) -> int:
         return len(self.frequency_hz)
@@ -108,8 +111,6 @@ class Filters:
         per_block, count, reach = self._framing.frames_per_block, len(self), self._reach
         own = spectra[:, self.bins.start - first_bin : self.bins.stop - first_bin]
         own = own[: self._framing.blocks_for(frames)]
-        if count == 1:
-            own = own * self._detuning
         together = min(max(_CACHED_VALUES // (per_block * count), 1), len(own))
         # Real and imaginary parts lie apart throughout: NumPy is fastest on plain rows of floats.
         folded = np.empty((together, 2, 2 * reach + 1, count), np.float32)
@@ -138,7 +139,9 @@ class Filters:
             parts[:, 0], parts[:, 1] = bins.real, bins.imag
             block, part, size = parts.strides
             shape = (len(bins), 2, bins.shape[1] - count + 1, count)
-            rows = np.ndarray(shape, np.float32, parts, 0, (block, part, size, size))
+            rows: Singles = np.ndarray(shape, np.float32, parts, 0, (block, part, size, size))
+            if self._detuning is not None:
+                rows = rows * self._detuning[parity::2]
             first = (reach + parity) % 2
             above = rows[:, :, (reach + first) // 2 :]
             below = rows[:, :, (reach - first) // 2 :: -1]

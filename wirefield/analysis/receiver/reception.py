@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from wirefield.analysis.receiver.detectors import NOTHING_UV, Detectors, TimeConstants
-from wirefield.analysis.receiver.filters import WINDOW, Filters, Framing, Singles, Spectra
+from wirefield.analysis.receiver.filters import ON_A_BIN, WINDOW, Filters, Framing, Singles, Spectra
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError
@@ -102,12 +102,20 @@ def shortest_record_s(bandwidth_hz: float) -> float:
 
 
 def receive(
-    waveform: Waveform, band: Band, bandwidth_hz: float, *, cores: int | None = None
+    waveform: Waveform,
+    band: Band,
+    bandwidth_hz: float,
+    *,
+    step_hz: float = math.inf,
+    cores: int | None = None,
 ) -> Reception:
-    """Measures `band`, both its edges included, with Gaussian filters of that 6 dB bandwidth."""
+    """Measures `band`, both its edges included, with Gaussian filters of that 6 dB bandwidth.
+
+    They are at most `step_hz` apart, and never more than the bandwidth ÷ 3.6.
+    """
     framing = _framing(waveform, band, bandwidth_hz)
     cores = cores or _cores()
-    banks = _banks(framing, band, cores)
+    banks = _banks(framing, band, cores, step_hz)
     estimated = waveform.duration_s < SETTLED_S * (1 - 1e-6)
     with _threads(cores) as pool:
         passes = _Passes(framing, banks, pool, cores)
@@ -115,17 +123,22 @@ def receive(
         first = passes.run(framing.frames, at_rest, slices=_SLICES)
         metered = passes.repeated(first) if estimated else [own.metered() for own in first]
 
+    frequency_hz = np.concatenate([bank.frequency_hz for bank in banks])
+    order = np.argsort(frequency_hz)
+
     def levels(outputs: Sequence[Singles]) -> Singles:
-        return _decibels(np.concatenate(outputs, axis=-1))
+        return _decibels(np.concatenate(outputs, axis=-1)[..., order])
 
     over_time = levels([own.peaks for own in first])
-    peak = over_time.max(axis=0).astype(np.float64)
+    peak: Array = over_time.max(axis=0).astype(np.float64)
     # The meter's scale is set by a sine, to 0.01 dB: that must not lift a reading over the peak.
     quasi_peak, average = np.minimum(levels(metered), peak)
     rms = np.minimum(levels([own.rms() for own in first]), peak)
     slice_s = math.ceil(framing.frames / _SLICES) * framing.hop_s
+    frequency_hz = frequency_hz[order]
+    frequency_hz[[0, -1]] = band.start_hz, band.stop_hz
     return Reception(
-        np.concatenate([bank.frequency_hz for bank in banks]),
+        frequency_hz,
         {
             Detector.PEAK: peak,
             Detector.QUASI_PEAK: quasi_peak,
@@ -163,7 +176,9 @@ class _Passes:
         self, framing: Framing, banks: Sequence[Filters], pool: Executor, cores: int
     ) -> None:
         self._framing, self._banks, self._pool = framing, banks, pool
-        self._bins = range(banks[0].bins.start, banks[-1].bins.stop)
+        self._bins = range(
+            min(bank.bins.start for bank in banks), max(bank.bins.stop for bank in banks)
+        )
         self._blocks_per_task = max(_BATCH_SAMPLES // (cores * framing.advance), 1)
         self._tasks = min(cores, max(2 * _BATCH_SAMPLES // framing.block, 1))
 
@@ -250,25 +265,28 @@ def _framing(waveform: Waveform, band: Band, bandwidth_hz: float) -> Framing:
     return framing
 
 
-def _banks(framing: Framing, band: Band, cores: int) -> list[Filters]:
-    """The filters for `band` in tasks of equal size, and one on each edge that those miss."""
-    near = 0.01  # of a bin
+def _banks(framing: Framing, band: Band, cores: int, step_hz: float) -> list[Filters]:
+    """The filters for `band` in tasks of equal size, and one on each edge that those miss.
+
+    For a step finer than their own, several sets are interleaved.
+    """
     start, stop = framing.bin_at(band.start_hz), framing.bin_at(band.stop_hz)
-    lowest = math.ceil(start - near)
-    count = max(math.floor((stop + near - lowest) / 2) + 1, 0)
-    lowest_hz = band.start_hz + (lowest - start) * framing.bin_hz
-    rounds = math.ceil(count / (_MOST_FILTERS * cores))
-    tasks = max(min(rounds * cores, count // _FEWEST_FILTERS), 1)
-    edges = [round(count * task / tasks) for task in range(tasks + 1)] if count else []
-    banks = [
-        Filters(framing, lowest_hz + first * framing.step_hz, last - first)
-        for first, last in pairwise(edges)
-    ]
-    if lowest - start > near:
-        banks.insert(0, Filters(framing, band.start_hz, 1))
-    if stop - framing.bin_at(banks[-1].frequency_hz[-1]) > near:
-        banks.append(Filters(framing, band.stop_hz, 1))
-    banks[0].frequency_hz[0], banks[-1].frequency_hz[-1] = band.start_hz, band.stop_hz
+    sets = max(math.ceil(framing.step_hz / step_hz - 1e-6), 1)
+    banks = []
+    for lowest in math.ceil(start - ON_A_BIN) + 2 * np.arange(sets) / sets:
+        count = max(math.floor((stop + ON_A_BIN - lowest) / 2) + 1, 0)
+        lowest_hz = band.start_hz + (lowest - start) * framing.bin_hz
+        rounds = math.ceil(count / (_MOST_FILTERS * cores))
+        tasks = max(min(rounds * cores, count // _FEWEST_FILTERS), 1)
+        edges = [round(count * task / tasks) for task in range(tasks + 1)] if count else []
+        banks += [
+            Filters(framing, lowest_hz + first * framing.step_hz, last - first)
+            for first, last in pairwise(edges)
+        ]
+    for edge_hz in (band.start_hz, band.stop_hz):
+        apart_hz = (np.abs(bank.frequency_hz - edge_hz).min() for bank in banks)
+        if min(apart_hz, default=math.inf) > ON_A_BIN * framing.bin_hz:
+            banks.append(Filters(framing, edge_hz, 1))
     return banks
 
 

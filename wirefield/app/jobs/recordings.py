@@ -14,7 +14,6 @@ from wirefield.analysis.receiver.converter import extremes, quantisation_noise_d
 from wirefield.analysis.receiver.spectrogram import Spectrogram
 from wirefield.app.terminal.output import say
 from wirefield.core.bands import TOP_OF_QUASI_PEAK_HZ, Band, cispr_parts
-from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration, format_frequency
 from wirefield.core.readings import Capture
@@ -116,7 +115,7 @@ def receive_file(
     spectrograms: list[Attachment] = []
     for reception in receptions:
         noise = None if relative else quantisation_noise_dbuv(waveform, reception.bandwidth_hz)
-        for detector in Detector:
+        for detector in reception.levels:
             capture = reception.capture(
                 detector, others, own_noise_dbuv=noise, overloaded=overloaded, deviations=deviations
             )

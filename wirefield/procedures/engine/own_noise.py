@@ -13,7 +13,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import OWN_NOISE, Mode, Reading
 from wirefield.core.results import Caveat, Result
 from wirefield.core.trace import Trace
-from wirefield.core.units import Level
+from wirefield.core.units import Level, Unit
 from wirefield.limits import Limit
 from wirefield.limits.limit import joined
 from wirefield.procedures.engine.record import Record
@@ -72,7 +72,7 @@ def _noise_traces(record: Record, limit: Limit, detector: Detector) -> Iterator[
     for reading in record.dataset.readings.outlines():
         settings = reading.settings
         if OWN_NOISE in settings.others and settings.detector is detector:
-            level = Level.parse(settings.others[OWN_NOISE]).value
+            level = Level.parse(settings.others[OWN_NOISE]).to(Unit.DBUV).value
             kind = (reading.setup.path, settings.bandwidth_hz)
             if reading.mode is Mode.SCAN and level > noisiest.get(kind, (-np.inf,))[0]:
                 noisiest[kind] = level, reading
@@ -86,5 +86,5 @@ def _noise_traces(record: Record, limit: Limit, detector: Detector) -> Iterator[
 
 def _corrected(apparatus: Apparatus, outline: Reading, band: Band, level: float) -> Trace:
     frequency_hz = np.geomspace(max(band.start_hz, 1.0), band.stop_hz, _POINTS)
-    flat = Trace(frequency_hz, np.full(_POINTS, level), outline.trace.unit)
+    flat = Trace(frequency_hz, np.full(_POINTS, level), Unit.DBUV)
     return apparatus.corrected(replace(outline, trace=flat))
