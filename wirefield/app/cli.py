@@ -20,7 +20,7 @@ from wirefield.app.commands.study import study
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.commands.watch import watch
-from wirefield.app.terminal.output import say
+from wirefield.app.terminal.output import say, saying_remarks
 from wirefield.app.terminal.streams import tolerant_streams
 from wirefield.core.errors import WirefieldError
 from wirefield.core.version import VERSION
@@ -57,7 +57,7 @@ def _options(
 
 
 def main() -> None:
-    with tolerant_streams():
+    with tolerant_streams(), saying_remarks():
         try:
             app(prog_name="wirefield")
         except WirefieldError as error:

@@ -4,9 +4,10 @@ import os
 import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -18,11 +19,13 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from wirefield.core import quantities
 from wirefield.core.detectors import Detector
-from wirefield.core.errors import InputError, suggestion
-from wirefield.core.text import decode, read_bytes
+from wirefield.core.errors import InputError, remark, suggestion
+from wirefield.core.fields import bare_frequencies, models_of, with_keywords, writer_of
+from wirefield.core.text import read_text
 from wirefield.core.units import Level, Unit
 
 if TYPE_CHECKING:
@@ -62,7 +65,7 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _in_present_spelling(cls, data: Any) -> Any:
-        return respelt(cls, data) if isinstance(data, Mapping) else data
+        return respelt(cls, with_keywords(cls, data)) if isinstance(data, Mapping) else data
 
 
 def older_spellings(model: type[BaseModel]) -> dict[str, OlderSpelling]:
@@ -145,7 +148,7 @@ S = TypeVar("S", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    return parse_toml(decode(read_bytes(path)), str(path))
+    return parse_toml(read_text(path), str(path))
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
@@ -172,7 +175,21 @@ def validate(model: type[S], data: Mapping[str, Any], source: str, folder: Path 
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
         problems = sorted(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         lines = [f"{source}: {_explain(model, each)}" for each in problems[:_MOST_ERRORS_SHOWN]]
-        raise InputError("\n".join(lines)) from error
+        remarks = bare_frequencies(model, data)[:_MOST_ERRORS_SHOWN]
+        raise InputError("\n".join([*lines, *remarks])) from error
+
+
+@contextmanager
+def explaining_bare_numbers(model: type[BaseModel], data: Mapping[str, Any]) -> Iterator[None]:
+    """Says how the unlikely bare frequencies in `data` were read: in an error, or else after."""
+    remarks = bare_frequencies(model, data)[:_MOST_ERRORS_SHOWN]
+    try:
+        yield
+    except InputError as error:
+        error.args = ("\n".join([str(error), *remarks]),)
+        raise
+    for text in remarks:
+        remark(text)
 
 
 def as_written(model: type[BaseModel], data: Mapping[str, Any]) -> dict[str, Any]:
@@ -192,28 +209,36 @@ def _explain(model: type[BaseModel], problem: "ErrorDetails") -> str:
         return f"the key '{key}' is missing; add it."
     if problem["type"] == "value_error":
         message = str(problem["ctx"]["error"])
+    elif problem["type"] == "too_long":
+        count, most = len(problem["input"]), problem["ctx"]["max_length"]
+        message = f"has {count} entries, and may have at most {most}"
     else:
-        message = f"{problem['msg'].replace('Input should', 'should')}, not {problem['input']!r}"
+        message = problem["msg"].replace("Input should", "should")
+        typed = repr(problem["input"])
+        write = next(filter(None, map(writer_of, _fields_at(model, location))), None)
+        if write and problem["type"].startswith(("less_than", "greater_than")):
+            (bound,) = problem["ctx"].values()
+            message = f"{message.rpartition(' ')[0]} {write(bound)}"
+            typed = typed if isinstance(problem["input"], str) else write(problem["input"])
+        message += f", not {typed}"
     return f"{key}: {message}" if key else message
 
 
-def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> set[str]:
-    models = [model]
+def _fields_at(model: type[BaseModel], location: Sequence[str | int]) -> list[FieldInfo]:
+    """The fields that an error's location ends in. Steps that are no keys are passed over."""
+    models, found = [model], []
     for step in location:
-        fields = [each.model_fields[step] for each in models if step in each.model_fields]
-        if fields:
-            models = [inner for field in fields for inner in _models_in(field.annotation)]
+        if fields := [table.model_fields[step] for table in models if step in table.model_fields]:
+            models, found = [inner for field in fields for inner in models_of(field)], fields
+    return found
+
+
+def _keys_at(model: type[BaseModel], location: Sequence[str | int]) -> set[str]:
+    fields = _fields_at(model, location)
+    models = [inner for field in fields for inner in models_of(field)] if fields else [model]
     return {
         field.alias or name
         for table in models
         for name, field in table.model_fields.items()
         if name not in older_spellings(table)
     }
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    arguments = get_args(annotation)
-    if not arguments and isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in arguments:
-        yield from _models_in(argument)

@@ -1,5 +1,6 @@
 """Wirefield's errors. A message names the file, key or instrument at fault, and the remedy."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -36,6 +37,15 @@ class StoppedError(WirefieldError):
     """The operator stopped the run. Its readings are kept, and it can be resumed."""
 
     exit_status = 130
+
+
+class InputWarning(UserWarning):
+    """Input was usable, but was read in a way that its author may not have meant."""
+
+
+def remark(text: str) -> None:
+    """Tells the user how some input was read. The command line prints it on stderr."""
+    warnings.warn(text, InputWarning, stacklevel=2)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

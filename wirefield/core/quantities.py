@@ -10,6 +10,8 @@ from wirefield.core.errors import InputError
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)")
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
+_WIDTH = re.compile(r"rbw|bandwidth|step|span|offset")
+
 _HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048}
 _SECONDS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
@@ -57,6 +59,23 @@ def parse_quantity(value: str | float, name: str, scales: Mapping[str, float]) -
 
 def parse_frequency(value: str | float) -> float:
     return _not_negative(parse_quantity(value, "a frequency", _HERTZ), value)
+
+
+def unlikely_hertz(key: str, typed: object) -> str | None:
+    """A sentence on how `typed` is read, if it is a bare number too small to be meant as hertz."""
+    bare = _NUMBER_AND_UNIT.fullmatch(str(typed).strip())
+    if not bare or bare[2]:
+        return None
+    hertz = float(bare[1].replace(",", "."))
+    is_width = _WIDTH.search(key.rpartition(".")[2])
+    # 200 Hz is the CISPR bandwidth under 150 kHz, and no method starts under 9 kHz.
+    if not (0 < hertz < 1e3 and hertz != 200 if is_width else 0 < hertz < 9e3):
+        return None
+    likelier = "kHz" if is_width else "MHz"
+    return (
+        f"{key} = {hertz:g} has no unit, so it is read as {hertz:g} Hz. "
+        f'If you meant {hertz:g} {likelier}, write "{hertz:g} {likelier}".'
+    )
 
 
 def parse_distance(value: str | float) -> float:

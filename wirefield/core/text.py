@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from wirefield.core.errors import InputError
+from wirefield.core.errors import InputError, remark
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +17,8 @@ _ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
 _EAST_ASIAN = ["cp932", "gbk", "cp949", "cp950"]
 _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
+_DECLARED = re.compile(rb"\A(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w]+)")
+_ONLY_IN_UNITS = re.compile(r"µ(?=[VAHsT])|(?<=[\d ])[°±²]")
 _SAMPLE_BYTES = 65_536
 
 
@@ -27,15 +29,49 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({error.strerror or error})") from error
 
 
+def read_text(path: Path) -> str:
+    """A file that a person wrote. If its code page had to be guessed, a remark says so.
+
+    A comment in its first two lines may name the encoding: "# encoding: cp1250".
+    """
+    data = read_bytes(path)
+    text, guess = _decoded(data)
+    if guess and (declared := _DECLARED.match(data)):
+        name = declared[1].decode()
+        try:
+            return _with_line_feeds(data.decode(name))
+        except (LookupError, UnicodeError):
+            raise InputError(f"{path}: it cannot be read as {name}; save it as UTF-8") from None
+    lines = (line.strip() for line in text.split("\n") if not line.lstrip().startswith("#"))
+    doubtful = (line for line in lines if not _ONLY_IN_UNITS.sub("", line).isascii())
+    if guess and (sample := next(doubtful, None)):
+        remark(
+            f"{path} is not in UTF-8. It is read as {guess}, which gives: {sample[:80]}\n"
+            'If that is wrong, save it as UTF-8, or start it with a line like "# encoding: cp1250".'
+        )
+    return text
+
+
 def decode(data: bytes) -> str:
     """`data` as text with LF line ends, whatever its encoding."""
+    return _decoded(data)[0]
+
+
+def _decoded(data: bytes) -> tuple[str, str | None]:
+    """The text, and the encoding if that is a guess."""
+    guess = None
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     try:
         text = data.decode(marked or _unmarked_utf16(data) or "utf-8")
     except UnicodeDecodeError:
         known = marked or _unmarked_utf16(data)
         mended = None if known else _mended_utf8(data)
-        text = mended or data.decode(known or _code_page(data), errors="replace")
+        guess = None if known else "UTF-8 with some cp1252" if mended else _code_page(data)
+        text = mended or data.decode(known or guess or "utf-8", errors="replace")
+    return _with_line_feeds(text), guess
+
+
+def _with_line_feeds(text: str) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -9,6 +9,9 @@ from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.units import Array, Unit
 
+MOST_POINTS = 5_000_000
+"""In one scan, or in one saved file. 9 kHz to 3 GHz in a 9 kHz bandwidth has 0.7 million."""
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:

@@ -103,6 +103,12 @@ def starts_with_numbers(line: str) -> bool:
     return bool(_FIRST_ROW.match(line))
 
 
+def delimiter_of(line: str) -> str:
+    """That of a line of headings, in which a comma is no decimal mark."""
+    bare = re.sub(r'"[^"]*"', "", line)
+    return next((delimiter for delimiter in ";\t|," if delimiter in bare), " ")
+
+
 def split_cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return line.replace('"', " ").split()

@@ -40,7 +40,7 @@ def read_file(path: Path, options: ReadOptions = NO_OPTIONS, kind: Kind | None =
         if not raw:
             raise InputError("no rows with a frequency and a value were found")
         check_points(sum(len(column.values) for column in raw))
-        raw = [_with_unit(column, options) for column in _chosen(draft, raw, options, kind)]
+        raw = [with_unit(column, options) for column in _chosen(draft, raw, options, kind)]
         own_kind = _own_kind(draft, raw)
         columns = [_settled(column, options, kind or own_kind, notes) for column in raw]
         # A receiver measures the frequency where two ranges meet twice, and both readings count.
@@ -117,7 +117,8 @@ def _own_kind(draft: Draft, columns: list[RawColumn]) -> TableKind | None:
     return kinds.pop() if len(kinds) == 1 else draft.kind
 
 
-def _with_unit(column: RawColumn, options: ReadOptions) -> RawColumn:
+def with_unit(column: RawColumn, options: ReadOptions) -> RawColumn:
+    """The column with the unit that an option gives it, unless the file states another."""
     if options.unit is None:
         return column
     unit = value_unit(options.unit)

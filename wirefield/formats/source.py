@@ -9,10 +9,10 @@ from pathlib import Path
 
 from wirefield.core.errors import InputError
 from wirefield.core.text import decode
+from wirefield.core.trace import MOST_POINTS
 from wirefield.formats.prefixes import without_prefix
 
 MOST_BYTES = 200_000_000
-MOST_POINTS = 5_000_000
 _MOST_HEADER_LINES = 10_000
 
 _NOT_TABLES = {

@@ -1,20 +1,37 @@
 """The [analyser] and [generator] tables of a bench file."""
 
 from datetime import date
+from difflib import get_close_matches
 from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from wirefield.core.config import Decibels, Duration, Section, TypedLevel
 from wirefield.core.details import Text
+from wirefield.core.errors import InputError
 from wirefield.core.units import Level, Unit
 
 MANUAL = "manual"
 """In place of a resource: the analyser is worked by hand."""
+SIMULATOR = "simulator"
+"""In place of a VISA resource: Wirefield starts a simulated instrument for the run."""
+
+
+def _in_one_spelling(resource: str) -> str:
+    """Refuses a slip in typing a keyword, which would otherwise be taken for a VISA alias."""
+    typed, keywords = resource.strip(), (MANUAL, SIMULATOR)
+    if typed.lower() in keywords:
+        return typed.lower()
+    if nearest := get_close_matches(typed.lower(), keywords, n=1, cutoff=0.8):
+        raise InputError(f"'{typed}' is not a VISA resource. Did you mean '{nearest[0]}'?")
+    return typed
+
+
+Resource = Annotated[str, Field(min_length=1), AfterValidator(_in_one_spelling)]
 
 
 class LinkConfig(Section):
-    resource: Annotated[str, Field(min_length=1)]
+    resource: Resource
     """Where the instrument is, such as "TCPIP::192.168.1.20::5025::SOCKET"."""
     visa_library: str = "@py"
     """The VISA back end: "@py" is built in, "@ivi" is the vendor VISA on this computer."""
@@ -26,11 +43,6 @@ class LinkConfig(Section):
     """The number of its calibration certificate, for the report."""
     calibrated: date | None = None
     """The date of that calibration, as 2026-06-30."""
-
-    @field_validator("resource")
-    @classmethod
-    def _in_one_spelling(cls, resource: str) -> str:
-        return MANUAL if resource.strip().lower() == MANUAL else resource.strip()
 
 
 class AnalyserConfig(LinkConfig):

@@ -1,6 +1,7 @@
 """Limit files: those that come with Wirefield, and users' own."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from itertools import pairwise
@@ -15,16 +16,21 @@ from wirefield.core.detectors import MEASURING_DETECTORS, Detector
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.quantities import parse_frequency, split_number
 from wirefield.core.setups import Network
+from wirefield.core.text import decode
 from wirefield.core.units import Unit
+from wirefield.formats.options import split_keys
 from wirefield.limits import masks
 from wirefield.limits.distance_law import MOST_SLOPE_DB
-from wirefield.limits.limit import Edge, Limit, Notch, Provenance, Segment, in_order
+from wirefield.limits.limit import AT_A_DISTANCE, Edge, Limit, Notch, Provenance, Segment, in_order
+from wirefield.limits.names import is_name_of, meant_by
 from wirefield.limits.notation import end_levels
 from wirefield.limits.rules import Port, Rules
+from wirefield.limits.tables import load_table
 
 _LIBRARY = Path(__file__).parent / "data"
 _MASKS = _LIBRARY / "masks"
-_AT_A_DISTANCE = (Unit.DBUV_M, Unit.DBUA_M, Unit.DBUV_M_MHZ)
+_SUFFIXES = (".toml", ".csv", ".tsv", ".txt", ".xlsx")
+_TOML_KEY = re.compile(r"(?m)^\s*(\[\[ranges\]\]|(ranges|breakpoints|source)\s*=)")
 
 
 def _with_its_unit(typed: Any) -> float:
@@ -163,12 +169,18 @@ def mask_names() -> list[str]:
 
 
 def load_limit(name_or_file: str, folder: Path = Path()) -> Limit:
-    """One of `limit_names()` or `mask_names()`, or the user's own file, relative to `folder`."""
+    """One of `limit_names()` or `mask_names()`, or the user's own file, relative to `folder`.
+
+    A name may be a common one, such as "EN 55032 class B conducted". A file is TOML, or a table
+    with any keys after its name: "ours.csv;detector=quasi-peak".
+    """
     return _load(name_or_file, folder, ())
 
 
 def _load(name_or_file: str, folder: Path, referrers: tuple[Path, ...]) -> Limit:
     name, path = _find(name_or_file, folder)
+    if is_table(path):
+        return load_table(path, split_keys(name_or_file, folder)[1])
     if path.resolve() in referrers:
         raise InputError(f"the limit {name} is built on itself")
     file = load(_LimitFile, path)
@@ -214,19 +226,44 @@ def _notches(file: _LimitFile) -> Iterator[Notch]:
             )
 
 
+def own_file(name_or_file: str, folder: Path) -> Path | None:
+    """The file that would be read for this limit, unless it is a built-in one's own name."""
+    if name_or_file.strip().lower() in (*limit_names(), *mask_names()):
+        return None
+    typed = name_or_file.replace("\\", "/")
+    file = split_keys(typed, folder)[0]
+    return folder / (typed if file.lower().endswith(".toml") else file)
+
+
+def is_table(path: Path) -> bool:
+    """Whether a limit file is a table, and not TOML. The content decides, unless it is a .toml."""
+    if path.suffix.lower() == ".toml":
+        return False
+    try:
+        with path.open("rb") as file:
+            return not _TOML_KEY.search(decode(file.read(1_000_000)))
+    except OSError:
+        return True
+
+
+def names_meant_by(typed: str) -> list[str]:
+    """The built-in limits and masks that a common name could mean."""
+    return meant_by(typed, [*limit_names(), *mask_names()])
+
+
 def _find(name_or_file: str, folder: Path) -> tuple[str, Path]:
-    name = name_or_file.strip().lower()
-    if name in limit_names():
-        return name, _LIBRARY / f"{name}.toml"
-    if name in mask_names():
-        return name, _MASKS / f"{name}.toml"
-    path = folder / name_or_file.replace("\\", "/")
-    if name.endswith(".toml") or path.is_file():
+    name, path = name_or_file.strip().lower(), own_file(name_or_file, folder)
+    if path and (path.suffix.lower() in _SUFFIXES or path.is_file()):
         # With its suffix, so that a user's nb30.toml is never taken for the built-in nb30.
         return path.name, path
+    meant = names_meant_by(name) if path else [name]
+    if len(meant) == 1 and is_name_of(name, meant[0]):
+        return meant[0], (_MASKS if meant[0] in mask_names() else _LIBRARY) / f"{meant[0]}.toml"
     hint = suggestion(name, [*limit_names(), *mask_names()])
-    if not hint.endswith("?"):
-        hint = "`wirefield limits` lists them; a file of your own ends in .toml."
+    if meant:
+        hint = f"Did you mean {' or '.join(map(repr, meant))}?"
+    elif not hint.endswith("?"):
+        hint = "`wirefield limits` lists them; a file of your own is .toml, .csv or .xlsx."
     raise InputError(f"there is no limit '{name_or_file}'. {hint}")
 
 
@@ -239,7 +276,7 @@ def _ranges(
     for number, row in enumerate(file.ranges, 1):
         try:
             slope_db = row.distance_slope or file.distance_slope
-            if (row.distance or file.distance or slope_db) and file.unit not in _AT_A_DISTANCE:
+            if (row.distance or file.distance or slope_db) and file.unit not in AT_A_DISTANCE:
                 raise InputError(
                     f"{file.unit} is not a field: remove the distance"
                     f"{'_slope' if slope_db else ''}, or fix the unit"
@@ -278,7 +315,7 @@ def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
     assert row.stop is not None
     band = Band(row.start, row.stop)
     distance_m = row.distance or file.distance
-    if distance_m is None and file.unit in _AT_A_DISTANCE:
+    if distance_m is None and file.unit in AT_A_DISTANCE:
         raise InputError('a field strength holds at a distance: add one, as in distance = "3 m"')
     parts = [(band, row.bandwidth)] if row.bandwidth else cispr_parts(band)
     for key, written in row.levels.items():

@@ -14,6 +14,9 @@ from wirefield.core.units import Array, Mask, Unit
 from wirefield.limits.distance_law import FCC_SLOPES, INVERSE_DISTANCE, DistanceLaw
 from wirefield.limits.rules import Rules
 
+AT_A_DISTANCE = (Unit.DBUV_M, Unit.DBUA_M, Unit.DBUV_M_MHZ)
+"""The units of the limits that hold at a distance."""
+
 
 class Provenance(StrEnum):
     """Where a figure was read, from the most trusted to the least."""

@@ -31,6 +31,15 @@ def end_levels(written: object, band: Band, unit: Unit) -> tuple[float, float]:
     return _level_at(written, band.start_hz, unit), _level_at(written, band.stop_hz, unit)
 
 
+def in_decibels(number: float, unit: str) -> Level:
+    """A number in a level unit, or in a linear one such as µV/m, as a level."""
+    if fold(unit) not in _LINEAR_UNITS:
+        return Level(number, Unit.parse(unit))
+    if number <= 0:
+        raise _not_a_level(f"{number:g} {unit}")
+    return _LINEAR_UNITS[fold(unit)] + 20 * math.log10(number)
+
+
 def _level_at(written: object, frequency_hz: float, unit: Unit) -> float:
     text = str(written).replace("−", "-").replace("–", "-")
     if formula := _FORMULA.fullmatch(fold(text)):
@@ -48,7 +57,7 @@ def _level_at(written: object, frequency_hz: float, unit: Unit) -> float:
         spelling = divided[2]
     if spelling not in _LINEAR_UNITS or number <= 0:
         raise _not_a_level(written)
-    return (_LINEAR_UNITS[spelling] + 20 * math.log10(number)).to(unit).value
+    return in_decibels(number, spelling).to(unit).value
 
 
 def _not_a_level(written: object) -> InputError:

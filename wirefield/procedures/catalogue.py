@@ -1,6 +1,7 @@
 """Finds a procedure: one of Wirefield's by name, or a lab's own in a .py file."""
 
 import importlib
+import re
 import sys
 import traceback
 from pathlib import Path
@@ -8,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.keywords import keyword, squeezed
 from wirefield.core.text import read_bytes
 from wirefield.procedures.engine.procedure import Procedure
 
@@ -34,14 +36,41 @@ METHODS = (
 _COMMANDS = ("evaluate", "sweep", "watch")
 """Procedures whose plan is made by the command of that name."""
 
+_COMMON_NAMES = {
+    r"lisn|amn|isn|mains|conductedemissions?|(cispr|en550)\d\dconducted": ("conducted",),
+    r"oats|radiatedemissions?|(cispr|en550)\d\dradiated": ("radiated",),
+    r"(cispr|(en)?550)\d\d.*": ("conducted", "radiated"),
+    r"(itut?)?k60": ("k60",),
+    r"schutsev|regtp322mv05": ("nb30",),
+    r"fcc|(fcc)?part15|(access)?bpl": ("fcc-overhead", "fcc-underground", "fcc-in-home"),
+    r"wpt|wirelesspower.*": ("wpt-harmonics",),
+    r"notch(es|ing|depth)": ("notch",),
+}
+"""The methods that a name means, once it is in lower case and has only letters and digits."""
+
+
+def method_name(typed: str) -> str:
+    """The name of the method that `typed` means: "NB 30" is nb30, and "LISN" is conducted."""
+    letters = squeezed(typed).replace(".", "")
+    common = (names for pattern, names in _COMMON_NAMES.items() if re.fullmatch(pattern, letters))
+    meant = (own,) if (own := keyword(typed, METHODS)) else next(common, ())
+    if len(meant) == 1:
+        return meant[0]
+    hint = f"Did you mean {' or '.join(map(repr, meant))}?" if meant else suggestion(typed, METHODS)
+    raise InputError(f"unknown procedure '{typed}'. {hint}")
+
+
+def is_resumable(name: str) -> bool:
+    """Whether the command that starts a run of this procedure can also carry it on."""
+    return name not in ("evaluate", "sweep")
+
 
 def is_built_in(name: str) -> bool:
     return name in METHODS or name in _COMMANDS
 
 
 def built_in(name: str) -> Procedure[Any]:
-    if not is_built_in(name):
-        raise InputError(f"unknown procedure '{name}'. {suggestion(name, METHODS)}")
+    name = name if is_built_in(name) else method_name(name)
     package = "wirefield.procedures.methods" if name in METHODS else "wirefield.procedures"
     module_name = name.replace("fcc-", "fcc.").replace("-", "_")
     module = importlib.import_module(f"{package}.{module_name}")

@@ -3,21 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from wirefield.app.bench.location import LocationConfig
 from wirefield.calibration import PartConfig, SignalPath, build_path
-from wirefield.core.config import RelativePath, Section, as_written, parse_toml, validate
+from wirefield.core.config import (
+    RelativePath,
+    Section,
+    as_written,
+    explaining_bare_numbers,
+    parse_toml,
+    validate,
+)
 from wirefield.core.effort import OperatorTimes
 from wirefield.core.errors import InputError
-from wirefield.core.text import decode, read_bytes
-from wirefield.instruments.config import MANUAL, AnalyserConfig, GeneratorConfig
+from wirefield.core.text import read_text
+from wirefield.formats.options import naming
+from wirefield.instruments.config import MANUAL, SIMULATOR, AnalyserConfig, GeneratorConfig
 from wirefield.instruments.positioner import PositionerConfig
-
-SIMULATOR = "simulator"
-"""In place of a VISA resource: Wirefield starts a simulated instrument for the run."""
 
 
 class Lab(Section):
@@ -30,7 +35,7 @@ class Lab(Section):
 
 
 class SimulatorConfig(Section):
-    model: str = "fsv"
+    model: Annotated[str, AfterValidator(lambda name: name.lower())] = "fsv"
     """Which analyser to simulate."""
     site: RelativePath | None = None
     """The simulated site's file."""
@@ -76,7 +81,7 @@ class Bench:
 def load_bench(path: str | Path) -> Bench:
     """Reads a bench file and all its tables. No instrument is touched."""
     path = Path(path)
-    text = decode(read_bytes(path))
+    text = read_text(path)
     return make_bench(parse_toml(text, str(path)), str(path), path.parent, text)
 
 
@@ -94,8 +99,6 @@ def make_bench(
                 f"{source}: analyser and {role} must be both real or both simulated. "
                 "To work the turntable and mast by hand, leave out [positioner]."
             )
-    try:
+    with explaining_bare_numbers(BenchConfig, data), naming(source):
         paths = {name: build_path(name, parts) for name, parts in config.paths.items()}
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
     return Bench(config, paths, as_written(BenchConfig, data), text)

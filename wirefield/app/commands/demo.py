@@ -15,6 +15,7 @@ from wirefield.app.commands.options import (
 )
 from wirefield.app.terminal.output import JsonFlag, quoted
 from wirefield.app.terminal.summary import conclude
+from wirefield.core.errors import WirefieldError
 
 _PROCEDURE_HELP = "The method, such as nb30, k60, fcc-overhead or conducted."
 
@@ -35,13 +36,20 @@ def demo(
     from wirefield.app.jobs.assessing import write_report
     from wirefield.app.jobs.measuring import refuse_to_overwrite, run
     from wirefield.app.jobs.scaffold import write_example
+    from wirefield.procedures.catalogue import method_name
 
-    folder = out or _new_folder()
+    folder, procedure = out or _new_folder(), method_name(procedure)
     dataset, page = folder / f"{procedure}.h5", folder / f"{procedure}.html"
     refuse_to_overwrite(dataset, overwrite)
     plan = write_example(procedure, folder / procedure, model=model, seed=seed, overwrite=overwrite)
-    with transcribing(record, None):
-        result = run(plan, dataset, overwrite=overwrite)
+    try:
+        with transcribing(record, None):
+            result = run(plan, dataset, overwrite=overwrite)
+    except WirefieldError as error:
+        # This command has no --resume, but its plan is an ordinary one.
+        command = f"`wirefield run {quoted(plan)} --out {quoted(dataset)} --resume`"
+        error.args = (str(error).replace("with --resume", f"with {command}"),)
+        raise
     write_report(dataset, page)
     conclude(result, dataset, as_json=as_json, strict=strict, report=page)
 

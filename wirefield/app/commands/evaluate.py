@@ -16,7 +16,8 @@ from wirefield.app.commands.table import (
 )
 from wirefield.app.terminal.output import JsonFlag
 from wirefield.app.terminal.summary import conclude
-from wirefield.core.quantities import parse_frequency
+from wirefield.core.errors import remark
+from wirefield.core.quantities import parse_frequency, unlikely_hertz
 
 
 def evaluate(
@@ -71,6 +72,8 @@ def evaluate(
     from wirefield.core.readings import Settings
     from wirefield.formats import ReadOptions
 
+    if text := unlikely_hertz("--rbw", rbw):
+        remark(text)
     tables = [("antenna", antenna), ("current-probe", probe), ("amn", amn)]
     tables += [("preamplifier", preamplifier), *(("cable", each) for each in cable or ())]
     keys = {"limit": limit, "distance": distance, "slope": slope}

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wirefield.app.terminal.output import JsonFlag, print_json, print_table
-from wirefield.core.quantities import format_frequency, parse_frequency
+from wirefield.app.terminal.output import JsonFlag, print_json, print_table, quoted
+from wirefield.core.errors import remark
+from wirefield.core.quantities import format_frequency, parse_frequency, unlikely_hertz
 
 if TYPE_CHECKING:
     from wirefield.core.bands import Band
@@ -20,7 +22,7 @@ _SETTINGS = ("Detector", "Bandwidth", "Distance", "Provenance")
 
 def limits(
     name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="A limit's name, or your own .toml file.")
+        str | None, typer.Argument(metavar="[NAME]", help="A limit's name, or your own file.")
     ] = None,
     at: Annotated[
         str | None, typer.Option(metavar="F", help='Give the level at a frequency: "10 MHz".')
@@ -29,11 +31,18 @@ def limits(
 ) -> None:
     """List the limits and notch masks, show one, or give levels at a frequency."""
     from wirefield.limits import limit_names, load_limit, mask_names
+    from wirefield.limits.files import names_meant_by
 
     frequency_hz = None if at is None else parse_frequency(at)
-    chosen = [load_limit(each) for each in (limit_names() if name is None else [name])]
+    if text := unlikely_hertz("--at", at):
+        remark(text)
+    meant = [] if name is None or Path(name).is_file() else names_meant_by(name)
+    names = limit_names() if name is None else meant if len(meant) > 1 else [name]
+    chosen = [load_limit(typed) for typed in names]
     if frequency_hz is not None:
-        _evaluate(chosen, frequency_hz, as_json)
+        _evaluate(chosen, names[0], frequency_hz, as_json)
+    elif len(meant) > 1:
+        _list(chosen, [], as_json)
     elif name is not None:
         _show(chosen[0], as_json)
     else:
@@ -44,16 +53,16 @@ def _list(plain: list[Limit], masks: list[Limit], as_json: bool) -> None:
     if as_json:
         print_json({"limits": list(map(_summary, plain)), "masks": list(map(_summary, masks))})
         return
-    for heading, listed in (("Name", plain), ("Mask, for notch", masks)):
+    for heading, listed in (("Name", plain), ("Mask, for notch", masks))[: 1 + bool(masks)]:
         print_table(
             (heading, "Band", "Unit", "Provenance", "Title"),
             ((each.name, each.band, each.unit, each.provenance, each.title) for each in listed),
         )
-        if listed is plain:
+        if listed is plain and masks:
             print()
 
 
-def _evaluate(chosen: list[Limit], frequency_hz: float, as_json: bool) -> None:
+def _evaluate(chosen: list[Limit], typed: str, frequency_hz: float, as_json: bool) -> None:
     found = [(limit, *held) for limit in chosen for held in limit.at(frequency_hz)]
     if as_json:
         entries = [
@@ -70,9 +79,8 @@ def _evaluate(chosen: list[Limit], frequency_hz: float, as_json: bool) -> None:
             ),
         )
     elif len(chosen) == 1:
-        name = chosen[0].name
-        print(f"{name} sets no level at {format_frequency(frequency_hz)}.")
-        print(f"`wirefield limits {name}` shows where it applies.")
+        print(f"{chosen[0].name} sets no level at {format_frequency(frequency_hz)}.")
+        print(f"`wirefield limits {quoted(Path(typed))}` shows where it applies.")
     else:
         print(f"No limit sets a level at {format_frequency(frequency_hz)}.")
 

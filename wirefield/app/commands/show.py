@@ -19,6 +19,7 @@ def show(
 ) -> None:
     """Show what a dataset holds, finished or not."""
     from wirefield.dataset import open_dataset
+    from wirefield.procedures.catalogue import is_resumable
 
     opened = open_dataset(dataset)
     header, result = opened.header, opened.result
@@ -38,9 +39,11 @@ def show(
             "events": [{"kind": e.kind, "text": e.text, "at": e.at.isoformat()} for e in events],
         }
         return print_json(about | (result_json(result) if result else {"verdict": None}))
+    command = "watch" if header.procedure == "watch" else "run"
+    remedy = f"; carry on with {command} --resume" if is_resumable(header.procedure) else ""
     facts = [
         ("Procedure", header.procedure),
-        ("State", "finished" if opened.finished else "unfinished; carry on with run --resume"),
+        ("State", "finished" if opened.finished else f"unfinished{remedy}"),
         ("Started", f"{header.started_at:%Y-%m-%d %H:%M} UTC, with Wirefield {header.version}"),
         *((role.capitalize(), identity) for role, identity in header.instruments.items()),
         *(("Limit", limit.title) for limit in header.limits.values()),

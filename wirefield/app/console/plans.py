@@ -12,7 +12,6 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Array, InlineTable
 
-from wirefield.app.bench.config import SIMULATOR
 from wirefield.app.console.folder import RefusedError, new_name
 from wirefield.app.console.forms import Control, bare_frequencies, form_for, into_form, out_of_form
 from wirefield.app.console.vetting import Vetting
@@ -24,6 +23,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.wording import describe_position, describe_setup
 from wirefield.dataset import Dataset, files
+from wirefield.instruments.config import SIMULATOR
 from wirefield.limits import Limit, limit_names, load_limit, mask_names
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Procedure

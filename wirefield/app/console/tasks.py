@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from wirefield.app.bench.checking import check_bench
-from wirefield.app.bench.config import SIMULATOR
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.folder import Folder, new_name
 from wirefield.app.console.live_plot import LivePlot
@@ -21,6 +20,7 @@ from wirefield.app.jobs.job import Job
 from wirefield.app.jobs.resuming import check_same_job
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.dataset import Dataset, dataset_exists, open_dataset
+from wirefield.instruments.config import SIMULATOR
 from wirefield.limits import load_limit
 
 _USUAL_LIMIT = "nb30"

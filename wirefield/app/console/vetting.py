@@ -6,13 +6,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from wirefield.app.bench.config import SIMULATOR, Bench, BenchConfig, make_bench
+from wirefield.app.bench.config import Bench, BenchConfig, make_bench
 from wirefield.app.console.folder import Folder, RefusedError
 from wirefield.app.jobs.job import Job, make_job
 from wirefield.core.config import parse_toml, read_toml, validate
 from wirefield.core.errors import InputError
-from wirefield.core.text import decode, read_bytes
-from wirefield.limits import limit_names, mask_names
+from wirefield.core.text import read_text
+from wirefield.instruments.config import SIMULATOR
+from wirefield.limits.files import is_table, own_file
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Procedure
 
@@ -31,7 +32,7 @@ class Vetting:
         self.scripts = {each: catalogue.from_script(each) for each in paths}
 
     def read(self, path: Path) -> tuple[dict[str, Any], str]:
-        text = decode(read_bytes(self.folder.inside(path)))
+        text = read_text(self.folder.inside(path))
         return parse_toml(text, str(path)), text
 
     def procedure(self, name: object, plan: Path) -> Procedure[Any]:
@@ -74,7 +75,7 @@ class Vetting:
                 data["generator"]["resource"] = SIMULATOR
             for role in config.positioner.resources if config.positioner else ():
                 data["positioner"][role] = SIMULATOR
-        if data["analyser"]["resource"] == SIMULATOR:
+        if simulate or config.analyser.resource == SIMULATOR:
             data.setdefault("simulator", {})["operator"] = "person"
         return make_bench(data, str(path), path.parent, text)
 
@@ -84,10 +85,10 @@ class Vetting:
 
     def _vet_limit(self, name: object, referrer: Path, seen: tuple[Path, ...]) -> None:
         """Refuses a limit file outside the folder, and likewise any that it is built on."""
-        if not isinstance(name, str) or name.strip().lower() in (*limit_names(), *mask_names()):
+        if not isinstance(name, str) or not (own := own_file(name, referrer.parent)):
             return
-        path = self._require_inside(referrer.parent / name.replace("\\", "/"), referrer)
-        if path.is_file() and path.resolve() not in seen:
+        path = self._require_inside(own, referrer)
+        if path.is_file() and not is_table(path) and path.resolve() not in seen:
             data = read_toml(path)
             rows = [row for table in data.values() if isinstance(table, list) for row in table]
             borrowed = [row.get("limit") for row in rows if isinstance(row, dict)]

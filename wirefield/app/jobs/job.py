@@ -10,10 +10,17 @@ from typing import Any
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.app.bench.config import Bench, load_bench
 from wirefield.app.bench.motors import check_travel
-from wirefield.core.config import as_written, other_spellings, parse_toml, validate
+from wirefield.core.config import (
+    as_written,
+    explaining_bare_numbers,
+    other_spellings,
+    parse_toml,
+    validate,
+)
 from wirefield.core.errors import InputError, suggestion
-from wirefield.core.text import decode, read_bytes
+from wirefield.core.text import read_bytes, read_text
 from wirefield.dataset import Attachment
+from wirefield.formats.options import naming
 from wirefield.instruments.drivers.registry import capabilities_for
 from wirefield.limits import load_limit
 from wirefield.procedures import catalogue
@@ -46,7 +53,7 @@ def load_plan(
     `overrides` replace the plan's keys; a dotted key reaches into a table.
     """
     path = Path(path)
-    text = decode(read_bytes(path))
+    text = read_text(path)
     data = parse_toml(text, str(path))
     for key, value in (overrides or {}).items():
         _override(data, key, value)
@@ -64,11 +71,12 @@ def make_job(
 ) -> Job:
     """Checks and rehearses a plan. A key in `overridden` replaces its other spellings."""
     procedure, script = _procedure(data, source, folder)
+    data = data if script else {**data, "procedure": procedure.name}
     replaced = {name for key in overridden for name in other_spellings(procedure.plan, key)}
     data = {key: value for key, value in data.items() if key in overridden or key not in replaced}
     plan: Plan = validate(procedure.plan, data, source, folder)
     bench = bench or load_bench(plan.bench)
-    try:
+    with explaining_bare_numbers(procedure.plan, data), naming(source):
         limits = {role: load_limit(name, folder) for role, name in plan.limits().items()}
         for name in plan.paths:
             if name not in bench.paths:
@@ -84,8 +92,6 @@ def make_job(
             itinerary = itinerary.timed_for(capabilities_for(bench.config.simulator.model))
         if bench.config.positioner:
             check_travel(bench.config.positioner, (step.setup for step in itinerary.steps))
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
     attachments = (*script, *_attachments(plan, bench))
     document = as_written(procedure.plan, data)
     return Job(procedure, plan, bench, apparatus, itinerary, attachments, document, text)

@@ -21,6 +21,7 @@ from wirefield.core.results import Result
 from wirefield.core.termination import unwinding_on_termination
 from wirefield.dataset import Event, EventKind, Header, Recorder, dataset_exists, open_dataset
 from wirefield.instruments.analysers.requests import Scan
+from wirefield.procedures.catalogue import is_resumable
 from wirefield.procedures.engine.assessment import assess_dataset
 from wirefield.procedures.engine.run import Run
 
@@ -60,6 +61,7 @@ def measure(
     """Opens the bench and the dataset, lets `acquire` fill it, and stores the result."""
     if is_a_watch(job):
         operator = unattended(job, operator or Terminal())
+    resumable = is_resumable(job.procedure.name)
     resume = resume and dataset_exists(out)
     if resume:
         with open_dataset(out) as dataset:
@@ -70,7 +72,7 @@ def measure(
                     Recorder.resume(out).close()
                 return result_of(dataset, job.procedure)
     else:
-        refuse_to_overwrite(out, overwrite, "--resume to carry it on, ")
+        refuse_to_overwrite(out, overwrite, "--resume to carry it on, " if resumable else "")
 
     with unwinding_on_termination(), ExitStack() as stack:
         transmits = job.itinerary.needs_generator
@@ -93,7 +95,7 @@ def measure(
             Recorder.create(out, _header(job, bench), overwrite=overwrite)
         )
         stack.callback(bench.operator.inform, Progress())
-        with _pointing_to_resume(out):
+        with _pointing_to_resume(out, resumable):
             acquire(job, bench, recorder, locator)
             bench.operator.inform(Progress("assessing and saving"))
             result = assess_dataset(job.procedure, recorder.dataset(), finished=True)
@@ -157,8 +159,9 @@ def _check_range(job: Job, bench: OpenBench) -> None:
 
 
 @contextmanager
-def _pointing_to_resume(out: Path) -> Iterator[None]:
-    remedy = f"The readings so far are kept in {out}; carry on with --resume."
+def _pointing_to_resume(out: Path, resumable: bool) -> Iterator[None]:
+    way = "carry on with --resume" if resumable else "to start again, give --overwrite"
+    remedy = f"The readings so far are kept in {out}; {way}."
     try:
         yield
     except KeyboardInterrupt:

@@ -3,25 +3,16 @@
 import json
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from enum import Enum
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
-from pydantic import BaseModel, BeforeValidator
+from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from wirefield.core import quantities
 from wirefield.core.config import older_spellings, respelt
+from wirefield.core.fields import choices_of, models_of, writer_of
 from wirefield.core.units import Level
-
-_WRITERS: dict[object, Callable[[float], str]] = {
-    quantities.parse_frequency: quantities.format_frequency,
-    quantities.parse_distance: "{:g} m".format,
-    quantities.parse_duration: "{:g} s".format,
-    quantities.parse_decibels: "{:g} dB".format,
-    quantities.parse_angle: "{:g}°".format,
-}
 
 
 @dataclass(frozen=True)
@@ -96,21 +87,14 @@ def _lines(key: Key, values: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _key(name: str, field: FieldInfo, older: bool) -> Key:
-    parts = [*field.metadata, *_parts(field.annotation)]
-    models = [each for each in parts if isinstance(each, type) and issubclass(each, BaseModel)]
-    enums = [each for each in parts if isinstance(each, type) and issubclass(each, Enum)]
-    literals = [each for each in parts if get_origin(each) is Literal]
-    choices = [
-        *(each.value for enum in enums for each in enum),
-        *(v for e in literals for v in get_args(e)),
-    ]
+    models = models_of(field)
     default = None if field.is_required() else field.get_default(call_default_factory=True)
     return Key(
         name=name,
         help=" ".join((field.description or "").split()),
         required=field.is_required(),
         default=_as_typed(default, field),
-        choices=tuple(map(str, choices)),
+        choices=choices_of(field),
         inner=keys_of(models[0], older=older) if models else (),
         annotation=field.rebuild_annotation(),
     )
@@ -127,13 +111,5 @@ def _as_typed(value: Any, field: FieldInfo) -> Any:
         return f"{value.value:g} {value.unit}"
     if isinstance(value, Mapping):
         return {key: _as_typed(item, field) for key, item in value.items()}
-    for part in (*field.metadata, *_parts(field.annotation)):
-        if isinstance(part, BeforeValidator) and part.func in _WRITERS and value is not None:
-            return _WRITERS[part.func](value)
-    return value
-
-
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _parts(argument)
+    write = writer_of(field)
+    return write(value) if write and value is not None else value

@@ -9,6 +9,7 @@ from typing import Any
 from wirefield.app.jobs.plan_keys import commented_toml, toml_value
 from wirefield.core.config import parse_toml
 from wirefield.core.errors import InputError, StorageError, suggestion
+from wirefield.core.keywords import keyword
 from wirefield.formats import write_table
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Example, Procedure
@@ -71,8 +72,7 @@ def write_example(
 ) -> Path:
     """Writes a method's plan and bench, set up for the simulator, and gives the plan's path."""
     folder = Path(folder)
-    if name not in catalogue.METHODS:
-        raise InputError(f"unknown procedure '{name}'. {suggestion(name, catalogue.METHODS)}")
+    name, model = catalogue.method_name(name), keyword(model, MODELS) or model
     if model not in MODELS:
         raise InputError(f"unknown model '{model}'. {suggestion(model, MODELS)}")
     procedure = catalogue.built_in(name)

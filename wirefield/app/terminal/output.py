@@ -5,13 +5,16 @@ import math
 import re
 import shlex
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from wirefield.app.terminal.streams import as_shown
+from wirefield.core.errors import InputWarning
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 
@@ -48,6 +51,23 @@ def quoted(path: Path) -> str:
     if re.fullmatch(r"[\w./:+-]+", path.as_posix()):
         return str(path)
     return f'"{path}"' if sys.platform == "win32" else shlex.quote(str(path))
+
+
+@contextmanager
+def saying_remarks() -> Iterator[None]:
+    """Prints each remark on the user's input once, as a plain line."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not InputWarning:
+            usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            say(f"Note: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        usual, warnings.showwarning = warnings.showwarning, show
+        yield
 
 
 def say(text: str) -> None:

@@ -121,6 +121,12 @@ def read_page(text: str, options: ReadOptions) -> tuple[str, Draft]:
     return _PLAIN, plain.read(text, options)
 
 
+def layout_of(text: str) -> str | None:
+    """The name of the page's layout, unless it is a plain table."""
+    head = text[:_HEAD_CHARACTERS]
+    return next((dialect.name for dialect in _DIALECTS if dialect.matches(head)), None)
+
+
 def limit_line_error(what: str) -> InputError:
     return InputError(
         f"this is {what}, not a calibration table or trace. Name it as the limit: "

@@ -8,7 +8,7 @@ from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity, Settings
 from wirefield.core.saved import Spacing
-from wirefield.formats.blocks import Block, Line, find_blocks, is_row, split_cells
+from wirefield.formats.blocks import Block, Line, delimiter_of, find_blocks, is_row, split_cells
 from wirefield.formats.dialects import analysers, plain
 from wirefield.formats.dialects.facts import (
     Facts,
@@ -96,7 +96,7 @@ def read_signal_list(text: str, options: ReadOptions) -> Draft:
     """The EMI application's list of signals: a level for each detector, and no unit."""
     lines = text.split("\n")
     top = next(at for at, line in enumerate(lines) if re.match(r'(?i)[ "]*sig\W+mrk', line))
-    delimiter = next(mark for mark in ";\t," if mark in lines[top])
+    delimiter = delimiter_of(lines[top])
     headings = [cell.upper() for cell in split_cells(lines[top], delimiter)]
     levels = [at for at, heading in enumerate(headings) if re.search(r" AMP[LT]D?\b", heading)]
     places = [headings.index("FREQ"), *levels]

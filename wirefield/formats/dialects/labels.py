@@ -85,6 +85,7 @@ def _parted(columns: list[RawColumn], labels: Mapping[str, Sequence[str]]) -> li
                     name=" ".join([*key, column.name]).strip(),
                     frequency=column.frequency[rows],
                     values=column.values[rows],
+                    band_top=None if column.band_top is None else column.band_top[rows],
                     settings=settings,
                 )
             )

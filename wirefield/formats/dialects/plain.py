@@ -20,7 +20,7 @@ _MOST_TITLE_LINES = 200
 _LIST = re.compile(
     r"(peak|signal|suspect|frequency).?(list|table)|list of|final.?(result|meas)|harmonic", re.I
 )
-_LIMIT = re.compile(r"(?<![a-z])(limits?|limites?|grenzwert\w*)(?![a-z])|限值|限度値", re.I)
+LIMIT = re.compile(r"(?<![a-z])(limits?|limites?|grenzwert\w*)(?![a-z])|限值|限度値", re.I)
 _LIMIT_TITLE = re.compile(r"(upper )?limit.?line( ?\d)?|limits?", re.I)
 _MOST_CORNERS = 200
 _MOST_CHANGE_DB = 30.0
@@ -60,7 +60,7 @@ def read(text: str, options: ReadOptions) -> Draft:
         )
     draft.title = preamble.text
     draft.is_limit = bool(columns) and (
-        all(map(_LIMIT.search, names)) or (not settings and _titled_as_limit(preamble, columns))
+        all(map(LIMIT.search, names)) or (not settings and _titled_as_limit(preamble, columns))
     )
     return draft
 
@@ -114,7 +114,7 @@ def _read(blocks: list[Block], options: ReadOptions) -> tuple[Draft, Preamble]:
 def _titled_as_limit(preamble: Preamble, columns: list[RawColumn]) -> bool:
     """Whether a title says "limit line", or speaks of a limit over a few corners of flat lines."""
     titles = [line.text.strip(' \t,;"#!') for line in preamble.lines]
-    titles = [title for title in titles if _LIMIT.search(title)]
+    titles = [title for title in titles if LIMIT.search(title)]
     if not titles or len(columns[0].values) > _MOST_CORNERS or _LIST.search(preamble.text):
         return False
     flat = all((np.diff(column.values) == 0).any() for column in columns)

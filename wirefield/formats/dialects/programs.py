@@ -8,7 +8,7 @@ import numpy as np
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Settings
 from wirefield.core.units import Array, Unit
-from wirefield.formats.blocks import DELIMITER, Line, find_blocks, is_row, split_cells
+from wirefield.formats.blocks import DELIMITER, Line, delimiter_of, find_blocks, is_row, split_cells
 from wirefield.formats.dialects import plain
 from wirefield.formats.kinds import TableKind
 from wirefield.formats.options import ReadOptions, quoted
@@ -51,7 +51,7 @@ def read_pyqtgraph(text: str, options: ReadOptions) -> Draft:
     lines = text.split("\n")
     pattern = re.compile(r'[ "]*' + PYQTGRAPH_HEADER.replace("~", DELIMITER), re.I)
     at = next(at for at, line in enumerate(lines) if pattern.match(line))
-    delimiter = next(mark for mark in "\t;," if mark in lines[at])
+    delimiter = delimiter_of(lines[at])
     headings, curves = [], 0
     for cell in filter(None, split_cells(lines[at], delimiter)):
         is_axis = re.fullmatch(_X, cell, re.IGNORECASE)

@@ -9,6 +9,7 @@ from itertools import pairwise, takewhile
 from wirefield.formats.blocks import (
     NO_VALUE,
     Block,
+    delimiter_of,
     find_blocks,
     is_row,
     split_cells,
@@ -60,7 +61,7 @@ def _pairs(block: Block) -> str | None:
 def _transposed(lines: Sequence[str]) -> str | None:
     """A line of frequencies over lines of values, each led by its heading, as columns."""
     for at, line in enumerate(lines):
-        delimiter = _delimiter(line)
+        delimiter = delimiter_of(line)
         heading, *frequencies = split_cells(line.rstrip(delimiter), delimiter) or [""]
         if len(frequencies) > 1 and is_frequency(heading) and _ascend(frequencies):
             rows = [split_cells(text, delimiter) for text in lines[at:] if is_row(text)]
@@ -70,11 +71,6 @@ def _transposed(lines: Sequence[str]) -> str | None:
                 columns = zip(*(row[:width] for row in table), strict=True)
                 return "\n".join([*lines[:at], *map("\t".join, columns)])
     return None
-
-
-def _delimiter(line: str) -> str:
-    bare = re.sub(r'"[^"]*"', "", line)
-    return next((delimiter for delimiter in ";\t|," if delimiter in bare), " ")
 
 
 def _is_number(cell: str) -> bool:
@@ -91,7 +87,7 @@ def _with_text_last(text: str, head: Sequence[str], blocks: Sequence[Block]) -> 
     """`text` with its columns of text moved to the right, if they hide its rows' numbers."""
     first_block = blocks[0].start - 1 if blocks else None
     for at, line in enumerate(head[:first_block]):
-        delimiter = _delimiter(line)
+        delimiter = delimiter_of(line)
         cells = split_cells(line, delimiter)
         if len(cells) < 3 or not is_header(cells):
             continue
@@ -104,7 +100,7 @@ def _with_text_last(text: str, head: Sequence[str], blocks: Sequence[Block]) -> 
     if blocks or len(rows) < 2:
         return None
     # With no headings, every line must be a row.
-    delimiter = _delimiter(rows[0])
+    delimiter = delimiter_of(rows[0])
     cells = split_cells(rows[0], delimiter)
     axis = next((place for place, cell in enumerate(cells) if _is_number(cell)), 0)
     if len(_rows_below(rows, -1, delimiter, axis)) < len(rows) or delimiter == " ":

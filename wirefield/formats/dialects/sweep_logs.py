@@ -16,7 +16,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Settings
 from wirefield.core.saved import as_relative
 from wirefield.core.units import Array, Unit
-from wirefield.formats.blocks import DELIMITER, Line, is_row, split_cells
+from wirefield.formats.blocks import DELIMITER, Line, delimiter_of, is_row, split_cells
 from wirefield.formats.kinds import TableKind
 from wirefield.formats.options import ReadOptions
 from wirefield.formats.sheet import Draft, RawColumn
@@ -63,7 +63,7 @@ def read_sweep_log(text: str, options: ReadOptions) -> Draft:
 def _hops(text: str, notes: list[str]) -> list[_Hop]:
     start = re.search(r'(?im)^[ "]*' + HOP.replace("~", DELIMITER), text)
     assert start is not None
-    delimiter = next(mark for mark in ";\t," if mark in start[0])
+    delimiter = delimiter_of(start[0])
     skipped = text.count("\n", 0, start.start())
     lines = [Line(*row) for row in enumerate(text.split("\n"), 1) if is_row(row[1])]
     hops, bins = [], 0

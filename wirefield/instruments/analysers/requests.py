@@ -6,6 +6,9 @@ from typing import TypeAlias
 
 from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.detectors import Detector
+from wirefield.core.errors import InputError
+from wirefield.core.quantities import format_frequency
+from wirefield.core.trace import MOST_POINTS
 
 METER_SETTLING_S = 1.0
 """A 160 ms critically damped meter is then within 0.15 dB of its final value."""
@@ -41,6 +44,16 @@ class Scan(_WithDetectors):
     step_hz: float | None = None
     """The widest step allowed; by default half the bandwidth. Over a wider step, a peak point
     is the highest level within it."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        step_hz = widest_step(self)
+        if step_hz > 0 and (points := self.band.width_hz / step_hz + 1) > MOST_POINTS:
+            raise InputError(
+                f"a scan of {self.band} with a bandwidth of {format_frequency(self.bandwidth_hz)} "
+                f"has {points:,.0f} points, and {MOST_POINTS / 1e6:g} million is the most. "
+                "Use a wider bandwidth or a narrower band."
+            )
 
 
 @dataclass(frozen=True)

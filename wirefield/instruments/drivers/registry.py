@@ -85,8 +85,8 @@ def capabilities_for(model: str) -> Capabilities:
 
 def driver_named(name: str) -> type[Driver]:
     built_in = {driver.name: driver for driver in BUILT_IN}
-    if name in built_in:
-        return built_in[name]
+    if name.lower() in built_in:
+        return built_in[name.lower()]
     added = entry_points(group=ENTRY_POINT_GROUP)
     if name in added.names:
         return _load(added[name])

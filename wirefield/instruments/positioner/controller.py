@@ -18,7 +18,7 @@ from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Identity
 from wirefield.core.setups import Orientation
 from wirefield.core.termination import unwinding_on_termination
-from wirefield.instruments.config import LinkConfig
+from wirefield.instruments.config import SIMULATOR, LinkConfig, Resource
 from wirefield.instruments.link.scpi import parse_identity
 from wirefield.instruments.link.session import Link, LiveLink
 from wirefield.instruments.link.transcripts import tapped
@@ -41,9 +41,9 @@ _FAULTS = {
 
 
 class PositionerConfig(Section):
-    turntable: Annotated[str, Field(min_length=1)] | None = None
+    turntable: Resource | None = None
     """Its resource, such as "GPIB::9::INSTR". Without it, the operator turns the table."""
-    mast: Annotated[str, Field(min_length=1)] | None = None
+    mast: Resource | None = None
     """Its resource. Without it, the operator sets height and polarisation."""
     angles: tuple[Angle, Angle] = (0.0, 360.0)
     """The turntable is never sent outside these."""
@@ -63,7 +63,7 @@ class PositionerConfig(Section):
     def _is_usable(self) -> Self:
         if not self.resources:
             raise ValueError("give the resource of a turntable, a mast or both")
-        if self.turntable == self.mast != "simulator":
+        if self.turntable == self.mast != SIMULATOR:
             raise ValueError("the turntable and the mast each have an address of their own")
         for key, (least, most) in (("angles", self.angles), ("heights", self.heights)):
             if least >= most:

@@ -28,7 +28,7 @@ from wirefield.procedures.common.held_scans import HF_BAND, STEP_HZ, on_the_grid
 from wirefield.procedures.common.lines import WireHeight
 from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.budgets import BudgetPlan
-from wirefield.procedures.engine.plan import Plan
+from wirefield.procedures.engine.plan import MOST_PLACES, Plan
 from wirefield.procedures.engine.record import Record
 
 HEIGHT_M = 2.0
@@ -74,7 +74,7 @@ class CrcFieldPlan(BudgetPlan, Plan):
     modems: tuple[Annotated[str, Field(min_length=1)], ...] = Field(min_length=1)
     """A name for each pair. A campaign groups by these names."""
     distances: tuple[Annotated[Distance, Field(ge=1, le=1000)], ...] = Field(
-        default=(3.0, 10.0), min_length=1
+        default=(3.0, 10.0), min_length=1, max_length=MOST_PLACES
     )
     """From the front wall and from the back."""
     state: Literal["transfer", "idle"] = "transfer"

@@ -10,6 +10,17 @@ from wirefield.core.config import Frequency, RelativePath, Section
 from wirefield.core.details import Eut, ReportDetails
 from wirefield.core.quantities import format_frequency
 
+MOST_PLACES = 500
+"""In one plan, each distance counted. At a quarter of an hour each, that is three weeks' work."""
+
+
+def check_places(count: int) -> None:
+    if count > MOST_PLACES:
+        raise ValueError(
+            f"the plan measures at {count} places, and {MOST_PLACES} is the most. Share them out "
+            "between several plans: `wirefield report` makes one report of their datasets."
+        )
+
 
 class Photo(Section):
     file: RelativePath

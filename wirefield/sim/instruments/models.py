@@ -406,7 +406,7 @@ GENERATOR_MODELS = tuple(_GENERATORS)
 
 def find_model(name: str) -> Model:
     known = _ANALYSERS | _GENERATORS | _MOTORS
-    if name not in known:
+    if (name := name.lower()) not in known:
         raise InputError(f"'{name}' is not a simulated model. {suggestion(name, known)}")
     return known[name]
 

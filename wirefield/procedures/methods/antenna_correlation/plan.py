@@ -15,7 +15,7 @@ from wirefield.core.units import Array
 from wirefield.procedures.common.lines import LoopAxes, OlderLoop, Reach
 from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.budgets import BudgetPlan
-from wirefield.procedures.engine.plan import BandPlan
+from wirefield.procedures.engine.plan import MOST_PLACES, BandPlan
 
 _MOST_SLICES = 1000
 _BOTH_ALIKE = 'both antennas must tell the source from the ambient alike. Use "move-away".'
@@ -26,7 +26,7 @@ class CorrelationPlan(BudgetPlan, BandPlan):
     """The bench's signal path with the reference loop."""
     antenna: str
     """The signal path with the other antenna."""
-    distances: tuple[Reach, ...] = Field(default=(10.0,), min_length=1)
+    distances: tuple[Reach, ...] = Field(default=(10.0,), min_length=1, max_length=MOST_PLACES)
     """Of each place, from the source. Use those at which the antenna is to serve."""
     source: Literal["wall", "line"] = "wall"
     axes: LoopAxes = ("x", "y")

@@ -92,7 +92,9 @@ def _field(dataset: Dataset, modem: str | None) -> HouseField:
     if dataset.header.procedure != "crc-field":
         raise InputError(f"it was measured with '{dataset.header.procedure}', not 'crc-field'")
     if dataset.result is None:
-        raise InputError("its run is unfinished; finish it with --resume")
+        raise InputError(
+            "its run is unfinished; finish it with `wirefield run --resume` and its own plan"
+        )
     plan = validate(CrcFieldPlan, dataset.header.plan, f"the plan in {dataset.path}")
     if modem is None and len(plan.modems) > 1:
         raise InputError(f"it has several pairs; set modem to one of: {', '.join(plan.modems)}")

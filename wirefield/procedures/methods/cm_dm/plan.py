@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from wirefield.core.config import Decibels, Distance, RelativePath, Section
 from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.budgets import BudgetPlan
-from wirefield.procedures.engine.plan import Plan
+from wirefield.procedures.engine.plan import MOST_PLACES, Plan
 from wirefield.procedures.methods.cm_dm.attachments import WiringSweep, field_from, read_sweep
 
 FIELD = "field dataset"
@@ -46,6 +46,7 @@ class CmDmPlan(BudgetPlan, Plan):
             Outlet(name="back modem", modem=True),
         ),
         min_length=1,
+        max_length=MOST_PLACES,
     )
     """In the order of the walk: the two modems' outlets, and one more on each floor."""
     modem: str | None = None

@@ -12,7 +12,7 @@ from wirefield.core.setups import Origin, Position
 from wirefield.core.units import Level, Unit
 from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.budgets import BudgetPlan
-from wirefield.procedures.engine.plan import Plan
+from wirefield.procedures.engine.plan import Plan, check_places
 
 _GENERATOR_OFF = 'the ambient is read in place, with the generator off. Use "quiet-frequencies".'
 
@@ -83,6 +83,7 @@ class CouplingLossPlan(BudgetPlan, Plan):
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
+        check_places(sum(group.places for group in self.groups))
         if len({group.name for group in self.groups}) < len(self.groups):
             raise ValueError("groups: each needs a name of its own")
         return self

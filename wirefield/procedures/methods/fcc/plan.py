@@ -11,6 +11,7 @@ from wirefield.core.bands import Band
 from wirefield.core.setups import Origin, Position
 from wirefield.procedures.common.decision import DecisionPlan
 from wirefield.procedures.common.lines import Reach, Span, require_ascending
+from wirefield.procedures.engine.plan import MOST_PLACES
 from wirefield.procedures.methods.fcc.rules import FEWEST_RADIALS, NORMAL_DISTANCE_M, Rules
 from wirefield.procedures.survey import SurveyPlan
 
@@ -49,7 +50,7 @@ class FccPlan(DecisionPlan, SurveyPlan):
     """Horizontal: from under the line, from the transformer, or from the building's wall."""
     move_closer: bool = True
     """Go on from 3 m where the ambient is not 6 dB under the limit."""
-    further_distances: tuple[Reach, ...] = ()
+    further_distances: tuple[Reach, ...] = Field(default=(), max_length=MOST_PLACES)
     """Below 30 MHz, read finals here too and use the site's own slope, not 40 dB per decade."""
     most_finals: int = Field(default=40, ge=1)
     """The search gives up after this many frequencies per position and band."""
@@ -123,7 +124,7 @@ class AccessPlan(FccPlan):
 
     voltage: Literal["medium", "low"] = "medium"
     """Of the line. From 30 MHz up, "medium" has the class A limit and "low" class B."""
-    components: tuple[str, ...] = ()
+    components: tuple[str, ...] = Field(default=(), max_length=MOST_PLACES)
     """Injectors, repeaters, extractors and so on, by name. Each gets all the positions."""
     height_scan: bool = True
     """From 30 MHz up: 1–4 m, or if false, 1 m with 5 dB added."""

@@ -2,13 +2,14 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from wirefield.core.bands import Band
 from wirefield.limits import Limit
 from wirefield.procedures.common.decision import DecisionPlan
 from wirefield.procedures.common.in_situ import InSituPlan
 from wirefield.procedures.common.lines import Reach, Span, WireHeight
+from wirefield.procedures.engine.plan import MOST_PLACES
 
 
 class K60Plan(DecisionPlan, InSituPlan):
@@ -19,7 +20,7 @@ class K60Plan(DecisionPlan, InSituPlan):
     """Where the emission is strongest. Asked for on site if not given."""
     distance: Reach | None = None
     """Horizontal, and at least 1 m. By default the limit's own distance: 3 m for K.60."""
-    further_distances: tuple[Reach, ...] = ()
+    further_distances: tuple[Reach, ...] = Field(default=(), max_length=MOST_PLACES)
     """At any other distance: two or more points further out, for the line against log distance."""
     cable_distance_known: bool = True
     """False if the run of the cable is not known. Levels may then not be normalised."""

@@ -10,6 +10,7 @@ from wirefield.core.config import Decibels, Section
 from wirefield.procedures.common.in_situ import InSituPlan
 from wirefield.procedures.common.lines import Reach, WireHeight
 from wirefield.procedures.common.nb30.corrections import STANDARD_DISTANCE_M, Purpose, Signal
+from wirefield.procedures.engine.plan import check_places
 
 _HIGHEST_PLAIN_LINE_M = 10.0
 
@@ -71,6 +72,7 @@ class Nb30Plan(InSituPlan):
 
     @model_validator(mode="after")
     def _within_the_method(self) -> Self:
+        check_places(sum(len(self.distances(place)) for place in self.places))
         complaint = self.purpose == "complaint"
         if complaint != (self.victim is not None):
             raise ValueError('purpose = "complaint" and victim (its frequency) go together')

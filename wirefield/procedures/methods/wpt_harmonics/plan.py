@@ -10,7 +10,7 @@ from wirefield.core.setups import Origin, Position
 from wirefield.procedures.common.lines import Span
 from wirefield.procedures.common.staying_on import only
 from wirefield.procedures.engine.budgets import BudgetPlan
-from wirefield.procedures.engine.plan import Plan
+from wirefield.procedures.engine.plan import MOST_PLACES, Plan
 
 _MOST_HARMONICS = 100
 _SAME_AXIS = (
@@ -37,7 +37,9 @@ class WptPlan(BudgetPlan, Plan):
     """With "move-away" the charger stays on, and the loop is also taken further out."""
     channels: Literal["9 kHz", "10 kHz"] = "9 kHz"
     """The AM raster: 9 kHz on long and medium wave, or the Americas' 10 kHz."""
-    listen: tuple[Annotated[Distance, Field(ge=0.05, le=100)], ...] = ()
+    listen: tuple[Annotated[Distance, Field(ge=0.05, le=100)], ...] = Field(
+        default=(), max_length=MOST_PLACES
+    )
     """Distances at which the operator grades an AM radio."""
 
     @property
