@@ -273,7 +273,9 @@ def _banks(framing: Framing, band: Band, cores: int, step_hz: float) -> list[Fil
     start, stop = framing.bin_at(band.start_hz), framing.bin_at(band.stop_hz)
     sets = max(math.ceil(framing.step_hz / step_hz - 1e-6), 1)
     banks = []
-    for lowest in math.ceil(start - ON_A_BIN) + 2 * np.arange(sets) / sets:
+    first_bin = math.ceil(start - ON_A_BIN)
+    for offset in 2 * np.arange(sets) / sets:
+        lowest = first_bin + offset - 2 * (first_bin + offset - 2 >= start - ON_A_BIN)
         count = max(math.floor((stop + ON_A_BIN - lowest) / 2) + 1, 0)
         lowest_hz = band.start_hz + (lowest - start) * framing.bin_hz
         rounds = math.ceil(count / (_MOST_FILTERS * cores))
