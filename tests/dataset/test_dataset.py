@@ -229,6 +229,6 @@ def test_frames(path):
     assert set(levels["orientation"][101:]) == {"z"}
     assert set(levels["unit"]) == {"dBµV/m"}
     assert set(dataset.levels_frame(corrected=False)["unit"]) == {"dBµV"}
-    assert list(dataset.levels_frame("none such")) == list(levels)[:-1]
+    assert list(dataset.levels_frame("final ambient")) == list(levels)[:-1]
     assert list(dataset.emissions_frame()["margin_db"]) == pytest.approx([-19, np.nan], nan_ok=True)
     assert dataset.with_header().emissions_frame()["level"].empty

@@ -10,6 +10,7 @@ import numpy as np
 from wirefield.calibration.table import CalibrationTable, Interpolation
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError, UnitError
+from wirefield.core.frequencies import Frequencies, in_hertz
 from wirefield.core.parts import PartKind
 from wirefield.core.results import Caveat
 from wirefield.core.units import Array, Level, Term, Unit
@@ -101,9 +102,9 @@ class Part:
             return None if self.flat_db is None else np.empty(0)
         return self.table.frequency_hz if self.table.interpolation is Interpolation.LOG else None
 
-    def correction(self, frequency_hz: Array) -> Array:
+    def correction(self, frequency_hz: Frequencies) -> Array:
         """The decibels that take its output back to its input. NaN outside its band."""
-        band = self.band
+        frequency_hz, band = in_hertz(frequency_hz), self.band
         figure = self._figure_db(np.clip(frequency_hz, band.start_hz, band.stop_hz))
         return np.where(with_rounding(band).holds(frequency_hz), self.sign * figure, np.nan)
 

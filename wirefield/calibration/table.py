@@ -7,6 +7,7 @@ import numpy as np
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
+from wirefield.core.frequencies import Frequencies, in_hertz
 from wirefield.core.units import Array
 
 
@@ -48,9 +49,9 @@ class CalibrationTable:
     def band(self) -> Band:
         return Band(float(self.frequency_hz[0]), float(self.frequency_hz[-1]))
 
-    def at(self, frequency_hz: Array) -> Array:
+    def at(self, frequency_hz: Frequencies) -> Array:
         """Interpolates the table. Outside it the result is NaN: nothing is extrapolated."""
-        wanted, known = frequency_hz, self.frequency_hz
+        wanted, known = in_hertz(frequency_hz), self.frequency_hz
         if self.interpolation is Interpolation.LOG:
             with np.errstate(divide="ignore", invalid="ignore"):
                 wanted, known = np.log(wanted), np.log(known)

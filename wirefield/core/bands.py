@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 from wirefield.core.errors import InputError
+from wirefield.core.frequencies import Frequencies, in_hertz
 from wirefield.core.quantities import format_frequency
-from wirefield.core.units import Array, Mask
+from wirefield.core.units import Mask
 
 
 @dataclass(frozen=True, order=True)
@@ -37,8 +38,9 @@ class Band:
     def __contains__(self, frequency_hz: float) -> bool:
         return self.start_hz <= frequency_hz <= self.stop_hz
 
-    def holds(self, frequency_hz: Array) -> Mask:
+    def holds(self, frequency_hz: Frequencies) -> Mask:
         """Marks the frequencies that lie in the band, its edges included."""
+        frequency_hz = in_hertz(frequency_hz)
         return (frequency_hz >= self.start_hz) & (frequency_hz <= self.stop_hz)
 
     def covers(self, other: "Band") -> bool:

@@ -18,7 +18,9 @@ class Detector(StrEnum):
     @classmethod
     def parse(cls, text: str) -> "Detector":
         """Reads a detector's name in any usual spelling, such as "QP" or "quasi-peak"."""
-        letters = "".join(filter(str.isalpha, text.lower()))
+        if isinstance(text, cls):
+            return text
+        letters = "".join(filter(str.isalpha, str(text).lower()))
         for detector, spellings in _SPELLINGS.items():
             if letters in spellings:
                 return detector
@@ -26,6 +28,7 @@ class Detector(StrEnum):
 
     def bounds(self, other: "Detector") -> bool:
         """Whether this detector, watching long enough, never reads lower than `other`."""
+        other = Detector.parse(other)
         if self is Detector.SAMPLE:
             return other is Detector.SAMPLE
         return self is other or self is Detector.PEAK or other is Detector.AVERAGE

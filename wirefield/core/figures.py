@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from pathlib import Path
 
 import numpy as np
 
+from wirefield.core.display import Displayed, notebook
 from wirefield.core.units import Array
 
 
@@ -85,7 +87,7 @@ class Waterfall:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Figure:
+class Figure(Displayed):
     """A plot as data: its series, axes and shaded stretches. Reports and the console draw it."""
 
     title: str
@@ -98,3 +100,10 @@ class Figure:
     caption: str = ""
     waterfall: Waterfall | None = None
     """Fills the plot behind any series, and sets the range of both axes."""
+
+    def save(self, path: Path | str) -> None:
+        """Draws the plot into a .png, .svg or .pdf file."""
+        notebook().write_figure(self, path)
+
+    def _repr_png_(self) -> bytes:
+        return bytes(notebook().to_png(self))

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
+from wirefield.core.display import Displayed
+from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure
 from wirefield.core.units import Level, Term, Unit
 
@@ -60,6 +62,10 @@ class Emission:
     uncertainty_db: float | None = None
     remark: str = ""
 
+    def __post_init__(self) -> None:
+        if self.detector is not None:
+            object.__setattr__(self, "detector", Detector.parse(self.detector))
+
     @property
     def measured(self) -> float:
         """The level at the antenna or port: `level` without the terms that the method adds."""
@@ -90,7 +96,7 @@ Cell: TypeAlias = str | int | float | None
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Displayed):
     """Columns name their unit, as in "Level, dBµV/m". Numbers stay numbers, rounded for show."""
 
     title: str
@@ -100,7 +106,7 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+class Result(Displayed):
     title: str
     method: str
     """The standard and its clause."""
@@ -138,6 +144,12 @@ class Result:
     """The expanded uncertainty, where the method does not give one for each emission."""
 
     def __post_init__(self) -> None:
+        for name, value in self.values.items():
+            if not _is_a_number(value):
+                raise InputError(
+                    f"the result's value '{name}' is a {type(value).__name__}, and must be one "
+                    "number. Give each number its own name, or put them in a Table or a Figure."
+                )
         caveats = (str(text) for text in self.deviations if isinstance(text, Caveat))
         object.__setattr__(self, "notes", tuple(dict.fromkeys((*self.notes, *caveats))))
 
@@ -153,3 +165,11 @@ class Result:
     def worst_margin_db(self) -> float | None:
         margins = (each.margin_db for each in self.emissions)
         return min((margin for margin in margins if margin is not None), default=None)
+
+
+def _is_a_number(value: Any) -> bool:
+    try:
+        float(value)
+    except (TypeError, ValueError):
+        return False
+    return True

@@ -1,17 +1,20 @@
 """A dataset as its reader sees it."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+from wirefield.core.display import Displayed
 from wirefield.core.effort import OperatorTimes
 from wirefield.core.errors import InputError
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.trace import Trace
 from wirefield.dataset import frames
+from wirefield.dataset.choosing import NAMED_FREELY, refuse_a_slip, understood
 from wirefield.dataset.contents import BlobStore, Contents, decoding, storable
 from wirefield.dataset.files import Files, discard, writing
 from wirefield.dataset.hdf5 import write_hdf5
@@ -38,7 +41,14 @@ def dataset_exists(path: Path | str) -> bool:
     return Files(path).exist()
 
 
-class Dataset:
+def for_a_procedure(dataset: "Dataset") -> "Dataset":
+    """The same dataset, in which any label may be asked for: a procedure knows its own."""
+    view = copy(dataset)
+    view._refuses_slips = False
+    return view
+
+
+class Dataset(Displayed):
     """One run. It holds no file open, so `with` is allowed and never needed."""
 
     def __init__(self, files: Files, contents: Contents, header: Header | None = None) -> None:
@@ -53,6 +63,7 @@ class Dataset:
         self.withdrawn = Readings(contents, sorted(withdrawn))
         """The readings that were set aside, to be taken again."""
         self.sweeps = Sweeps(contents)
+        self._refuses_slips = True
 
     def __enter__(self) -> Self:
         return self
@@ -112,8 +123,13 @@ class Dataset:
     def select(self, label: str | None = None, **wanted: Any) -> Readings:
         """Gives the readings with that label, and those values of their fields.
 
-        As in `select("final", network=Network.OFF, detector=Detector.QUASI_PEAK)`.
+        As in `select("final", network=Network.OFF, detector="quasi-peak")`. A wrong
+        label or value is an error that suggests the right one. One that this run did not come to,
+        such as "final" where it needed none, gives no readings.
         """
+        if self._refuses_slips:
+            for name, value in (wanted | {"label": label}).items():
+                self._refuse_a_slip(*understood(name, value))
         return self.readings.select(label, **wanted)
 
     def corrected(self, reading: Reading) -> Trace:
@@ -159,16 +175,27 @@ class Dataset:
     def levels_frame(
         self, label: str | None = None, *, corrected: bool = True, **wanted: Any
     ) -> "pd.DataFrame":
-        """A row for each point of the readings that `select` would give."""
+        """A row for each point of the readings that `select` would give, with their set-ups."""
         chosen = self.select(label, **wanted)
         traces: Iterable[tuple[Reading, Trace]] = (
             (each, self.corrected(each) if corrected else each.trace) for each in chosen
         )
-        return frames.levels_frame(chosen.numbers, traces)
+        return frames.levels_frame(chosen.numbers, traces, self.readings.values_of("setup"))
 
     def emissions_frame(self) -> "pd.DataFrame":
         """A row for each emission of the result, worst first."""
         return frames.emissions_frame(self.result.emissions if self.result else ())
+
+    def _refuse_a_slip(self, name: str, value: Any) -> None:
+        if not isinstance(value, str):
+            return
+        if name in ("path", "feed"):
+            known = dict.fromkeys((*self.header.paths, *self.readings.values_of(name)))
+            refuse_a_slip(name, value, known, whole=True)
+        elif name in NAMED_FREELY:
+            skipped = any(event.kind is EventKind.SKIP for event in self.events)
+            present = self.readings.values_of(name)
+            refuse_a_slip(name, value, present, whole=self.finished and not skipped)
 
     def _unpack(self, kind: type[T], packed: Packed) -> T:
         with decoding(self.path):

@@ -2,24 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import fields
-from operator import attrgetter
 from typing import Any, overload
 
-from wirefield.core.errors import InputError, suggestion
-from wirefield.core.readings import Reading, Settings
-from wirefield.core.setups import Setup
+from wirefield.core.display import Displayed
+from wirefield.core.readings import Reading
+from wirefield.dataset.choosing import CRITERIA, understood
 from wirefield.dataset.contents import Contents
 
-_CRITERIA = {
-    field.name: attrgetter(prefix + field.name)
-    for prefix, kind in (("", Reading), ("settings.", Settings), ("setup.", Setup))
-    for field in fields(kind)
-    if field.name not in ("trace", "time_s", "settings", "others")
-}
 
-
-class Readings(Sequence[Reading]):
+class Readings(Sequence[Reading], Displayed):
     """A run's readings in the order taken. Each is fetched when needed, with read-only arrays."""
 
     def __init__(self, contents: Contents, numbers: Sequence[int]) -> None:
@@ -53,8 +44,13 @@ class Readings(Sequence[Reading]):
             wanted["label"] = label
         if not wanted:
             return self
-        matches = [self._index(name).get(value, set()) for name, value in wanted.items()]
+        criteria = (understood(name, value) for name, value in wanted.items())
+        matches = [self._index(name).get(value, set()) for name, value in criteria]
         return Readings(self._contents, sorted(set.intersection(*sorted(matches, key=len))))
+
+    def values_of(self, name: str) -> list[Any]:
+        """The values that the readings have in one field, in the order in which they first came."""
+        return [value for value in self._index(name) if value is not None]
 
     def where(self, wanted: Callable[[Reading], bool]) -> "Readings":
         """Gives the readings whose outline, which has empty arrays, passes a test."""
@@ -62,11 +58,9 @@ class Readings(Sequence[Reading]):
         return Readings(self._contents, [number for number, own in numbered if wanted(own)])
 
     def _index(self, name: str) -> dict[Any, set[int]]:
-        if name not in _CRITERIA:
-            raise InputError(f"Readings are not chosen by '{name}'. {suggestion(name, _CRITERIA)}")
         if name not in self._indexes:
             index = defaultdict(set)
             for number, outline in zip(self.numbers, self.outlines(), strict=True):
-                index[_CRITERIA[name](outline)].add(number)
+                index[CRITERIA[name](outline)].add(number)
             self._indexes[name] = index
         return self._indexes[name]

@@ -10,6 +10,7 @@ import numpy as np
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, UnitError
+from wirefield.core.frequencies import Frequencies, in_hertz
 from wirefield.core.units import Array, Mask, Unit
 from wirefield.limits.distance_law import FCC_SLOPES, INVERSE_DISTANCE, DistanceLaw
 from wirefield.limits.rules import Rules
@@ -86,8 +87,9 @@ class Segment:
         decades = math.log10(self.band.stop_hz / self.band.start_hz)
         return (self.stop_level - self.start_level) / decades if decades else 0.0
 
-    def level(self, frequency_hz: Array) -> Array:
+    def level(self, frequency_hz: Frequencies) -> Array:
         """The line itself, which goes on outside the band."""
+        frequency_hz = in_hertz(frequency_hz)
         return self.start_level + self.db_per_decade * np.log10(frequency_hz / self.band.start_hz)
 
     def level_at(self, frequency_hz: float) -> float:
@@ -170,14 +172,15 @@ class Limit:
                 sentences.append(f"The list of notches in {self.name} is {provenance.description}.")
         return tuple(sentences)
 
-    def level(self, frequency_hz: Array, detector: Detector) -> Array:
+    def level(self, frequency_hz: Frequencies, detector: Detector | str) -> Array:
         """NaN where there is no limit for that detector."""
+        frequency_hz = in_hertz(frequency_hz)
         levels = np.full(np.shape(frequency_hz), np.nan)
         for segment, held in self.shares(frequency_hz, detector):
             levels[held] = segment.level(frequency_hz[held])
         return levels
 
-    def distance(self, frequency_hz: Array, detector: Detector) -> Array:
+    def distance(self, frequency_hz: Frequencies, detector: Detector | str) -> Array:
         """The distance in metres at which each of `level`'s values holds; NaN where none does."""
         distances = np.full(np.shape(frequency_hz), np.nan)
         for segment, held in self.shares(frequency_hz, detector):
@@ -209,11 +212,14 @@ class Limit:
                 ]
         return replace(self, segments=in_order(kept))
 
-    def shares(self, frequency_hz: Array, detector: Detector) -> list[tuple[Segment, Mask]]:
+    def shares(
+        self, frequency_hz: Frequencies, detector: Detector | str
+    ) -> list[tuple[Segment, Mask]]:
         """Each segment that holds at some of the frequencies, and at which, by the edge rule."""
+        frequency_hz, detector = in_hertz(frequency_hz), Detector.parse(detector)
         shares: list[tuple[Segment, Mask]] = []
         for segment in (each for each in self.segments if each.detector is detector):
-            held = segment.band.holds(frequency_hz)
+            held = np.asarray(segment.band.holds(frequency_hz))
             if shares and shares[-1][0].band.stop_hz == segment.band.start_hz:
                 below, held_below = shares[-1]
                 loser = held_below if self._above_holds(below, segment) else held
@@ -237,7 +243,7 @@ class Limit:
         *,
         unit: Unit | None = None,
         band: Band | None = None,
-        detector: Detector | None = None,
+        detector: Detector | str | None = None,
         notched: bool = False,
     ) -> None:
         """Refuses a measurement that this limit cannot judge anywhere."""
@@ -261,7 +267,7 @@ class Limit:
                 f"the limit {self.name} covers {self.band}{holes}, and nothing of {band}. "
                 "Choose another band or limit."
             )
-        if detector and all(each.detector is not detector for each in segments):
+        if detector and all(each.detector is not Detector.parse(detector) for each in segments):
             others = " and ".join(dict.fromkeys(each.detector for each in segments))
             where = f" over {band}" if band else ""
             raise InputError(

@@ -9,6 +9,7 @@ import numpy as np
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.frequencies import in_hertz
 from wirefield.core.setups import Carrier, Network, Origin, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import DBM_TO_DBUV, Array, Mask
@@ -119,7 +120,7 @@ class World:
 
         A loop's field is given as the equivalent electric one. No time passes.
         """
-        frequency_hz = np.atleast_1d(np.asarray(frequency_hz, dtype=np.float64))
+        frequency_hz, detector = np.atleast_1d(in_hertz(frequency_hz)), Detector.parse(detector)
         tuned_hz, passband = np.maximum(frequency_hz, _LOWEST_HZ), Passband(bandwidth_hz, bin_hz)
         level = np.empty_like(tuned_hz)
         with self._lock:
@@ -140,7 +141,7 @@ class World:
         The points are a third of a bandwidth apart, with more wherever a carrier stays or turns,
         so that the trace holds the worst frequency. No time passes.
         """
-        passband = Passband(bandwidth_hz)
+        passband, detector = Passband(bandwidth_hz), Detector.parse(detector)
         grid_hz = np.append(np.arange(band.start_hz, band.stop_hz, bandwidth_hz / 3), band.stop_hz)
         with self._lock:
             views = [self._view(name) for name, _ in self._paths(grid_hz)]
@@ -177,7 +178,8 @@ class World:
         The meter starts from rest at each point, unless all are at one frequency. Without
         `metered`, the average is a spectrum analyser's plain mean, which needs no time to settle.
         """
-        tuned_hz = np.maximum(np.atleast_1d(frequency_hz), _LOWEST_HZ, dtype=np.float64)
+        tuned_hz = np.maximum(np.atleast_1d(in_hertz(frequency_hz)), _LOWEST_HZ)
+        detectors = [Detector.parse(detector) for detector in detectors]
         passband = Passband.stated(bandwidth_hz, filter, bin_hz)
         dwell_s = max(dwell_s, _SHORTEST_DWELL_S)
         held = bool((tuned_hz == tuned_hz[0]).all())

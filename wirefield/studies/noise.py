@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
+from wirefield.core.frequencies import at_each_frequency
 from wirefield.core.quantities import format_frequency
 
 THERMAL_DBM_HZ = -174.0
@@ -34,6 +35,7 @@ _NOISE_FIGURES = {
 }
 
 
+@at_each_frequency
 def noise_density(frequency_hz: float, environment: Environment) -> float:
     """The median RMS field of noise in dBµV/m per MHz, as SM.2212 §3.1.2 takes it.
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wirefield.core.errors import InputError
+from wirefield.core.frequencies import at_each_frequency
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import FREE_SPACE_DB_OHM, SPEED_OF_LIGHT, Array
 
@@ -24,6 +25,7 @@ def flux_for_field(field_dbuv_m: float) -> float:
     return field_dbuv_m - _FLUX_TO_FIELD_DB
 
 
+@at_each_frequency
 def field_for_power(power_dbm: float, frequency_hz: float) -> float:
     """The dBµV/m from which an isotropic antenna takes that power (SM.2269 eq. 6)."""
     return power_dbm + 77.21 + 20 * math.log10(frequency_hz / 1e6)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from wirefield.core.bands import Band
+from wirefield.core.frequencies import at_each_frequency
 from wirefield.core.quantities import format_frequency
 from wirefield.core.units import Level, Unit
 from wirefield.studies.noise import (
@@ -105,6 +106,7 @@ class Criterion:
     remark: str = ""
     """Which receiver it is for, or how sure the band's edges are."""
 
+    @at_each_frequency
     def allowed_density(self, frequency_hz: float, environment: Environment) -> float:
         """The highest RMS field of noise-like interference, in dBµV/m per MHz.
 

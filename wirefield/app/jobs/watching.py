@@ -29,6 +29,9 @@ class Watch:
     """What showed in a single sweep at one frequency, and did not return there."""
     result: Result
 
+    def _repr_html_(self) -> str:
+        return self.result._repr_html_()
+
 
 def watch(
     bench: Bench | str | Path,

@@ -55,6 +55,7 @@ class Capabilities:
 
     def detector_for(self, detector: Detector, bandwidth_hz: float) -> Detector:
         """Choose that detector, or else the nearest that never reads lower, or else the sample."""
+        detector = Detector.parse(detector)
         usable = set(self.detectors) - {Detector.SAMPLE}
         if bandwidth_hz not in self.cispr_filters_hz or bandwidth_hz > _WIDEST_QUASI_PEAK_HZ:
             usable.discard(Detector.QUASI_PEAK)

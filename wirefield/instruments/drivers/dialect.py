@@ -90,6 +90,7 @@ class Dialect:
 
     def detector_word(self, detector: Detector, sweep: Sweep) -> str:
         """The instrument's word for `detector`, using CISPR average if the sweep asks for it."""
+        detector = Detector.parse(detector)
         if detector is Detector.AVERAGE and sweep.cispr_average and self.cispr_average:
             return self.cispr_average
         return self.detectors[detector]

@@ -29,6 +29,9 @@ class Comparison:
     files: tuple[Path, ...] = ()
     """The report, if one was asked for."""
 
+    def _repr_html_(self) -> str:
+        return self.result._repr_html_()
+
 
 def compare_runs(assessed: Sequence[tuple[Dataset, Result]]) -> Comparison:
     """Compares the runs in the order given, in each unit that they all have."""

@@ -7,6 +7,7 @@ from wirefield.analysis.apparatus import Apparatus
 from wirefield.calibration import SignalPath
 from wirefield.core.readings import Reading
 from wirefield.dataset import Dataset, EventKind
+from wirefield.dataset.dataset import for_a_procedure
 
 
 class Record(Apparatus):
@@ -14,7 +15,7 @@ class Record(Apparatus):
         self, dataset: Dataset, measured_through: Mapping[str, SignalPath] | None = None
     ) -> None:
         super().__init__(dataset.header.paths, dataset.header.limits, measured_through)
-        self.dataset = dataset
+        self.dataset = for_a_procedure(dataset)
 
     def readings(self, label: str | None = None, **setup: Any) -> Sequence[Reading]:
         """Those with that label and those set-up fields, in the order taken."""

@@ -53,6 +53,10 @@ class Station:
     bursts: Bursts | None = None
     """The network's timing, where `Survey.watch` has found it beforehand."""
 
+    def __post_init__(self) -> None:
+        for name in ("limit_detector", "detector"):
+            object.__setattr__(self, name, Detector.parse(getattr(self, name)))
+
     @property
     def bandwidth_hz(self) -> float:
         return cispr_bandwidth(self.band.centre_hz)
