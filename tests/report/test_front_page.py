@@ -114,7 +114,12 @@ def test_details_given_afterwards_replace_the_stored_ones_and_are_on_record(writ
     )
     text = written(details=details, plan=PLAN).text
     expected = (
-        *("Number: 007, revision 2", "Firmware 2.10", "Weather dry", "Ground not given"),
+        *(
+            "Number: 007, revision 2",
+            "Firmware 2.10",
+            "Weather dry",
+            "operating mode, received, ground",
+        ),
         *("C-77 2026-01-05 2027-06-30", "2026-04-01, after the test", "from the wall; by the door"),
         "report.number (the run has: 26-114)",
     )

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 
 from tests.report import builders as build
 from wirefield.core.bands import Band
-from wirefield.core.results import Basis, Gap, Status
+from wirefield.core.results import Basis, Gap, Status, Table
 from wirefield.core.units import Term
 from wirefield.report.coverage import coverage_blocks
 from wirefield.report.details import Details
 from wirefield.report.emissions import emission_blocks, margin_text, sum_blocks
 from wirefield.report.front_page import conclusion
+from wirefield.report.tables import table_block
 from wirefield.report.wording import column_texts, frequency_column
 
 decibels = st.floats(-120, 120)
@@ -121,6 +122,24 @@ def test_the_measured_level_stands_beside_the_assessed_one_and_both_sums_add_up(
 def test_where_the_limit_is_exceeded_is_said_in_round_figures(exceeded_mhz, words):
     exceeded = tuple(Band(start * 1e6, stop * 1e6) for start, stop in exceeded_mhz)
     assert outcome(build.result(exceeded=exceeded)).findings[0] == f"The limit is exceeded {words}."
+
+
+def test_a_long_list_of_finals_keeps_the_worst_of_each_cluster_and_says_its_place_once():
+    cluster = [
+        ("AMN, live", f"{2 + n * 0.0045:.4f} MHz", None, -30.0 - n % 5, "Fail") for n in range(9)
+    ]
+    apart = [
+        ("AMN, live", "9 MHz", None, 3.0, "Pass"),
+        ("AMN, neutral", "2 MHz", None, -9.0, "Fail"),
+    ]
+    columns = ("Where", "Frequency", "Ambient, dBµV", "Margin, dB", "Outcome")
+    grid = table_block(Table("Finals", columns, (*cluster, *apart)))
+    assert [list(row.cells) for row in grid.rows] == [
+        ["live", "2.0180 MHz", "−34.0", "Fail"],
+        ["live", "9 MHz", "3.0", "Pass"],
+        ["neutral", "2 MHz", "−9.0", "Fail"],
+    ]
+    assert grid.caption.startswith("Where: AMN. These are 3 of 11")
 
 
 def test_an_unconfirmed_range_is_not_said_to_be_exceeded():

@@ -11,6 +11,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullForm
 
 from wirefield.core.figures import Figure, Role, Scale
 from wirefield.core.units import Array
+from wirefield.report.callouts import SERVICE_SHADES
 from wirefield.report.clock import set_clock_ticks
 from wirefield.report.wording import frequency_unit, printable
 
@@ -67,8 +68,11 @@ def _y_range(figure: Figure) -> tuple[float, float]:
     if figure.scale is Scale.POLAR:
         return low - 4 * room, high + room
     # The strips of a spectrum's shades lie along its foot, and its labels over its peaks.
+    services = {shade.label for shade in figure.shades} & {*SERVICE_SHADES.values()}
     extra = 1.6 if figure.scale is Scale.FREQUENCY or figure.shades else 1.0
-    return (low if bars and low == 0 else low - extra * room), high + extra * room
+    return (low if bars and low == 0 else low - extra * room), high + (
+        extra + 0.8 * bool(services)
+    ) * room
 
 
 def _set_polar(axes: PolarAxes, figure: Figure) -> None:

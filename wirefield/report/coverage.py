@@ -27,13 +27,17 @@ def where_exceeded(result: Result) -> Iterator[str]:
     failed = [Band(hertz, hertz) for hertz in _failed_frequencies(result)]
     lead = f"The {limit_word(targets=result.targets)} is exceeded"
     if result.exceeded:
-        yield f"{lead} {in_round_figures([*result.exceeded, *failed])}."
-    elif failed:
+        bands = [*result.exceeded, *failed]
+    else:
         # Without the method's own account, only unconfirmed ranges near a failure are named.
         unconfirmed = [gap.band for gap in result.gaps if gap.status is Status.UNSETTLED]
         near = [span for span in _spans([*failed, *unconfirmed]) if any(map(span.covers, failed))]
         doubtful = [band for band in unconfirmed if any(span.covers(band) for span in near)]
-        yield f"{lead}{', or may be,' * bool(doubtful)} {in_round_figures([*failed, *doubtful])}."
+        bands = [*failed, *doubtful]
+        lead += ", or may be," * bool(doubtful and not all(map(_is_narrow, near)))
+    # The worst margin has said all there is to say of a single frequency.
+    if (spans := _spans(bands))[1:] or not all(map(_is_narrow, spans)):
+        yield f"{lead} {in_round_figures(bands)}."
 
 
 def _failed_frequencies(result: Result) -> Iterator[float]:
@@ -47,12 +51,16 @@ def _failed_frequencies(result: Result) -> Iterator[float]:
 def in_round_figures(bands: Sequence[Band]) -> str:
     """Words bands as a few ranges, as in "from about 2 to 28 MHz and at about 75 MHz"."""
     spans = _spans(bands)
-    wide = [span for span in spans if span.stop_hz > _NARROW_RATIO * span.start_hz]
+    wide = [span for span in spans if not _is_narrow(span)]
     filled_hz = sum(band.width_hz for band in joined(bands))
     patchy = filled_hz < sum(span.width_hz for span in wide) / 2
     points = [_rounded(span.centre_hz, 3) for span in spans if span not in wide]
     parts = [*map(_from_to, wide), *([f"at about {listed(points)}"] if points else [])]
     return "in places " * patchy + listed(parts)
+
+
+def _is_narrow(band: Band) -> bool:
+    return band.stop_hz <= _NARROW_RATIO * band.start_hz
 
 
 def _spans(bands: Iterable[Band]) -> list[Band]:

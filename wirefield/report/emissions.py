@@ -11,6 +11,7 @@ from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Unit
 from wirefield.core.vocabulary import limit_word, outcome_words
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
+from wirefield.report.tables import folded
 from wirefield.report.wording import frequency_column, number, sentence_case
 
 _MOST_EMISSIONS = 60
@@ -95,7 +96,7 @@ def emission_blocks(emissions: Sequence[Emission], *, targets: bool = False) -> 
     ]
     columns = ["No.", *numeric, "Unit", "Where", "Detector", "Outcome"]
     caption = " ".join(_key(shown, one_place, len(emissions), limit_word(targets=targets)))
-    return [Grid.of(columns, rows, numeric=numeric, caption=caption)]
+    return [folded(Grid.of(columns, rows, numeric=numeric, caption=caption), ["Where"])]
 
 
 def _key(shown: Sequence[Emission], one_place: bool, count: int, limit: str) -> Iterator[str]:
@@ -149,10 +150,10 @@ def _sums(numbered: dict[int, Emission]) -> Grid:
         measured = [emission.measured for emission in emissions]
         rows += [
             *_additions(readings, [_only(e, by_method=False) for e in emissions], measured),
-            Row([f"Measured level, {first.unit}", *map(_measured_text, emissions)], style="total"),
+            Row([f"Measured, {first.unit}", *map(_measured_text, emissions)], style="total"),
         ]
         starts, rest = measured, [_only(emission, by_method=True) for emission in emissions]
-        total = "Assessed level"
+        total = "Assessed"
     else:
         starts, rest, total = readings, emissions, "Level"
     rows += [

@@ -42,7 +42,7 @@ _EDITIONS = {
 _WITHOUT_EDITION = re.compile(r"(SM\.\d{4})(?:-[01])?(?![-\d]| \()")
 _PLACE_KEYS = ("place", "address", "location")
 """Names in a plan's `site` table that stand in where `report.place` is not given."""
-_LEADING_FACTS = ("Purpose", "Victim", "Criteri", "Least depth", "Extrapolation", "Modems")
+_LEADING_FACTS = ("Purpose", "Victim", "Criteri", "Least depth", "Modems")
 """The beginnings of those of a method's facts that belong on page 1 under their own name."""
 _SIMPLE_ACCEPTANCE = "no measurement uncertainty is added or subtracted"
 
@@ -91,7 +91,7 @@ def conclusion(result: Result, details: Details) -> Conclusion:
         judged = worst.status in (None, Status.PASS, Status.FAIL)
         doubt = f" ({STATUS_WORDS[worst.status].lower()})" if worst.status and not judged else ""
         margin = f"{margin_text(worst)} dB at {tuned_frequency(worst.frequency_hz)}"
-        detector = f", {worst.detector}" if worst.detector else ""
+        detector = f", {_detector(worst.detector)}" if worst.detector else ""
         headlines.append((f"Worst margin{doubt}{detector}", margin))
     if result.verdict is not Verdict.FAIL and result.coverage < 1:
         headlines.append(("Band covered", format_share(result.coverage)))
@@ -124,7 +124,9 @@ def basis(result: Result, details: Details) -> list[tuple[str, str]]:
     band = band_measured(result, datasets)
     limits = limits_of(datasets)
     name = "Limit" if result.verdict else "Compared with"
-    distances_m = {segment.distance_m for limit in limits for segment in segments_in(limit, band)}
+    # A run's further limits, such as the field limit of a substitution, have their own distance.
+    deciding = (run.header.limits["limit"] for run in datasets if "limit" in run.header.limits)
+    distances_m = {part.distance_m for limit in deciding for part in segments_in(limit, band)}
     pairs = [
         ("Standard", details.text("report", "standard")),
         ("Method", with_editions(result.method)),
@@ -133,6 +135,7 @@ def basis(result: Result, details: Details) -> list[tuple[str, str]]:
         ("Band", facts.get("Band") or str(band or "")),
         ("Detector", _detectors(result, datasets, limits)),
         *setups.in_brief(datasets, sorted(filter(None, distances_m))),
+        *(fact for fact in result.facts if fact[0].startswith("Extrapolation")),
         ("Decision rule", facts.get("Decision rule") or _default_rule(result, datasets)),
         ("Uncertainty", uncertainty.in_brief(result, details)),
     ]

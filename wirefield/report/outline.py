@@ -115,20 +115,20 @@ def _sections(result: Result, details: Details, drawings: _Drawings) -> list[Sec
     remarks = details.text("report", "remarks")
     log = record.log(datasets)
     return [
+        Section("EUT and conditions", record.item_blocks(details)),
+        Section(
+            "Departures from the method",
+            [Items(result.departures)] if result.departures else [],
+        ),
+        Section("Notes", [Items(notes)] if notes else []),
         Section("Results", results[:leading]),
         Section("Highest emissions", emissions),
         Section("From reading to level", sum_blocks(result.emissions)),
         Section("Coverage of the band", coverage_blocks(result)),
-        Section(
-            "Departures from the method",
-            [Items(result.departures) if result.departures else Paragraph("None was recorded.")],
-        ),
-        Section("Notes", [Items(notes)] if notes else []),
         Section("Opinions and interpretations", [Paragraph(remarks)] if remarks else []),
-        Section("EUT and conditions", record.item_blocks(details)),
         Section("Set-up", _setup(details, drawings)),
         Section("Further results", results[leading:]),
-        Section("Method", _method(result, datasets)),
+        Section("Method", _method(result, details)),
         Section("Limits", limit_blocks(datasets, band_measured(result, datasets))),
         Section("Uncertainty", uncertainty.blocks(result, details)),
         Section("Equipment", equipment_blocks(details)),
@@ -159,9 +159,14 @@ def _setup(details: Details, drawings: _Drawings) -> list[Block]:
     ]
 
 
-def _method(result: Result, datasets: Sequence[Dataset]) -> list[Block]:
-    facts = [(sentence_case(name), value) for name, value in result.facts]
-    return [*([Facts(facts)] if facts else []), *record.settings_blocks(datasets)]
+def _method(result: Result, details: Details) -> list[Block]:
+    said = front_page.basis(result, details)
+    facts = [
+        (sentence_case(name), value)
+        for name, value in result.facts
+        if not any(name == other and words.startswith(value) for other, words in said)
+    ]
+    return [*([Facts(facts)] if facts else []), *record.settings_blocks(details.datasets)]
 
 
 def _conventions(result: Result) -> list[Block]:

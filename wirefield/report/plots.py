@@ -117,7 +117,7 @@ def _lay_out(figure: Figure, titled: bool, stamp: str) -> Canvas:
     caption_in = _LINE_IN * len(caption) * 0.85 + 0.06
     legend_in = caption_in + _LINE_IN * math.ceil(len(labels) / columns)
     bottom_in = legend_in + (0.55 if polar else 0.48 + category_room_in(figure))
-    axes_in = 3.3 if polar else 2.8
+    axes_in = 3.3 if polar else 2.5
     top_in = (0.3 if polar else 0.1) + 0.22 * len(title) + 0.1 * titled + _LINE_IN * bool(stamp)
     height_in = bottom_in + axes_in + top_in
     left, right = _LEFT_IN / WIDTH_IN, 1 - _RIGHT_IN / WIDTH_IN

@@ -22,7 +22,7 @@ _PHOTO_PX = 1200
 EUT_IN_SITE = ("eut", "equipment", "network")
 """Names in a plan's `site` table that stand in where `[eut]` is not given."""
 _EUT_ROWS = {
-    "description": "EUT",
+    "description": "Description",
     "make": "Manufacturer",
     "model": "Model",
     "serial": "Serial number",
@@ -83,9 +83,11 @@ def _item_and_conditions(details: Details, dataset: Dataset | None) -> list[tupl
     own = [(sentence_case(name.replace("_", " ")), value) for name, value in site.items() if value]
     # A row of the plan's site table fills the row of the same name.
     named = {name for name, _ in own}
-    named |= {"EUT"} if any(name.lower() in EUT_IN_SITE for name in named) else set()
+    named |= {"Description"} if any(name.lower() in EUT_IN_SITE for name in named) else set()
     rows = [*((name, value) for name, value in pairs if value or name not in named), *own]
-    return [(name, str(value or NOT_GIVEN)) for name, value in rows]
+    missing = ", ".join(name.lower() for name, value in rows if not value)
+    given = [(name, str(value)) for name, value in rows if value]
+    return [*given, (sentence_case(NOT_GIVEN), missing)] if missing else given
 
 
 def coordinate_blocks(datasets: Sequence[Dataset]) -> list[Block]:

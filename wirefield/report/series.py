@@ -99,7 +99,7 @@ def draw_series(axes: Axes, figure: Figure) -> dict[str, Artist]:
 def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
     """Marks each shade by a strip: a service's along the top, any other along the foot.
 
-    A shade of few spans also tints the plot behind the traces.
+    A shade of few spans, which is the only one of its kind, also tints the plot behind the traces.
     """
     keys: dict[str, Artist] = {}
     labels = list(dict.fromkeys(shade.label for shade in figure.shades if shade.spans))
@@ -119,8 +119,8 @@ def draw_shades(axes: Axes, figure: Figure) -> dict[str, Artist]:
             else:
                 foot = _STRIP_HEIGHT * (others.index(label) % 5)
             _fill(axes, spans, foot, foot + _STRIP_HEIGHT, color=colour, linewidth=0.4, zorder=2.4)
-            is_status = label in _NAMED_SHADES and label not in services
-            if len(spans) <= _MOST_TINTED_SPANS and not (is_status and others[1:]):
+            alike = services if label in services else [label] if label in unnamed else others
+            if len(spans) <= _MOST_TINTED_SPANS and len(alike) == 1:
                 _fill(axes, spans, 0, 1, color=colour, alpha=0.15, linewidth=0, zorder=0.4)
         elif label in services:
             continue

@@ -8,6 +8,7 @@ from wirefield.core.wording import describe_position, describe_state
 from wirefield.dataset import Dataset
 from wirefield.report.blocks import Block, Grid, Row
 from wirefield.report.details import Details
+from wirefield.report.tables import folded
 from wirefield.report.wording import listed, sentence_case
 
 _AT_THE_SOURCE = ("fingerprint", "weighting factor")
@@ -80,7 +81,10 @@ def in_brief(datasets: Sequence[Dataset], limit_m: Sequence[float]) -> Iterator[
         networks = listed(dict.fromkeys(filter(None, (s.artificial_network for s in setups))))
         ports = listed(dict.fromkeys(filter(None, (setup.port for setup in setups))))
         where = listed(dict.fromkeys(filter(None, (nouns, networks)))).replace("AMN", "AMN (LISN)")
-        yield "Measured with", "; ".join(filter(None, (where, ports, lines and f"lines: {lines}")))
+        yield (
+            "Measured with",
+            "; ".join(filter(None, (where, ports, lines and f"conductors: {lines}"))),
+        )
         given_m = sorted({run.header.plan.get("distance") or 0.0 for run in datasets} - {0.0})
         yield "Distance", "; ".join(filter(None, (_metres(given_m) if holds else "", holds)))
         return
@@ -140,7 +144,8 @@ def position_blocks(stands: Sequence[Stand], details: Details) -> list[Block]:
             "angles to its plane. X is horizontal and parallel to the wall or line, Y is "
             "horizontal and points at the source, and Z is vertical."
         )
-    return [Grid.of(columns, rows, title="Positions of the antenna", caption=caption)]
+    grid = Grid.of(columns, rows, title="Positions of the antenna", caption=caption)
+    return [folded(grid, ["Where", "Height", "Antenna"])]
 
 
 def _whereabouts(position: Position, note: str) -> str:

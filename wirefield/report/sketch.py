@@ -12,7 +12,7 @@ from wirefield.core.setups import Origin, Position
 from wirefield.report.plots import DPI, METADATA, WIDTH_IN, house_style
 from wirefield.report.setups import Stand
 
-_ROW_IN = 2.5
+_ROW_IN = 2.2
 _BUILDING_M = (10.0, 8.0)
 """Its width and depth. They are not recorded, so this is only a symbol."""
 _WIRES = (Origin.LINE, Origin.SERVICE_WIRE)

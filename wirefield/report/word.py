@@ -46,9 +46,10 @@ _STYLES = {
 }
 """Size, bold, colour, and the space before and after, in points."""
 _TABLE_PT, _LEAST_PT = 9.0, 5.0
-_CHARACTER_EMS, _PADDING_PT = 0.56, 8.0
+_CHARACTER_EMS, _PADDING_PT = 0.68, 9.0
+"""A character's width allows for bold type, and for a wider font standing in for Arial."""
 _LONGEST_WORD = 22
-_NAME_SHARE = 0.2
+_NAME_SHARE = 0.22
 _PHOTO_MM = (85, 75)
 
 
@@ -58,8 +59,7 @@ def render(outline: Outline, template: Path | None = None) -> bytes:
     writer.page_marks(outline)
     writer.front_page(outline, letterhead=template is None)
     for number, section in enumerate(outline.sections, 1):
-        heading = writer.line(f"{number}  {section.title}", "Heading 1")
-        heading.paragraph_format.page_break_before = number == 1
+        writer.line(f"{number}  {section.title}", "Heading 1")
         for block in section.blocks:
             writer.block(block)
     properties = writer.document.core_properties
@@ -76,7 +76,7 @@ def _blank() -> Document:
     page = document.sections[0]
     page.page_width, page.page_height = Mm(210), Mm(297)
     page.left_margin = page.right_margin = Mm(19)
-    page.top_margin = page.bottom_margin = Mm(19)
+    page.top_margin = page.bottom_margin = Mm(22)
     page.header_distance = page.footer_distance = Mm(10)
     return document
 
@@ -184,7 +184,8 @@ class _Writer:
             self.line(title, "Heading 2")
         match block:
             case blocks.Paragraph():
-                self.line(block.text, "Caption" if block.small else "Normal")
+                line = self.line(block.text, "Caption" if block.small else "Normal")
+                line.paragraph_format.keep_with_next = not block.small
             case blocks.Items():
                 self._items(block.items)
             case blocks.Facts():
@@ -218,7 +219,7 @@ class _Writer:
         for side in ("bottom", "insideH") if ruled else ():
             borders.append(_element(f"w:{side}", val="single", sz="4", color=_RULE))
         for side in ("left", "right"):
-            margins.append(_element(f"w:{side}", w="60", type="dxa"))
+            margins.append(_element(f"w:{side}", w="80", type="dxa"))
         # Word insists on the schema's order.
         layout = table._tbl.tblPr.find(qn("w:tblLayout"))
         layout.addprevious(borders)
@@ -309,7 +310,7 @@ def _next_line(cell: _Cell) -> Line:
 
 def _add(line: Line, text: str, *, bold: bool = False, colour: str = "", size_pt: float = 0) -> Run:
     run = line.add_run(printable(text))
-    if text == NOT_GIVEN:
+    if text.lower() == NOT_GIVEN:
         run.italic, colour = True, _WARNING
     run.bold = bold or None
     run.font.size = Pt(size_pt) if size_pt else None

@@ -65,7 +65,7 @@
     columns: (names, 1fr),
     stroke: (x: none, top: none, bottom: rule),
     inset: (left: 0pt, right: 4pt, y: room),
-    ..it.pairs.map(((name, value)) => (text(soft, name), given(value))).flatten(),
+    ..it.pairs.map(((name, value)) => (if lower(name) == report.missing { text(warning, emph(name)) } else { text(soft, name) }, given(value))).flatten(),
   )
 })
 
@@ -218,9 +218,6 @@
 #for each in report.front {
   if each.kind == "facts" { facts(each, names: 17%, room: 3.2pt) } else { show-block.at(each.kind)(each) }
 }
-// The results start on page 2, unless the summary has already run on to it.
-#metadata(none) <summary-end>
-#context if locate(<summary-end>).page() == 1 and report.sections != () { pagebreak() }
 
 #for section in report.sections {
   heading(section.title)
