@@ -82,3 +82,12 @@ def test_what_cannot_be_compared_is_refused(cli, evaluated):
     ):
         done = cli("compare", *datasets)
         assert (done.returncode, reason in done.stderr) == (2, True)
+
+
+def test_the_margin_of_a_failure_is_not_that_of_an_unconfirmed_bound(evaluated):
+    """The quasi-peak limit is 56 dBµV. Against the average limit of 46, 58.9 is only a bound."""
+    runs = wf.compare([evaluated("a", {1.2e6: 58.9}), evaluated("b", {1.2e6: 50})]).runs
+    assert [(run.verdict, run.worst_margin_db) for run in runs] == [
+        ("fail", pytest.approx(-2.9)),
+        ("inconclusive", pytest.approx(-4)),
+    ]

@@ -163,7 +163,13 @@ class Result(Displayed):
 
     @property
     def worst_margin_db(self) -> float | None:
-        margins = (each.margin_db for each in self.emissions)
+        """The least limit − level. Beside a confirmed failure, an upper bound does not count."""
+        failed = any(emission.status is Status.FAIL for emission in self.emissions)
+        margins = (
+            emission.margin_db
+            for emission in self.emissions
+            if not failed or emission.status is Status.FAIL or emission.basis is not Basis.BOUNDED
+        )
         return min((margin for margin in margins if margin is not None), default=None)
 
 

@@ -7,7 +7,7 @@ import typer
 
 from wirefield.app.commands.options import LimitOption
 from wirefield.app.terminal.output import JsonFlag, print_json, print_table
-from wirefield.app.terminal.summary import exit_unless_pass
+from wirefield.app.terminal.summary import exit_unless_pass, print_caveats
 from wirefield.core.quantities import format_frequency
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 def compare(
     datasets: Annotated[list[Path], typer.Argument(help="Two or more, the earliest first.")],
     out: Annotated[
-        Path | None, typer.Option(help="Write a report: a .html, .pdf, .xlsx or .png.")
+        Path | None, typer.Option(help="Write a report: a .html, .pdf, .docx, .xlsx or .png.")
     ] = None,
     limit: LimitOption = None,
     strict: Annotated[
@@ -76,7 +76,4 @@ def _print(comparison: "Comparison") -> None:
             for change in comparison.changes
         )
         print_table(("Frequency", "Read by", *runs, "Unit", "Change", ""), rows)
-    if result.deviations:
-        print("\nDepartures from the method:")
-        for deviation in result.deviations:
-            print(f"  - {deviation}")
+    print_caveats(result)

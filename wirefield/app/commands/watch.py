@@ -12,6 +12,7 @@ import typer
 
 from wirefield.app.commands.options import LimitOption, OverwriteFlag
 from wirefield.app.terminal.output import JsonFlag, print_json, print_table, quoted
+from wirefield.app.terminal.summary import print_caveats
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration, format_frequency
 
@@ -113,7 +114,7 @@ def watch_json(found: "Watch") -> dict[str, Any]:
 
 def _print(found: "Watch") -> None:
     print(f"\n{found.result.title}")
-    for finding in (*found.result.findings, *found.result.deviations):
+    for finding in found.result.findings:
         print(f"  {finding}")
     strongest = sorted(found.events, key=lambda event: -event.rise_db)[:_MOST_EVENTS_PRINTED]
     if strongest:
@@ -132,5 +133,6 @@ def _print(found: "Watch") -> None:
         print_table(("Began", "Lasted", "Frequency", "Level", "Rise", "Why it is listed"), rows)
     if len(strongest) < len(found.events):
         print(f"These are the {len(strongest)} largest rises. The report has all the events.")
+    print_caveats(found.result)
     print(f"\nDataset: {found.dataset}")
     print(f"Next:    wirefield report {quoted(found.dataset)} --out report.html")

@@ -1,5 +1,6 @@
 """A result as the commands print it, and the exit status that goes with it."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -7,11 +8,12 @@ import typer
 
 from wirefield.app.terminal.output import print_json, print_table, quoted
 from wirefield.core.quantities import format_duration, format_frequency, format_share
-from wirefield.core.vocabulary import eut_words
 
 if TYPE_CHECKING:
-    from wirefield.core.results import Emission, Result
+    from wirefield.core.results import Emission, Gap, Result
     from wirefield.dataset import Dataset
+
+_MOST_GAPS = 3
 
 
 def conclude(
@@ -68,23 +70,45 @@ def result_json(result: "Result") -> dict[str, Any]:
 
 
 def print_result(result: "Result") -> None:
+    from wirefield.core.vocabulary import eut_words
+
     print(f"\n{result.title}: {result.verdict.upper()}" if result.verdict else f"\n{result.title}")
     for finding in result.findings:
         print(f"  {eut_words(finding)}")
     print(f"  Coverage: {format_share(result.coverage)}")
+    if result.verdict == "inconclusive":
+        for sentence in _gaps_in_words(result.gaps):
+            print(f"    {eut_words(sentence)}")
     for name, value in result.values.items():
         print(f"  {name}: {value:.6g}")
     if result.emissions:
         print()
         columns = ("Frequency", "Level", "Detector", "Limit", "Margin", "Outcome", "Where")
         print_table(columns, map(_emission_row, result.emissions))
+    print_caveats(result)
+
+
+def print_caveats(result: "Result") -> None:
     lists = {"Departures from the method": result.departures, "Notes": result.notes}
     for heading, sentences in lists.items():
         if sentences:
             print(f"\n{heading}:", *(f"  - {sentence}" for sentence in sentences), sep="\n")
 
 
+def _gaps_in_words(gaps: Sequence["Gap"]) -> Iterator[str]:
+    """For each reason, the widest stretches that it left unjudged."""
+    from wirefield.core.vocabulary import status_words
+
+    for status in dict.fromkeys(gap.status for gap in gaps):
+        bands = {gap.band for gap in gaps if gap.status is status}
+        widest = sorted(sorted(bands, key=lambda band: (-band.width_hz, band))[:_MOST_GAPS])
+        more = f", and {len(bands) - len(widest)} more" if len(bands) > len(widest) else ""
+        yield f"{status_words(status)}: {', '.join(map(str, widest))}{more}"
+
+
 def _emission_row(each: "Emission") -> tuple[object, ...]:
+    from wirefield.core.vocabulary import eut_words
+
     judged = ("", "") if each.limit is None else (f"{each.limit:.1f}", f"{each.margin_db:+.1f} dB")
     level = f"{each.level:.1f} {each.unit}"
     return (

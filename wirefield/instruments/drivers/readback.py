@@ -98,11 +98,17 @@ def validated(driver: Driver, asked: Sweep, outcome: Outcome) -> Outcome:
     for level in outcome.levels_dbm:
         if not len(level) == len(outcome.frequency_hz) == outcome.sweep.points:
             raise driver.error(f"sent {len(level)} points for a sweep of {outcome.sweep.points}")
-    levels = tuple(map(_known, outcome.levels_dbm))
+    levels = tuple(_known(level, outcome.sweep) for level in outcome.levels_dbm)
     if any(np.isnan(level).all() for level in levels):
         raise driver.error("sent a trace with no valid level. Look for a message on its screen")
     return replace(outcome, levels_dbm=levels)
 
 
-def _known(level: Array) -> Array:
-    return np.where((level > LOWEST_DBM) & (level < HIGHEST_DBM), level, np.nan)
+def _known(level: Array, sweep: Sweep) -> Array:
+    """NaN for each mark of no data. A meter that climbs from rest starts as low, and is valid."""
+    known = (level > LOWEST_DBM) & (level < HIGHEST_DBM)
+    first = int(known.argmax())
+    metered = sweep.cispr_average or Detector.QUASI_PEAK in sweep.detectors
+    if metered and sweep.mode is Mode.ZERO_SPAN and (np.diff(level[: first + 1]) > 0).all():
+        known[:first] = True
+    return np.where(known, level, np.nan)

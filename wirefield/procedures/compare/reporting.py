@@ -8,7 +8,7 @@ from wirefield.analysis.changes import CLEAR_OF_AMBIENT_DB, Change, envelope
 from wirefield.analysis.thinning import thinned
 from wirefield.core.figures import Figure, Role, Series
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Result, Table
+from wirefield.core.results import Caveat, Result, Table
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.procedures.compare.runs import ComparedRun, Spectrum
@@ -34,12 +34,14 @@ def comparison_result(
     """Words and plots a comparison. `spectra` has one spectrum for each run, in each unit."""
     shown = runs if len(runs) <= _MOST_VERDICTS_IN_A_HEADLINE else (runs[0], runs[-1])
     judged = any(run.verdict for run in shown)
+    bands = dict.fromkeys(text for run in runs for name, text in run.result.facts if name == "Band")
     return Result(
         title=f"Comparison of {len(runs)} runs",
         method="; ".join(dict.fromkeys(run.result.method for run in runs)),
         verdict=None,
         headline=" → ".join(map(_verdict, shown)) if judged else "",
         findings=(*_outcomes(runs), *_largest(changes), *differences),
+        facts=(("Band", "; ".join(bands)),) if bands else (),
         coverage=min(run.result.coverage for run in runs),
         figures=tuple(_figure(runs, unit, own, len(spectra) > 1) for unit, own in spectra.items()),
         tables=(_runs_table(runs), *(changes_table(runs, changes, unit) for unit in spectra)),
@@ -75,7 +77,8 @@ def _largest(changes: Sequence[Change]) -> Iterator[str]:
 def _deviations(runs: Sequence[ComparedRun]) -> Iterator[str]:
     for text in dict.fromkeys(text for run in runs for text in run.result.deviations):
         titles = [run.title for run in runs if text in run.result.deviations]
-        yield text if len(titles) == len(runs) else f"{', '.join(titles)}: {text}"
+        said = text if len(titles) == len(runs) else f"{', '.join(titles)}: {text}"
+        yield said if any(text in run.result.departures for run in runs) else Caveat(said)
 
 
 def _figure(

@@ -19,9 +19,9 @@ class ConductedPlan(DecisionPlan, SurveyPlan):
     limit: str = "cispr22-b-mains"
     """A name from `wirefield limits`, or your own file. A voltage is read on each line of an AMN,
     and a current, such as "japan-mains-current", with a probe on ISN1."""
-    state: Literal["transfer", "idle"] | None = None
-    """What the EUT does for that limit. "transfer" is its operating mode of highest emission, and
-    is the default, except for Korea's limits and Japan's mains voltage."""
+    state: Literal["operating", "transfer", "idle"] | None = None
+    """What the EUT does for that limit. "operating", or for a modem "transfer", is its mode of
+    highest emission. That is the default, except for Korea's limits and Japan's mains voltage."""
     idle_limit: str | None = None
     """Also test the mains port with the EUT idle, as Japan does with "japan-mains-voltage"."""
     telecom_limit: str | None = None

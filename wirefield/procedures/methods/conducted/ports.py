@@ -85,7 +85,8 @@ def _test(plan: ConductedPlan, apparatus: Apparatus, role: str, limit: Limit) ->
     require_throughout(limit, plan.band, Detector.QUASI_PEAK)
     network, kind = _CONNECTIONS[port, limit.unit]
     path = _without_neutral(plan, apparatus).path_for(plan.band, (kind,))
-    states = {"limit": Network(plan.state or limit.rules.network_state), "idle": Network.IDLE}
+    asked = Network.TRANSFER if plan.state == "operating" else plan.state
+    states = {"limit": Network(asked or limit.rules.network_state), "idle": Network.IDLE}
     state = states.get(role, Network.TRANSFER)
     pose = Setup(path, network=state, artificial_network=network)
     name = f"{port} port on {network}, {state}"

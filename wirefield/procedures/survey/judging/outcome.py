@@ -158,7 +158,8 @@ class Outcome:
                 obstacles.append(sentence.format("; ".join(places)))
         least = self.plan.min_coverage
         if _coverage(self.stations) < least:
-            return [*obstacles, f"Only {_share(self.stations)} was judged; {least:.0%} is needed."]
+            needed = f"{100 * least:g} % is needed"
+            return [*obstacles, f"Only {_share(self.stations)} was judged; {needed}."]
         for band, width_hz in CISPR_BANDWIDTHS_HZ.items():
             part = [each for each in self.stations if each.station.bandwidth_hz == width_hz]
             wide = any(each.channels >= _CHANNELS_THAT_MAKE_A_BAND for each in part)
