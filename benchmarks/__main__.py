@@ -26,6 +26,7 @@ NAMES = (
     "trace_transfer",
     "monte_carlo",
     "console_latency",
+    "live_redraw",
     "start_up",
 )
 """Each is a module here, with `measure() -> list[Row]`."""

@@ -1,13 +1,16 @@
+import base64
 import http.client
 import json
 from contextlib import ExitStack
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
+import numpy as np
 import pytest
 
 from wirefield.app.console.server import open_console
 from wirefield.app.jobs.scaffold import write_example
+from wirefield.sim import World, instruments, site_preset
 
 SHORT_RUN = """
 from wirefield.core.bands import Band
@@ -34,6 +37,10 @@ PROCEDURE = Procedure(
     assess=lambda plan, record: Result(title="Short", method="none", verdict=None),
 )
 """
+
+
+def numbers(packed, kind="<f4"):
+    return np.frombuffer(base64.b64decode(packed), kind)
 
 
 @dataclass
@@ -85,6 +92,13 @@ class Client:
             news = self.get("feed", since=news["version"]).json
         return self.parts()
 
+    def when(self, holds):
+        """The feed, once `holds` is true of it. The task must not end before that."""
+        while not holds(parts := (news := self.get("feed").json)["changed"]):
+            assert "outcome" not in parts, parts["outcome"]
+            self.get("feed", since=news["version"])
+        return parts
+
     def prompt(self):
         parts = self.until("prompt")
         assert "prompt" in parts, parts["outcome"]
@@ -113,6 +127,14 @@ def serve():
 @pytest.fixture
 def tab(serve, folder):
     return serve(folder, scripts=[folder / "short.py"])
+
+
+@pytest.fixture
+def analyser(rewrite):
+    """An instrument that the console takes for a real one."""
+    with instruments.serve(World(site_preset("quiet"))) as server:
+        rewrite("bench.toml", 'resource = "simulator"', f'resource = "{server.resource}"')
+        yield server
 
 
 @pytest.fixture

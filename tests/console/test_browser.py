@@ -1,6 +1,7 @@
 """The page itself, in headless Chromium."""
 
 import re
+from contextlib import ExitStack
 
 import pytest
 from PIL import Image
@@ -8,6 +9,7 @@ from PIL import Image
 from tests.console.chromium import find_chromium
 from wirefield.dataset import open_dataset
 from wirefield.procedures import catalogue
+from wirefield.sim import KIT_PATHS, World, certificate, instruments, site_preset
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 pytestmark = pytest.mark.skipif(not find_chromium(), reason="there is no Chromium on the PATH")
@@ -24,6 +26,11 @@ TAP_AGAIN_AS_THE_NEXT_PROMPT_APPEARS = """(done) => new Promise((resolve) => {
     watcher.observe(words, { childList: true });
     done.click();
 })"""
+
+
+def house(gain_db):
+    site = site_preset("typical")
+    return World(site.model_copy(update={"network_gain": site.network_gain + gain_db}))
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +54,11 @@ def phone(browser):
     yield open_tab
     context.close()
     assert not errors
+
+
+def sweeps_held(page, least):
+    held = r"document.querySelector('.status')?.textContent.match(/(\d+) held/)?.[1]"
+    page.wait_for_function(f"() => {held} >= {least}")
 
 
 def button(page, name):
@@ -117,7 +129,7 @@ def test_fcc_overhead_from_form_to_report(serve, phone, tmp_path):
     dataset = open_dataset(root / "street" / "first.h5")
     assert dataset.finished
     assert len({each.key for each in dataset.readings}) == len(dataset.readings)
-    expect(page.locator(".verdict strong")).to_have_text(dataset.result.verdict)
+    expect(page.locator(".verdict strong")).to_have_text(dataset.result.verdict.upper())
     expect(page.get_by_role("heading", level=1)).to_have_text("<i>Mill Lane</i>")
     expect(page.get_by_role("table").first).to_contain_text(
         f"{dataset.result.emissions[0].level:.1f} dBµV/m"
@@ -127,6 +139,85 @@ def test_fcc_overhead_from_form_to_report(serve, phone, tmp_path):
         button(page, "HTML").click()
     assert download.value.suggested_filename == "first.html"
     assert "Pole 17" in download.value.path().read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_from_an_empty_folder_through_a_bench_and_live_to_a_comparison(serve, phone, tmp_path):
+    (root := tmp_path / "trip").mkdir()
+    loop = certificate(KIT_PATHS["loop"][0])
+    rows = (f"{hz / 1e6:g};{db:g}\n" for hz, db in zip(loop.frequency_hz, loop.values, strict=True))
+    (table := tmp_path / "loop 42.csv").write_text("MHz;Factor\n" + "".join(rows).replace(".", ","))
+    console = serve(root)
+    page = phone(console)
+
+    def follow(name):
+        assert fits(page)
+        page.get_by_role("link", name=name, exact=True).click()
+
+    def measure(name):
+        page.get_by_label("Name of the run").fill(name)
+        button(page, "Start").click()
+        expect(page.locator(".words")).to_be_visible()
+        while prompt := console.until("prompt").get("prompt"):
+            assert console.reply(text=prompt.get("choices", [""])[0]).status == 200
+        expect(page.locator(".verdict")).to_be_visible()
+        return open_dataset(next(root.glob(f"*/{name}.h5"))).result
+
+    # The console takes this analyser for a real one: it has only its address.
+    with ExitStack() as site:
+        before = site.enter_context(instruments.serve(house(gain_db=10), follow=True))
+        follow("New bench")
+        page.get_by_label("Address required").fill(before.resource)
+        page.get_by_label("Upload a table").set_input_files(table)
+        button(page, loop.unit).click()
+        expect(page.locator(".as-read")).to_contain_text(f"{len(loop.values)} points over 9 kHz")
+        assert fits(page)
+        button(page, "Save bench").click()
+        expect(page.get_by_role("cell", name="loop-42.csv")).to_be_visible()
+        assert not before.messages
+        button(page, "Check the bench").click()
+        expect(page.get_by_role("heading", name="Bench checked: no problems")).to_be_visible()
+        follow("Back to the bench")
+
+        follow("Live")
+        page.get_by_label("Named band").select_option(label="broadcast-11m")
+        button(page, "Start").click()
+        sweeps_held(page, 3)
+        button(page, "Keep hold as reference").click()
+        expect(page.locator(".legend")).to_contain_text("Reference")
+        button(page, "Mark next peak").click()
+        expect(page.locator(".markers")).to_contain_text("broadcast-11m")
+        page.get_by_role("img", name="Spectrum").click(position={"x": 150, "y": 100})
+        expect(page.locator(".tuned output")).to_contain_text(re.compile(r"\d\.\ddBµV/m"))
+        expect(page.get_by_role("img", name="Zero span")).to_be_visible()
+        button(page, "Tone").click()
+        assert fits(page)
+        button(page, "Make a plan").click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text("25.67 MHz – 26.1 MHz")
+        plan = page.url
+        first = measure("before")
+
+        after = site.enter_context(instruments.serve(house(gain_db=-20), follow=True))
+        follow("Wirefield")
+        page.get_by_role("link", name="bench.toml").click()
+        follow("Edit bench")
+        page.get_by_label("Address required").fill(after.resource)
+        button(page, "Save bench").click()
+        expect(button(page, "Check the bench")).to_be_visible()
+        page.goto(plan)
+        second = measure("after")
+
+    follow("Compare with…")
+    button(page, "Compare").click()
+    assert (first.verdict, second.verdict) == ("fail", "pass")
+    expect(page.locator(".rows .badge")).to_have_text(["FAIL", "PASS"])
+    expect(page.locator(".legend")).to_contain_text("(after): PASS")
+    changes_db = page.locator("td[data-column='Change, dB']").all_inner_texts()
+    assert min(float(text) for text in changes_db if text) < -10
+    assert fits(page)
+    with page.expect_download() as download:
+        button(page, "HTML").click()
+    assert "FAIL → PASS" in download.value.path().read_text("utf-8")
 
 
 @pytest.mark.slow
@@ -173,7 +264,7 @@ def test_every_method_has_a_form_that_fits_a_phone(tab, phone):
         page.evaluate("method => { location.hash = `#form?method=${method}` }", method)
         expect(page.get_by_role("heading", level=1)).to_have_text(catalogue.built_in(method).title)
         page.evaluate("""() => {
-            document.querySelector("details").open = true;
+            document.querySelectorAll("details").forEach((fold) => (fold.open = true));
             document.querySelectorAll("[aria-label^='Add to']").forEach((add) => add.click());
         }""")
         assert fits(page), method

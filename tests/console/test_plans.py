@@ -136,7 +136,8 @@ def test_a_refusal_says_which_frequencies_were_read_as_hertz(tab):
 
 
 def test_limits_are_offered_by_title_with_the_folders_own_first(tab, folder):
-    (folder / "ours.toml").write_text('title = "Ours"\nsource = "s"\nunit = "dBµV"', "utf-8")
+    ours = 'title = "Ours"\nsource = "s"\nunit = "dBµV/m"\n[[ranges]]\nlimit = "nb30"'
+    (folder / "ours.toml").write_text(ours, "utf-8")
     offered = tab.get("form", method="conducted").json["limits"]
     assert offered[0] == ["../ours.toml", "Ours"]
     assert dict(offered)["cispr32-b-mains"].startswith("CISPR 32 class B")

@@ -1,4 +1,3 @@
-import base64
 import http.client
 import io
 import json
@@ -13,33 +12,24 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.console.conftest import Client
+from tests.console.conftest import Client, numbers
 from wirefield.app.console.live_plot import LivePlot
 from wirefield.app.console.server import open_console
 from wirefield.core.setups import Orientation, Position, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 from wirefield.dataset import Recorder, open_dataset
-from wirefield.sim import World, instruments, site_preset
 from wirefield.sim.instruments import Fault, FaultKind
 
 
 def levels(curve):
-    return np.frombuffer(base64.b64decode(curve["y"]), "<f4")
+    return numbers(curve["y"])
 
 
 def curves(parts):
     return {
         each["label"]: each for name, each in parts.items() if name.startswith("curve") and each
     }
-
-
-@pytest.fixture
-def analyser(rewrite):
-    """An instrument that the console takes for a real one."""
-    with instruments.serve(World(site_preset("quiet"))) as server:
-        rewrite("bench.toml", 'resource = "simulator"', f'resource = "{server.resource}"')
-        yield server
 
 
 def test_a_run_with_each_kind_of_reply(tab, folder):

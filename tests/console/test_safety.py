@@ -172,7 +172,7 @@ def test_only_scripts_named_on_the_command_line_are_run(tab, folder):
     assert not (folder / "ran").exists()
 
 
-def test_the_browser_can_neither_write_a_bench_nor_load_a_library(tab, folder, rewrite):
+def test_a_plans_form_can_neither_write_a_bench_nor_load_a_library(tab, folder, rewrite):
     before = (folder / "bench.toml").read_bytes()
     values = {"analyser": '{ driver = "x" }'}
     assert tab.post("edit", plan="bench.toml", bench="", values=values).error == (

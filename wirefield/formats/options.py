@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.keywords import keyword
@@ -70,6 +71,25 @@ def remedy(key: str, *answers: str) -> str:
         f"Settle it with --{key.replace('_', '-')}, or the key {key} in the bench file: "
         f"{' or '.join(answers or CHOICES[key])}."
     )
+
+
+class OpenQuestion(NamedTuple):
+    problem: str
+    key: str
+    answers: list[str]
+
+
+def open_question(message: str) -> OpenQuestion | None:
+    """Takes apart a message that ends in a `remedy`, for a form that asks with buttons."""
+    asking = r"(.*)\. Settle it with --[\w-]+, or the key (\w+) in the bench file: (.*)\."
+    if not (found := re.fullmatch(asking, message, re.DOTALL)):
+        return None
+    problem, key, answers = found.groups()
+    if answers.startswith("'"):
+        return OpenQuestion(
+            problem, key, [name.rstrip("…") for name in answers[1:-1].split("' or '")]
+        )
+    return OpenQuestion(problem, key, answers.split(" or "))
 
 
 def respelled(message: str, spelling: str) -> str:

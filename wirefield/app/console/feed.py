@@ -15,12 +15,17 @@ class Feed:
         self._parts: dict[str, tuple[int, Any]] = {}
         self._version = 0
         self._waiting = 0
-        self._seen_at = -_STILL_WATCHING_S
+        self._seen_at = time.monotonic() - _STILL_WATCHING_S
         self._closed = False
 
     @property
     def watched(self) -> bool:
-        return self._waiting > 0 or time.monotonic() - self._seen_at < _STILL_WATCHING_S
+        return self.unwatched_s < _STILL_WATCHING_S
+
+    @property
+    def unwatched_s(self) -> float:
+        """How long it is since any tab was in view."""
+        return 0.0 if self._waiting else time.monotonic() - self._seen_at
 
     def publish(self, **parts: Any) -> None:
         """Sets the named parts, and removes each that is given as `None`."""
@@ -34,6 +39,7 @@ class Feed:
             self._changed.notify_all()
 
     def replace(self, **parts: Any) -> None:
+        """Begins a new task's parts."""
         with self._changed:
             self._parts.clear()
             self.publish(**parts)

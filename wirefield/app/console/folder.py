@@ -3,10 +3,11 @@
 import os
 import re
 from collections.abc import Iterator
+from itertools import chain, count
 from pathlib import Path, PureWindowsPath
 
 from wirefield.core.errors import InputError
-from wirefield.dataset.files import JOURNAL_SUFFIX
+from wirefield.dataset import files
 
 _DEEPEST = 4
 _NEW_NAME = re.compile(r"\w([\w .+-]{0,78}\w)?")
@@ -41,7 +42,7 @@ class Folder:
         path = self.inside(name).resolve()
         if path.suffix != ".h5":
             raise InputError(f"'{name}' is not a dataset: its name must end in .h5")
-        for companion in (JOURNAL_SUFFIX, ".lock"):
+        for companion in (files.JOURNAL_SUFFIX, ".lock"):
             self.inside(f"{path}{companion}")
         return path
 
@@ -56,6 +57,16 @@ class Folder:
             folders[:] = [] if deep else sorted(e for e in folders if not e.startswith("."))
             paths = (Path(parent, each) for each in sorted(names) if each.endswith(suffixes))
             yield from (each for each in paths if self._holds(each) and each.is_file())
+
+    def write(self, path: Path, data: bytes) -> None:
+        """Writes a file whole or not at all, making its folder if need be."""
+        path = self.inside(path)
+        with files.writing(path):
+            path.parent.mkdir(exist_ok=True)
+            with files.create(files.draft_of(path)) as draft:
+                files.write_all(draft, data)
+                files.sync(draft)
+            files.publish(path)
 
     def message(self, error: Exception) -> str:
         """Words an error for the browser: relative names, and no command-line remedy."""
@@ -72,3 +83,9 @@ def new_name(typed: str) -> str:
     if not _NEW_NAME.fullmatch(name) or _WINDOWS_DEVICE.fullmatch(name):
         raise InputError(f"'{typed}' cannot be a name: use up to 80 letters, digits and dashes")
     return name
+
+
+def unused(path: Path) -> Path:
+    """Gives `path`, or if that is taken the first free one of name-2, name-3 and so on."""
+    numbered = (path.with_name(f"{path.stem}-{number}{path.suffix}") for number in count(2))
+    return next(free for free in chain([path], numbered) if not os.path.lexists(free))

@@ -16,6 +16,7 @@ from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
 
 _MOST_POINTS = 32_768
+_MOST_POINTS_OF_A_SWEEP = 4096
 _MOST_CURVES = 400
 _MOST_OVERLAID = 2
 """More curves than this over one band hide each other, so the oldest gives way."""
@@ -62,8 +63,7 @@ class LivePlot:
         self._numbers = count()
 
     def unit_for(self, unit: Unit) -> Unit:
-        """Chooses the unit to plot in: a limit's, if `unit` converts to it."""
-        return next((each.unit for each in self._limits if unit.converts_to(each.unit)), unit)
+        return unit_to_plot(unit, self._limits)
 
     def add(self, label: str, setup: Setup, trace: Trace) -> dict[str, Any]:
         trace = trace.to(self.unit_for(trace.unit))
@@ -88,7 +88,7 @@ class LivePlot:
         plot = {
             "where": setup.position.name if setup.position else setup.port,
             "unit": unit,
-            "limits": [curve(each) for limit in limits for each in _limit_series(limit, unit)],
+            "limits": [line for limit in limits for line in limit_curves(limit, unit)],
         }
         return {"plot": plot, **self._drop(self._curves)}
 
@@ -98,11 +98,32 @@ class LivePlot:
         return gone
 
 
-def curve(series: Series) -> dict[str, Any]:
-    x, y = thinned(series.x, series.y, _MOST_POINTS)
-    packed = {"x": x.astype("<f8"), "y": y.astype("<f4")}
-    encoded = {name: base64.b64encode(each.tobytes()).decode() for name, each in packed.items()}
-    return {"label": series.label, "role": series.role, **encoded}
+def unit_to_plot(unit: Unit, limits: Iterable[Limit]) -> Unit:
+    """Chooses the unit to plot in: a limit's, if `unit` converts to it."""
+    return next((limit.unit for limit in limits if unit.converts_to(limit.unit)), unit)
+
+
+def curve(series: Series, most_points: int = _MOST_POINTS) -> dict[str, Any]:
+    x, y = thinned(series.x, series.y, most_points)
+    about = {"label": series.label, "role": series.role, "group": series.group}
+    return about | {"x": packed(x, "<f8"), "y": packed(y, "<f4")}
+
+
+def sweep_curve(
+    label: str, trace: Trace, role: Role = Role.LEVEL, *, top_only: bool = False
+) -> dict[str, Any]:
+    """A curve that is sent many times a second, and so has fewer points. It keeps every peak."""
+    series = Series(label, trace.frequency_hz, trace.level, role)
+    return curve(series, _MOST_POINTS_OF_A_SWEEP) | {"topOnly": top_only}
+
+
+def limit_curves(limit: Limit, unit: Unit) -> list[dict[str, Any]]:
+    return [curve(series) for series in _limit_series(limit, unit)]
+
+
+def packed(numbers: Array, kind: str) -> str:
+    """Packs numbers for the page, as base 64 of that numpy type."""
+    return base64.b64encode(numbers.astype(kind).tobytes()).decode()
 
 
 def _series(label: str, setup: Setup, trace: Trace) -> Series:

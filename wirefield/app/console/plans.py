@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import Array, InlineTable
 
-from wirefield.app.console.folder import RefusedError, new_name
+from wirefield.app.console.folder import RefusedError, new_name, unused
 from wirefield.app.console.forms import Control, bare_frequencies, form_for, into_form, out_of_form
 from wirefield.app.console.vetting import Vetting
 from wirefield.app.jobs.job import Job
@@ -52,8 +52,30 @@ class Plans:
             elif isinstance(analyser := data.get("analyser"), dict):
                 found["benches"].append({"name": name, "resource": str(analyser.get("resource"))})
             elif {"title", "source", "unit"} <= data.keys():
-                found["limits"].append((name, str(data["title"])))
+                found["limits"].append(name)
         return found
+
+    def limits(self) -> dict[str, Limit]:
+        """Loads the folder's own limits that can be read, and then Wirefield's, by name.
+
+        A table is taken for a limit only if its name, or its folder's, says so.
+        """
+        tables = map(self._folder.name, self._folder.files(".csv", ".xlsx"))
+        own = {}
+        for name in (*self.listing()["limits"], *(n for n in tables if "limit" in n.lower())):
+            with suppress(InputError):
+                own[name] = self._vetting.limit(name)
+        return own | _built_in_limits()
+
+    def limit_key(self, name: str, home: Path | None = None) -> str:
+        """Names one of `limits` as a plan in `home` must; by default, a new plan."""
+        if name in _built_in_limits():
+            return name
+        return self._relative(name, home or self._folder.root / "new")
+
+    def free_name(self, wanted: str) -> str:
+        """Gives a name for a new plan's folder."""
+        return unused(self._folder.inside(wanted)).name
 
     def likeliest_for(self, dataset: Dataset) -> list[str]:
         """The plans of its method: the one with its very text first, then those beside it."""
@@ -68,7 +90,7 @@ class Plans:
         """Loads a plan as a job, with `bench` in place of its own if one is named."""
         path, data, text = self._open(name)
         if bench and bench != self._bench_of(path, data):
-            data["bench"] = self._bench_key(bench, path)
+            data["bench"] = self._relative(bench, path.parent)
         return self._vetting.job(path, data, text, simulate=simulate)
 
     def preview(self, name: str, bench: str = "") -> Json:
@@ -85,11 +107,11 @@ class Plans:
         except InputError as error:
             return about | {"problem": self._folder.message(error)}
 
-    def blank_form(self, method: str) -> Json:
+    def blank_form(self, method: str, bench: str = "") -> Json:
         procedure = _method(method)
         keys = example_keys(procedure)
         keys["site"] = dict.fromkeys(keys.get("site", ()))
-        return self._form(procedure, keys, SIMULATOR, self._folder.root / "new")
+        return self._form(procedure, keys, bench or SIMULATOR)
 
     def filled_form(self, name: str) -> Json:
         path, data, _ = self._open(name)
@@ -101,7 +123,7 @@ class Plans:
         procedure, home = _method(method), self._folder.inside(new_name(name))
         path = home / PLAN
         keys = out_of_form(_form_of(procedure), typed) or {}
-        bench_key = BENCH if bench == SIMULATOR else self._bench_key(bench, path)
+        bench_key = BENCH if bench == SIMULATOR else self._relative(bench, path.parent)
         data = {"procedure": method, "bench": bench_key, **keys}
         with _new_folder(home), _noting_hertz(procedure, keys):
             if bench == SIMULATOR:
@@ -117,7 +139,7 @@ class Plans:
         shown = into_form(form, respelt(procedure.plan, data))
         before, after = (out_of_form(form, values) or {} for values in (shown, typed))
         if bench != self._bench_of(path, data):
-            after["bench"] = self._bench_key(bench, path)
+            after["bench"] = self._relative(bench, path.parent)
         document = tomlkit.parse(text)
         for key in (key for key in before | after if after.get(key) != before.get(key)):
             for spelling in other_spellings(procedure.plan, key):
@@ -139,13 +161,11 @@ class Plans:
 
     def _save(self, path: Path, text: str) -> None:
         self._vetting.job(path, parse_toml(text, str(path)), text)
-        with files.writing(path):
-            with files.create(files.draft_of(path)) as draft:
-                files.write_all(draft, text.encode())
-                files.sync(draft)
-            files.publish(path)
+        self._folder.write(path, text.encode())
 
-    def _form(self, procedure: Procedure[Any], data: Json, bench: str, home: Path) -> Json:
+    def _form(
+        self, procedure: Procedure[Any], data: Json, bench: str, home: Path | None = None
+    ) -> Json:
         form = _form_of(procedure)
         return {
             "title": procedure.title,
@@ -153,19 +173,13 @@ class Plans:
             "values": into_form(form, respelt(procedure.plan, data)),
             "bench": bench,
             "benches": self.listing()["benches"],
-            "limits": self._limits(home),
+            "limits": [
+                (self.limit_key(name, home), limit.title) for name, limit in self.limits().items()
+            ],
         }
 
-    def _limits(self, home: Path) -> list[tuple[str, str]]:
-        """Lists the limits with their titles: the folder's own as seen from `home`, then ours."""
-        own = (
-            (Path(os.path.relpath(self._folder.root / name, home)).as_posix(), title)
-            for name, title in self.listing()["limits"]
-        )
-        return [*own, *((limit.name, limit.title) for limit in built_in_limits())]
-
-    def _bench_key(self, bench: str, plan: Path) -> str:
-        return Path(os.path.relpath(self._folder.inside(bench), plan.parent)).as_posix()
+    def _relative(self, name: str, home: Path) -> str:
+        return Path(os.path.relpath(self._folder.inside(name), home)).as_posix()
 
     def _bench_of(self, plan: Path, data: Json) -> str:
         try:
@@ -179,8 +193,8 @@ def methods() -> list[Json]:
 
 
 @cache
-def built_in_limits() -> list[Limit]:
-    return [load_limit(name) for name in (*limit_names(), *mask_names())]
+def _built_in_limits() -> dict[str, Limit]:
+    return {name: load_limit(name) for name in (*limit_names(), *mask_names())}
 
 
 def _method(name: str) -> Procedure[Any]:

@@ -1,9 +1,8 @@
 """The console's addresses. Each lies under the token, and is reached only past `Access`."""
 
-import json
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal
 
 import segno
 from flask import Blueprint, Flask, Response, jsonify, request, send_file
@@ -11,17 +10,20 @@ from pydantic import Field
 from werkzeug.exceptions import HTTPException, NotFound, RequestEntityTooLarge
 
 from wirefield.app.console.access import Access
+from wirefield.app.console.benches.routes import bench_routes
+from wirefield.app.console.bodies import MOST_UPLOAD_BYTES, body
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.folder import Folder, RefusedError
+from wirefield.app.console.live.routes import live_routes
 from wirefield.app.console.operator import ConflictError
 from wirefield.app.console.plans import Json, Plans, methods
 from wirefield.app.console.replies import ReplyKind, photo_note, reply_to
 from wirefield.app.console.runs import Runs
 from wirefield.app.console.tasks import Tasks
-from wirefield.core.config import Section, validate
+from wirefield.app.console.vetting import Vetting
+from wirefield.core.config import Section
 from wirefield.core.errors import InputError, WirefieldError
 
-MOST_PHOTO_BYTES = 20_000_000
 _MOST_REQUEST_BYTES = 1_000_000
 
 _PATIENCE_S = 15.0
@@ -38,8 +40,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _REPORT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-
-S = TypeVar("S", bound=Section)
 
 
 class _NewPlan(Section):
@@ -62,6 +62,13 @@ class _Start(Section):
     name: str = ""
 
 
+class _Watch(Section):
+    bench: str
+    name: str = ""
+    keys: dict[str, str]
+    """Of a watch's plan, as they were typed. An empty one keeps its default."""
+
+
 class _Resume(Section):
     dataset: str
 
@@ -76,9 +83,8 @@ class _Command(Section):
     command: Literal["stop", "hand-over", "reset-hold"]
 
 
-def make_app(
-    access: Access, folder: Folder, feed: Feed, plans: Plans, runs: Runs, tasks: Tasks
-) -> Flask:
+def make_app(access: Access, vetting: Vetting, feed: Feed, plans: Plans, tasks: Tasks) -> Flask:
+    folder, runs = vetting.folder, Runs(vetting)
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = _MOST_REQUEST_BYTES
     app.json.sort_keys = False  # type: ignore[attr-defined]
@@ -86,8 +92,11 @@ def make_app(
     routes = Blueprint("console", __name__, url_prefix=f"/{access.token}")
     _page_routes(routes, access, folder, plans, runs)
     _plan_routes(routes, plans)
-    _task_routes(routes, folder, feed, tasks)
+    _task_routes(routes, feed, tasks)
+    _reply_routes(routes, folder, tasks)
     _run_routes(routes, runs)
+    bench_routes(routes, vetting, tasks)
+    live_routes(routes, vetting, plans, tasks)
     app.register_blueprint(routes)
     return app
 
@@ -148,7 +157,7 @@ def _plan_routes(routes: Blueprint, plans: Plans) -> None:
     def form() -> Json:
         if "plan" in request.args:
             return plans.filled_form(request.args["plan"])
-        return plans.blank_form(request.args["method"])
+        return plans.blank_form(request.args["method"], request.args.get("bench", ""))
 
     @routes.get("/api/plan")
     def preview() -> Json:
@@ -156,16 +165,16 @@ def _plan_routes(routes: Blueprint, plans: Plans) -> None:
 
     @routes.post("/api/create")
     def create() -> Json:
-        new = _body(_NewPlan)
+        new = body(_NewPlan)
         return {"plan": plans.create(new.name, new.method, new.bench, new.values)}
 
     @routes.post("/api/edit")
     def edit() -> Json:
-        edited = _body(_EditedPlan)
+        edited = body(_EditedPlan)
         return {"plan": plans.edit(edited.plan, edited.bench, edited.values)}
 
 
-def _task_routes(routes: Blueprint, folder: Folder, feed: Feed, tasks: Tasks) -> None:
+def _task_routes(routes: Blueprint, feed: Feed, tasks: Tasks) -> None:
     @routes.get("/api/feed")
     def news() -> Json:
         patience_s = _PATIENCE_S if request.args.get("wait", 1, int) else 0.0
@@ -173,43 +182,52 @@ def _task_routes(routes: Blueprint, folder: Folder, feed: Feed, tasks: Tasks) ->
 
     @routes.post("/api/start")
     def start() -> Json:
-        asked = _body(_Start)
+        asked = body(_Start)
         tasks.start(asked.plan, asked.bench, asked.simulate, asked.name)
         return {}
 
     @routes.post("/api/check")
     def check() -> Json:
-        asked = _body(_Start)
+        asked = body(_Start)
         tasks.check(asked.plan, asked.bench, asked.simulate)
+        return {}
+
+    @routes.post("/api/watch")
+    def watch() -> Json:
+        asked = body(_Watch)
+        keys = {key: typed for key, typed in asked.keys.items() if typed}
+        tasks.watch(asked.bench, asked.name, keys)
         return {}
 
     @routes.post("/api/resume")
     def resume() -> Json:
-        tasks.resume(_body(_Resume).dataset)
+        tasks.resume(body(_Resume).dataset)
         return {}
 
+
+def _reply_routes(routes: Blueprint, folder: Folder, tasks: Tasks) -> None:
     @routes.post("/api/reply")
     def reply() -> Json:
-        sent = _body(_Reply)
+        sent = body(_Reply)
         tasks.operator.answer(sent.prompt, lambda to: reply_to(to, sent.kind, sent.text, folder))
         return {}
 
     @routes.post("/api/photo")
     def photo() -> Json:
-        request.max_content_length = MOST_PHOTO_BYTES
+        request.max_content_length = MOST_UPLOAD_BYTES
         note = photo_note(request.get_data(), request.args.get("caption", ""))
         tasks.operator.answer(request.args.get("prompt", 0, int), lambda _: note)
         return {}
 
     @routes.post("/api/command")
     def command() -> Json:
-        match _body(_Command).command:
+        match body(_Command).command:
             case "stop":
                 tasks.stop()
             case "hand-over":
                 tasks.hand_over()
             case "reset-hold":
-                tasks.operator.reset_hold()
+                tasks.current.reset_hold()
         return {}
 
 
@@ -220,7 +238,16 @@ def _run_routes(routes: Blueprint, runs: Runs) -> None:
 
     @routes.get("/api/figure")
     def figure() -> Json:
-        return runs.figure(request.args["dataset"], request.args.get("number", 0, int))
+        return runs.figure(_datasets(), request.args.get("number", 0, int))
+
+    @routes.get("/api/picture")
+    def picture() -> Response:
+        png = runs.picture(request.args["dataset"], request.args.get("number", 0, int))
+        return Response(png, mimetype="image/png")
+
+    @routes.get("/api/compare")
+    def comparison() -> Json:
+        return runs.comparison(_datasets())
 
     @routes.get("/api/report")
     def report() -> Response:
@@ -229,7 +256,12 @@ def _run_routes(routes: Blueprint, runs: Runs) -> None:
             return _download(runs.whole_file(name))
         media = _MEDIA.get(suffix, "application/octet-stream")
         headers = {"Content-Security-Policy": _REPORT_POLICY}
-        return Response(runs.report(name, suffix), mimetype=media, headers=headers)
+        return Response(runs.report(_datasets(), suffix), mimetype=media, headers=headers)
+
+
+def _datasets() -> list[str]:
+    """The dataset that a request names, or the several that it wants compared."""
+    return [request.args["dataset"], *request.args.getlist("dataset")[1:]]
 
 
 def _download(file: AbstractContextManager[Path]) -> Response:
@@ -239,12 +271,3 @@ def _download(file: AbstractContextManager[Path]) -> Response:
         response.direct_passthrough = False  # Or nothing is called on closing.
         response.call_on_close(stack.pop_all().close)
     return response
-
-
-def _body(model: type[S]) -> S:
-    data = request.get_json()
-    try:
-        json.dumps(data, ensure_ascii=False, allow_nan=False).encode()
-    except ValueError:
-        raise InputError("the request holds text or numbers that cannot be stored") from None
-    return validate(model, data, "the request")

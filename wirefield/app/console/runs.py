@@ -1,46 +1,51 @@
 """The datasets in the folder: listed, shown, and made into reports."""
 
 import tempfile
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from functools import lru_cache
 from importlib.util import find_spec
-from itertools import compress
 from pathlib import Path
 
-from wirefield.app.console.live_plot import curve
 from wirefield.app.console.operator import log_of
 from wirefield.app.console.plans import Json
+from wirefield.app.console.results import (
+    pictures,
+    shown_figure,
+    shown_result,
+    shown_verdict,
+    spectra,
+)
 from wirefield.app.console.vetting import Vetting
 from wirefield.app.jobs.assessing import result_of
+from wirefield.app.jobs.comparing import compare
 from wirefield.core.errors import InputError
-from wirefield.core.figures import Figure, Scale
-from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Cell, Emission, Gap, Result, Table
+from wirefield.core.figures import Figure
+from wirefield.core.results import Result
+from wirefield.core.vocabulary import verdict_words
 from wirefield.dataset import Dataset, open_dataset
 from wirefield.dataset.files import JOURNAL_SUFFIX, Files, writing
 from wirefield.report import REPORT_SUFFIXES, write_report
 from wirefield.report.cautions import cautions
+from wirefield.report.older_results import in_present_words, with_present_fields
 
-_MOST_ROWS = 200
-_EMISSION_COLUMNS = (
-    "Frequency",
-    "Margin",
-    "Outcome",
-    "Level",
-    "Limit",
-    "Detector",
-    "Basis",
-    "Where",
+_RESULTS_KEPT = 4
+_FORMATS = (
+    ("PDF", ".pdf", "typst"),
+    ("Word", ".docx", "docx"),
+    ("HTML", ".html", "jinja2"),
+    ("Excel", ".xlsx", "xlsxwriter"),
 )
-_GAP_COLUMNS = ("Band", "Why", "Where")
+"""With the package that each needs."""
 
 
 class Runs:
     def __init__(self, vetting: Vetting) -> None:
         self._scripts, self._folder = vetting.scripts, vetting.folder
         self._summary = lru_cache(maxsize=1000)(self._summarise)
+        self._kept_result = lru_cache(_RESULTS_KEPT)(self._assess)
+        self._assessing = threading.Lock()
 
     def listing(self) -> list[Json]:
         """Lists the runs, newest first. Summaries are cached, since opening reads a whole file."""
@@ -57,38 +62,56 @@ class Runs:
         about = _about(name, dataset) | {
             "cautions": [vars(each) for each in cautions([dataset])],
             "log": log_of(dataset),
-            "pdf": find_spec("typst") is not None,
+            "formats": _formats(),
             "located": any(each.location for each in dataset.readings.outlines()),
         }
         try:
-            return about | _shown(self._result(dataset))
+            return about | shown_result(in_present_words(self._result_of([name])))
         except InputError as error:
             return about | {"problem": self._folder.message(error)}
 
-    def figure(self, name: str, number: int) -> Json:
-        figures = _spectra(self._result(self._open(name)))
-        if not 0 <= number < len(figures):
-            raise InputError(f"{name} has no such plot")
-        figure = figures[number]
-        curves = [curve(each) for each in figure.series]
-        shades = [asdict(each) for each in figure.shades]
-        return {
-            "unit": figure.y_label,
-            "caption": figure.caption,
-            "curves": curves,
-            "shades": shades,
+    def comparison(self, names: Sequence[str]) -> Json:
+        datasets = [self._open(name) for name in names]
+        comparison = compare(datasets)
+        shown = shown_result(comparison.result)
+        runs = [
+            {"name": name, "title": run.title, **shown_verdict(run.result)}
+            for name, run in zip(names, comparison.runs, strict=True)
+        ]
+        # The page has its own list of the runs, in place of a finding for each and a table.
+        findings = shown["findings"][len(runs) :]
+        return shown | {
+            "runs": runs,
+            "findings": [text for text in findings if text not in comparison.differences],
+            "differences": comparison.differences,
+            "tables": [table for table in shown["tables"][1:] if table["rows"]],
+            "cautions": [f"{caution.title}. {caution.text}" for caution in cautions(datasets)],
+            "formats": _formats(),
         }
 
-    def report(self, name: str, suffix: str) -> bytes:
-        """Writes a run's report in a temporary folder beside it, and gives its bytes."""
-        dataset = self._open(name)
-        with _scratch_beside(dataset.path) as scratch:
+    def figure(self, names: Sequence[str], number: int) -> Json:
+        """Gives a spectrum of one run, or of the comparison of several."""
+        return shown_figure(_numbered(spectra(in_present_words(self._result_of(names))), number))
+
+    def picture(self, name: str, number: int) -> bytes:
+        from wirefield.report.plots import render
+
+        return render(_numbered(pictures(self._result_of([name])), number), "png")
+
+    def report(self, names: Sequence[str], suffix: str) -> bytes:
+        """Writes the report of a run, or of a comparison, in a temporary folder beside it."""
+        datasets = [self._open(name) for name in names]
+        with _scratch_beside(datasets[0].path) as scratch:
             # Further tables, such as .traces.csv, are written beside a .csv.
             out = Path(scratch, f"report{suffix if suffix in REPORT_SUFFIXES else '.csv'}")
-            for written in write_report(self._result(dataset), [dataset], out):
+            if len(datasets) > 1:
+                files: Sequence[Path] = compare(datasets, out).files
+            else:
+                files = write_report(self._result_of(names), datasets, out)
+            for written in files:
                 if written.name == f"report{suffix}":
                     return written.read_bytes()
-        raise InputError(f"{name} gives no '{suffix}'")
+        raise InputError(f"{names[0]} gives no '{suffix}'")
 
     @contextmanager
     def whole_file(self, name: str) -> Iterator[Path]:
@@ -109,16 +132,49 @@ class Runs:
     def _open(self, name: str) -> Dataset:
         return open_dataset(self._folder.dataset(name))
 
-    def _result(self, dataset: Dataset) -> Result:
+    def _result_of(self, names: Sequence[str]) -> Result:
+        """The latest results are kept, since a page asks again for each of its figures."""
+        files = [Files(self._folder.dataset(name)) for name in names]
+        stamps = tuple(_stamp(path) for own in files for path in (own.h5, own.journal))
+        with self._assessing:
+            return self._kept_result(tuple(names), stamps)
+
+    def _assess(self, names: tuple[str, ...], _stamps: object) -> Result:
+        dataset, *later = map(self._open, names)
+        if later:
+            return compare([dataset, *later]).result
         trusted = {each.name: each for each in self._scripts.values()}
         by_script = str(dataset.header.plan.get("procedure")).endswith(".py")
-        return result_of(dataset, trusted.get(dataset.header.procedure) if by_script else None)
+        result = result_of(dataset, trusted.get(dataset.header.procedure) if by_script else None)
+        return with_present_fields(result, [dataset])
 
     def _summarise(self, name: str, _changed_ns: int) -> Json:
         try:
             return _about(name, self._open(name))
         except InputError as error:
             return {"name": name, "problem": self._folder.message(error)}
+
+
+def _formats() -> list[tuple[str, str]]:
+    """Lists the kinds of report that can be written here, each with its suffix."""
+    return [
+        (name, suffix)
+        for name, suffix, package in _FORMATS
+        if suffix in REPORT_SUFFIXES and find_spec(package)
+    ]
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    with suppress(FileNotFoundError):
+        state = path.stat()
+        return state.st_mtime_ns, state.st_size
+    return None
+
+
+def _numbered(figures: Sequence[Figure], number: int) -> Figure:
+    if not 0 <= number < len(figures):
+        raise InputError("there is no such plot")
+    return figures[number]
 
 
 @contextmanager
@@ -137,64 +193,8 @@ def _about(name: str, dataset: Dataset) -> Json:
         "started_at": header.started_at.isoformat(),
         "finished": dataset.finished,
         "readings": len(dataset.readings),
+        "sweeps": len(dataset.sweeps),
         "verdict": dataset.result and dataset.result.verdict,
+        "headline": dataset.result and verdict_words(dataset.result),
         "simulated": any(each.simulated for each in header.instruments.values()),
     }
-
-
-def _shown(result: Result) -> Json:
-    return {
-        "method": result.method,
-        "verdict": result.verdict,
-        "findings": result.findings,
-        "worst_margin_db": result.worst_margin_db,
-        "coverage": result.coverage,
-        "emissions": _table(
-            Table("Emissions", _EMISSION_COLUMNS, tuple(map(_emission, result.emissions)))
-        ),
-        "gaps": _table(Table("Not judged", _GAP_COLUMNS, tuple(map(_gap, result.gaps)))),
-        "figures": [each.title for each in _spectra(result)],
-        "tables": [_table(each) for each in result.tables],
-        "deviations": result.deviations,
-        "files": [name for name, _ in result.files],
-    }
-
-
-def _emission(each: Emission) -> tuple[Cell, ...]:
-    return (
-        format_frequency(each.frequency_hz),
-        None if each.margin_db is None else f"{each.margin_db:+.1f} dB",
-        each.status,
-        f"{each.level:.1f} {each.unit}",
-        None if each.limit is None else f"{each.limit:.1f}",
-        each.detector,
-        each.basis,
-        each.where,
-    )
-
-
-def _gap(gap: Gap) -> tuple[Cell, ...]:
-    return str(gap.band), gap.status, gap.where or None
-
-
-def _spectra(result: Result) -> list[Figure]:
-    return [each for each in result.figures if each.scale is Scale.FREQUENCY]
-
-
-def _table(table: Table) -> Json:
-    rows = table.rows[:_MOST_ROWS]
-    used = [any(cell is not None for cell in column) for column in zip(*rows, strict=False)]
-    return {
-        "title": table.title,
-        "columns": list(compress(table.columns, used)),
-        "rows": [list(map(_cell, compress(row, used))) for row in rows],
-        "caption": f"{table.caption} {_cut_short(len(table.rows))}".strip(),
-    }
-
-
-def _cell(cell: Cell) -> Cell:
-    return f"{cell:.7g}" if isinstance(cell, float) else cell
-
-
-def _cut_short(rows: int) -> str:
-    return f"The first {_MOST_ROWS} of {rows}: the report has all." if rows > _MOST_ROWS else ""

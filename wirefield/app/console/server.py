@@ -11,11 +11,11 @@ from pathlib import Path
 from cheroot.wsgi import Server
 
 from wirefield.app.console.access import Access, names_for
+from wirefield.app.console.bodies import MOST_UPLOAD_BYTES
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.folder import Folder
 from wirefield.app.console.plans import Plans
-from wirefield.app.console.routes import MOST_PHOTO_BYTES, make_app
-from wirefield.app.console.runs import Runs
+from wirefield.app.console.routes import make_app
 from wirefield.app.console.tasks import Tasks
 from wirefield.app.console.vetting import Vetting
 from wirefield.core.errors import InputError
@@ -39,10 +39,10 @@ def open_console(
     folder, feed, names = Folder(root), Feed(), names_for(host)
     vetting = Vetting(folder, scripts)
     plans = Plans(vetting)
-    tasks = Tasks(folder, plans, feed)
+    tasks = Tasks(vetting, plans, feed)
     server = _listen(host, port)
     access = Access(names, server.bind_addr[1])
-    server.wsgi_app = make_app(access, folder, feed, plans, Runs(vetting), tasks)
+    server.wsgi_app = make_app(access, vetting, feed, plans, tasks)
     threading.Thread(target=server.serve, name="console", daemon=True).start()
     try:
         yield Console(access, tasks)
@@ -58,8 +58,8 @@ def _listen(host: str, port: int) -> Server:
     server = Server((host, port), None, _THREADS, timeout=_SLOW_LINK_S, shutdown_timeout=1)
     server.request_queue_size = 2 * _THREADS
     server.max_request_header_size = 65_536
-    # Above the limit that is explained, so that a photo which is too large gets that explanation.
-    server.max_request_body_size = 2 * MOST_PHOTO_BYTES
+    # Above the limit that is explained, so that an upload which is too large gets that explanation.
+    server.max_request_body_size = 2 * MOST_UPLOAD_BYTES
     try:
         server.prepare()
     except OSError as error:

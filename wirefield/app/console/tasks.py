@@ -1,77 +1,147 @@
-"""Runs and bench checks: one at a time, on a thread that outlives any tab."""
+"""Runs, watches, bench checks and Live: one at a time, on a thread that outlives any tab."""
 
 import threading
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from wirefield.app.bench.checking import check_bench
+from wirefield.app.bench.config import Bench
 from wirefield.app.console.feed import Feed
-from wirefield.app.console.folder import Folder, new_name
+from wirefield.app.console.folder import new_name
+from wirefield.app.console.live.free_run import FreeRun
+from wirefield.app.console.live.settings import View
 from wirefield.app.console.live_plot import LivePlot
 from wirefield.app.console.operator import BrowserOperator, ConflictError
 from wirefield.app.console.plans import Json, Plans
+from wirefield.app.console.vetting import Vetting
+from wirefield.app.console.watching import BrowserWatch, resumed_watch_job, watch_job
 from wirefield.app.jobs import measuring
 from wirefield.app.jobs.job import Job
 from wirefield.app.jobs.resuming import check_same_job
+from wirefield.app.jobs.vigil import is_a_watch
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.dataset import Dataset, dataset_exists, open_dataset
 from wirefield.instruments.config import SIMULATOR
-from wirefield.limits import load_limit
+from wirefield.limits import Limit, load_limit
 
 _USUAL_LIMIT = "nb30"
 
 
+class Control(Protocol):
+    """What every task lets the page do while it goes on."""
+
+    def stop(self) -> None: ...
+
+    def reset_hold(self) -> None: ...
+
+
 class Tasks:
-    def __init__(self, folder: Folder, plans: Plans, feed: Feed) -> None:
-        self._folder, self._plans, self._feed = folder, plans, feed
+    def __init__(self, vetting: Vetting, plans: Plans, feed: Feed) -> None:
+        self._vetting, self._folder = vetting, vetting.folder
+        self._plans, self._feed = plans, feed
         self._lock = threading.RLock()
         self._numbers = count(1)
         self._thread: threading.Thread | None = None
-        self._operator: BrowserOperator | None = None
+        self._current: Control | None = None
         self._may_hand_over = self._handed_over = False
 
     @property
     def busy(self) -> bool:
-        return self._operator is not None
+        return self._current is not None
+
+    @property
+    def current(self) -> Control:
+        if (current := self._current) is None:
+            raise ConflictError("Nothing is running.")
+        return current
 
     @property
     def operator(self) -> BrowserOperator:
-        if (operator := self._operator) is None:
-            raise ConflictError("Nothing is running.")
-        return operator
+        if not isinstance(current := self.current, BrowserOperator):
+            raise ConflictError("No run is under way.")
+        return current
+
+    @property
+    def live(self) -> FreeRun:
+        if not isinstance(current := self._current, FreeRun):
+            raise ConflictError("Live is not running.")
+        return current
+
+    def begin(self, about: Json, control: Control, work: Callable[[], Json | None]) -> None:
+        """Starts `work` on the tasks' thread. Live, which has nothing to lose, gives way to it."""
+        with self._lock:
+            live, thread = self._current, self._thread
+        if isinstance(live, FreeRun) and thread:
+            live.stop()
+            thread.join()
+        with self._lock:
+            if self.busy:
+                raise ConflictError("A run, a watch or a check is under way. Stop it first.")
+            about = {"id": next(self._numbers), "places": [], **about}
+            self._feed.replace(task=about)
+            self._may_hand_over = about["simulated"] and about["kind"] == "run"
+            self._current, self._handed_over = control, False
+            self._thread = threading.Thread(
+                target=self._see_through, args=(work, about), name="run", daemon=True
+            )
+            self._thread.start()
 
     def start(self, plan: str, bench: str, simulate: bool, name: str) -> None:
         job = self._plans.job(plan, bench, simulate=simulate)
-        stem = new_name(name.removesuffix(".h5") or f"run-{datetime.now():%Y%m%d-%H%M%S}")
-        out = self._folder.dataset(self._folder.inside(plan).resolve().with_name(f"{stem}.h5"))
-        if dataset_exists(out):
-            raise InputError(f"There is a run called '{stem}' already. Choose another name.")
-        self._run(job, plan, out, None)
+        out = self._new_dataset(self._folder.inside(plan).resolve().parent, name, "run")
+        if is_a_watch(job):
+            self._watch(job, {"plan": plan}, out, resume=False)
+        else:
+            self._run(job, plan, out, None)
+
+    def watch(self, bench: str, name: str, keys: Json) -> None:
+        job = watch_job(self._vetting, bench, keys)
+        out = self._new_dataset(self._folder.root, name, "watch")
+        self._watch(job, {"bench": bench}, out, resume=False)
 
     def resume(self, name: str) -> None:
         """Resumes a run with the plan in the folder that it began with, never the dataset's."""
         dataset = open_dataset(self._folder.dataset(name))
+        if dataset.header.procedure == "watch":
+            job = resumed_watch_job(self._vetting, self._plans, dataset)
+            self._watch(job, {"bench": job.document["bench"]}, dataset.path, resume=True)
+            return
         plan, job = self._plan_of(dataset)
         self._run(job, plan, dataset.path, dataset)
 
     def check(self, plan: str, bench: str, simulate: bool) -> None:
         job = self._plans.job(plan, bench, simulate=simulate)
         limit = job.apparatus.limits.get("limit") or load_limit(_USUAL_LIMIT)
+        self.check_bench({"plan": plan}, job.bench, limit)
 
-        def work(operator: BrowserOperator) -> Json:
-            return {"checks": [vars(each) for each in check_bench(job.bench, limit, operator)]}
+    def check_bench(
+        self, whose: Json, bench: Bench, limit: Limit, *, connect: bool = False
+    ) -> None:
+        """Checks a bench. `whose` names the plan or the bench that the page then leads back to."""
+        operator = BrowserOperator(self._feed, LivePlot([limit]))
 
-        self._begin(job, {"kind": "check", "plan": plan}, work, None)
+        def work() -> Json:
+            checks = check_bench(bench, limit, operator, connect=connect)
+            return {"checks": [vars(check) for check in checks]}
+
+        about = {"kind": "check", "title": "Bench check", "simulated": bench.simulated, **whose}
+        self.begin(about, operator, work)
+
+    def go_live(self, name: str, bench: Bench, view: View) -> None:
+        live = FreeRun(self._feed, name, bench, view)
+        about: Json = {"kind": "live", "bench": name, "title": "Live", "simulated": bench.simulated}
+        self.begin(about | {"settings": view.typed}, live, live.sweep)
 
     def stop(self) -> None:
         with self._lock:
             self._handed_over = False
-            self.operator.stop()
+            self.current.stop()
 
     def hand_over(self) -> None:
         """Stops the run, and resumes it with the simulated operator."""
@@ -90,6 +160,23 @@ class Tasks:
         if self._thread:
             self._thread.join()
 
+    def _new_dataset(self, home: Path, name: str, kind: str) -> Path:
+        stem = new_name(name.removesuffix(".h5") or f"{kind}-{datetime.now():%Y%m%d-%H%M%S}")
+        out = self._folder.dataset(home / f"{stem}.h5")
+        if dataset_exists(out):
+            raise InputError(f"There is a {kind} called '{stem}' already. Choose another name.")
+        return out
+
+    def _watch(self, job: Job, whose: Json, out: Path, *, resume: bool) -> None:
+        watch = BrowserWatch(self._feed, job)
+        about = {
+            "kind": "watch",
+            "dataset": self._folder.name(out),
+            "title": job.plan.title or job.procedure.title,
+            "simulated": job.bench.simulated,
+        }
+        self.begin(about | whose, watch, partial(watch.keep, out, resume=resume))
+
     def _plan_of(self, dataset: Dataset) -> tuple[str, Job]:
         header, problems = dataset.header, []
         simulated = header.bench.get("analyser", {}).get("resource") == SIMULATOR
@@ -106,7 +193,9 @@ class Tasks:
         raise problems[0] if problems else missing
 
     def _run(self, job: Job, plan: str, out: Path, earlier: Dataset | None) -> None:
-        def work(operator: BrowserOperator) -> Json:
+        def work() -> None:
+            if earlier:
+                operator.recall(earlier)
             try:
                 measuring.run(job, out, resume=earlier is not None, operator=operator)
             except StoppedError:
@@ -117,44 +206,22 @@ class Tasks:
                     operator.carry_on()
                 self._feed.publish(unattended=True)
                 measuring.run(_unattended(job), out, resume=True, operator=operator)
-            return {}
 
-        about = {"kind": "run", "plan": plan, "dataset": self._folder.name(out)}
-        self._begin(job, about, work, earlier)
-
-    def _begin(
-        self,
-        job: Job,
-        about: Json,
-        work: Callable[[BrowserOperator], Json],
-        earlier: Dataset | None,
-    ) -> None:
-        spectrum = LivePlot(job.apparatus.limits.values())
-        about |= {
-            "id": next(self._numbers),
+        operator = BrowserOperator(self._feed, LivePlot(job.apparatus.limits.values()))
+        about = {
+            "kind": "run",
+            "plan": plan,
+            "dataset": self._folder.name(out),
             "title": job.plan.title or job.procedure.title,
             "simulated": job.bench.simulated,
-            "places": [vars(each) for each in job.itinerary.positions],
+            "places": [vars(position) for position in job.itinerary.positions],
         }
-        with self._lock:
-            if self.busy:
-                raise ConflictError("A run or a check is under way. Stop it first.")
-            self._feed.replace(task=about)
-            operator = BrowserOperator(self._feed, spectrum)
-            if earlier:
-                operator.recall(earlier)
-            self._may_hand_over = job.bench.simulated and about["kind"] == "run"
-            self._handed_over = False
-            self._operator = operator
-            self._thread = threading.Thread(
-                target=self._see_through, args=(work, about), name="run", daemon=True
-            )
-            self._thread.start()
+        self.begin(about, operator, work)
 
-    def _see_through(self, work: Callable[[BrowserOperator], Json], about: Json) -> None:
+    def _see_through(self, work: Callable[[], Json | None], about: Json) -> None:
         outcome: dict[str, Any]
         try:
-            outcome = {"state": "finished", **work(self.operator)}
+            outcome = {"state": "finished", **(work() or {})}
         except StoppedError:
             outcome = {"state": "stopped"}
         except WirefieldError as error:
@@ -166,7 +233,7 @@ class Tasks:
             self._folder.root / about["dataset"]
         )
         with self._lock:
-            self._operator = None
+            self._current = None
             self._feed.publish(outcome=outcome, prompt=None, level=None, stopping=None)
 
 

@@ -13,11 +13,12 @@ from wirefield.core.config import parse_toml, read_toml, validate
 from wirefield.core.errors import InputError
 from wirefield.core.text import read_text
 from wirefield.instruments.config import SIMULATOR
+from wirefield.limits import Limit, load_limit
 from wirefield.limits.files import is_table, own_file
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Procedure
 
-_INSTALLED_VISA = ("@py", "@ivi")
+INSTALLED_VISA = ("@py", "@ivi")
 
 
 class Vetting:
@@ -57,14 +58,26 @@ class Vetting:
         self._vet_paths(plan.files(), path)  # Only now: a plan may try its files as it lists them.
         for limit in plan.limits().values():
             self._vet_limit(limit, path, ())
-        return make_job(data, str(path), path.parent, text, self._bench(plan.bench, simulate))
+        bench = self.bench(plan.bench, simulate=simulate)
+        return make_job(data, str(path), path.parent, text, bench)
 
-    def _bench(self, path: Path, simulate: bool) -> Bench:
-        data, text = self.read(path)
+    def limit(self, name: str) -> Limit:
+        """Loads one of Wirefield's limits, or a file in the folder."""
+        self._vet_limit(name, self.folder.root / "limit", ())
+        return load_limit(name, self.folder.root)
+
+    def bench(self, name: Path | str, *, simulate: bool = False) -> Bench:
+        path = self.folder.inside(name)
+        return self.bench_from(path, *self.read(path), simulate=simulate)
+
+    def bench_from(
+        self, path: Path, data: dict[str, Any], text: str, *, simulate: bool = False
+    ) -> Bench:
+        """Makes a bench of what `path` holds, or is about to hold."""
         config = validate(BenchConfig, data, str(path), path.parent)
         self._vet_paths(config, path)
         for link in (config.analyser, config.generator, config.positioner):
-            if link and link.visa_library not in _INSTALLED_VISA:
+            if link and link.visa_library not in INSTALLED_VISA:
                 raise RefusedError(
                     f"{path}: visa_library names a library to load, and a browser may not run "
                     'code. Use "@py" or "@ivi", or run this plan in a terminal.'

@@ -17,6 +17,10 @@ METER_SETTLING_S = 1.0
 # It gives none above 1 GHz, where those of bands C and D are used.
 _PEAK_RATES = {200.0: 1e-4, 9e3: 1e-7, 120e3: 1e-9, 1e6: 1e-9}
 _QUASI_PEAK_RATES = {200.0: 2e-2, 9e3: 2e-4, 120e3: 2e-5, 1e6: 2e-5}
+_SETTLING_FACTOR = 2.5
+"""k in the sweep time k · span / RBW² of a swept analyser: 2 to 3 for a near-Gaussian filter."""
+_QUICKEST_SWEEP_S = 0.02
+"""A cycle of 50 Hz mains."""
 
 
 class _WithDetectors:
@@ -44,6 +48,9 @@ class Scan(_WithDetectors):
     step_hz: float | None = None
     """The widest step allowed; by default half the bandwidth. Over a wider step, a peak point
     is the highest level within it."""
+    quick: bool = False
+    """Sweep as fast as the RBW filter settles, and not at CISPR's scan rate. It is for a live
+    view: a steady signal reads true, but one sweep misses most bursts."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -111,6 +118,9 @@ def scan_time(scan: Scan, points: int) -> float:
     least_hz = 9e3 if scan.bandwidth_hz >= 9e3 else 0.0
     parts = cispr_parts(scan.band)
     floor_s = sum(part.width_hz * rates[max(width, least_hz)] for part, width in parts)
+    if scan.quick:
+        settled_s = _SETTLING_FACTOR * scan.band.width_hz / scan.bandwidth_hz**2
+        floor_s = min(floor_s, max(settled_s, _QUICKEST_SWEEP_S))
     return max(floor_s, points * least_dwell(scan))
 
 

@@ -86,9 +86,23 @@ class Feed extends EventTarget {
 
 export const feed = new Feed();
 
-/** Starts a run or a check, and turns to it. */
-export async function begin(name, body) {
+/** The parts whose names begin so, oldest first. */
+export function partsNamed(beginning) {
+  const names = Object.keys(feed.parts).filter((name) => name.startsWith(beginning));
+  return names.map((name) => feed.parts[name]);
+}
+
+/** Numbers come as the base 64 of a typed array. */
+export function unpack(Type, text) {
+  const characters = atob(text);
+  const bytes = new Uint8Array(characters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
+  return new Type(bytes.buffer);
+}
+
+/** Starts a task, and turns to the view that shows it. */
+export async function begin(name, body, view = "#live") {
   await post(name, body);
   await feed.refresh();
-  location.hash = "#live";
+  location.hash = view;
 }

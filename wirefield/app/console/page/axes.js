@@ -1,7 +1,11 @@
-// Scales and ticks for a plot of level against frequency.
+// Scales and ticks for a plot of level against frequency or time.
 
 const WIDE_RATIO = 8;
-const UNITS = [
+const SECONDS = [
+  [1, "s"],
+  [1e-3, "ms"],
+];
+const HERTZ = [
   [1e9, "GHz"],
   [1e6, "MHz"],
   [1e3, "kHz"],
@@ -18,7 +22,7 @@ export function scale([low, high], [first, last], logarithmic = false) {
   };
 }
 
-export const isWide = ([low, high]) => low > 0 && high / low > WIDE_RATIO;
+const isWide = ([low, high]) => low > 0 && high / low > WIDE_RATIO;
 
 export function evenTicks([low, high], most) {
   const rough = (high - low) / most;
@@ -28,8 +32,7 @@ export function evenTicks([low, high], most) {
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
 }
 
-export function frequencyTicks(range, most) {
-  if (!isWide(range)) return evenTicks(range, most);
+export function logTicks(range, most) {
   const decades = Array.from({ length: 11 }, (_, power) => 10 ** power);
   const using = (digits) =>
     decades.flatMap((e) => digits.map((d) => d * e)).filter((e) => e >= range[0] && e <= range[1]);
@@ -44,9 +47,29 @@ export function frequencyTicks(range, most) {
   );
 }
 
-export function unitFor(hertz) {
-  const [size, name] = UNITS.find(([size]) => hertz >= size) ?? UNITS.at(-1);
-  return { name, number: (value) => String(Number((value / size).toPrecision(7))) };
+function unitAmong(units) {
+  return (largest) => {
+    const [size, name] = units.find(([size]) => largest >= size) ?? units.at(-1);
+    return { name, number: (value) => String(Number((value / size).toPrecision(7))) };
+  };
+}
+
+/** The kinds of horizontal axis. */
+export const FREQUENCY = { isLog: isWide, unitFor: unitAmong(HERTZ) };
+export const TIME = { isLog: () => false, unitFor: unitAmong(SECONDS) };
+
+export function worded(axis, value) {
+  const { name, number } = axis.unitFor(value);
+  return `${number(value)} ${name}`;
+}
+
+export const hertz = (value) => worded(FREQUENCY, value);
+
+export function bandsAt(bands, frequency) {
+  const holding = bands.filter(
+    ({ span: [start, stop] }) => start <= frequency && frequency <= stop,
+  );
+  return holding.map(({ name }) => name);
 }
 
 /** The index of the first of the ascending `values` that is not below `wanted`. */

@@ -1,13 +1,15 @@
 // Form controls from a plan model's description. Each is { element, read }.
 
-import { button, capitalised, h, labelled, select } from "./dom.js";
+import { button, capitalised, h, labelled, select, textInput } from "./dom.js";
 
+const DATES = ["due", "calibrated"];
 const GROUPS = { table: tableOf, list: listOf, mapping: mappingOf };
 
 /** A table's key, with its name and help. */
 export function keyControl(control, value) {
   const { element, read, group } = valueControl(control, value);
-  const name = capitalised(control.name.replaceAll("_", " "));
+  const name =
+    control.title ?? capitalised(control.name.replaceAll("_", " ").replace(/^eut$/, "EUT"));
   const title = [name, control.required && h("em", {}, " required")];
   const units = control.units && `In ${control.units}.`;
   const file = control.kind === "file" && "From the plan's folder.";
@@ -36,8 +38,12 @@ function chooser({ name, choices, titles = {}, default: usual }, value) {
 }
 
 function textBox({ name, default: usual }, value) {
-  const plain = { autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
-  return h("input", { name, value, placeholder: worded(usual), ...plain });
+  return textInput({
+    name,
+    value,
+    placeholder: worded(usual),
+    type: DATES.includes(name) && "date",
+  });
 }
 
 function tableOf(control, values = {}) {
@@ -53,11 +59,11 @@ function tableOf(control, values = {}) {
 }
 
 function listOf(control, values = []) {
-  return rowsOf(control, values, (value) => itemOf(control, value));
+  return rowsOf(control.name, values, (value) => itemOf(control, value));
 }
 
 function mappingOf(control, pairs = []) {
-  return rowsOf(control, pairs, ([name, value] = []) => {
+  return rowsOf(control.name, pairs, ([name, value] = []) => {
     const key = h("input", {
       value: name,
       placeholder: "name",
@@ -75,11 +81,16 @@ function itemOf(control, value) {
   return item;
 }
 
-function rowsOf(control, values, makeItem) {
+/** A list that grows and shrinks. `makeItem` gives the control for a value, or for a new row. */
+export function rowsOf(name, values, makeItem, adding = "") {
   const items = new Set();
-  const adder = button("+ Add", () => add().querySelector("input, select")?.focus(), ".small");
+  const adder = button(
+    `+ Add ${adding}`.trim(),
+    () => add().querySelector("input, select")?.focus(),
+    ".small",
+  );
   const element = h("div.items", {}, adder);
-  adder.ariaLabel = `Add to ${control.name}`;
+  adder.ariaLabel = adding ? `Add ${adding}` : `Add to ${name}`;
 
   function add(value) {
     const item = makeItem(value);
@@ -88,7 +99,9 @@ function rowsOf(control, values, makeItem) {
       row.remove();
       adder.focus();
     };
-    const remover = Object.assign(button("✕", remove, ".small"), { ariaLabel: "Remove" });
+    const remover = Object.assign(button("✕", remove, ".small"), {
+      ariaLabel: `Remove ${adding}`.trim(),
+    });
     const row = h("div.item", {}, item.element, remover);
     items.add(item);
     adder.before(row);

@@ -31,9 +31,18 @@ export function button(label, onclick, classes = "") {
   return h(`button${classes}`, { type: "button", onclick }, label);
 }
 
-export function select(options, chosen, attributes) {
-  const option = ([value, label]) => h("option", { value, selected: value === chosen }, label);
-  return h("select", attributes, options.map(option));
+export function options(pairs, chosen) {
+  return pairs.map(([value, label]) => h("option", { value, selected: value === chosen }, label));
+}
+
+export function select(pairs, chosen, attributes) {
+  return h("select", attributes, options(pairs, chosen));
+}
+
+/** For names and figures, which a phone must not correct. */
+export function textInput(attributes) {
+  const plain = { autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
+  return h("input", { ...plain, ...attributes });
 }
 
 export function labelled(label, control, help) {
@@ -94,9 +103,12 @@ export function attempt(shownIn, action) {
 export function logList(entries) {
   const time = (at) => new Date(at).toLocaleTimeString([], { timeStyle: "short" });
   const line = ({ at, kind, text }) =>
-    h("li", {}, at && h("time", {}, time(at)), badge(kind), text);
+    h("li", {}, at && h("time", {}, time(at)), kind && badge(kind), text);
   return h("ul.log", {}, entries.map(line));
 }
 
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+export const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value).toFixed(1)}`;
+export const when = (at) =>
+  new Date(at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
 export const link = (view, parameters) => `#${view}?${new URLSearchParams(parameters)}`;

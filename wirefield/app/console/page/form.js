@@ -19,10 +19,11 @@ const ALWAYS_SHOWN = [
   "places",
   "finals_at",
 ];
+const OF_THE_REPORT = ["report", "eut", "photos"];
 const OF_THE_SEARCH = ["final", "highest", "most_finals", "burst_period", "min_coverage"];
 
-export async function formView({ method, plan }) {
-  const form = await get("form", plan ? { plan } : { method });
+export async function formView({ method, plan, bench: wanted = "" }) {
+  const form = await get("form", plan ? { plan } : { method, bench: wanted });
   const draft = drafts(`${location.pathname}${location.hash}`, form.values);
   const start = draft.load() ?? { values: form.values, bench: form.bench, name: suggested(method) };
   const keys = form.controls.map((control) => ({
@@ -66,6 +67,7 @@ export async function formView({ method, plan }) {
       ? h("p.muted", {}, plan)
       : h("p.notice", {}, "These values are an example. Check each against your site."),
     card(null, h("div.fields", {}, where), fields("main")),
+    folded("For the report", fields("report")),
     folded("More settings", fields("more")),
     keys.some(({ section }) => section === "search") &&
       folded("Tuning the search", fields("search")),
@@ -80,6 +82,7 @@ export async function formView({ method, plan }) {
 
 function sectionOf({ name, required }, values) {
   if (OF_THE_SEARCH.includes(name)) return "search";
+  if (OF_THE_REPORT.includes(name)) return "report";
   return required || ALWAYS_SHOWN.includes(name) || name in values ? "main" : "more";
 }
 

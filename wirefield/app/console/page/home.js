@@ -1,10 +1,10 @@
-// What the folder holds: plans to run, and earlier runs.
+// What the folder holds: benches, plans to run, and earlier runs.
 
 import { get } from "./api.js";
-import { badge, card, folded, h, labelled, link, problem, select } from "./dom.js";
+import { badge, card, folded, h, labelled, link, problem, select, when } from "./dom.js";
 
 export async function homeView() {
-  const { folder, plans, runs, methods, problems, links } = await get("folder");
+  const { folder, benches, plans, runs, methods, problems, links } = await get("folder");
   return [
     h("h1", {}, folder),
     h(
@@ -13,14 +13,23 @@ export async function homeView() {
       h(
         "div",
         {},
+        card(
+          "Benches",
+          list(benches.map(benchRow), "None yet. A bench is your analyser and its antennas."),
+          h("a.button", { href: "#bench-form" }, "New bench"),
+        ),
         card("Plans", list(plans.map(planRow), "None yet. Start one below.")),
-        card("New plan", methodChooser(methods)),
+        card("New plan", methodChooser(methods, soleRealBench(benches))),
         problems.length > 0 && folded("Files that cannot be read", problems.map(problem)),
       ),
       h(
         "div",
         {},
-        card("Runs", list(runs.map(runRow), "None yet.")),
+        card(
+          "Runs",
+          list(runs.map(runRow), "None yet."),
+          runs.length > 1 && h("a.button", { href: "#compare" }, "Compare runs"),
+        ),
         links.length > 0 && folded("Open on a phone", links.map(qrCode)),
       ),
     ),
@@ -36,6 +45,18 @@ function row(href, title, detail, mark) {
   return h("li", {}, h("a", { href }, words, mark));
 }
 
+function benchRow({ name, resource }) {
+  const about = row(link("bench", { bench: name }), name, resource);
+  const live = h("a.button.small", { href: link("spectrum", { bench: name }) }, "Live");
+  if (resource !== "manual") about.append(live);
+  return about;
+}
+
+function soleRealBench(benches) {
+  const real = benches.filter(({ resource }) => resource !== "simulator");
+  return real.length === 1 ? real[0].name : "";
+}
+
 function planRow({ name, title, procedure }) {
   return row(link("plan", { plan: name }), title || name, `${name} · ${procedure}`);
 }
@@ -43,24 +64,24 @@ function planRow({ name, title, procedure }) {
 function runRow(run) {
   const href = link("run", { dataset: run.name });
   if (run.problem) return row(href, run.name, run.problem, badge("unreadable", "fail"));
-  const when = new Date(run.started_at).toLocaleString([], {
-    dateStyle: "medium",
-    timeStyle: "short",
-  });
-  const detail = [run.name, when, run.simulated && "simulated"].filter(Boolean).join(" · ");
+  const detail = [run.name, when(run.started_at), run.simulated && "simulated"]
+    .filter(Boolean)
+    .join(" · ");
   return row(
     href,
     run.title,
     detail,
-    badge(run.finished ? (run.verdict ?? "finished") : "unfinished"),
+    run.finished
+      ? badge(run.verdict ? run.headline : "finished", run.verdict)
+      : badge("unfinished"),
   );
 }
 
-function methodChooser(methods) {
+export function methodChooser(methods, bench) {
   const method = select(methods.map(({ name, title }) => [name, `${name}: ${title}`]));
   const onsubmit = (event) => {
     event.preventDefault();
-    location.hash = link("form", { method: method.value });
+    location.hash = link("form", { method: method.value, ...(bench && { bench }) });
   };
   return h(
     "form",

@@ -1,6 +1,6 @@
 // The run as it goes: a view of the feed, with no state of its own that matters.
 
-import { feed, post } from "./api.js";
+import { feed, partsNamed, post } from "./api.js";
 import {
   attempt,
   badge,
@@ -39,6 +39,7 @@ export async function liveView(_, signal) {
     const now = feed.parts;
     const changed = (...names) => names.some((name) => now[name] !== before[name]);
     const { task, outcome, prompt, progress } = now;
+    if (viewOf(task) !== "#live") return location.replace(viewOf(task));
     if (outcome?.state === "finished" && task.kind === "run") {
       return location.replace(link("run", { dataset: task.dataset }));
     }
@@ -49,10 +50,7 @@ export async function liveView(_, signal) {
     if (changed("outcome")) put(ending, outcome && endingOf(task, outcome));
     if (changed("plot"))
       where.textContent = now.plot?.where ? `Spectrum · ${now.plot.where}` : "Spectrum";
-    const curves = Object.keys(now)
-      .filter((name) => name.startsWith("curve "))
-      .map((name) => now[name]);
-    plot.show(now.plot?.unit, [...curves, ...(now.plot?.limits ?? [])]);
+    plot.show(now.plot?.unit, [...partsNamed("curve "), ...(now.plot?.limits ?? [])]);
     running.hidden = Boolean(outcome);
     spectrum.hidden = task.kind !== "run";
     offer.hidden = !task.simulated || task.kind !== "run" || Boolean(now.unattended);
@@ -64,6 +62,11 @@ export async function liveView(_, signal) {
   keepAwake(signal);
   update();
   return [status, alarm, ending, running];
+}
+
+/** The address of the view that shows a task. */
+export function viewOf({ kind, bench }) {
+  return { live: link("spectrum", { bench }), watch: "#watching" }[kind] ?? "#live";
 }
 
 function statusLine({ task, progress, location: fix, outcome }, setup) {
@@ -88,7 +91,7 @@ function statusLine({ task, progress, location: fix, outcome }, setup) {
 
 let acknowledged = 0;
 
-function showLog({ log: entries = [] }, log, alarm) {
+export function showLog({ log: entries = [] }, log, alarm) {
   put(log, entries.length > 0 && card("Notes and warnings", logList(entries.toReversed())));
   const unseen = entries.filter(({ kind, id }) => kind === "warning" && id > acknowledged);
   if (!unseen.length) return put(alarm);
@@ -108,8 +111,9 @@ function handOverOffer() {
   return h("div.offer", {}, button("Let the simulated operator finish", handOver), refusal);
 }
 
-function endingOf(task, { state, problem: trouble, checks, kept }) {
-  const back = h("a.button", { href: link("plan", { plan: task.plan }) }, "Back to the plan");
+export function endingOf(task, { state, problem: trouble, checks, kept }) {
+  const from = task.plan ? "plan" : "bench";
+  const back = h("a.button", { href: link(from, { [from]: task[from] }) }, `Back to the ${from}`);
   if (checks) {
     const problems = checks.filter(({ outcome }) => outcome === "problem").length;
     const rows = checks.map(({ outcome, subject, text }) => [

@@ -32,13 +32,14 @@ export class Meter {
     signal.addEventListener("abort", () => this.#tone?.context.close());
   }
 
-  update(aim, level) {
+  /** `eachMs` is how long one reading takes, if that is long. */
+  update(aim, level, eachMs = 0) {
     this.element.hidden = !aim;
     if (aim && level && level === this.#shown) return;
     this.#shown = level;
     clearTimeout(this.#expiry);
     if (!aim || !level) return this.#blank();
-    this.#expiry = setTimeout(() => this.#blank(), STALE_AFTER_MS);
+    this.#expiry = setTimeout(() => this.#blank(), STALE_AFTER_MS + eachMs);
     const { now, lowest, highest, unit } = level;
     const held = aim.null ? lowest : highest;
     const top = 5 * Math.ceil((highest + 2) / 5);

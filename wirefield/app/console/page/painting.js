@@ -1,6 +1,6 @@
 // Draws curves on a canvas.
 
-import { evenTicks, frequencyTicks, isWide, scale, search, unitFor } from "./axes.js";
+import { FREQUENCY, evenTicks, logTicks, scale, search } from "./axes.js";
 
 export const MARGIN = { left: 36, right: 10, top: 28, bottom: 24 };
 
@@ -9,18 +9,27 @@ const LEAST_SPAN_DB = 30;
 const MOST_SPAN_DB = 120;
 const ORDER = ["ambient", "level", "bars", "fit", "profile", "limit", "points"];
 
-export function frequencyScale(canvas, range) {
-  return scale(range, [MARGIN.left, canvas.clientWidth - MARGIN.right], isWide(range));
+const SLACK_DB = 20;
+const RIBBON_PX = 15;
+
+export const SERVICES = {
+  amateur: "#9fd8b4",
+  broadcasting: "#ffd98a",
+  aeronautical: "#a9cdf5",
+  "other services": "#d9c8ec",
+};
+
+export function scaleAcross(canvas, range, axis = FREQUENCY) {
+  return scale(range, [MARGIN.left, canvas.clientWidth - MARGIN.right], axis.isLog(range));
 }
 
-export function paint(canvas, { curves, range, unit, shades, cursor }) {
+export function paint(canvas, { axis, curves, range, levels, unit, shades, notes, cursor }) {
   const { clientWidth: width, clientHeight: height } = canvas;
   [canvas.width, canvas.height] = [width, height].map((size) =>
     Math.round(size * devicePixelRatio),
   );
   const pen = canvas.getContext("2d");
-  const levels = levelRange(curves, range);
-  const across = frequencyScale(canvas, range).pixel;
+  const across = scaleAcross(canvas, range, axis).pixel;
   const up = scale(levels, [height - MARGIN.bottom, MARGIN.top]).pixel;
   const frame = [
     MARGIN.left,
@@ -29,7 +38,7 @@ export function paint(canvas, { curves, range, unit, shades, cursor }) {
     height - MARGIN.top - MARGIN.bottom,
   ];
   pen.scale(devicePixelRatio, devicePixelRatio);
-  grid(pen, frame, { range, levels, across, up, unit });
+  grid(pen, frame, { axis, range, levels, across, up, unit });
   pen.beginPath();
   pen.rect(...frame);
   pen.clip();
@@ -38,11 +47,15 @@ export function paint(canvas, { curves, range, unit, shades, cursor }) {
     for (const [start, stop] of spans)
       pen.fillRect(across(start), 0, Math.max(1, across(stop) - across(start)), height);
   }
+  ribbon(pen, notes.bands ?? [], range, across);
   for (const curve of curves.toSorted((a, b) => ORDER.indexOf(a.role) - ORDER.indexOf(b.role))) {
     (curve.role === "points" ? markers : trace)(pen, curve, visible(curve, range, 1), across, up);
   }
   pen.fillStyle = INK;
   if (cursor) pen.fillRect(across(cursor) - 0.5, 0, 1, height);
+  notes.marked?.forEach((frequency, index) => flag(pen, across(frequency), index + 1, frame));
+  pen.fillStyle = "#d86a00";
+  if (notes.tuned) pen.fillRect(across(notes.tuned) - 1, 0, 2, height);
 }
 
 /** The indices of the points in `range`, and of `beyond` more on each side. */
@@ -53,11 +66,20 @@ export function visible({ x }, [low, high], beyond = 0) {
   ];
 }
 
-function levelRange(curves, range) {
+/** The levels to show. An axis that was in use `before` stays, for as long as it nearly fits. */
+export function levelRange(curves, range, before) {
+  const [low, high] = fittingLevels(curves, range);
+  if (!before) return [low, high];
+  const both = [Math.min(low, before[0]), Math.max(high, before[1])];
+  return both[1] - both[0] <= high - low + SLACK_DB ? both : [low, high];
+}
+
+function fittingLevels(curves, range) {
   let [low, high] = [Infinity, -Infinity];
   for (const curve of curves.filter(({ x }) => x[0] <= range[1] && x.at(-1) >= range[0])) {
-    for (const level of curve.y.subarray(...visible(curve, range, 1)).filter(Number.isFinite)) {
-      [low, high] = [Math.min(low, level), Math.max(high, level)];
+    for (const level of curve.y.subarray(...visible(curve, range, 1))) {
+      if (level < low && level > -Infinity) low = level;
+      if (level > high && level < Infinity) high = level;
     }
   }
   const top = high < low ? LEAST_SPAN_DB : 5 * Math.ceil((high + 3) / 5);
@@ -67,8 +89,9 @@ function levelRange(curves, range) {
   ];
 }
 
-function grid(pen, [left, top, width, height], { range, levels, across, up, unit }) {
-  const { name, number } = unitFor(isWide(range) ? Math.min(range[1], 1e6) : range[1]);
+function grid(pen, [left, top, width, height], { axis, range, levels, across, up, unit }) {
+  const logarithmic = axis.isLog(range);
+  const { name, number } = axis.unitFor(logarithmic ? Math.min(range[1], 1e6) : range[1]);
   const write = (words, x, y, textAlign) =>
     Object.assign(pen, { fillStyle: INK, textAlign }).fillText(words, x, y);
   const rule = (...box) => Object.assign(pen, { fillStyle: "#d5dbe1" }).fillRect(...box);
@@ -81,18 +104,44 @@ function grid(pen, [left, top, width, height], { range, levels, across, up, unit
     rule(left, Math.round(up(level)), width, 1);
     write(level, left - 5, up(level), "right");
   }
-  for (const hertz of frequencyTicks(range, width / 56)) {
-    rule(Math.round(across(hertz)), top, 1, height);
-    if (across(hertz) < left + width - 52)
-      write(number(hertz), across(hertz), top + height + 14, "center");
+  for (const tick of (logarithmic ? logTicks : evenTicks)(range, width / 56)) {
+    rule(Math.round(across(tick)), top, 1, height);
+    if (across(tick) < left + width - 52)
+      write(number(tick), across(tick), top + height + 14, "center");
   }
   write(unit, 0, 9, "left");
   write(name, left + width, top + height + 14, "right");
   pen.strokeRect(left + 0.5, top + 0.5, width, height);
 }
 
-/** Each column of pixels spans the lowest and the highest of its points, so no peak is lost. */
-function trace(pen, { x, y, colour, role, dashed }, [first, end], across, up) {
+/** The named bands, along the top. One that is wide enough carries its name. */
+function ribbon(pen, bands, [low, high], across) {
+  Object.assign(pen, { font: "11px system-ui, sans-serif", textAlign: "center" });
+  for (const { name, service, span } of bands) {
+    if (span[0] >= high || span[1] <= low) continue;
+    const [left, right] = [across(Math.max(span[0], low)), across(Math.min(span[1], high))];
+    pen.fillStyle = SERVICES[service.split("-")[0]] ?? SERVICES["other services"];
+    pen.fillRect(left, MARGIN.top + 1, Math.max(right - left, 1.5), RIBBON_PX);
+    const label = [name, name.replace(/^(amateur|broadcast)-/, "")].find(
+      (words) => pen.measureText(words).width + 4 < right - left,
+    );
+    pen.fillStyle = INK;
+    if (label) pen.fillText(label, (left + right) / 2, MARGIN.top + 1 + RIBBON_PX / 2);
+  }
+}
+
+/** A marker's line, with its number at the foot. */
+function flag(pen, px, number, [, top, , height]) {
+  Object.assign(pen, { fillStyle: INK, font: "bold 12px system-ui", textAlign: "center" });
+  pen.fillRect(px - 0.5, top, 1, height);
+  pen.fillRect(px - 7, top + height - 16, 14, 16);
+  pen.fillStyle = "white";
+  pen.fillText(number, px, top + height - 7);
+}
+
+/** Each column of pixels spans the lowest and the highest of its points, so no peak is lost.
+ * A curve that is `topOnly`, such as a max hold, leaves the space under its peaks to others. */
+function trace(pen, { x, y, colour, role, dashed, topOnly }, [first, end], across, up) {
   Object.assign(pen, {
     strokeStyle: colour,
     lineWidth: role === "limit" ? 3 : 1.4,
@@ -107,7 +156,7 @@ function trace(pen, { x, y, colour, role, dashed }, [first, end], across, up) {
       if (Number.isFinite(y[i])) [low, high] = [Math.min(low, y[i]), Math.max(high, y[i])];
     } while (++i < end && across(x[i]) < at + 0.75);
     if (low <= high) {
-      pen[joined ? "lineTo" : "moveTo"](at, up(low));
+      pen[joined ? "lineTo" : "moveTo"](at, up(topOnly ? high : low));
       pen.lineTo(at, up(high));
     }
     joined = low <= high;

@@ -1,8 +1,9 @@
 // A spectrum that zooms and pans, by wheel, drag, pinch, button or key.
 
-import { unitFor } from "./axes.js";
+import { unpack } from "./api.js";
+import { FREQUENCY, bandsAt, worded } from "./axes.js";
 import { button, h, put } from "./dom.js";
-import { MARGIN, frequencyScale, paint, visible } from "./painting.js";
+import { MARGIN, SERVICES, levelRange, paint, scaleAcross, visible } from "./painting.js";
 
 const COLOURS = {
   ambient: ["#8793a0", "#b0a08c"],
@@ -13,13 +14,10 @@ const COLOURS = {
 const SHADES = ["#e0a80055", "#0096b033", "#8a3fc033", "#8793a044"];
 const NARROWEST = 1e-4;
 const REACH_PX = 10;
+const TAP_PX = 6;
 
 export class Plot {
-  #canvas = h("canvas", {
-    tabindex: 0,
-    role: "img",
-    "aria-label": "Spectrum. Plus, minus and 0 zoom; the arrows pan.",
-  });
+  #canvas = h("canvas", { tabindex: 0, role: "img" });
   #legend = h("div.legend");
   #readout = h("span.cursor");
   #unpacked = new WeakMap();
@@ -33,8 +31,18 @@ export class Plot {
   #zoomed = null;
   #cursor = null;
   #due = false;
+  #notes = {};
+  #levels = null;
+  #pressedPx = null;
+  #options;
 
-  constructor(signal) {
+  /**
+   * With `steady`, the level axis keeps still from sweep to sweep. A `bare` plot has no buttons
+   * and no legend. `onTap` is given the frequency of the peak that was tapped.
+   */
+  constructor(signal, { axis = FREQUENCY, name = "Spectrum", steady, bare, onTap } = {}) {
+    this.#options = { axis, steady, onTap };
+    this.#canvas.ariaLabel = `${name}. Plus, minus and 0 zoom; the arrows pan.`;
     const zoom = (label, name, action) =>
       Object.assign(button(label, action, ".small"), { ariaLabel: name });
     const buttons = [
@@ -43,11 +51,10 @@ export class Plot {
       zoom("All", "Show all", () => this.#look(null)),
     ];
     this.element = h(
-      "div.plot.empty",
+      bare ? "div.plot.empty.bare" : "div.plot.empty",
       {},
       this.#canvas,
-      h("div.controls", {}, this.#readout, buttons),
-      this.#legend,
+      !bare && [h("div.controls", {}, this.#readout, buttons), this.#legend],
     );
     this.#listen(this.#canvas);
     const observer = new ResizeObserver(() => this.#redraw());
@@ -70,24 +77,36 @@ export class Plot {
     this.#redraw();
   }
 
+  /** Shows named `bands`, numbered lines where it is `marked`, and a line where it is `tuned`. */
+  annotate(notes) {
+    const listed = Boolean(this.#notes.bands);
+    this.#notes = notes;
+    if (!listed) put(this.#legend, this.#keys());
+    this.#redraw();
+  }
+
+  /** Puts something that shares the horizontal axis straight under it. */
+  below(element) {
+    this.#canvas.after(element);
+  }
+
+  get zoomed() {
+    return this.#zoomed;
+  }
+
   #unpack(curve) {
-    const numbers = (Type, text) => {
-      const characters = atob(text);
-      const bytes = new Uint8Array(characters.length).map((_, i) => characters.charCodeAt(i));
-      return new Type(bytes.buffer);
-    };
     if (!this.#unpacked.has(curve)) {
-      const [x, y] = [numbers(Float64Array, curve.x), numbers(Float32Array, curve.y)];
+      const [x, y] = [unpack(Float64Array, curve.x), unpack(Float32Array, curve.y)];
       this.#unpacked.set(curve, { ...curve, ...this.#lookOf(curve), ...ascending(x, y) });
     }
     return this.#unpacked.get(curve);
   }
 
-  #lookOf({ role, label }) {
-    const kind = role in COLOURS ? role : "other";
-    const labels = this.#colours.get(kind) ?? [];
-    if (!labels.includes(label)) this.#colours.set(kind, [...labels, label]);
-    const index = this.#colours.get(kind).indexOf(label);
+  #lookOf({ role, label, group }) {
+    const [kind, key] = [role in COLOURS && !group ? role : "other", group || label];
+    const keys = this.#colours.get(kind) ?? [];
+    if (!keys.includes(key)) this.#colours.set(kind, [...keys, key]);
+    const index = this.#colours.get(kind).indexOf(key);
     return {
       colour: COLOURS[kind][index % COLOURS[kind].length],
       dashed: kind === "limit" && label.includes("average"),
@@ -113,10 +132,13 @@ export class Plot {
       );
       return element;
     };
+    const services = Object.entries(SERVICES).map(([label, colour]) => ({ label, colour }));
     const distinct = new Map(this.#curves.map((curve) => [curve.label, curve]));
     return [
       [...distinct.values()].map(key),
-      this.#shades.map(({ label, colour }) => h("span", {}, swatch("shade", colour), label)),
+      [...this.#shades, ...(this.#notes.bands ? services : [])].map(({ label, colour }) =>
+        h("span", {}, swatch("shade", colour), label),
+      ),
     ];
   }
 
@@ -146,7 +168,7 @@ export class Plot {
   /** `factor` times as much is shown round `aboutPx`, and all is then moved by `shiftPx`. */
   #zoom(factor, aboutPx = this.#canvas.clientWidth / 2, shiftPx = 0) {
     if (!this.#curves.length) return;
-    const { value } = frequencyScale(this.#canvas, this.#range);
+    const { value } = scaleAcross(this.#canvas, this.#range, this.#options.axis);
     const edges = [MARGIN.left, this.#canvas.clientWidth - MARGIN.right];
     this.#look(edges.map((edge) => value(aboutPx + (edge - shiftPx - aboutPx) * factor)));
   }
@@ -157,11 +179,17 @@ export class Plot {
       this.#zoom(event.deltaY > 0 ? 1.25 : 0.8, event.offsetX);
     };
     canvas.addEventListener("wheel", wheel, { passive: false });
-    canvas.ondblclick = () => this.#look(null);
+    if (!this.#options.onTap) canvas.ondblclick = () => this.#look(null);
     canvas.onpointerdown = ({ pointerId, offsetX }) => {
       canvas.setPointerCapture(pointerId);
       this.#fingers.set(pointerId, offsetX);
+      this.#pressedPx = this.#fingers.size === 1 ? offsetX : null;
       this.#point(offsetX);
+    };
+    canvas.onclick = ({ offsetX }) => {
+      if (this.#pressedPx === null) return;
+      this.#point(offsetX);
+      if (this.#cursor) this.#options.onTap?.(this.#cursor);
     };
     canvas.onpointermove = (event) => this.#move(event);
     canvas.onpointerup = canvas.onpointercancel = ({ pointerId }) =>
@@ -177,6 +205,8 @@ export class Plot {
   #move({ pointerId, offsetX }) {
     const was = this.#fingers.get(pointerId);
     if (was === undefined) return this.#point(offsetX);
+    if (this.#pressedPx !== null && Math.abs(offsetX - this.#pressedPx) < TAP_PX) return;
+    this.#pressedPx = null;
     const other = [...this.#fingers].find(([id]) => id !== pointerId)?.[1];
     this.#fingers.set(pointerId, offsetX);
     if (other === undefined) this.#zoom(1, offsetX, offsetX - was);
@@ -187,24 +217,23 @@ export class Plot {
 
   /** Reads out the highest point near the pointer. */
   #point(px) {
-    const { value } = frequencyScale(this.#canvas, this.#range);
+    const { value } = scaleAcross(this.#canvas, this.#range, this.#options.axis);
     let best = null;
     for (const curve of this.#shown().filter(({ role }) => role !== "limit")) {
       const [first, end] = visible(curve, [value(px - REACH_PX), value(px + REACH_PX)]);
       for (let i = first; i < end; i++) {
         if (curve.y[i] > (best?.level ?? -Infinity))
-          best = { hertz: curve.x[i], level: curve.y[i], label: curve.label };
+          best = { at: curve.x[i], level: curve.y[i], label: curve.label };
       }
     }
-    const unit = best && unitFor(best.hertz);
     put(
       this.#readout,
       best && [
-        h("strong", {}, `${unit.number(best.hertz)} ${unit.name}: ${best.level.toFixed(1)}`),
-        ` ${best.label}`,
+        h("strong", {}, `${worded(this.#options.axis, best.at)}: ${best.level.toFixed(1)}`),
+        ` ${[best.label, ...bandsAt(this.#notes.bands ?? [], best.at)].join(" · ")}`,
       ],
     );
-    this.#cursor = best?.hertz;
+    this.#cursor = best?.at;
     this.#redraw();
   }
 
@@ -219,9 +248,13 @@ export class Plot {
       this.#due = false;
       if (!this.#curves.length || !this.#canvas.clientWidth) return;
       const [curves, range] = [this.#shown(), this.#range];
+      this.#levels = levelRange(curves, range, this.#options.steady && this.#levels);
       paint(this.#canvas, {
+        axis: this.#options.axis,
         curves,
         range,
+        levels: this.#levels,
+        notes: this.#notes,
         unit: this.#unit,
         shades: this.#shades,
         cursor: this.#cursor,

@@ -1,0 +1,1 @@
+"""Benches from the browser: their form, their uploaded tables, and their addresses."""
