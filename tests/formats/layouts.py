@@ -37,5 +37,14 @@ LAYOUTS = {
     "2 [-40.25, 1] [-41, 0] [-40, 2]\n3 [-61, 1] [-60, 0] [-59, 2]\n",
     "Touchstone": "! A filter\n# MHz S DB R 50\n1 -9 0 -50.5 10 -70 0 -9 0\n"
     "2 -9 0 -40.25 20 -70 0 -9 0\n3 -9 0 -60 30 -70 0 -9 0\n",
+    "Keysight N934xC": "Machine Module,N9342C,CN0\nY Axis Unit,dBm\nNumber of Points,3\n"
+    f"Trace Name,Trace1,\nTrace Data\n{ROWS}",
+    "Keysight signal list": "SIG,MRK,TRC,FREQ,PEAK AMPL,RBW,COMMENT\n"
+    + "".join(f"1,False,1,{row},9000,\n" for row in ROWS.split()),
+    "rtl_power or hackrf_sweep log": "2025-03-04, 09:00:00, 1000000, 4000000, 1000000.00, 8, "
+    "-50.50, -40.25, -60.00, -60.00\n",
+    "pyqtgraph export": f"x0000,y0000\n{ROWS}",
+    "LTspice": "Freq.\tV(out)/1u\n1.000000e+06\t(-50.5dB,0°)\n2.000000e+06\t(-40.25dB,0°)\n"
+    "3.000000e+06\t(-60dB,0°)\n",
     "plain table": f"Frequency (Hz),Level (dBm)\n{ROWS}",
 }

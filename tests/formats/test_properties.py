@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.formats.layouts import LAYOUTS
 from wirefield.core.errors import InputError
-from wirefield.formats import read_file, read_table
+from wirefield.formats import ReadOptions, read_file, read_table, read_traces
 
 SEEDED = {"derandomize": True, "database": None, "deadline": None}
 SEEDED["suppress_health_check"] = list(HealthCheck)
@@ -59,6 +59,82 @@ def test_every_spelling_reads_the_same(saved, points, data):
     assert column.unit == unit
     assert column.frequency_hz.tolist() == sorted(points)
     assert column.values.tolist() == [points[frequency] / 100 for frequency in sorted(points)]
+
+
+TITLES = [
+    "Scan 3", "2025-03-04 09:00", "Serial,1234", "Temperature,23.5", "Sweep Time(s),1.5", "12", "",
+    "Ref level: -10 dBm", "Limit: class B", "Start frequency (MHz),0.15", "# a remark",
+    "1,2\nPage 1", "Marker,1,2.5", "Site;Roof", "Span (kHz),100",
+]  # fmt: skip
+PREFIXES = ["block", "#0", "#9000000001", "\0", "\x02\x03", "ï»¿", "ch> ", ">>", "x", "\ufeff"]
+EXTRAS = {
+    "row numbers": (["", "Index", "No.", "Unnamed: 0", "k"], lambda row, level: row),
+    "filtered row numbers": (["", "id"], lambda row, level: 7 + 3 * row),
+    "temperature": (["Temp", "T (°C)", "aux"], lambda row, level: 23.5 + row % 2 / 10),
+    "phase": (["Phase", "deg"], lambda row, level: -170.5 + 37 * row),
+    "limit": (["Limit", "Limit (dBm)", "QP limit"], lambda row, level: -45),
+    "margin": (["Margin (dB)", "Delta"], lambda row, level: round(-45 - level, 2)),
+    "correction": (["Corr. (dB)", "Cable loss"], lambda row, level: 10.25),
+    "bandwidth": (["RBW (Hz)", "Bandwidth"], lambda row, level: 9000),
+    "text": (["Remark", "Line"], lambda row, level: f"L{row}"),
+    "time": (["Time"], lambda row, level: f"09:00:{row:02d}"),
+}
+
+
+def dressed(text, draw):
+    """`text` below some title lines, and behind a prefix."""
+    text = (
+        "".join(f"{title}\n" for title in draw(st.lists(st.sampled_from(TITLES), max_size=2)))
+        + text
+    )
+    prefix = draw(st.sampled_from(["", *PREFIXES]))
+    return (f"#4{len(text):04d}" if prefix == "block" else prefix) + text
+
+
+@settings(max_examples=250, **SEEDED)
+@given(
+    hundredths=st.lists(st.integers(-9000, -3000), min_size=3, max_size=6),
+    extras=st.lists(st.sampled_from(sorted(EXTRAS)), max_size=3, unique=True),
+    data=st.data(),
+)
+def test_extra_columns_prefixes_and_titles_never_give_other_values(saved, hundredths, extras, data):
+    def pick(*choices):
+        return data.draw(st.sampled_from(choices))
+
+    levels = [level / 100 for level in hundredths]
+    hertz = pick("Hz", "MHz")
+    frequency_hz = [20e6 + 250e3 * row for row in range(len(levels))]
+    columns = [
+        [pick("Frequency", f"Freq ({hertz})"), *(f / 10 ** POWERS[hertz] for f in frequency_hz)],
+        [pick("Level", "Amplitude (dBm)", "EUT"), *levels],
+    ]
+    for extra in extras:
+        headings, cell = EXTRAS[extra]
+        column = [pick(*headings), *(cell(row, level) for row, level in enumerate(levels))]
+        columns.insert(pick(*range(len(columns) + 1)), column)
+    delimiter, first = pick(",", ";", "\t"), pick(0, 0, 1)
+    rows = [delimiter.join(map(str, row)) for row in zip(*columns, strict=True)]
+    text = dressed("\n".join(rows[first:]) + "\n", data.draw)
+    try:
+        captures = read_traces(saved(text), ReadOptions(hertz, "dBm")).captures
+    except InputError:
+        return
+    traces = [(c.trace.frequency_hz.tolist(), c.trace.level.tolist()) for c in captures]
+    assert traces == [(frequency_hz, levels)], text
+
+
+@settings(max_examples=200, **SEEDED)
+@given(dialect=st.sampled_from(sorted(LAYOUTS)), data=st.data())
+def test_prefixes_and_titles_never_change_what_a_layout_gives(saved, dialect, data):
+    (expected,) = read_file(saved(LAYOUTS[dialect])).columns
+    text = dressed(LAYOUTS[dialect], data.draw)
+    try:
+        (column,) = read_file(saved(text)).columns
+    except InputError:
+        return
+    assert column.frequency_hz.tolist() == expected.frequency_hz.tolist(), text
+    assert column.values.tolist() == expected.values.tolist(), text
+    assert (column.unit, column.settings.detector) == (expected.unit, expected.settings.detector)
 
 
 JUNK = st.binary(max_size=4) | st.sampled_from(

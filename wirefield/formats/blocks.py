@@ -12,7 +12,7 @@ from wirefield.formats.options import quoted
 NO_VALUE = r"-+|—|n\.?/?a\.?|#n/a|[-+]?nan|-inf|null|none"
 """What stands in a cell for which there is no value."""
 
-DELIMITER = r'"? *[,;\t] *"?'
+DELIMITER = r' *+"? *+[,;\t] *+"? *+'
 """Any that a spreadsheet may have put between two cells, with their quotes."""
 
 _ROW = (
@@ -73,7 +73,9 @@ class Block:
             if delimiter in sample.partition("\n")[0].lstrip():
                 return delimiter
         first = sample.partition("\n")[0]
-        spaced = re.match(r" *[-+.,\d]*\d(e[-+]?\d+)?( *[kmg]?hz)? +[-+.\d]", first, re.IGNORECASE)
+        spaced = re.match(
+            r" *[-+]?[.,\d]*\d(e[-+]?\d+)?( *[kmg]?hz)? +[-+.\d]", first, re.IGNORECASE
+        )
         return "," if "," in first and not spaced else " "
 
     def check_ends(self) -> None:

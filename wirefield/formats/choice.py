@@ -19,7 +19,7 @@ ALL = "all"
 
 _ASIDE = re.compile(
     r"uncert|unsicher|toleran|±|\+/-|k ?= ?2|^u\b|phase|angle|[(\[]deg|vswr|return loss|s11|s22"
-    r"|\blimit\b|margin|noise figure|azimuth|^unnamed",
+    r"|limit(?![a-z])|margin|noise figure|azimuth|^unnamed",
     re.IGNORECASE,
 )
 _CIRCUMSTANCE = re.compile(

@@ -223,7 +223,7 @@ def _read_cell_by_cell(block: Block, body: str, delimiter: str) -> Grid:
     def line_at(number: int) -> Line:
         return next((line for line in block.rows() if line.number == number), Line(number, ""))
 
-    if delimiter == "," and re.match(r"\d+, +[-+.\deE]+ +[-+.\d]", body):
+    if delimiter == "," and re.match(r"\d+, *[-+.\deE]+ +[-+.\d]", body):
         # The tinySA puts a comma after the frequency, and only spaces between its traces.
         body, delimiter = body.replace(",", " "), " "
     if delimiter != " ":

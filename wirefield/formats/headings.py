@@ -43,7 +43,9 @@ def find_headings(block: Block) -> tuple[list[str], int]:
     top = next((at for at in reversed(range(len(rows))) if is_header(rows[at])), None)
     if top is None:
         named = rows and len(rows[-1]) == len(_trimmed(first_row)) > 1 and not _is_setting(rows[-1])
-        return (rows[-1], 1) if named else ([], 0)
+        # A title such as "Ref level: -10 dBm" may by chance have a word for each column.
+        is_title = named and any(re.search(r":$|(^| )-\d", cell) for cell in rows[-1])
+        return (rows[-1], 1) if named and not is_title else ([], 0)
     while top and _belongs_above(rows[top - 1], rows[top]):
         top -= 1
     for line, row in zip(block.above[::-1], rows[:top:-1], strict=False):

@@ -27,7 +27,8 @@ _LOW = re.compile(r"(?<![a-z])(start|from|begin|low(er)?|min|von)(?![a-z])", re.
 _HIGH = re.compile(r"(?<![a-z])(stop|to|end|high(er)?|upper|max|bis)(?![a-z])", re.IGNORECASE)
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)*"
 _RANGE = re.compile(rf"(?i)({_NUMBER}) *([kmg]?hz)? *(?:-|to|bis|…|\.\.+) *({_NUMBER}) *(.*)")
-_FOOTNOTE = re.compile(r"(?<=\d)\s*[*†]+$")
+_AFTER_A_NUMBER = re.compile(r"(?<=\d)\s*([*†]+|m)$")
+"""The mark of a footnote, or the unit of a distance."""
 _AT_THE_TOP = " at the top"
 _DISTANCE = re.compile(r"(?i)dist|abstand")
 _NO_LIMIT = re.compile(r"(?i)margin|\bclass$|height")
@@ -117,7 +118,7 @@ def _analyser_line(text: str) -> str:
         raise InputError("the limit line has no points: export it again")
     header, rows = text[: start.start()], text[start.end() :]
     unusable = re.search(
-        r"(?im)^\W*((type|mode)\W+(lower|relative)|\w+ScaleMode\W+relative|time unit.*"
+        r"(?im)^\W*((type|mode|[xy] control)\W+(lower|relative)|\w+ScaleMode\W+relative|time unit.*"
         r"|x.?axis.?unit\W+(m?s|time_s)\b|amplitude interpolation\W+lin\w*"
         r"|\w* ?relative.*\W(on|true)\b)",
         header,
@@ -154,7 +155,7 @@ def _as_bands(text: str) -> str:
     ends = [name.strip(" _") + end for name in names for end in ("", _AT_THE_TOP)]
     lines[top] = "\t".join([frequency, frequency, *ends])
     for at in range(top + 1, len(lines)):
-        cells = [_FOOTNOTE.sub("", cell) for cell in split_cells(lines[at], delimiter)]
+        cells = [_AFTER_A_NUMBER.sub("", cell) for cell in split_cells(lines[at], delimiter)]
         if is_row(lines[at]) and any(cells[1:]):
             if any(cells[len(headings) :]):
                 raise InputError(f"line {at + 1} has more cells than there are headings")

@@ -2,7 +2,7 @@
 
 import re
 
-_BLOCK = re.compile(r"#([1-9])(\d+)|#0(?=[A-Za-z\"!#<\[])")
+_BLOCK = re.compile(r"#([1-9])(\d+)|#0(?=[1-9A-Za-z\"!#<\[])")
 _STRAY = re.compile(r"(?:[\x00-\x08\x0b\x0e-\x1f\x7f\ufeff\ufffd]|ï»¿|ÿþ|þÿ)*")
 """Control characters, and byte-order marks that were read in the wrong encoding."""
 
@@ -19,10 +19,11 @@ def without_prefix(text: str) -> str:
     if len(block[2]) < digits:
         return text
     rest = text[2 + digits :]
-    # Before digits, only the right length tells a block's header from a row that is commented out.
+    # Before digits, only the right length or its padding tells a header from a commented row.
     # The length counted each carriage return, and each byte of a character such as µ.
     slack = int(block[2][:digits]) - len(rest)
-    if -2 <= slack <= rest.count("\n") + 8 or re.match(r"[A-Za-z\"!#<\[ï\ufeff]", rest):
+    padded = digits >= 8 and re.match(r"00+[1-9]", block[2][:digits]) and rest[:1] not in "0,;."
+    if padded or -2 <= slack <= rest.count("\n") + 8 or re.match(r"[A-Za-z\"!#<\[ï\ufeff]", rest):
         return _without_stray_bytes(rest)
     return text
 

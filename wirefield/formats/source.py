@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable
@@ -23,6 +24,8 @@ _NOT_TABLES = {
     b"BZh": "compressed: unpack it first",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_FULL_WIDTH = re.compile(r"[\uff08\uff09\uff0b\uff0d-\uff19]+")
+"""The digits, signs and brackets of East Asian keyboards."""
 _LOOKALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 
 
@@ -77,6 +80,8 @@ def _cleaned(text: str) -> str:
         raise InputError("the file is not text: export it as CSV or ASCII")
     for lookalike, plain in _LOOKALIKES.items():
         text = text.replace(lookalike, plain)
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
     return text
 
 

@@ -68,13 +68,13 @@ def read_columns(
 
 def _without_column_numbers(block: Block, notes: list[str]) -> Block:
     """pandas heads columns that have no names with 0, 1, 2."""
-    first, _, rest = block.body.partition("\n")
+    first, _, rest = block.body[:4096].partition("\n")
     cells = re.findall(r"[^\s,;\"]+", first)
     numbered = cells == [str(number) for number in range(len(cells))]
-    if not numbered or not re.search(r"\.|-|\d{4}", rest[:4096]):
+    if not numbered or not re.search(r"\.|-|\d{4}", rest):
         return block
     notes.append(f"Line {block.start} only numbers the columns: it is not read.")
-    return replace(block, body=rest.lstrip("\n"), start=block.start + 1)
+    return replace(block, body=block.body[len(first) :].lstrip("\n"), start=block.start + 1)
 
 
 def _counts(values: Array) -> bool:
@@ -84,7 +84,7 @@ def _counts(values: Array) -> bool:
 
 def _is_unnamed_index(name: str, values: Array) -> bool:
     """Row numbers stay whole and different when the rows are filtered or sorted."""
-    whole = not name and bool(((values >= 0) & (values == np.round(values))).all())
+    whole = len(name) < 2 and bool(((values >= 0) & (values == np.round(values))).all())
     return whole and len(np.unique(values)) == len(values)
 
 

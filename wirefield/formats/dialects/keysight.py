@@ -164,10 +164,11 @@ def _fieldfox_fact(line: Line) -> Line:
 def read_n9340(blocks: list[Block], options: ReadOptions) -> Draft:
     """Several settings share a line."""
     facts = Facts()
-    for line in blocks[0].above:
+    header = [line for block in blocks for line in block.above]
+    for line in header:
         cells = cells_of(line.text)
         facts.add(Line(line.number, ";".join(cells[at : at + 2])) for at in range(len(cells)))
-    text = "\n".join(line.text for line in blocks[0].above)
+    text = "\n".join(line.text for line in header)
     unit = re.search(r"(?i)trace data:\(unit:([^)]*)", text)
     draft = plain.read_sweep(blocks, options)
     columns = [

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from wirefield.core.saved import Spacing
-from wirefield.formats.blocks import Block, Line, split_cells
+from wirefield.formats.blocks import COMMENT, Block, Line, split_cells
 from wirefield.formats.dialects.columns import read_columns
 from wirefield.formats.dialects.preamble import Preamble
 from wirefield.formats.dialects.reshaping import reshaped_blocks
 from wirefield.formats.grid import number_in
 from wirefield.formats.headings import find_headings, is_frequency
-from wirefield.formats.kinds import kind_named_in
+from wirefield.formats.kinds import UNITS, TableKind, kind_named_in
 from wirefield.formats.options import ReadOptions, quoted
 from wirefield.formats.sheet import Draft, RawColumn
 
@@ -22,9 +22,14 @@ _LIST = re.compile(
 )
 LIMIT = re.compile(r"(?<![a-z])(limits?|limites?|grenzwert\w*)(?![a-z])|限值|限度値", re.I)
 _LIMIT_TITLE = re.compile(r"(upper )?limit.?line( ?\d)?|limits?", re.I)
-_MOST_CORNERS = 200
+_OF_A_MEASUREMENT = re.compile(
+    r"(?i)limit[^:=,;\t]*[:=]|^limit\W*[,;\t]|test|check|scan|meas|result|peaks|against|\bvs\b"
+)
+"""A title that names the limit which a measurement is held against."""
+_MOST_CORNERS = 100
 _MOST_CHANGE_DB = 30.0
-"""From one row to the next. A line whose value is further off is taken for a title."""
+"""From one row to the next. A line whose value is further off is taken for a title, unless it
+also ends in a likely frequency: it may then be a peak, three times as far off."""
 
 
 def read(text: str, options: ReadOptions) -> Draft:
@@ -92,7 +97,7 @@ def _read(blocks: list[Block], options: ReadOptions) -> tuple[Draft, Preamble]:
         if not tables:
             title += text
         if not tables and not headed:
-            _refuse_a_spoilt_first_row(block)
+            _refuse_a_spoilt_first_row(block, draft.notes)
         if headed or not tables:
             headings = own
         columns = read_columns(block, headings, options, draft.notes)
@@ -105,6 +110,9 @@ def _read(blocks: list[Block], options: ReadOptions) -> tuple[Draft, Preamble]:
     preamble.complete(draft)
     draft.kind = kind_named_in(" ".join(headings)) or kind_named_in(preamble.text)
     if footer := [line for line in blocks[-1].below if line.text.strip(" ,;\t").upper() != "END"]:
+        single = all(len(column.values) == 1 for column in draft.columns)
+        if single and sum(bool(re.search(r"\d[,;\t]", line.text)) for line in footer) > 1:
+            raise footer[0].unreadable()
         draft.notes.append(
             f"The text from line {footer[0].number} on, {quoted(footer[0].text)}, is not read."
         )
@@ -115,15 +123,18 @@ def _titled_as_limit(preamble: Preamble, columns: list[RawColumn]) -> bool:
     """Whether a title says "limit line", or speaks of a limit over a few corners of flat lines."""
     titles = [line.text.strip(' \t,;"#!') for line in preamble.lines]
     titles = [title for title in titles if LIMIT.search(title)]
-    if not titles or len(columns[0].values) > _MOST_CORNERS or _LIST.search(preamble.text):
+    if not all(column.unit in (None, *UNITS[TableKind.TRACE]) for column in columns):
         return False
+    if any(map(_LIMIT_TITLE.fullmatch, titles)):
+        return True
+    steps = np.diff(columns[0].frequency)
+    swept = len(steps) > 2 and np.allclose(steps, steps[0])
     flat = all((np.diff(column.values) == 0).any() for column in columns)
-    return any(map(_LIMIT_TITLE.fullmatch, titles)) or (
-        flat and not any(re.match(r'[^,;\t:=]*limit"?\s*[:=,;\t]', t, re.I) for t in titles)
-    )
+    corners = flat and not swept and len(steps) < _MOST_CORNERS
+    return corners and any(not _OF_A_MEASUREMENT.search(title) for title in titles)
 
 
-def _refuse_a_spoilt_first_row(block: Block) -> None:
+def _refuse_a_spoilt_first_row(block: Block, notes: list[str]) -> None:
     """Refuses a row that would pass for a title: its frequency is missing, or has bytes before."""
     first = [cell for cell in split_cells(next(block.rows()).text, block.delimiter) if cell]
     if not block.above or block.above[-1].number != block.start - 1 or len(first) < 2:
@@ -134,11 +145,18 @@ def _refuse_a_spoilt_first_row(block: Block) -> None:
     values = [number_in(cell) for cell in cells if cell]
     if len(values) != len(first) - 1 or frequency is None or value is None or values[0] is None:
         return
-    if abs(values[0] - value) > _MOST_CHANGE_DB:
-        return
     if not lead:
         raise line.unreadable("has no frequency")
-    if re.search(r"\d$", lead):
+    tail = re.search(r"\d[\d.,]*(e[-+]?\d+)?$", lead, re.IGNORECASE)
+    before = number_in(tail[0]) if tail else None
+    if before is None or not tail:
+        return
+    if re.fullmatch(r".*[^\W\d]{3} \d{1,3}", lead):
+        return  # A title such as "Cable 2", and its value.
+    precedes = frequency / 10 <= before <= frequency
+    if re.fullmatch(rf"{COMMENT}+ *", lead[: tail.start()]) and before <= 10 * frequency:
+        notes.append(f"Line {line.number}, {quoted(line.text)}, is a comment: it is not read.")
+    elif abs(values[0] - value) <= _MOST_CHANGE_DB * (3 if precedes or lead[0] == "#" else 1):
         raise line.unreadable("has something before its frequency")
 
 

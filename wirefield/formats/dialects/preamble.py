@@ -88,7 +88,7 @@ class Preamble:
         widths, detectors = self.facts.all("rbw", "resolution bandwidth"), self.facts.detectors()
         if not (widths or detectors or "trace mode" in settings.others):
             return None
-        figures = [cell for cell in widths if cell[0].isdigit()]
+        figures = [cell for cell in widths if number_in(cell) is not None]
         has_unit = any("hz" in cell.lower() for cell in widths)
         if len(figures) != 1 or not (
             has_unit or (settings.bandwidth_hz or 0) >= _LEAST_BARE_RBW_HZ

@@ -16,13 +16,15 @@ from wirefield.formats.sheet import Draft, RawColumn, Sense
 from wirefield.formats.source import check_points
 
 _DECIMAL = r"[-+]?\d+\.\d+(?:e[-+]?\d+)?"
-TINYSA_ROW = rf"\d{{4,}}, *{_DECIMAL}(?: +{_DECIMAL})+ *\"?$"
+TINYSA_ROW = rf"\d{{4,}}~{_DECIMAL}(?: +{_DECIMAL})+[ \",;\t]*$"
 """A comma after the frequency, and only spaces between the traces."""
 
 _X, _Y = (rf"(?:{axis}(?:\d{{4}})?|[^,;\t\n\"]+_{axis})" for axis in "xy")
 PYQTGRAPH_HEADER = rf"(?!x~y\W*$){_X}~{_Y}(?:~(?:{_X}|{_Y}))*\W*$"
+_LEAST_IN_HERTZ = 100e3
+"""These programs plot in Hz or in MHz, and no sweep reaches 100 GHz."""
 
-LTSPICE_HEADER = r"freq(?:\.|uency)\"?\t[^\n]*\b(?:v|i[a-z]?)\("
+LTSPICE_HEADER = r"freq(?:\.|uency)[ \"]*\t[^\n]*\b(?:v|i[a-z]?)\("
 LTSPICE_ROW = r"\d\.\d{6,}e[-+]\d+\"?\t\"?(?:\(\S+db,|\S+e[-+]\d+,)"
 _NUMBER = r"[-+]?[\d.]+(?:e[-+]?\d+)?|-?inf|-1\.#\w+"
 _COMPLEX = re.compile(rf"\(({_NUMBER})dB,[^()]+\)|({_NUMBER}),({_NUMBER})", re.IGNORECASE)
@@ -33,7 +35,9 @@ _MICRO_DB = 120.0
 
 
 def read_tinysa(text: str, options: ReadOptions) -> Draft:
-    spaced = re.sub(r'(?m)^([ "]*\d+),', r"\1 ", text)
+    if damaged := re.search(r'(?m)^[ "]*\d{4,}"?[,;\t].*[^-+.\deE\s",;].*', text):
+        raise Line(text.count("\n", 0, damaged.start()) + 1, damaged[0]).unreadable()
+    spaced = re.sub(r'(?m)^([ "]*\d+"?)[,;\t]|[,;\t]+$', r"\1 ", text)
     draft = plain.read_sweep(find_blocks(spaced), options)
     draft.columns = [
         replace(
@@ -61,8 +65,12 @@ def read_pyqtgraph(text: str, options: ReadOptions) -> Draft:
     lines[at] = delimiter.join(headings)
     blocks = find_blocks("\n".join(lines))
     draft = plain.read_sweep(blocks, options) if blocks else Draft([])
-    draft.columns = [replace(column, spacing=None) for column in draft.columns]
-    return draft
+    columns = [replace(column, spacing=None) for column in draft.columns]
+    unstated = columns and not (options.frequency_unit or columns[0].frequency_unit)
+    if unstated and np.nanmax(columns[0].frequency) >= _LEAST_IN_HERTZ:
+        draft.notes.append("The frequency unit is not stated: taken as Hz, as in such plots.")
+        columns = [replace(column, frequency_unit="Hz") for column in columns]
+    return replace(draft, columns=columns, kind=TableKind.TRACE)
 
 
 def read_ltspice(text: str, options: ReadOptions) -> Draft:

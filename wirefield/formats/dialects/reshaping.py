@@ -18,18 +18,20 @@ from wirefield.formats.blocks import (
 from wirefield.formats.grid import number_in, unit_of
 from wirefield.formats.headings import find_headings, is_frequency, is_header
 
-_LINES_LOOKED_AT = 300
+_LINES_LOOKED_AT, _CHARACTERS_LOOKED_AT = 300, 1_000_000
 _MOST_UNIT_ROWS = 2
+_TOTAL = re.compile(r"(?i)(total|sum|summe):?")
 
 
 def reshaped_blocks(text: str, notes: list[str]) -> list[Block]:
     """The blocks of `text`, be it a table on one line, one on its side, or one with text cells."""
     blocks = find_blocks(text)
-    head = text.split("\n", _LINES_LOOKED_AT)[:_LINES_LOOKED_AT]
-    if reshaped := _with_text_last(text, head, blocks):
-        return find_blocks(reshaped)
-    if not blocks and (reshaped := _transposed(head)):
+    head = text[:_CHARACTERS_LOOKED_AT].split("\n", _LINES_LOOKED_AT)[:_LINES_LOOKED_AT]
+    whole = len(text) <= _CHARACTERS_LOOKED_AT
+    if whole and not blocks and (reshaped := _transposed(head)):
         notes.append("The table lies on its side: each line is read as a column.")
+        return find_blocks(reshaped)
+    if reshaped := _with_text_last(text, head, blocks):
         return find_blocks(reshaped)
     if len(blocks) == 1 and (rows := _pairs(blocks[0])):
         notes.append("The table is on one line: it is read as pairs of frequency and value.")
@@ -48,7 +50,7 @@ def _pairs(block: Block) -> str | None:
     row = next(rows)
     if next(rows, None) or len(find_headings(block)[0]) > 2:
         return None
-    cells = [cell for cell in split_cells(row.text, block.delimiter) if cell]
+    cells = split_cells(row.text.strip(f" {block.delimiter}"), block.delimiter)
     if "." in row.text and all(cell.rstrip(",").count(",") == 1 for cell in cells):
         cells = [half for cell in cells for half in cell.split(",")[:2]]
     # Four whole numbers may be two with decimal commas.
@@ -85,7 +87,9 @@ def _is_text(cell: str) -> bool:
 
 def _with_text_last(text: str, head: Sequence[str], blocks: Sequence[Block]) -> str | None:
     """`text` with its columns of text moved to the right, if they hide its rows' numbers."""
-    first_block = blocks[0].start - 1 if blocks else None
+    # A single line of numbers may be a title.
+    tables = [block for block in blocks if "\n" in block.body[:10_000].strip()]
+    first_block = tables[0].start - 1 if tables else None
     for at, line in enumerate(head[:first_block]):
         delimiter = delimiter_of(line)
         cells = split_cells(line, delimiter)
@@ -143,7 +147,7 @@ def _moved(
     writer = csv.writer(moved, delimiter=delimiter.replace(" ", "\t"), lineterminator="\n")
     for line in lines[first:]:
         cells = split_cells(line, delimiter)
-        if len(cells) <= max(axis, 1) or not is_row(line):
+        if len(cells) <= max(axis, 1) or not is_row(line) or _TOTAL.fullmatch(cells[0]):
             moved.write(f"{line}\n")
             continue
         cells += [""] * (width - len(cells))

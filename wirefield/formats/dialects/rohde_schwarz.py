@@ -57,7 +57,7 @@ def _scans(lines: list[Line]) -> list[tuple[Band, Settings]]:
 
 
 def read_fsh(blocks: list[Block], options: ReadOptions) -> Draft:
-    facts = Facts(blocks[0].above)
+    facts = Facts(line for block in blocks for line in block.above)
     model, _, serial = facts.text("instrument").partition(" - ")
     draft = plain.read_sweep(blocks, options)
     columns = [replace(column, settings=facts.settings()) for column in draft.columns]

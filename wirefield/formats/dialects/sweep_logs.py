@@ -22,7 +22,9 @@ from wirefield.formats.options import ReadOptions
 from wirefield.formats.sheet import Draft, RawColumn
 from wirefield.formats.source import check_points
 
-HOP = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}~\d\d?:\d\d[:.,\d]*~\d+~\d+~[\d.,]+~\d+~[-+\dn]"
+_DATE = r'(?:\w[^"\n]{4,23}(?=")|\w[^,;\t\n"]{4,23})'
+"""In any form, for a spreadsheet may have rewritten it."""
+HOP = rf"{_DATE}~\d\d?:\d\d[:.,\d]*(?: ?[ap]m)?~\d+~\d+~[\d.,]+~\d+~[-+\dn]"
 _HACKRF_HOP_HZ = 5e6
 _NO_LEVEL = re.compile(r"(?i)-?(nan\S*|inf|1\.#\w+)")
 _SETTINGS = as_relative(Settings(others={"detector": "FFT"}))
@@ -63,7 +65,7 @@ def read_sweep_log(text: str, options: ReadOptions) -> Draft:
 def _hops(text: str, notes: list[str]) -> list[_Hop]:
     start = re.search(r'(?im)^[ "]*' + HOP.replace("~", DELIMITER), text)
     assert start is not None
-    delimiter = delimiter_of(start[0])
+    delimiter = delimiter_of(text[start.start() : start.end() + 4096].partition("\n")[0])
     skipped = text.count("\n", 0, start.start())
     lines = [Line(*row) for row in enumerate(text.split("\n"), 1) if is_row(row[1])]
     hops, bins = [], 0
