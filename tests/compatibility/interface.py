@@ -15,7 +15,7 @@ from wirefield.app.jobs.plan_keys import keys_of
 from wirefield.limits import limit_names, mask_names
 from wirefield.procedures import catalogue
 from wirefield.sim import Site
-from wirefield.sim.instruments import MODELS
+from wirefield.sim.instruments import MODELS, SCOPE_MODELS
 
 PIN = Path(__file__).with_name("interface.txt")
 PUBLIC_MODULES = ("wirefield", "wirefield.instruments", "wirefield.sim", "wirefield.studies")
@@ -32,7 +32,7 @@ def offered():
     for name in catalogue.METHODS:
         lines |= {*_keys(f"plan {name}", keys_of(catalogue.built_in(name).plan, older=True))}
     lines |= {f"limit {name}" for name in (*limit_names(), *mask_names())}
-    lines |= {f"model {name}" for name in MODELS}
+    lines |= {f"model {name}" for name in MODELS + SCOPE_MODELS}
     for module in map(importlib.import_module, PUBLIC_MODULES):
         for name in module.__all__:
             lines |= {*_python(f"python {module.__name__}.{name}", getattr(module, name))}

@@ -32,6 +32,7 @@ def rows(form):
 
 TEXTS = {
     "plain": "Time (s),Voltage (V)\n" + rows("{t:.6e},{v}"),
+    "time last": "CH1 (V),Time (s),Remark\n" + rows("{v},{t:.6e},none"),
     "no headings": rows("{t:.6e} {v}"),
     "decimal commas": "Zeit [µs];U [mV]\n" + rows("{us:.2f};{mv:.1f}").replace(".", ","),
     "Rigol DS": "X,CH1,Start,Increment,\nSequence,Volt,-6e-07,2.0e-08\n" + rows("{n},{v:.2e},"),
@@ -76,9 +77,19 @@ def without_line(text, number):
         (TEXTS["plain"] + "6.0e-07", "line 62 is not whole"),
         (TEXTS["plain"].replace(f",{VOLTS[40]}\n", ",∞\n"), "line 42 lacks a number"),
         (TEXTS["plain"].replace("Voltage (V)", "Current (A)"), "not in volts"),
+        ("Sample Interval,1e-08\n" + TEXTS["plain"], "but its times step by 2e-08"),
         ("Acquisition Mode,Peak Detect\n" + TEXTS["plain"], "peak-detected"),
     ],
-    ids=["gap", "gap in a count", "short", "cut", "off screen", "amperes", "peak detect"],
+    ids=[
+        "gap",
+        "gap in a count",
+        "short",
+        "cut",
+        "off screen",
+        "amperes",
+        "two rates",
+        "peak detect",
+    ],
 )
 def test_text_that_would_mislead_is_refused(tmp_path, text, message):
     (path := tmp_path / "wave.csv").write_text(text, encoding="utf-8")

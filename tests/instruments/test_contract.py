@@ -83,7 +83,7 @@ def test_a_carrier_reads_within_half_a_decibel_in_every_band(quick_rig, model):
 
 
 def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, model):
-    bench = quick_rig(model)
+    bench = quick_rig(model, time_domain=False)
     # A sample detector makes fifty sweeps of each piece.
     stop_hz = 1.2e6 if Detector.SAMPLE in bench.analyser.capabilities.detectors else 12e6
     scan = Scan(Band(150e3, stop_hz), 9e3, dwell_s=0.02)
@@ -107,7 +107,7 @@ def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, m
 
 
 def test_the_cispr_scan_time_is_a_floor_and_a_hold_is_kept(quick_rig, model):
-    bench = quick_rig(model)
+    bench = quick_rig(model, time_domain=False)
     (plain,) = bench.analyser.take(Scan(Band(1e6, 1.5e6), 9e3))
     assert time_on_each_point(plain) * len(plain.trace) >= 0.0499  # 100 ms/MHz
     (held,) = bench.analyser.take(Scan(Band(1e6, 1.5e6), 9e3, hold_s=15))

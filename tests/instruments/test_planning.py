@@ -55,7 +55,7 @@ def test_pieces_are_contiguous_and_each_fits_one_sweep(
         sweep = plan.sweep
         assert piece.band.width_hz / (sweep.points - 1) <= 4500.001
         assert sweep.time_s <= able.longest_sweep_s
-        assert sweep.time_s * plan.repeats / sweep.points >= dwell_s * 0.999999
+        assert sweep.dwell_s * plan.repeats >= dwell_s * 0.999999
 
 
 def test_a_substitute_is_never_narrower_and_never_reads_lower():

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field, field_validator
 
-from wirefield.core.config import Decibels, Duration, Section, TypedLevel
+from wirefield.core.config import Decibels, Duration, Frequency, Section, TypedLevel
 from wirefield.core.details import Text
 from wirefield.core.errors import InputError
 from wirefield.core.units import Level, Unit
@@ -58,6 +58,14 @@ class AnalyserConfig(LinkConfig):
     """Allow DC coupling, which some inputs need below 10 MHz. Forbid it if the cable carries DC."""
     baud_rate: Annotated[int, Field(gt=0)] = 115200
     """The speed of a serial port."""
+    time_domain: bool = True
+    """Use a receiver's time-domain scan, if it has one. Otherwise it steps."""
+    channel: Annotated[int, Field(ge=1, le=4)] = 1
+    """With an oscilloscope: its input."""
+    low_pass: Annotated[Frequency, Field(gt=0)] | None = None
+    """With an oscilloscope: the cut-off of a filter ahead of it, against aliasing."""
+    terminated: bool | None = None
+    """With an oscilloscope: a 50 Ω feed-through termination is fitted, so its input stays 1 MΩ."""
     model: str = "Analyser worked by hand"
     """With resource = "manual": its maker and model, for the report."""
     serial: str = ""

@@ -106,6 +106,21 @@ class View:
             self._receptions[key] = _receive(self._coupled, tuned_hz, passband, gain, floor)
         return self._receptions[key]
 
+    def arriving(self, response: Curve) -> tuple[list[tuple[Emission, Curve]], Curve]:
+        """Each emission with its power gain, and the path's noise in µV²/Hz, after `response`."""
+        left = self.strain[0]
+
+        def gain(coupling: Curve) -> Curve:
+            return lambda at_hz: (
+                coupling(at_hz).sum(axis=1)
+                * self._chain.response(at_hz)[0]
+                * response(at_hz)
+                * left
+            )
+
+        emissions = [(emission, gain(coupling)) for emission, coupling in self._coupled]
+        return emissions, lambda at_hz: self._chain.response(at_hz)[1] * response(at_hz)
+
     @cached_property
     def strain(self) -> tuple[float, float]:
         """What is left of the path's gain, and the power that it delivers over the whole band.

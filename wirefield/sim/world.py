@@ -22,9 +22,10 @@ from wirefield.sim.kit import KIT_PATHS, Fitting
 from wirefield.sim.receiver import Look
 from wirefield.sim.scene import SOURCES
 from wirefield.sim.site import Site
-from wirefield.sim.spectra import Passband
+from wirefield.sim.spectra import Curve, Passband
 from wirefield.sim.timing import Clock, stream
 from wirefield.sim.view import View
+from wirefield.sim.waveforms import Record
 
 _ANTENNAS = ("loop", "biconical", "log-periodic", "horn")
 _ANTENNA_CHANGES_HZ = (30e6, 300e6, 1e9)
@@ -172,8 +173,9 @@ class World:
         dwell_s: float,
         front_end: FrontEnd,
         metered: bool = True,
+        at_once: bool = False,
     ) -> Detection:
-        """One pass, in which each point is watched for `dwell_s` in turn.
+        """One pass, in which each point is watched for `dwell_s`: in turn, or all `at_once`.
 
         The meter starts from rest at each point, unless all are at one frequency. Without
         `metered`, the average is a spectrum analyser's plain mean, which needs no time to settle.
@@ -185,8 +187,9 @@ class World:
         held = bool((tuned_hz == tuned_hz[0]).all())
         powers = {detector: np.empty_like(tuned_hz) for detector in detectors}
         overloaded = False
+        turns = np.zeros_like(tuned_hz) if at_once else np.arange(len(tuned_hz), dtype=np.float64)
         with self._lock:
-            start_s = self.clock.now_s + dwell_s * np.arange(len(tuned_hz), dtype=np.float64)
+            start_s = self.clock.now_s + dwell_s * turns
             for name, points in self._paths(tuned_hz):
                 view = self._view(name)
                 path_gain, delivered = view.strain
@@ -203,7 +206,7 @@ class World:
                     power[points] = reception.emitters.read(
                         look, detector, signal, path_gain * mixer_gain
                     )
-            self.clock.advance(dwell_s * len(tuned_hz))
+            self.clock.advance(dwell_s * (1 if at_once else len(tuned_hz)))
         _put_in_order(powers)
         return Detection(tuple(db(powers[each]) - DBM_TO_DBUV for each in detectors), overloaded)
 
@@ -230,6 +233,31 @@ class World:
             front_end=front_end,
             metered=metered,
         )
+
+    def record(
+        self,
+        rate_hz: float,
+        duration_s: float,
+        response: Curve,
+        *,
+        top_hz: float,
+        own_noise: float,
+        grounded: bool = False,
+    ) -> Record:
+        """What an oscilloscope samples from now on, through the power gain `response`."""
+        with self._lock:
+            arriving, floor = self._view(self.setup.path or _ANTENNAS[0]).arriving(response)
+            record = Record(
+                [] if grounded else arriving,
+                np.zeros_like if grounded else floor,
+                own_noise=own_noise,
+                top_hz=top_hz,
+                rate_hz=rate_hz,
+                start_s=self.clock.now_s,
+                seed=int(self._random.integers(2**32)),
+            )
+            self.clock.advance(duration_s)
+        return record
 
     def _paths(self, tuned_hz: Array) -> Iterator[tuple[str, Mask | slice]]:
         """The path in use at each point. If the set-up names none, it is the one that suits."""

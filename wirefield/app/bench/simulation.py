@@ -9,6 +9,7 @@ from wirefield.core.errors import InstrumentError
 from wirefield.core.prompts import Done, Instruction, Operator, Progress, Prompt, Reply
 from wirefield.instruments import Analyser
 from wirefield.instruments.analysers.remote import RemoteAnalyser
+from wirefield.instruments.oscilloscopes.analyser import ScopeAnalyser
 from wirefield.sim import Fitting, SimulatedOperator, World, load_site, site_preset
 from wirefield.sim.instruments import GENERATOR_MODELS, cues, serve
 from wirefield.sim.timing import Clock
@@ -53,7 +54,7 @@ def make_world(bench: Bench) -> World:
 
 def on_a_served_site(bench: Bench, analyser: Analyser, person: Operator) -> Operator | None:
     """The person, with the site of a served analyser following them. `None` if it cannot."""
-    if isinstance(analyser, RemoteAnalyser) and cues.takes_cues(analyser.identity):
+    if isinstance(analyser, RemoteAnalyser | ScopeAnalyser) and cues.takes_cues(analyser.identity):
         return _Stagehand(_CueGiver(bench, analyser), person, asks=True)
     return None
 
@@ -68,7 +69,7 @@ class _CueGiver:
     """Carries out set-ups on a served site, through the analyser's own connection."""
 
     bench: Bench
-    analyser: RemoteAnalyser
+    analyser: RemoteAnalyser | ScopeAnalyser
 
     def prompt(self, prompt: Prompt) -> Reply:
         if isinstance(prompt, Instruction):

@@ -81,16 +81,18 @@ def serve(
 
 @sim.command()
 def models() -> None:
-    """List the simulated analysers, receivers and generators."""
-    from wirefield.sim.instruments import GENERATOR_MODELS, MODELS, find_model
+    """List the simulated analysers, receivers, oscilloscopes and generators."""
+    from wirefield.sim.instruments import GENERATOR_MODELS, MODELS, SCOPE_MODELS, find_model
 
-    found = {name: find_model(name) for name in (*MODELS, *GENERATOR_MODELS)}
+    groups = {"analyser": MODELS, "oscilloscope": SCOPE_MODELS, "generator": GENERATOR_MODELS}
+    kinds = {name: kind for kind, names in groups.items() for name in names}
+    found = {name: find_model(name) for name in kinds}
     print_table(
         ("Model", "Kind", "Up to", "Transports", "Options"),
         (
             (
                 name,
-                "analyser" if name in MODELS else "generator",
+                kinds[name],
                 format_frequency(model.hardware.top_hz),
                 ", ".join(model.transports),
                 ", ".join(model.options),

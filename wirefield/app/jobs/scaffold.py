@@ -14,7 +14,7 @@ from wirefield.formats import write_table
 from wirefield.procedures import catalogue
 from wirefield.procedures.engine.procedure import Example, Procedure
 from wirefield.sim import KIT_PATHS, PRESETS, Fitting, certificate
-from wirefield.sim.instruments import MODELS
+from wirefield.sim.instruments import MODELS, SCOPE_MODELS
 
 PLAN, BENCH, SITE = "plan.toml", "bench.toml", "site.toml"
 
@@ -28,8 +28,7 @@ _BENCH_HEAD = """\
 resource = "simulator"
 # due = 2030-01-31  # of its calibration
 # certificate = ""  # its number, and `calibrated` its date; each part of a path takes both too
-# attenuation = "10 dB"  # the least; more is added on overload
-{preamplifier}
+{input}
 {generator}{positioner}
 [operator]  # how long your own steps take, for the time on site
 # move = "60 s"
@@ -46,6 +45,12 @@ model = {model}
 site = "site.toml"
 {seed}# operator = "person"  # answer the prompts yourself, to practise
 """
+
+_ATTENUATION = '# attenuation = "10 dB"  # the least; more is added on overload'
+_OSCILLOSCOPE = """\
+# channel = 1
+# low_pass = "30 MHz"  # the cut-off of your filter ahead of it; with none, the report warns
+# terminated = true  # a 50 Ω feed-through termination is fitted at its 1 MΩ input"""
 
 _GENERATOR = """
 [generator]
@@ -73,8 +78,8 @@ def write_example(
     """Writes a method's plan and bench, set up for the simulator, and gives the plan's path."""
     folder = Path(folder)
     name, model = catalogue.method_name(name), keyword(model, MODELS) or model
-    if model not in MODELS:
-        raise InputError(f"unknown model '{model}'. {suggestion(model, MODELS)}")
+    if model not in (models := MODELS + SCOPE_MODELS):
+        raise InputError(f"unknown model '{model}'. {suggestion(model, models)}")
     procedure = catalogue.built_in(name)
     example = procedure.example
     texts = {
@@ -117,8 +122,9 @@ def _plan_text(procedure: Procedure[Any]) -> str:
 
 
 def _bench_text(example: Example, model: str, seed: int | None) -> str:
+    preamplifier = "preamplifier = true" if _is_noisy(model) else "# preamplifier = false"
     head = _BENCH_HEAD.format(
-        preamplifier="preamplifier = true" if _is_noisy(model) else "# preamplifier = false",
+        input=_OSCILLOSCOPE if model in SCOPE_MODELS else f"{_ATTENUATION}\n{preamplifier}",
         generator=_GENERATOR if example.generator else "",
         positioner=_POSITIONER if example.positioner else "",
         model=toml_value(model),

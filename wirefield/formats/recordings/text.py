@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
@@ -51,7 +51,11 @@ class _Layout:
     @property
     def header(self) -> str:
         # Tektronix TDS files have their settings beside the first rows.
-        return "\n".join(self.lines[: self.first_row + (20 if self.columns[0] else 0)])
+        return "\n".join(self.lines[: self.first_row + (20 if min(self.columns) else 0)])
+
+    def time_first(self) -> "_Layout":
+        order = sorted(self.columns, key=lambda column: not _TIME.match(self.heading(column)))
+        return replace(self, columns=tuple(order))
 
     def cells(self, line: str) -> list[str]:
         return _cells(line, self.separator)
@@ -102,14 +106,19 @@ def read_waveform_text(path: Path, channel: str | None) -> Recording:
             "its columns have no headings. Head the first 'Time (s)', or give --channel and --rate"
         )
     place, notes = choose_channel(names, channel)
-    table = _numbers(text, layout, sorted({first, channels[place]}))
+    table = _numbers(text, layout, list(dict.fromkeys((first, channels[place]))))
     if (stated := _LENGTH.search(layout.header)) and len(table) < float(stated[1]):
         raise InputError(f"it has {len(table)} of {float(stated[1]):.0f} samples: {CUT}")
     interval_s = _stated_interval_s(layout)
     if timed or counted:
         step = _even_step(table[:, 0], text, layout)
         if timed and step:
-            interval_s = step * _unit(layout.heading(first), "s")
+            stated_s, interval_s = interval_s, step * _unit(layout.heading(first), "s")
+            if stated_s and abs(stated_s / interval_s - 1) > 0.01:
+                raise InputError(
+                    f"its header gives a sample interval of {stated_s:g} s, but its times step by "
+                    f"{interval_s:g} s. Export every sample, and name the unit of the times"
+                )
         elif timed and not interval_s:
             notes += ("Its times have too few digits to give the sample rate.",)
     if re.search(r"(?i)[(\[ ]m?A[)\]]?$|ampere|(?<![a-z])db", names[place].replace("nel A", "")):
@@ -152,11 +161,10 @@ def _layout(text: str) -> _Layout | None:
         ]
         columns = max(set(numeric[-50:]), key=numeric[-50:].count)
         fits = [bool(columns) and set(columns) <= set(own) for own in numeric]
-        for place, (number, cells) in enumerate(rows):
-            worded = columns and not columns[0] and any(re.search("[a-df-z]", c) for c in cells)
+        for place, (number, _) in enumerate(rows):
             goes_on = sum(fits[place : place + _ROWS_TO_BE_SURE]) >= _ROWS_TO_BE_SURE - 1
-            if fits[place] and goes_on and not worded:
-                return _Layout(lines, number, separator, columns)
+            if fits[place] and goes_on:
+                return _Layout(lines, number, separator, columns).time_first()
     return None
 
 
@@ -229,7 +237,7 @@ def _numbers(text: str, layout: _Layout, columns: list[int]) -> Array:
         if table[column].dtype.kind not in "if":
             cells = table[column].str.strip().str.replace(",", ".")
             table[column] = pd.to_numeric(cells, errors="coerce")
-    numbers = table.to_numpy(np.float64)
+    numbers = table[columns].to_numpy(np.float64)
     # A closing remark has no number at all.
     rows = len(numbers) - int(np.argmax(np.isfinite(numbers[::-1]).any(axis=1)))
     if len(bad := np.flatnonzero(~np.isfinite(numbers[:rows]).all(axis=1))):

@@ -35,6 +35,10 @@ class Capabilities:
     longest_sweep_s: float = 1000.0
     stepped: bool = False
     """A scan tunes from point to point, and is deaf between them."""
+    time_domain: bool = False
+    """It can watch every frequency of a scan at once, without gaps."""
+    longest_record_s: float | None = None
+    """Of an oscilloscope, which takes every reading from sampled records."""
     overload_flag: bool = False
     """Whether it reports an overloaded mixer. If not, its linearity is tested."""
     max_attenuation_db: float = 30.0

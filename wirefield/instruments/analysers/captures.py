@@ -8,7 +8,7 @@ import numpy as np
 
 from wirefield.core.detectors import Detector
 from wirefield.core.quantities import format_duration
-from wirefield.core.readings import Capture, Mode, Settings
+from wirefield.core.readings import SCAN_TYPE, TIME_DOMAIN, Capture, Mode, Settings
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
 from wirefield.instruments.analysers import sampling
@@ -30,7 +30,7 @@ def assemble(
     """Build the capture for the detector `asked` from the repeats of the pass that read `used`."""
     first, made = outcomes[0], outcomes[0].sweep
     levels = [outcome.levels_dbm[outcome.sweep.detectors.index(used)] for outcome in outcomes]
-    frequency_hz, time_s, dwell_s = first.frequency_hz, None, made.time_s / made.points
+    frequency_hz, time_s, dwell_s = first.frequency_hz, None, made.dwell_s
     plain_average = used is Detector.AVERAGE and not made.cispr_average
     steady = None
     if used is Detector.SAMPLE:
@@ -67,6 +67,8 @@ def assemble(
         )
     if np.isnan(level).any():
         deviations.append(_NO_DATA)
+    others = {**first.others, "sweeps": str(len(outcomes))}
+    others |= {SCAN_TYPE: TIME_DOMAIN} if made.time_domain else {}
     return Capture(
         mode=mode,
         trace=Trace(frequency_hz, level, Unit.DBM),
@@ -78,7 +80,7 @@ def assemble(
             dwell_s=float(f"{dwell_s:.9g}"),
             attenuation_db=made.gain.attenuation_db,
             preamplifier=made.gain.preamplifier,
-            others={**first.others, "sweeps": str(len(outcomes))},
+            others=others,
             steady=steady,
         ),
         deviations=tuple(deviations),

@@ -17,6 +17,8 @@ from wirefield.instruments.link.ports import serial_address
 from wirefield.instruments.link.scpi import parse_identity
 from wirefield.instruments.link.session import Link, LiveLink
 from wirefield.instruments.link.transcripts import tapped
+from wirefield.instruments.oscilloscopes.analyser import ScopeAnalyser
+from wirefield.instruments.oscilloscopes.families import SCOPES, scope_driver
 
 
 def open_analyser(
@@ -32,10 +34,13 @@ def open_analyser(
         if ask is None:
             raise InputError("the manual analyser needs an operator: pass `ask` to open_analyser")
         return ManualAnalyser(config, ask)
-    named = driver_named(config.driver) if config.driver else None
+    is_scope = any(scope.name == config.driver for scope in SCOPES)
+    named = driver_named(config.driver) if config.driver and not is_scope else None
     link = tapped("analyser", LiveLink(config, config.baud_rate))
     try:
         identity = link.persist(lambda: named.identify(link) if named else _identify(link))
+        if scope := scope_driver(identity, config.driver):
+            return ScopeAnalyser(scope(link, identity, config), ask)
         return RemoteAnalyser((named or driver_for(identity))(link, identity, config))
     except BaseException:
         link.close()

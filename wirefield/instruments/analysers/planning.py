@@ -30,6 +30,14 @@ _MOST_HELD_SWEEPS = 10
 _POINTS_PER_READING = 10
 _STEPS_PER_BANDWIDTH = 4
 """A carrier midway between steps then reads 0.4 dB low. With two steps it would be 1.5 dB."""
+_LEAST_TIME_DOMAIN_S = 0.1
+"""Whole periods of 50 Hz and of 60 Hz mains."""
+_LONGEST_TIME_DOMAIN_S = 100.0
+"""The longest measurement time of a receiver."""
+_WIDEST_AT_ONCE_HZ, _MOST_AT_ONCE = 30e6, 16_000
+"""The span and the steps of one time-domain scan: CISPR band B fits."""
+_WIDEST_TIME_DOMAIN_FILTER_HZ = 120e3
+"""Of a receiver. With a wider one, stepping is as quick."""
 
 
 @dataclass(frozen=True)
@@ -74,11 +82,42 @@ def off_zero(scan: Scan, able: Capabilities) -> Scan:
     return replace(scan, band=Band(start_hz, scan.band.stop_hz))
 
 
+def in_time_domain(scan: Scan, able: Capabilities) -> bool:
+    """Always on an oscilloscope. A receiver has only its CISPR filters, and its own step."""
+    if not able.time_domain or able.longest_record_s:
+        return able.time_domain
+    width_hz, shape = able.filter_for(scan.bandwidth_hz)
+    fits = min(widest_step(scan), scan.band.width_hz) >= width_hz / _STEPS_PER_BANDWIDTH
+    return fits and shape is Filter.SIX_DB and width_hz <= _WIDEST_TIME_DOMAIN_FILTER_HZ
+
+
+def settling_time(detectors: tuple[Detector, ...]) -> float:
+    """How long a watch must be, if quasi-peak or CISPR average is among the detectors."""
+    return METER_SETTLING_S if {Detector.QUASI_PEAK, Detector.AVERAGE} & set(detectors) else 0.0
+
+
+def time_domain_dwell(scan: Scan, able: Capabilities) -> float:
+    """How long a time-domain scan watches.
+
+    An oscilloscope needs many seconds to send one second of samples. So it serves a hold with one
+    second, or with the time that sweeps would give each bandwidth if that is longer.
+    """
+    hold_s = scan.hold_s
+    if able.longest_record_s:
+        swept_s = hold_s * scan.bandwidth_hz / scan.band.width_hz
+        hold_s = min(hold_s, max(METER_SETTLING_S, swept_s))
+    return max(scan.dwell_s, hold_s, settling_time(scan.detectors), _LEAST_TIME_DOMAIN_S)
+
+
 def split(scan: Scan, able: Capabilities) -> list[Scan]:
     """Contiguous pieces of `scan`, as few as will each fit one sweep.
 
     They share its hold, so that each frequency is watched as long as in one sweep of the whole.
     """
+    if in_time_domain(scan, able):
+        step_hz = min(widest_step(scan), scan.bandwidth_hz / _STEPS_PER_BANDWIDTH)
+        widest_hz = min(_WIDEST_AT_ONCE_HZ, _MOST_AT_ONCE * step_hz)
+        return _pieces(scan, math.ceil(scan.band.width_hz / widest_hz))
     scan_as_made = replace(scan, detectors=_substitutes(scan, able))
     step_hz = _step(scan, able)
     most_points = able.max_points
@@ -91,15 +130,21 @@ def split(scan: Scan, able: Capabilities) -> list[Scan]:
     by_points = (points_needed(scan.band.width_hz, step_hz) - 1) / (most_points - 1)
     count = max(math.ceil(by_points), 1)
     while True:
-        # On whole hertz, which is as fine as some instruments tune.
-        width_hz = scan.band.width_hz / count
-        inner = (float(round(scan.band.start_hz + width_hz * at)) for at in range(1, count))
-        bands = [Band(*ends) for ends in pairwise((scan.band.start_hz, *inner, scan.band.stop_hz))]
+        pieces = _pieces(scan, count)
+        bands = [piece.band for piece in pieces]
         slowest_s = max(scan_time(replace(scan_as_made, band=band), 0) for band in bands)
         points = max(points_needed(band.width_hz, step_hz) for band in bands)
         if points <= most_points and slowest_s <= able.longest_sweep_s:
-            return [replace(scan, band=band, hold_s=scan.hold_s / count) for band in bands]
+            return pieces
         count += 1
+
+
+def _pieces(scan: Scan, count: int) -> list[Scan]:
+    # On whole hertz, which is as fine as some instruments tune.
+    width_hz = scan.band.width_hz / max(count, 1)
+    inner = (float(round(scan.band.start_hz + width_hz * at)) for at in range(1, count))
+    bands = [Band(*ends) for ends in pairwise((scan.band.start_hz, *inner, scan.band.stop_hz))]
+    return [replace(scan, band=band, hold_s=scan.hold_s / len(bands)) for band in bands]
 
 
 def passes(request: Request, able: Capabilities) -> list[Pass]:
@@ -122,6 +167,8 @@ def passes(request: Request, able: Capabilities) -> list[Pass]:
         )
         if group == (Detector.SAMPLE,):
             planned.append(_sampling_pass(request, sweep, able))
+        elif isinstance(request, Scan) and in_time_domain(request, able):
+            planned.append(_time_domain_pass(replace(request, detectors=group), sweep, able))
         elif isinstance(request, Scan):
             planned.append(_scan_pass(replace(request, detectors=group), sweep, able))
         elif isinstance(request, Spot):
@@ -137,6 +184,11 @@ def expected_time(request: Request, able: Capabilities | None = None) -> float:
     if able is None:
         return least_time(request)
     pieces = split(off_zero(request, able), able) if isinstance(request, Scan) else [request]
+    if able.longest_record_s:
+        return sum(
+            time_domain_dwell(piece, able) if isinstance(piece, Scan) else least_time(piece)
+            for piece in pieces
+        )
     return sum(plan.sweep.time_s * plan.repeats for each in pieces for plan in passes(each, able))
 
 
@@ -204,6 +256,15 @@ def _scan_pass(scan: Scan, sweep: Sweep, able: Capabilities) -> Pass:
     metered = sweep.cispr_average and time_s / points >= METER_SETTLING_S
     sweep = replace(sweep, mode=Mode.SCAN, points=points, time_s=time_s, cispr_average=metered)
     return Pass(sweep, repeats)
+
+
+def _time_domain_pass(scan: Scan, sweep: Sweep, able: Capabilities) -> Pass:
+    dwell_s = time_domain_dwell(scan, able)
+    repeats = math.ceil(dwell_s / _LONGEST_TIME_DOMAIN_S)
+    width_hz = math.floor(scan.band.stop_hz) - math.ceil(scan.band.start_hz)
+    points = max(math.floor(width_hz * _STEPS_PER_BANDWIDTH / sweep.bandwidth_hz), 1) + 1
+    sweep = replace(sweep, mode=Mode.SCAN, points=points, time_s=dwell_s / repeats)
+    return Pass(replace(sweep, time_domain=True), repeats)
 
 
 def _spot_pass(spot: Spot, sweep: Sweep, able: Capabilities) -> Pass:

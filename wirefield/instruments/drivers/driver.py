@@ -64,12 +64,20 @@ class Sweep:
     time_s: float
     """The least time for the whole pass. A scan takes longer if its filter needs that."""
     gain: Gain = Gain(10.0)
+    time_domain: bool = False
+    """A scan that watches all its points at once, for the whole time."""
+
+    @property
+    def dwell_s(self) -> float:
+        """The time on each point."""
+        return self.time_s / (1 if self.time_domain else self.points)
 
     @property
     def patience_s(self) -> float:
         """How long to wait for it. Some instruments announce only the capture, or a minimum."""
         filter_s = 2.5 * self.band.width_hz / self.bandwidth_hz**2
-        return 3 * max(self.time_s, filter_s)
+        # A receiver may take a time-domain scan in several segments, and does not say so.
+        return (30 if self.time_domain else 3) * max(self.time_s, filter_s)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

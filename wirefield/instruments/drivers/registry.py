@@ -17,6 +17,8 @@ from wirefield.instruments.drivers.rs_compact import RohdeSchwarzCompact
 from wirefield.instruments.drivers.rs_receiver import RohdeSchwarzReceiver
 from wirefield.instruments.drivers.siglent import Siglent
 from wirefield.instruments.drivers.tinysa import TinySA
+from wirefield.instruments.oscilloscopes.driver import ScopeDriver
+from wirefield.instruments.oscilloscopes.families import SCOPES, SIMULATED_RECORDS_S
 
 ENTRY_POINT_GROUP = "wirefield.drivers"
 BUILT_IN: tuple[type[Driver], ...] = (
@@ -78,6 +80,8 @@ _MODELS = {
 
 def capabilities_for(model: str) -> Capabilities:
     """What the simulated model of that name can do. No instrument is touched."""
+    if model in SIMULATED_RECORDS_S:
+        return ScopeDriver.describe(SIMULATED_RECORDS_S[model])
     if model not in _MODELS:
         raise InputError(f"unknown model '{model}'. {suggestion(model, _MODELS)}")
     return driver_for(_MODELS[model]).describe(_MODELS[model])
@@ -90,7 +94,8 @@ def driver_named(name: str) -> type[Driver]:
     added = entry_points(group=ENTRY_POINT_GROUP)
     if name in added.names:
         return _load(added[name])
-    raise InputError(f"unknown driver '{name}'. {suggestion(name, [*built_in, *added.names])}")
+    known = [*built_in, *(scope.name for scope in SCOPES), *added.names]
+    raise InputError(f"unknown driver '{name}'. {suggestion(name, known)}")
 
 
 def driver_for(identity: Identity) -> type[Driver]:

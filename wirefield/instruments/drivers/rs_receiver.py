@@ -32,7 +32,7 @@ _OLDER = ("ESU", "ESCI", "ESPI")
 _SPECTRUM = replace(
     RohdeSchwarz.dialect,
     wishes=(*RohdeSchwarz.dialect.wishes, "CORR:TSET OFF"),
-    probes=(*RohdeSchwarz.dialect.probes, "DISP:BARG:TCO", "DET:REC CAV"),
+    probes=(*RohdeSchwarz.dialect.probes, "DISP:BARG:TCO", "DET:REC CAV", "FREQ:MODE TDOM"),
 )
 _RECEIVER = replace(
     _SPECTRUM,
@@ -70,17 +70,24 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
             max_points=8001,
             dwells_s=_STEPPED_DWELLS_S if has_steps else (),
             stepped=True,
+            time_domain=not identity.model.upper().startswith(_OLDER),
         )
 
     def explore_cispr(self) -> None:
-        """Find out whether this unit has CISPR average.
+        """Find out whether this unit has CISPR average, and the time-domain scan.
 
-        The CISPR filters and quasi-peak are standard; CISPR average came with later firmware.
+        The CISPR filters and quasi-peak are standard. CISPR average came with later firmware, and
+        the time-domain scan is an option (K53).
         """
         self._enter(receiving=True)
         self.scpi.send("DET:REC POS", "BAND:TYPE PULS", "BAND 9000")
         has_average = self.scpi.takes("DET:REC", "CAV")
-        self.capabilities = replace(self.capabilities, cispr_average=has_average)
+        wanted = self.capabilities.time_domain and self.config.time_domain
+        self.capabilities = replace(
+            self.capabilities,
+            cispr_average=has_average,
+            time_domain=wanted and self.scpi.takes("FREQ:MODE", "TDOM"),
+        )
 
     @property
     def _receiving(self) -> bool:
@@ -97,7 +104,9 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
 
     def _in_its_time(self, sweep: Sweep) -> Sweep:
         """`sweep`, slowed to a measurement time that this model has for those detectors."""
-        dwell_s = sweep.time_s / sweep.points
+        if sweep.time_domain:
+            return sweep
+        dwell_s = sweep.dwell_s
         has_mean = {Detector.AVERAGE, Detector.RMS} & set(sweep.detectors)
         if has_mean and self.identity.model.upper().startswith(_OLDER):
             dwell_s = max(dwell_s, _LEAST_MEAN_S.get(sweep.bandwidth_hz, 0.0))
@@ -124,10 +133,10 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
 
     def _scan_commands(self, sweep: Sweep) -> list[str]:
         start_hz, step_hz, stop_hz = _grid(sweep)
-        dwell_s = max(rounded_up(sweep.time_s / sweep.points, 2), _SHORTEST_DWELL_S)
+        dwell_s = max(rounded_up(sweep.dwell_s, 2), _SHORTEST_DWELL_S)
         ends = (f"STAR {start_hz}", f"STOP {stop_hz}", f"STAR {start_hz}")
         return [
-            "FREQ:MODE SCAN",
+            f"FREQ:MODE {'TDOM' if sweep.time_domain else 'SCAN'}",
             "SWE:SPAC LIN",
             *(f"{node}:{end}" for node in ("FREQ", "SCAN1") for end in ends),
             f"SCAN1:BAND:RES {sweep.bandwidth_hz:.0f}",
@@ -149,6 +158,8 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
         choices = self.coupling(sweep)
         if sweep.mode is Mode.SCAN:
             choices["SWE:SPAC"] = "LIN"
+            if self.capabilities.time_domain:
+                choices["FREQ:MODE"] = "TDOM" if sweep.time_domain else "SCAN"
             for trace, detector in enumerate(sweep.detectors, start=1):
                 choices[f"DISP:TRAC{trace}:MODE"] = "WRIT"
                 choices[f"DET{trace}"] = self.dialect.detector_word(detector, sweep)
@@ -187,7 +198,8 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
         start_hz = max(self.number(settings, name) for name in ("start", "overall start"))
         stop_hz, step_hz = self.number(settings, "stop"), max(self.number(settings, "step"), 1.0)
         steps = max(math.floor((stop_hz - start_hz) / step_hz + 1e-9), 0)
-        return Band(start_hz, start_hz + steps * step_hz), steps + 1, (steps + 1) * dwell_s
+        time_s = dwell_s * (1 if sweep.time_domain else steps + 1)
+        return Band(start_hz, start_hz + steps * step_hz), steps + 1, time_s
 
     def run(self, sweep: Sweep) -> None:
         if self._receiving:
@@ -201,6 +213,11 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
         if sweep.mode is Mode.SCAN:
             traces = range(1, len(sweep.detectors) + 1)
             levels = [self.scpi.floats(f"TRAC? TRACE{trace}", binary=True) for trace in traces]
+            if sweep.time_domain and len(levels[0]) != sweep.points:
+                raise self.error(
+                    f"sent {len(levels[0])} points for a time-domain scan of {sweep.points}, so "
+                    "its step is not known. Set time_domain = false in the bench"
+                )
         else:
             bars = self.scpi.floats("TRAC? SINGLE", binary=True)
             if len(bars) != len(sweep.detectors):
@@ -213,6 +230,10 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
 def _grid(sweep: Sweep) -> tuple[int, int, int]:
     """Start, step and stop in whole hertz, the stop on a step: then the count is not in doubt."""
     start_hz = math.ceil(sweep.band.start_hz)
+    if sweep.time_domain:
+        # The receiver chooses this step itself.
+        step_hz = round(sweep.bandwidth_hz / 4)
+        return start_hz, step_hz, start_hz + (sweep.points - 1) * step_hz
     width_hz = math.floor(sweep.band.stop_hz) - start_hz
     widest_hz = max(width_hz // (sweep.points - 1), 1)
     nearly_as_wide = range(widest_hz, int(0.9 * widest_hz), -1)

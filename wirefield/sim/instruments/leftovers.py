@@ -5,6 +5,7 @@ from wirefield.sim.instruments.device import Device
 from wirefield.sim.instruments.faults import Fault, FaultKind
 from wirefield.sim.instruments.fieldfox import FieldFox
 from wirefield.sim.instruments.keysight import XSeries
+from wirefield.sim.instruments.oscilloscopes import RigolScope, SiglentScope
 from wirefield.sim.instruments.receivers import Receiver
 from wirefield.sim.instruments.rigol import RealTimeRigol, Rigol
 from wirefield.sim.instruments.rohde_schwarz import RohdeSchwarz
@@ -33,6 +34,7 @@ _RIGOL = (
     "DISP:WINDOW:TRAC:Y:SCAL:RLEV:OFFS 6|UNIT:POW DBMV|TRAC1:MODE VIEW|DET NEG|SWE:COUN 20|"
     "TRIG:SEQ:SOUR EXT|OUTP ON|CALC:NTD ON|CORR:SA:GAIN 20|FORM:BORD NORM"
 )
+_OSCILLOSCOPE = "CHAN1:OFFS 0.1|CHAN1:BWL 20M|CHAN1:COUP GND|ACQ:TYPE PEAK|WAV:STAR 500"
 _COMMANDS: dict[type[Device], str] = {
     Receiver: f"INST SAN!|{_ROHDE_SCHWARZ}|INST REC!|{_ROHDE_SCHWARZ_LEVELS}|SCAN:RANG:COUN 3|"
     "SCAN1:INP:ATT 0|DET:REC RMS,NEG|INST SAN",
@@ -50,6 +52,8 @@ _COMMANDS: dict[type[Device], str] = {
     Rigol: _RIGOL,
     Anritsu: f"{_TUNING}|{_INPUT}|DISP:WIND:TRAC:Y:RLEV:OFFS 6|UNIT:POW DBMV|AVER:TYPE MIN|DET NEG|"
     "TRIG:SOUR EXT|CORR:IMP 75|FORM INT,32",
+    RigolScope: f"{_OSCILLOSCOPE}|CHAN2:DISP ON|CHAN1:PROB 10|CHAN1:UNIT AMP|TIM:MODE ROLL|STOP",
+    SiglentScope: f"{_OSCILLOSCOPE}|CHAN2:SWIT ON|CHAN1:PROB VAL,10|ACQ:SEQ ON|WAV:INT 10",
     TinySa: "scan 88M 108M 101!|rbw 300|sweeptime 20|attenuate 30|attenuate auto|lna on|spur on|"
     "ext_gain 20|trace dBmV|calc minh|trace 1 subtract 2|trace 1 freeze on|trigger normal",
 }

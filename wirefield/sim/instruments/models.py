@@ -13,6 +13,7 @@ from wirefield.sim.instruments.fieldfox import FieldFox
 from wirefield.sim.instruments.generators import Generator
 from wirefield.sim.instruments.hardware import CISPR_WIDTHS_HZ, Hardware, widths
 from wirefield.sim.instruments.keysight import XSeries
+from wirefield.sim.instruments.oscilloscopes import RigolScope, SiglentScope
 from wirefield.sim.instruments.positioners import Tower, Turntable
 from wirefield.sim.instruments.receivers import Receiver
 from wirefield.sim.instruments.rigol import RealTimeRigol, Rigol
@@ -162,6 +163,7 @@ def _receiver(
         hardware,
         _VXI11_ONLY if old else _WITH_HISLIP,
         f"emi cav narrow coupling preamplifier {features}",
+        {} if old else {"K53": "time-domain"},
     )
 
 
@@ -395,17 +397,44 @@ _GENERATORS = {
     ),
 }
 
+_DEEP_MEMORY = Hardware(100e6, points=(1000, 100_000_000))
+_AHEAD_OF_THE_INPUT = {"LOW-PASS": "low-pass", "TERMINATOR": "terminator"}
+_SCOPES = {
+    "dho": Model(
+        RigolScope,
+        "RIGOL TECHNOLOGIES,DHO1104,HDO1ASIMULATED,00.02.12",
+        _DEEP_MEMORY,
+        features="12-bit screen-mode",
+        options={"RLU": "deep", **_AHEAD_OF_THE_INPUT},
+    ),
+    "mso5000": Model(
+        RigolScope,
+        "RIGOL TECHNOLOGIES,MSO5104,MS5ASIMULATED,00.01.03.03.00",
+        replace(_DEEP_MEMORY, points=(1000, 200_000_000)),
+        features="screen-mode",
+        options={"2RL": "deep", **_AHEAD_OF_THE_INPUT},
+    ),
+    "sds": Model(
+        SiglentScope,
+        "Siglent Technologies,SDS2104X HD,SIMULATED,2.5.1.2.2.5",
+        replace(_DEEP_MEMORY, points=(1000, 200_000_000)),
+        features="12-bit deep fifty-ohms",
+        options={"LOW-PASS": "low-pass"},
+    ),
+}
+
 _MOTORS = {
     "2090-turntable": Model(Turntable, "EMCO,2090-TT,SIMULATED,REV 3.11", Hardware(0.0)),
     "2090-mast": Model(Tower, "EMCO,2090-TWR,SIMULATED,REV 3.11", Hardware(0.0)),
 }
 
 MODELS = tuple(_ANALYSERS)
+SCOPE_MODELS = tuple(_SCOPES)
 GENERATOR_MODELS = tuple(_GENERATORS)
 
 
 def find_model(name: str) -> Model:
-    known = _ANALYSERS | _GENERATORS | _MOTORS
+    known = _ANALYSERS | _SCOPES | _GENERATORS | _MOTORS
     if (name := name.lower()) not in known:
         raise InputError(f"'{name}' is not a simulated model. {suggestion(name, known)}")
     return known[name]

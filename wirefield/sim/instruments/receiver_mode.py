@@ -50,6 +50,7 @@ class Receiving:
     detectors: tuple[Sensing, ...] = (Sensing.PEAK,)
     continuous: bool = True
     spacing: str = "AUTO"
+    mode: str = "CW"
     range_count: int = 2
     pulse_protection: bool = True
     peak_hold: bool = False

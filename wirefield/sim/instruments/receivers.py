@@ -38,6 +38,8 @@ _LEAST_WEIGHTED_DWELL_S = 0.02
 _STEPPED_TIMES_S = [step * 10.0**decade for decade in range(-4, 3) for step in (1, 2, 5)]
 _LEAST_MEAN_S = {200.0: 0.05, 9e3: 1e-3}
 """By bandwidth: the shortest time in which an ESU or ESCI forms an average or RMS."""
+_SEGMENT_HZ = 30.001e6
+"""A time-domain scan watches this much at once."""
 _UNDERLOAD, _HELD_OVERLOAD = 2, 8
 _SCAN = "[SENSe]:SCAN#"
 _EXPORT_UNITS = {"DBM": "dBm", "DBUV": "dBµV", "DBMV": "dBmV", "DBUA": "dBµA", "DBPW": "dBpW"}
@@ -98,6 +100,8 @@ class Receiver(RohdeSchwarz):
                 return self.within(value, self.hardware.bottom_hz, self.hardware.top_hz)
             case "step_hz":
                 return self.within(value, 1.0, self.hardware.top_hz)
+            case "mode" if value == "TDOM":
+                self.require("time-domain")
             case "range_count":
                 return round(self.within(value, 1, MOST_RANGES))
             case "sweep_time_s" if self.is_receiver:
@@ -154,6 +158,8 @@ class Receiver(RohdeSchwarz):
         if weighted and "bandwidth_hz" in settings.automatic:
             bandwidth_hz = cispr_bandwidth(min(part.stop_hz, settings.stop_hz))
         step_hz = bandwidth_hz / 3 if self.receiving.spacing == "AUTO" else part.step_hz
+        if self.receiving.mode == "TDOM":
+            step_hz = bandwidth_hz / 4
         return part.steps(settings.start_hz, settings.stop_hz, step_hz), bandwidth_hz
 
     def _scan_plan(self) -> list[Sweep]:
@@ -162,11 +168,15 @@ class Receiver(RohdeSchwarz):
             frequency_hz, bandwidth_hz = self._steps(part)
             if sweeps:
                 frequency_hz = frequency_hz[frequency_hz > sweeps[-1].frequency_hz[-1]]
-            if len(frequency_hz):
+            at_once = self.receiving.mode == "TDOM"
+            segment_of = (frequency_hz - frequency_hz[:1]) // _SEGMENT_HZ * at_once
+            for segment in np.unique(segment_of):
+                own_hz = frequency_hz[segment_of == segment]
                 sweep = replace(
                     self.plan(),
-                    frequency_hz=frequency_hz,
-                    duration_s=part.sweep_time_s * len(frequency_hz),
+                    frequency_hz=own_hz,
+                    duration_s=part.sweep_time_s * len(own_hz),
+                    at_once=at_once,
                     bandwidth_hz=bandwidth_hz,
                     attenuation_db=part.attenuation_db,
                     preamplifier=part.preamplifier,
@@ -277,7 +287,9 @@ class Receiver(RohdeSchwarz):
             tune,
             lambda r, call: r.receiving.frequency_hz if r.is_receiver else r.settings.centre_hz,
         ),
-        inert("[SENSe]:FREQuency:MODE", Choice("SCAN CW|FIXed SWEep"), "CW"),
+        setting(
+            "[SENSe]:FREQuency:MODE", "mode", Choice("SCAN CW|FIXed SWEep TDOMain"), _receiving
+        ),
         setting("[SENSe]:SWEep:SPACing", "spacing", Choice("LINear AUTO"), _receiving),
         setting("[SENSe]:SCAN:RANGes:[COUNt]", "range_count", COUNT, _receiving, "receiver"),
         setting(f"{_SCAN}:STARt", "start_hz", HERTZ, _range, "receiver"),

@@ -88,6 +88,8 @@ class Sweep:
     """Whether the filter is dragged across the span, so that haste costs level."""
     samples: bool = False
     """Whether each point is read for an instant, with the rest of its time passing unseen."""
+    at_once: bool = False
+    """Whether the points are watched together, so that it is over in the time of one."""
 
     @property
     def zero_span(self) -> bool:
@@ -121,7 +123,9 @@ def measure(
     the whole time between them; otherwise the rest of it passes unseen. At a site with emitters,
     which may be caught by any one sweep, all are worked out.
     """
-    ends_s = world.clock.now_s + count * sweep.duration_s
+    ends_s = world.clock.now_s + count * sweep.duration_s / (
+        len(sweep.frequency_hz) if sweep.at_once else 1
+    )
     most = count if world.site.emitters else _MOST_PASSES
     passes = 1 if all(hold is Hold.LAST for _, hold in wanted) else min(count, most)
     peak_held = all(_DETECTORS[s] is Detector.PEAK and hold is Hold.MAX for s, hold in wanted)
@@ -191,6 +195,7 @@ def _look(
         dwell_s=duration_s / len(sweep.frequency_hz),
         front_end=front_end,
         metered=metered,
+        at_once=sweep.at_once,
     )
     return dict(zip(detectors, detection.level_dbm, strict=True)), detection.overloaded
 

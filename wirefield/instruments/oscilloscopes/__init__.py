@@ -1,0 +1,1 @@
+"""Oscilloscopes as analysers: drivers fetch a record, and the receiver in software reads it."""
