@@ -15,8 +15,6 @@ _FALSE_ALARM = 1e-4
 _UNUSUAL = 0.01
 _SPREADS = 5.0
 """Standard deviations by which the unusual points must outnumber those that noise would give."""
-_TRIES_PER_HZ = 4.0
-"""Independent tries at its highest level that noise has in 1 s, per hertz of bandwidth (Rice)."""
 
 
 def are_steady(samples_db: Array) -> bool | None:
@@ -47,12 +45,24 @@ def _odds_in_noise(samples_db: Array) -> Array:
     return np.asarray((count - rank) * np.exp(-np.log1p((ratio - 1) / left).sum(axis=0)))
 
 
+def noise_peak_db(dwell_s: float, bandwidth_hz: float) -> float:
+    """How far the peak of noise in that time lies over its RMS, in the median.
+
+    By Rice's rate of crossing a level, noise has about 1 + c √ln(e + 3c) tries at it in c cycles
+    of the bandwidth.
+    """
+    cycles = dwell_s * bandwidth_hz
+    return _highest_of_db(1 + cycles * math.sqrt(math.log(math.e + 3 * cycles)))
+
+
 def under_peak_db(watched_s: float, bandwidth_hz: float) -> float:
     """How far the highest sample of steady noise lies under its peak in 1 s.
 
-    The highest of n independent powers has a median of ln(n / ln 2) times their mean, and a sample
-    watches for 1 / bandwidth.
+    A sample watches for 1 / bandwidth.
     """
-    tries = (_TRIES_PER_HZ * bandwidth_hz, watched_s * bandwidth_hz)
-    peak, sampled = (math.log(max(count, 1) / math.log(2)) for count in tries)
-    return max(10 * math.log10(peak / sampled), 0.0)
+    return max(noise_peak_db(1.0, bandwidth_hz) - _highest_of_db(watched_s * bandwidth_hz), 0.0)
+
+
+def _highest_of_db(count: float) -> float:
+    """The highest of n independent noise powers has a median of ln(n / ln 2) times their mean."""
+    return 10 * math.log10(math.log(max(count, 1) / math.log(2)))

@@ -1,7 +1,8 @@
 """The `wirefield` command."""
 
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from itertools import takewhile
 from typing import Annotated
 
 import typer
@@ -20,8 +21,9 @@ from wirefield.app.commands.study import study
 from wirefield.app.commands.sweep import sweep
 from wirefield.app.commands.table import table
 from wirefield.app.commands.watch import watch
+from wirefield.app.terminal.debug_log import debug_log
 from wirefield.app.terminal.output import say, saying_remarks
-from wirefield.app.terminal.streams import tolerant_streams
+from wirefield.app.terminal.streams import reserving_stdout, tolerant_streams
 from wirefield.core.errors import WirefieldError
 from wirefield.core.version import VERSION
 
@@ -49,17 +51,27 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
+    verbose: Annotated[
+        bool,
+        typer.Option("--verbose", help="Print a debug log on stderr, with every command sent."),
+    ] = False,
 ) -> None:
-    pass
+    if verbose:
+        context.with_resource(debug_log())
 
 
 def main() -> None:
-    with tolerant_streams(), saying_remarks():
+    options = list(takewhile("--".__ne__, sys.argv[1:]))
+    is_json = "--json" in options and "--help" not in options
+    # --verbose belongs to no command, and may stand anywhere.
+    arguments = sorted(options, key="--verbose".__ne__) + sys.argv[1 + len(options) :]
+    with tolerant_streams(), saying_remarks(), reserving_stdout() if is_json else nullcontext():
         try:
-            app(prog_name="wirefield")
+            app(arguments, prog_name="wirefield")
         except WirefieldError as error:
             with suppress(WirefieldError):
                 say(f"wirefield: {error}")

@@ -8,6 +8,7 @@ from typing import Any
 
 from wirefield.calibration import SignalPath
 from wirefield.core.readings import Identity
+from wirefield.core.reference import ReferenceCheck
 from wirefield.core.setups import Setup
 from wirefield.core.version import VERSION
 from wirefield.dataset.older_limits import StoredLimit
@@ -34,6 +35,8 @@ class Header:
     snapshot: Mapping[str, str] = field(default_factory=dict)
     started_at: datetime = field(default_factory=_now)
     version: str = VERSION
+    reference_checks: tuple[ReferenceCheck, ...] = ()
+    """How the analyser had last read known carriers, before the run."""
 
 
 class EventKind(StrEnum):

@@ -3,6 +3,8 @@
 `__all__` is the public API, for writing a driver and trying it.
 """
 
+import logging
+
 from wirefield.core.detectors import Filter
 from wirefield.core.readings import Capture, Identity, Mode
 from wirefield.instruments.analysers.analyser import Analyser
@@ -15,6 +17,9 @@ from wirefield.instruments.drivers.driver import Driver, Gain, Outcome, Sweep
 from wirefield.instruments.drivers.swept import SweptDriver
 from wirefield.instruments.link.session import Link
 from wirefield.instruments.link.transcripts import record, replay
+
+# Otherwise Python would print its warnings where nobody has set up logging.
+logging.getLogger("wirefield").addHandler(logging.NullHandler())
 
 __all__ = [  # noqa: RUF022 - grouped by use
     # Describing an instrument

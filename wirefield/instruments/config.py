@@ -2,9 +2,10 @@
 
 from datetime import date
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from wirefield.core.config import Decibels, Duration, Frequency, Section, TypedLevel
 from wirefield.core.details import Text
@@ -30,6 +31,11 @@ def _in_one_spelling(resource: str) -> str:
 Resource = Annotated[str, Field(min_length=1), AfterValidator(_in_one_spelling)]
 
 
+def names_a_file(driver: str) -> bool:
+    """Whether `driver` is code to run, and not the name of a driver that is installed."""
+    return driver.lower().endswith(".py")
+
+
 class LinkConfig(Section):
     resource: Resource
     """Where the instrument is, such as "TCPIP::192.168.1.20::5025::SOCKET"."""
@@ -49,7 +55,8 @@ class AnalyserConfig(LinkConfig):
     """The `[analyser]` table of a bench file: how to reach the analyser and set its input."""
 
     driver: str | None = None
-    """The driver to use, if not the one that the instrument's identity selects."""
+    """The driver to use, if not the one that the instrument's identity selects: its name, or a
+    .py file of your own."""
     attenuation: Annotated[Decibels, Field(ge=0, le=70)] = 10.0
     """The least input attenuation. More is added on overload."""
     preamplifier: bool = False
@@ -72,6 +79,14 @@ class AnalyserConfig(LinkConfig):
     """With resource = "manual": its serial number, for the report."""
     points: Annotated[int, Field(ge=2)] | None = None
     """With resource = "manual": its number of points, if a band must be taken in pieces."""
+
+    @field_validator("driver")
+    @classmethod
+    def _beside_the_bench(cls, driver: str | None, info: ValidationInfo) -> str | None:
+        if driver is None or not names_a_file(driver):
+            return driver
+        folder: Path = (info.context or {}).get("folder", Path())
+        return str(folder / driver.replace("\\", "/"))
 
 
 class GeneratorConfig(LinkConfig):

@@ -17,6 +17,8 @@ from wirefield.instruments.link.session import Link, LiveLink
 from wirefield.instruments.link.transcripts import tapped
 
 _LEVEL_TOLERANCE_DB = 0.06
+_PULSE = "PULM:STAT"
+_OTHER_MODULATIONS = ("AM:STAT OFF", "FM:STAT OFF", "PM:STAT OFF")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,9 @@ class _Dialect:
     output: str
     offset: str
     modulation: str
+    pulse_source: tuple[str, ...] = ("PULM:SOUR INT",)
+    pulse_width: str = "PULM:WIDT"
+    pulse_period: str = "PULM:PER"
     errors: str = "SYST:ERR?"
     local_on_lan: str | None = None
 
@@ -48,6 +53,9 @@ _DIALECTS = (
         output="OUTP:STAT",
         offset="POW:OFFS",
         modulation="OUTP:MOD",
+        pulse_source=("PULM:SOUR INT", "PULM:SOUR:INT FRUN"),
+        pulse_width="PULM:INT:PWID",
+        pulse_period="PULM:INT:PER",
     ),
     _Dialect(
         models=r"Siglent[^,]*,SSG",
@@ -111,6 +119,36 @@ class Generator:
             self.off()
             raise
         return Level(set_dbm, Unit.DBM)
+
+    def can_pulse(self) -> bool:
+        """Whether this unit has a pulse modulator, and a pulse generator to drive it."""
+        commands = (f"{_PULSE} OFF", *self._dialect.pulse_source)
+        return self._link.persist(lambda: self._scpi.accepts(*commands), self.on_warning)
+
+    @contextmanager
+    def pulsed(self, width_s: float, period_s: float) -> Iterator[None]:
+        """Key the carrier on for `width_s` in every `period_s`, inside `transmit`."""
+        if self._frequency_hz is None:
+            raise InputError("the generator can pulse only inside transmit()")
+        try:
+            self._link.persist(lambda: self._key(width_s, period_s), self.on_warning)
+            yield
+        finally:
+            # A lost link is reported by the switching off that follows.
+            with suppress(InstrumentError):
+                self._scpi.accepts(f"{_PULSE} OFF", f"{self._dialect.modulation} OFF")
+
+    def _key(self, width_s: float, period_s: float) -> None:
+        scpi, dialect = self._scpi, self._dialect
+        # The main switch brings back whatever modulation was on before.
+        scpi.accepts(f"{dialect.modulation} ON")
+        scpi.accepted(_OTHER_MODULATIONS)
+        # A width above the old period is refused, and so is a period under the old width.
+        period = (dialect.pulse_period, f"{period_s:.6g}")
+        scpi.accepts(" ".join(period))
+        for header, value in ((dialect.pulse_width, f"{width_s:.6g}"), period, (_PULSE, "ON")):
+            if not scpi.takes(header, value):
+                raise scpi.error(f"did not take '{header} {value}'. Preset it and try again")
 
     def try_settings(self, frequency_hz: float, level: Level) -> None:
         """Set and read back all that `transmit` would, with the output left off."""

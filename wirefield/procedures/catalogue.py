@@ -2,15 +2,12 @@
 
 import importlib
 import re
-import sys
-import traceback
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.keywords import keyword, squeezed
-from wirefield.core.text import read_bytes
+from wirefield.core.scripts import run_script
 from wirefield.procedures.engine.procedure import Procedure
 
 METHODS = (
@@ -80,18 +77,7 @@ def built_in(name: str) -> Procedure[Any]:
 
 def from_script(path: Path) -> Procedure[Any]:
     """Runs the file. Only a plan on disk or the user's own argument may name one."""
-    source = read_bytes(path)
-    module = ModuleType(f"wirefield_script_{path.stem}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(source, path, "exec"), vars(module))
-    except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-        where = f"{path}, line {lines[-1]}" if lines else path
-        raise InputError(f"{where}: {type(error).__name__}: {error}") from error
-    procedure = getattr(module, "PROCEDURE", None)
+    procedure = getattr(run_script(path), "PROCEDURE", None)
     if not isinstance(procedure, Procedure):
         raise InputError(f"{path}: the script must set PROCEDURE = wirefield.Procedure(...)")
     return procedure

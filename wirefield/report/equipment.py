@@ -27,7 +27,8 @@ def equipment_blocks(details: Details) -> list[Block]:
     blocks: list[Block] = []
     if instruments := dict.fromkeys(row for run in datasets for row in _instruments(run, details)):
         columns = ["Instrument", "Model", "Serial number", "Firmware", "Options", *_CALIBRATION]
-        blocks.append(Grid.of(columns, instruments))
+        checked = dict.fromkeys(line for dataset in datasets for line in _reference_checks(dataset))
+        blocks.append(Grid.of(columns, instruments, caption=" ".join(checked)))
     paths = dict.fromkeys(
         tuple(_part_rows(dataset, path, details))
         for dataset in datasets
@@ -46,6 +47,16 @@ def equipment_blocks(details: Details) -> list[Block]:
         if not note.startswith(_AS_EXPECTED)
     )
     return [*blocks, Items(list(inferred))] if inferred else blocks
+
+
+def _reference_checks(dataset: Dataset) -> Iterator[str]:
+    if analyser := dataset.header.instruments.get("analyser"):
+        for check in dataset.header.reference_checks:
+            firmware = check.analyser.firmware
+            then = f" It then had firmware {firmware}." * (firmware != analyser.firmware)
+            yield f"Reference check: the {analyser.model} was {check}.{then}"
+        if not dataset.header.reference_checks:
+            yield f"No reference check of the {analyser.model} on a known carrier is on record."
 
 
 def _instruments(dataset: Dataset, details: Details) -> Iterator[Row]:

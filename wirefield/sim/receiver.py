@@ -153,7 +153,10 @@ class Look:
         states: list[tuple[Power, Array | float]] = []
         idle = 1.0
         for bursts, added in signal.bursts.items():
-            respond = partial(weighting.burst_response, detector, circuit, bursts.period_s)
+            keyed = bool(added.carrier.sum() > added.noise.sum())
+            respond = partial(
+                weighting.burst_response, detector, circuit, bursts.period_s, keyed=keyed
+            )
             response = respond(self._felt(bursts, respond(bursts.length_s).exponent).length_s)
             power, order = signal.steady + added, response.exponent
             during = weighting.steady(detector, circuit, power.carrier, power.noise)

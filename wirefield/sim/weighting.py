@@ -51,15 +51,16 @@ class BurstResponse:
 
 @lru_cache(maxsize=256)
 def burst_response(
-    detector: Detector, circuit: Circuit, period_s: float, length_s: float
+    detector: Detector, circuit: Circuit, period_s: float, length_s: float, keyed: bool = False
 ) -> BurstResponse:
+    """The meter through one period of bursts of noise or, if `keyed`, of a carrier."""
     span_s = min(period_s, length_s + _LONGEST_PERIOD_S)
     step_s = span_s / _SAMPLES_OF_A_PERIOD
     age_s = np.arange(_SAMPLES_OF_A_PERIOD, dtype=np.float64) * step_s
     if detector is Detector.AVERAGE:
         drive = np.clip((length_s - age_s) / step_s, 0, 1)
     else:
-        drive = _capacitor(circuit, length_s, span_s, age_s + step_s / 2)
+        drive = _capacitor(circuit, length_s, span_s, age_s + step_s / 2, keyed)
     response = circuit.meter_response(np.arange(_SAMPLES_OF_A_PERIOD // 2 + 1) / span_s)
     reading = np.clip(np.fft.irfft(np.fft.rfft(drive) * response), 0, 1)
     exponent = 1.0
@@ -95,9 +96,9 @@ def _steady_table(detector: Detector, circuit: Circuit) -> Array:
 
 
 @cache
-def _charging(circuit: Circuit) -> tuple[Array, Array]:
-    """Times, and the share of its final voltage that noise has charged the capacitor to by then."""
-    envelope, odds = _rice(np.ones(1))
+def _charging(circuit: Circuit, keyed: bool) -> tuple[Array, Array]:
+    """Times, and the share of its final voltage that a burst has charged the capacitor to."""
+    envelope, odds = (np.ones((1, 1)), np.ones((1, 1))) if keyed else _rice(np.ones(1))
     share = 1 - np.geomspace(1, 1e-3, 160)
     voltage = share * circuit.settled(envelope, odds)[0]
     middles = (voltage[:-1] + voltage[1:])[:, None] / 2
@@ -105,9 +106,11 @@ def _charging(circuit: Circuit) -> tuple[Array, Array]:
     return np.append(0.0, np.cumsum(np.diff(voltage) / slope)), share
 
 
-def _capacitor(circuit: Circuit, length_s: float, period_s: float, age_s: Array) -> Array:
+def _capacitor(
+    circuit: Circuit, length_s: float, period_s: float, age_s: Array, keyed: bool
+) -> Array:
     """Its voltage through a period, once each period is like the last."""
-    time_s, share = _charging(circuit)
+    time_s, share = _charging(circuit, keyed)
     kept = math.exp((length_s - period_s) / circuit.discharge_s)
     gained = np.interp(time_s + length_s, time_s, share) * kept - share
     head_start_s = np.interp(0, -gained, time_s)

@@ -20,10 +20,10 @@ from wirefield.sim.emissions import Emission, Pickup
 from wirefield.sim.feeds import Feeds
 from wirefield.sim.kit import KIT_PATHS, Fitting
 from wirefield.sim.receiver import Look
-from wirefield.sim.scene import SOURCES
+from wirefield.sim.scene import SOURCES, KeyedCarrier
 from wirefield.sim.site import Site
 from wirefield.sim.spectra import Curve, Passband
-from wirefield.sim.timing import Clock, stream
+from wirefield.sim.timing import Bursts, Clock, stream
 from wirefield.sim.view import View
 from wirefield.sim.waveforms import Record
 
@@ -105,6 +105,13 @@ class World:
         """Set what the generator puts out. With no frequency, it is off."""
         with self._lock:
             self._fed = None if frequency_hz is None else Carrier(frequency_hz, level_dbm)
+            self._views.clear()
+
+    def key(self, bursts: Bursts) -> None:
+        """Pulse the carrier that is fed into a cable, until it is next set."""
+        with self._lock:
+            if self._fed:
+                self._fed = KeyedCarrier(self._fed.frequency_hz, self._fed.level_dbm, bursts)
             self._views.clear()
 
     def truth(

@@ -7,6 +7,8 @@ from typing import Literal
 
 from wirefield.analysis.noise_floor import floor_margin_db, sample_bands
 from wirefield.app.bench.config import Bench
+from wirefield.app.bench.reference.proving import prove
+from wirefield.app.bench.reference.records import saved_checks
 from wirefield.app.bench.wiring import OpenBench, open_bench
 from wirefield.calibration import SignalPath
 from wirefield.core.bands import Band, cispr_parts
@@ -14,7 +16,8 @@ from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import InputError, InstrumentError, LinkError, StoppedError
 from wirefield.core.prompts import Done, Instruction, Operator, Skip, Stop
 from wirefield.core.quantities import format_frequency
-from wirefield.core.setups import Network, Setup
+from wirefield.core.reference import ReferenceCheck
+from wirefield.core.setups import Carrier, Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.instruments import Analyser, Capabilities
 from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
@@ -38,21 +41,49 @@ class Check:
 
 
 def check_bench(
-    bench: Bench, limit: Limit, operator: Operator, *, connect: bool = False
-) -> list[Check]:
+    bench: Bench,
+    limit: Limit,
+    operator: Operator,
+    *,
+    connect: bool = False,
+    reference: Carrier | None = None,
+) -> tuple[list[Check], ReferenceCheck | None]:
     """Tries the instruments, their settings, each path's noise floor and the due dates.
 
-    Nothing is transmitted, moved or stored. With `connect`, each path is asked for in turn.
+    With `connect`, each path is asked for in turn. With `reference`, the analyser first proves
+    itself on that carrier; only for that can the generator be switched on. Nothing is moved.
     """
     with open_bench(bench, operator) as opened:
-        checks = list(_instruments(opened, bench.manual))
+        checks, proved = list(_instruments(opened, bench.manual)), None
+        earlier = saved_checks(bench.folder, opened.analyser.identity)
+        if reference:
+            proved = prove(opened, reference, protect=_may_be_on_the_mains(bench))
+            checks += _reference(proved)
+        elif not bench.manual:
+            checks += _earlier_references(earlier)
         if opened.generator:
             checks += _generator(opened.generator)
         if not bench.manual:
             checks += _methods(opened.analyser.capabilities)
             checks += _settings(opened.analyser, _may_be_on_the_mains(bench))
             checks += _paths(bench, opened, limit, connect)
-    return [*checks, *_due_dates(bench, date.today())]
+    return [*checks, *_due_dates(bench, date.today())], proved
+
+
+def _reference(proved: ReferenceCheck) -> Iterator[Check]:
+    for reading in proved.failed:
+        yield Check("reference", "problem", f"{reading.setting}: {reading.problem}")
+    if not proved.failed:
+        yield Check("reference", "ok", str(proved))
+    yield from (Check("reference", "note", f"not tested: {what}") for what in proved.untested)
+
+
+def _earlier_references(earlier: tuple[ReferenceCheck, ...]) -> Iterator[Check]:
+    for proved in earlier:
+        yield Check("reference", "problem" if proved.failed else "ok", str(proved))
+    if not earlier:
+        text = "no check on a known carrier is on record: run it with --reference F LEVEL"
+        yield Check("reference", "note", text)
 
 
 def _may_be_on_the_mains(bench: Bench) -> bool:

@@ -68,6 +68,8 @@ class Bench:
     document: Mapping[str, Any]
     """Every key, defaults included, as it is stored with a run."""
     text: str = ""
+    folder: Path = Path()
+    """Where its file is, and the outcomes of its reference checks."""
 
     @property
     def manual(self) -> bool:
@@ -101,4 +103,4 @@ def make_bench(
             )
     with explaining_bare_numbers(BenchConfig, data), naming(source):
         paths = {name: build_path(name, parts) for name, parts in config.paths.items()}
-    return Bench(config, paths, as_written(BenchConfig, data), text)
+    return Bench(config, paths, as_written(BenchConfig, data), text, folder)

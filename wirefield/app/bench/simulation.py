@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from wirefield.app.bench.config import Bench
 from wirefield.core.errors import InstrumentError
 from wirefield.core.prompts import Done, Instruction, Operator, Progress, Prompt, Reply
+from wirefield.core.setups import Carrier, Setup
 from wirefield.instruments import Analyser
 from wirefield.instruments.analysers.remote import RemoteAnalyser
 from wirefield.instruments.oscilloscopes.analyser import ScopeAnalyser
 from wirefield.sim import Fitting, SimulatedOperator, World, load_site, site_preset
 from wirefield.sim.instruments import GENERATOR_MODELS, cues, serve
 from wirefield.sim.timing import Clock
+
+_CABLE = "the reference's cable"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,21 @@ class Simulation:
     motors: Mapping[str, str]
     """Resources, by role."""
     clock: Clock
+    world: World
+
+    @contextmanager
+    def cabled(self, calibrator: Carrier | None) -> Iterator[None]:
+        """Plugs the analyser into a calibrator or, with none, into the generator."""
+        before = self.world.setup
+        self.world.wire(_CABLE, [])
+        self.world.arrange(Setup(path=_CABLE))
+        if calibrator:
+            self.world.feed(calibrator.frequency_hz, calibrator.level_dbm)
+        try:
+            yield
+        finally:
+            self.world.feed(None)
+            self.world.arrange(before)
 
 
 @contextmanager
@@ -39,7 +57,7 @@ def simulate(bench: Bench, person: Operator) -> Iterator[Simulation]:
         motors = {
             each: stack.enter_context(serve(world, f"2090-{each}")).resource for each in roles
         }
-        yield Simulation(analyser.resource, generator, operator, motors, world.clock)
+        yield Simulation(analyser.resource, generator, operator, motors, world.clock, world)
 
 
 def make_world(bench: Bench) -> World:

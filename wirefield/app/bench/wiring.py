@@ -3,7 +3,7 @@
 import hashlib
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from wirefield.app.bench.motors import Motorised
 from wirefield.core.errors import InstrumentError, StoppedError
 from wirefield.core.prompts import Done, Operator, Progress, Question, Stop
 from wirefield.core.readings import Identity
+from wirefield.core.setups import Carrier
 from wirefield.instruments import Analyser, open_analyser
 from wirefield.instruments.config import MANUAL
 from wirefield.instruments.generator import Generator, open_generator
@@ -32,6 +33,8 @@ class OpenBench:
     """Whether the analyser is simulated on a site that does not follow the set-ups."""
     site_clock: SiteClock | None = None
     """The virtual time of a simulated site in this process."""
+    cabled: Callable[[Carrier | None], AbstractContextManager[object]] = nullcontext
+    """On a simulated bench, plugs the analyser into a calibrator or the generator for a while."""
 
     @property
     def identities(self) -> dict[str, Identity]:
@@ -48,12 +51,12 @@ def open_bench(
     generator_config = bench.config.generator if generator else None
     positioner_config = bench.config.positioner if motors else None
     with ExitStack() as stack:
-        operator, site_clock = person, None
+        operator, site_clock, cabled = person, None, OpenBench.cabled
         if bench.simulated:
             from wirefield.app.bench.simulation import simulate
 
             simulation = stack.enter_context(simulate(bench, person))
-            operator, site_clock = simulation.operator, simulation.clock
+            operator, site_clock, cabled = simulation.operator, simulation.clock, simulation.cabled
             analyser_config = analyser_config.model_copy(update={"resource": simulation.analyser})
             if generator_config:
                 resource = simulation.generator
@@ -80,7 +83,7 @@ def open_bench(
         if positioner_config:
             positioner = stack.enter_context(open_positioner(positioner_config))
             operator = Motorised(positioner, operator)
-        yield OpenBench(analyser, source, operator, positioner, unheeded, site_clock)
+        yield OpenBench(analyser, source, operator, positioner, unheeded, site_clock, cabled)
 
 
 @contextmanager

@@ -34,6 +34,10 @@ def console(
         list[Path] | None,
         typer.Option(metavar="FILE", help="Trust this script of your own. May be repeated."),
     ] = None,
+    driver: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Trust this driver of your own. May be repeated."),
+    ] = None,
 ) -> None:
     """Measure from a browser or a phone. The first line printed is the link."""
     if not all(map(find_spec, _PACKAGES)):
@@ -43,7 +47,9 @@ def console(
 
     with (
         unwinding_on_termination(),
-        open_console(folder, host=host, port=port, scripts=procedure or ()) as opened,
+        open_console(
+            folder, host=host, port=port, scripts=procedure or (), drivers=driver or ()
+        ) as opened,
     ):
         with contextlib.suppress(KeyboardInterrupt):
             _announce(opened.access)

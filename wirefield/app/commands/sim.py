@@ -30,7 +30,7 @@ def serve(
     ] = None,
     transport: Annotated[
         str | None,
-        typer.Option(metavar="T", help="socket, vxi11, serial or pty; by default the model's own."),
+        typer.Option(metavar="T", help="socket, vxi11, hislip, serial or pty."),
     ] = None,
     options: Annotated[
         str | None,
@@ -39,6 +39,16 @@ def serve(
     fault: Annotated[
         list[str] | None,
         typer.Option(metavar="KIND[,K=V]", help='Such as "late-reply,after=3". May be repeated.'),
+    ] = None,
+    quirk: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="Q", help='A habit or defect, such as "level-error". May be repeated.'
+        ),
+    ] = None,
+    used: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=0, help="Start with left-over settings, from this seed."),
     ] = None,
     generator: Annotated[
         str | None,
@@ -68,6 +78,8 @@ def serve(
             faults=faults,
             options=[] if fitted == ["none"] else fitted,
             transport=transport,
+            quirks=quirk or (),
+            used=used,
             follow=follow and model not in instruments.GENERATOR_MODELS,
         )
         servers = [stack.enter_context(server)]

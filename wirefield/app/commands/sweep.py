@@ -24,6 +24,9 @@ def sweep(
     rbw: Annotated[str | None, typer.Option(help="By default, the CISPR bandwidths.")] = None,
     detector: Annotated[str, typer.Option(help="peak, quasi-peak, average or rms.")] = "peak",
     attenuation: Annotated[str, typer.Option(help="The least; overload adds more.")] = "10 dB",
+    driver: Annotated[
+        str | None, typer.Option(help="A driver's name, or a .py file; by default by identity.")
+    ] = None,
     overwrite: OverwriteFlag = False,
     record: RecordOption = None,
     replay: ReplayOption = None,
@@ -34,7 +37,8 @@ def sweep(
     from wirefield.app.jobs.job import make_job
     from wirefield.app.jobs.measuring import run
 
-    bench = make_bench({"analyser": {"resource": resource, "attenuation": attenuation}}, "sweep")
+    analyser = {"resource": resource, "attenuation": attenuation, "driver": driver}
+    bench = make_bench({"analyser": analyser}, "sweep")
     keys = {"procedure": "sweep", "start": start, "stop": stop, "rbw": rbw, "detector": detector}
     job = make_job(keys, "sweep", Path(), bench=bench)
     with transcribing(record, replay):

@@ -33,11 +33,16 @@ class Console:
 
 @contextmanager
 def open_console(
-    root: Path, *, host: str = "127.0.0.1", port: int = 0, scripts: Sequence[Path] = ()
+    root: Path,
+    *,
+    host: str = "127.0.0.1",
+    port: int = 0,
+    scripts: Sequence[Path] = (),
+    drivers: Sequence[Path] = (),
 ) -> Iterator[Console]:
     """Opens the console for a `with` block. On leaving, a run is stopped as by its operator."""
     folder, feed, names = Folder(root), Feed(), names_for(host)
-    vetting = Vetting(folder, scripts)
+    vetting = Vetting(folder, scripts, drivers)
     plans = Plans(vetting)
     tasks = Tasks(vetting, plans, feed)
     server = _listen(host, port)

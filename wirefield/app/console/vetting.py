@@ -12,7 +12,7 @@ from wirefield.app.jobs.job import Job, make_job
 from wirefield.core.config import parse_toml, read_toml, validate
 from wirefield.core.errors import InputError
 from wirefield.core.text import read_text
-from wirefield.instruments.config import SIMULATOR
+from wirefield.instruments.config import SIMULATOR, names_a_file
 from wirefield.limits import Limit, load_limit
 from wirefield.limits.files import is_table, own_file
 from wirefield.procedures import catalogue
@@ -24,13 +24,16 @@ INSTALLED_VISA = ("@py", "@ivi")
 class Vetting:
     """Loads plans and benches once it is sure that they stay in the folder.
 
-    `scripts` are a lab's own procedures, named on the command line. No other is ever run.
+    `scripts` and `drivers` are a lab's own, named on the command line. No other is ever run.
     """
 
-    def __init__(self, folder: Folder, scripts: Sequence[Path] = ()) -> None:
+    def __init__(
+        self, folder: Folder, scripts: Sequence[Path] = (), drivers: Sequence[Path] = ()
+    ) -> None:
         self.folder = folder
         paths = [folder.inside(each.absolute()).resolve() for each in scripts]
         self.scripts = {each: catalogue.from_script(each) for each in paths}
+        self._drivers = {folder.inside(each.absolute()).resolve() for each in drivers}
 
     def read(self, path: Path) -> tuple[dict[str, Any], str]:
         text = read_text(self.folder.inside(path))
@@ -82,7 +85,10 @@ class Vetting:
                     f"{path}: visa_library names a library to load, and a browser may not run "
                     'code. Use "@py" or "@ivi", or run this plan in a terminal.'
                 )
-        if simulate and config.analyser.resource != SIMULATOR:
+        is_replaced = simulate and config.analyser.resource != SIMULATOR
+        if (driver := config.analyser.driver) and names_a_file(driver) and not is_replaced:
+            self._vet_driver(Path(driver), path)
+        if is_replaced:
             data["analyser"] = {"resource": SIMULATOR}
             if config.generator:
                 data["generator"]["resource"] = SIMULATOR
@@ -91,6 +97,13 @@ class Vetting:
         if simulate or config.analyser.resource == SIMULATOR:
             data.setdefault("simulator", {})["operator"] = "person"
         return make_bench(data, str(path), path.parent, text)
+
+    def _vet_driver(self, driver: Path, named_in: Path) -> None:
+        if self._require_inside(driver, named_in).resolve() not in self._drivers:
+            raise RefusedError(
+                f"{named_in} names the driver {driver.name}, and a browser may not run code. If "
+                f"you trust it, start the console with --driver {driver}"
+            )
 
     def _vet_paths(self, value: object, named_in: Path) -> None:
         for path in _paths_in(value):

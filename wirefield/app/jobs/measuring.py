@@ -8,6 +8,7 @@ from pathlib import Path
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.app.bench.location import Locator, open_locator
 from wirefield.app.bench.motors import moves_motors
+from wirefield.app.bench.reference.records import saved_checks
 from wirefield.app.bench.wiring import OpenBench, open_bench
 from wirefield.app.jobs.assessing import result_of
 from wirefield.app.jobs.job import Job, load_plan
@@ -139,6 +140,7 @@ def _header(job: Job, bench: OpenBench) -> Header:
         limits=job.apparatus.limits,
         instruments=bench.identities,
         snapshot=bench.analyser.snapshot(),
+        reference_checks=saved_checks(job.bench.folder, bench.analyser.identity),
     )
 
 

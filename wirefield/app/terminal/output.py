@@ -13,14 +13,15 @@ from typing import Annotated, Any
 
 import typer
 
-from wirefield.app.terminal.streams import as_shown
+from wirefield.app.terminal.streams import as_shown, reserved_stdout
 from wirefield.core.errors import InputWarning
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")]
 
 
 def print_json(result: Mapping[str, Any]) -> None:
-    print(json.dumps(_plain(result), allow_nan=False))
+    with reserved_stdout() as stdout:
+        print(json.dumps(_plain(result), allow_nan=False), file=stdout, flush=True)
 
 
 def _plain(value: Any) -> Any:

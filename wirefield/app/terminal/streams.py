@@ -25,6 +25,10 @@ _PLAIN = {
 }  # fmt: skip
 _FOREIGN_BYTES = re.compile(rb"[\x80-\xff]*")
 _READER_LEFT = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE,)
+_STDOUT = 1
+
+_reserved: list[tuple[TextIO, int | None]] = []
+"""The real stdout and a copy of its descriptor, while it is kept for JSON."""
 
 
 @contextmanager
@@ -42,6 +46,51 @@ def tolerant_streams() -> Iterator[None]:
     unseen = StoppedError("nothing reads the prompts any more")
     with redirect_stdout(_Output(sys.stdout)), redirect_stderr(_Output(sys.stderr, unseen)):
         yield
+
+
+@contextmanager
+def reserving_stdout() -> Iterator[None]:
+    """Sends all output to stderr, but what is written inside `reserved_stdout`.
+
+    That holds for a library in C and for a child process too, which know only the descriptor.
+    """
+    try:
+        kept = os.dup(_STDOUT) if sys.stdout.fileno() == _STDOUT else None
+    except OSError:
+        kept = None
+    _reserved.append((sys.stdout, kept))
+    try:
+        with redirect_stdout(sys.stderr), _stdout_as(None if kept is None else sys.stderr.fileno()):
+            yield
+    finally:
+        _reserved.pop()
+        if kept is not None:
+            os.close(kept)
+
+
+@contextmanager
+def reserved_stdout() -> Iterator[TextIO]:
+    """Gives the real stdout, whether or not it is reserved."""
+    stream, kept = _reserved[-1] if _reserved else (sys.stdout, None)
+    with _stdout_as(kept):
+        yield stream
+
+
+@contextmanager
+def _stdout_as(descriptor: int | None) -> Iterator[None]:
+    if descriptor is None:
+        yield
+        return
+    before = os.dup(_STDOUT)
+    os.dup2(descriptor, _STDOUT)
+    try:
+        yield
+    finally:
+        # What waits in Python's own buffer belongs to where the descriptor points now.
+        with suppress(OSError, AttributeError):
+            sys.__stdout__.flush()  # type: ignore[union-attr]
+        os.dup2(before, _STDOUT)
+        os.close(before)
 
 
 def as_shown(text: str, stream: TextIO) -> str:

@@ -1,6 +1,8 @@
 """From a resource to an analyser. Only the resource named is ever contacted."""
 
+import logging
 from collections.abc import Callable
+from pathlib import Path
 
 from wirefield.core.config import validate
 from wirefield.core.errors import InputError
@@ -20,13 +22,19 @@ from wirefield.instruments.link.transcripts import tapped
 from wirefield.instruments.oscilloscopes.analyser import ScopeAnalyser
 from wirefield.instruments.oscilloscopes.families import SCOPES, scope_driver
 
+_log = logging.getLogger(__name__)
+
 
 def open_analyser(
-    config: AnalyserConfig | str, *, ask: Callable[[Question], str] | None = None
+    config: AnalyserConfig | str,
+    *,
+    ask: Callable[[Question], str] | None = None,
+    driver: type[Driver] | Path | str | None = None,
 ) -> Analyser:
     """Connect, choose the driver and prepare the instrument. Use the result in a `with` block.
 
-    The resource "manual" connects to nothing: it gets each reading from `ask`.
+    The resource "manual" connects to nothing: it gets each reading from `ask`. `driver`, which is
+    a class, a .py file or a name, overrules the one in `config`.
     """
     if isinstance(config, str):
         config = validate(AnalyserConfig, {"resource": config}, "analyser")
@@ -34,14 +42,18 @@ def open_analyser(
         if ask is None:
             raise InputError("the manual analyser needs an operator: pass `ask` to open_analyser")
         return ManualAnalyser(config, ask)
-    is_scope = any(scope.name == config.driver for scope in SCOPES)
-    named = driver_named(config.driver) if config.driver and not is_scope else None
+    name = str(driver) if isinstance(driver, str | Path) else config.driver
+    named = driver if isinstance(driver, type) else None
+    if name and not named and all(scope.name != name for scope in SCOPES):
+        named = driver_named(name)
     link = tapped("analyser", LiveLink(config, config.baud_rate))
     try:
         identity = link.persist(lambda: named.identify(link) if named else _identify(link))
-        if scope := scope_driver(identity, config.driver):
+        if not named and (scope := scope_driver(identity, name)):
             return ScopeAnalyser(scope(link, identity, config), ask)
-        return RemoteAnalyser((named or driver_for(identity))(link, identity, config))
+        chosen = named or driver_for(identity)
+        _log.info("%s, firmware %s: driven by %s", identity, identity.firmware, chosen.__name__)
+        return RemoteAnalyser(chosen(link, identity, config))
     except BaseException:
         link.close()
         raise

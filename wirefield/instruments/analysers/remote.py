@@ -1,5 +1,6 @@
 """An analyser under remote control: retries, overload, and the protection of its input."""
 
+import logging
 import math
 from contextlib import suppress
 from dataclasses import replace
@@ -25,6 +26,8 @@ _LINEARITY_HOLDS_S = 10.0
 """Of reading time; or longer, on an instrument where the test would take more than its share."""
 _LINEARITY_SHARE = 0.05
 
+_log = logging.getLogger(__name__)
+
 
 class RemoteAnalyser(Analyser):
     def __init__(self, driver: Driver) -> None:
@@ -43,21 +46,46 @@ class RemoteAnalyser(Analyser):
             raise
         self.identity = driver.identity
         self.capabilities = driver.capabilities
+        _log.info("%s", self.capabilities)
 
     @property
     def link(self) -> Link:
         return self._driver.link
 
     def take(self, request: Request, *, protect: bool = False) -> list[Capture]:
-        self._check(request)
-        if isinstance(request, Scan) and len(self.split(request)) > 1:
-            raise InputError(f"{request.band} does not fit one sweep: take each piece of split()")
-        plans = planning.passes(request, self.capabilities)
+        plans = self._plan(request)
         self._spent_s, self._exposed = 0.0, protect
         gains = self._protected_gains(request) if protect else self._gains()
         outcomes, overloaded = self._read_in_range(request, plans, gains)
         if protect:
-            self._driver.link.persist(self._protect, self.on_warning)
+            self.protect()
+        return self._captures(request, plans, outcomes, overloaded)
+
+    def take_at(self, request: Request, gain: Gain) -> list[Capture]:
+        """As `take`, with the input set to `gain` and left so on overload."""
+        plans, self._spent_s = self._plan(request), 0.0
+        return self._captures(request, plans, *self._read(plans, gain, give_up=False))
+
+    def gains(self) -> list[Gain]:
+        """Every input setting that `take` may come to, the most sensitive first."""
+        ladders = (self._gains(least_db) for least_db in (0, _LEAST_PROTECTED_DB, PROTECTING_DB))
+        plain = {gain for ladder in ladders for gain in ladder if not gain.preamplifier}
+        return sorted({self._gains()[0], *plain}, key=lambda gain: gain.reference_dbm)
+
+    def protect(self) -> None:
+        """Leave the input at an attenuation that is safe on the mains."""
+        self._driver.link.persist(self._protect, self.on_warning)
+
+    def _plan(self, request: Request) -> list[Pass]:
+        self._check(request)
+        if isinstance(request, Scan) and len(self.split(request)) > 1:
+            raise InputError(f"{request.band} does not fit one sweep: take each piece of split()")
+        _log.info("%s", request)
+        return planning.passes(request, self.capabilities)
+
+    def _captures(
+        self, request: Request, plans: list[Pass], outcomes: list[list[Outcome]], overloaded: bool
+    ) -> list[Capture]:
         captures = []
         for asked in request.detectors:
             used = self.capabilities.detector_for(asked, request.bandwidth_hz)
@@ -186,6 +214,7 @@ class RemoteAnalyser(Analyser):
             cost_s = self._spent_s - before_s if test.gain == gains[0] else 0.0
             test.left_s = max(_LINEARITY_HOLDS_S, cost_s / _LINEARITY_SHARE)
             self._linearity = test
+            _log.info("%s", test)
         too_sensitive = sum(gain.reference_dbm < test.gain.reference_dbm for gain in gains)
         return min(too_sensitive, len(gains) - 1)
 

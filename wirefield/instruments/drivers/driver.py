@@ -97,7 +97,7 @@ class Outcome:
 class Driver(ABC):
     """The base of every analyser driver. It makes one sweep at a time and reports it as it was."""
 
-    name: ClassVar[str]
+    name: ClassVar[str] = "own"
     """What `driver` in a bench file calls it."""
     models: ClassVar[str]
     """A regular expression for the start of "maker,model", whatever the case."""

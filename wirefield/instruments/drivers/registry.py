@@ -3,10 +3,14 @@
 import re
 from collections.abc import Iterator
 from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import TypeGuard
 
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.readings import Identity
+from wirefield.core.scripts import run_script
 from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.config import names_a_file
 from wirefield.instruments.drivers.anritsu import Anritsu
 from wirefield.instruments.drivers.driver import Driver
 from wirefield.instruments.drivers.fieldfox import FieldFox
@@ -16,6 +20,7 @@ from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
 from wirefield.instruments.drivers.rs_compact import RohdeSchwarzCompact
 from wirefield.instruments.drivers.rs_receiver import RohdeSchwarzReceiver
 from wirefield.instruments.drivers.siglent import Siglent
+from wirefield.instruments.drivers.swept import SweptDriver
 from wirefield.instruments.drivers.tinysa import TinySA
 from wirefield.instruments.oscilloscopes.driver import ScopeDriver
 from wirefield.instruments.oscilloscopes.families import SCOPES, SIMULATED_RECORDS_S
@@ -88,6 +93,9 @@ def capabilities_for(model: str) -> Capabilities:
 
 
 def driver_named(name: str) -> type[Driver]:
+    """The driver of that name or, for a name that ends in .py, the one in that file."""
+    if names_a_file(name):
+        return _from_file(Path(name))
     built_in = {driver.name: driver for driver in BUILT_IN}
     if name.lower() in built_in:
         return built_in[name.lower()]
@@ -96,6 +104,33 @@ def driver_named(name: str) -> type[Driver]:
         return _load(added[name])
     known = [*built_in, *(scope.name for scope in SCOPES), *added.names]
     raise InputError(f"unknown driver '{name}'. {suggestion(name, known)}")
+
+
+def _from_file(path: Path) -> type[Driver]:
+    """Run the file, and give its `DRIVER`, or else the one driver that it defines."""
+    module = run_script(path)
+    own = {
+        value
+        for value in vars(module).values()
+        if _is_driver(value) and value.__module__ == module.__name__
+    }
+    last = [driver for driver in own if not any(driver in other.__mro__[1:] for other in own)]
+    driver = getattr(module, "DRIVER", last[0] if len(last) == 1 else None)
+    if not _is_driver(driver):
+        raise InputError(
+            f"{path}: the file must define one subclass of SweptDriver or Driver, "
+            "or set DRIVER to the one to use"
+        )
+    lacking = sorted(driver.__abstractmethods__)
+    lacking += ["dialect"] * (issubclass(driver, SweptDriver) and not hasattr(driver, "dialect"))
+    if lacking:
+        raise InputError(f"{path}: {driver.__name__} must have {', '.join(lacking)}")
+    # The file's name goes on record, even for a driver that is derived from a built-in one.
+    return type(driver.__name__, (driver,), {"name": vars(driver).get("name", path.name)})
+
+
+def _is_driver(value: object) -> TypeGuard[type[Driver]]:
+    return isinstance(value, type) and issubclass(value, Driver)
 
 
 def driver_for(identity: Identity) -> type[Driver]:
@@ -129,6 +164,6 @@ def _load(entry: EntryPoint) -> type[Driver]:
             f"the driver '{entry.name}' ({entry.value}) cannot be loaded: {error}. "
             "Mend or uninstall its package."
         ) from error
-    if not (isinstance(driver, type) and issubclass(driver, Driver)):
+    if not _is_driver(driver):
         raise InputError(f"the driver '{entry.name}' ({entry.value}) is not a Driver class")
     return driver

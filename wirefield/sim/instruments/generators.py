@@ -8,6 +8,7 @@ from wirefield.sim.instruments.commands import (
     DBM,
     DECIBELS,
     HERTZ,
+    SECONDS,
     SWITCH,
     Choice,
     Table,
@@ -18,6 +19,7 @@ from wirefield.sim.instruments.commands import (
 from wirefield.sim.instruments.faults import Fault, FaultKind
 from wirefield.sim.instruments.scpi import Code, RefusalError
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE, ScpiDevice
+from wirefield.sim.timing import Bursts
 
 _POWER = "[SOURce]:POWer:[LEVel]:[IMMediate]"
 
@@ -30,6 +32,10 @@ class Output:
     offset_db: float = 0.0
     limit_dbm: float = math.inf
     output: bool = False
+    modulation: bool = False
+    pulsing: bool = False
+    pulse_width_s: float = 2e-6
+    pulse_period_s: float = 1e-5
 
 
 class Generator(ScpiDevice):
@@ -50,6 +56,7 @@ class Generator(ScpiDevice):
     def preset(self) -> None:
         super().preset()
         self.settings = Output(limit_dbm=self.hardware.level_dbm[1])
+        self.settings.modulation = "output-modulation" in self.features
         self.couple("")
 
     def leave_over(self, fault: Fault) -> None:
@@ -80,6 +87,10 @@ class Generator(ScpiDevice):
                 return round(self.within(value, low_dbm + offset_db, high_dbm + offset_db), 2)
             case "limit_dbm":
                 return self.within(value, low_dbm, 30.0)
+            case "pulse_width_s":
+                return self.within(value, 2e-8, self.settings.pulse_period_s)
+            case "pulse_period_s":
+                return self.within(value, self.settings.pulse_width_s, 40.0)
             case "offset_db":
                 return self.within(value, -100.0, 100.0)
         return value
@@ -88,6 +99,8 @@ class Generator(ScpiDevice):
         settings = self.settings
         level_dbm = min(settings.level_dbm - settings.offset_db, settings.limit_dbm)
         self.world.feed(settings.frequency_hz if settings.output else None, level_dbm)
+        if settings.output and settings.modulation and settings.pulsing:
+            self.world.key(Bursts(settings.pulse_width_s, settings.pulse_period_s))
 
     commands = Table(
         *COMMON,
@@ -100,6 +113,20 @@ class Generator(ScpiDevice):
         inert("UNIT:POWer", Choice("DBM"), "DBM"),
         setting("OUTPut:[STATe]", "output", SWITCH),
         setting("[SOURce]:POWer:LIMit:[AMPLitude]", "limit_dbm", DBM, needs="limit"),
-        inert("[SOURce]:MODulation:[ALL]:[STATe]", SWITCH, False, needs="source-modulation"),
-        inert("OUTPut:MODulation:[STATe]", SWITCH, True, needs="output-modulation"),
+        setting(
+            "[SOURce]:MODulation:[ALL]:[STATe]", "modulation", SWITCH, needs="source-modulation"
+        ),
+        setting("OUTPut:MODulation:[STATe]", "modulation", SWITCH, needs="output-modulation"),
+        inert("[SOURce]:AM|FM|PM:STATe", SWITCH, False),
+        setting("[SOURce]:PULM:STATe", "pulsing", SWITCH, needs="pulse"),
+        inert("[SOURce]:PULM:SOURce", Choice("INTernal EXTernal"), "INT", needs="pulse"),
+        setting("[SOURce]:PULM:WIDTh", "pulse_width_s", SECONDS, needs="source-modulation"),
+        setting("[SOURce]:PULM:PERiod", "pulse_period_s", SECONDS, needs="source-modulation"),
+        inert("[SOURce]:PULM:SOURce:INTernal", Choice("FRUN SQUare"), "FRUN", "output-modulation"),
+        setting(
+            "[SOURce]:PULM:INTernal:PWIDth", "pulse_width_s", SECONDS, needs="output-modulation"
+        ),
+        setting(
+            "[SOURce]:PULM:INTernal:PERiod", "pulse_period_s", SECONDS, needs="output-modulation"
+        ),
     )

@@ -370,30 +370,33 @@ _GENERATORS = {
         "Rohde&Schwarz,SMB100A,1406.6000k02/SIMULATED,3.1.19.15-3.20.390.24",
         Hardware(6e9, 9e3, (-145, 30)),
         features="limit source-modulation go-to-local",
+        options={"K22": "pulse"},
     ),
     "smc": Model(
         Generator,
         "Rohde&Schwarz,SMC100A,1411.4002k02/SIMULATED,3.1.18.2-3.01.134.07",
         Hardware(3.2e9, 9e3, (-120, 19)),
-        features="limit source-modulation go-to-local",
+        features="limit source-modulation go-to-local pulse",
     ),
     "mxg": Model(
         Generator,
         "Agilent Technologies, N5182A, MYSIMULATED, A.01.86",
         Hardware(6e9, 100e3, (-110, 17)),
         features="output-modulation",
+        options={"UNW": "pulse"},
     ),
     "exg": Model(
         Generator,
         "Keysight Technologies, N5171B, MYSIMULATED, B.01.90",
         Hardware(3e9, 9e3, (-144, 19)),
         features="output-modulation",
+        options={"UNW": "pulse"},
     ),
     "ssg": Model(
         Generator,
         "Siglent Technologies,SSG3032X,SIMULATED, 03.01.16r2",
         Hardware(3.2e9, 9e3, (-110, 20)),
-        features="clamps source-modulation",
+        features="clamps source-modulation pulse",
     ),
 }
 

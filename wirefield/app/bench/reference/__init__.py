@@ -1,0 +1,1 @@
+"""`wirefield check --reference`: an analyser proves itself on a known carrier."""
