@@ -52,7 +52,7 @@ def find_carrier(proof: Proof, *, protect: bool) -> float | None:
 def prove_filters(proof: Proof, clear_hz: float) -> list[float]:
     """Tests each CISPR bandwidth in every mode, and gives those that this carrier suits."""
     able, frequency_hz = proof.analyser.capabilities, proof.carrier.frequency_hz
-    proved = []
+    proved: list[float] = []
     # The filter that found the carrier comes first, and tunes to it for a narrower one.
     for width_hz in sorted(CISPR_FILTERS_HZ, key=lambda width: width != 9e3):
         used_hz, shape = able.filter_for(width_hz)
