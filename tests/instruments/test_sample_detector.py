@@ -83,3 +83,8 @@ def test_a_modem_that_bursts_is_told_from_one_that_does_not(rig, duty, steady):
         assert capture.settings.steady is steady
         assert any("cannot show a pass" in each for each in capture.deviations) != steady
     assert analyser.take(Scan(BAND, 9e3))[0].settings.steady is None
+
+
+def test_a_loop_over_the_detectors_gives_the_four_that_limits_use():
+    assert list(Detector) == ["peak", "quasi-peak", "average", "rms"]
+    assert (len(Detector), Detector("sample")) == (4, Detector.SAMPLE)

@@ -1,11 +1,25 @@
 """The detectors and filters of a measuring receiver."""
 
-from enum import StrEnum
+from collections.abc import Iterator
+from enum import EnumType, StrEnum
+from typing import TypeVar
 
 from wirefield.core.errors import InputError, suggestion
 
+_Member = TypeVar("_Member")
 
-class Detector(StrEnum):
+
+class _WithoutSample(EnumType):
+    """Programs loop over `Detector` to measure with each, and nobody asks for samples."""
+
+    def __iter__(cls: type[_Member]) -> Iterator[_Member]:
+        return (member for member in EnumType.__iter__(cls) if member != "sample")
+
+    def __len__(cls) -> int:
+        return super().__len__() - 1
+
+
+class Detector(StrEnum, metaclass=_WithoutSample):
     """How a receiver weights the envelope of a signal over time (CISPR 16-1-1)."""
 
     PEAK = "peak"
@@ -13,7 +27,8 @@ class Detector(StrEnum):
     AVERAGE = "average"
     RMS = "rms"
     SAMPLE = "sample"
-    """The level at an instant, or the highest of several such. No limit is stated for it."""
+    """The level at an instant, or the highest of several such. No limit is stated for it,
+    and a loop over `Detector` leaves it out."""
 
     @classmethod
     def parse(cls, text: str) -> "Detector":
@@ -34,7 +49,7 @@ class Detector(StrEnum):
         return self is other or self is Detector.PEAK or other is Detector.AVERAGE
 
 
-MEASURING_DETECTORS = (Detector.PEAK, Detector.QUASI_PEAK, Detector.AVERAGE, Detector.RMS)
+MEASURING_DETECTORS = tuple(Detector)
 """Those that watch without a break, and that limits are stated for."""
 
 

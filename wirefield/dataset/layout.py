@@ -82,6 +82,13 @@ class Layout:
         _write_rows(root, "instruments", instruments)
         snapshot = [{"name": name, "value": value} for name, value in header.snapshot.items()]
         _write_rows(root, "snapshot", snapshot)
+        if checks := header.reference_checks:
+            rows = [
+                flatten(check, omit=("analyser", "readings", "untested")) | flatten(reading)
+                for check in checks
+                for reading in check.readings
+            ]
+            _write_rows(root, "reference_checks", rows)
         paths, limits = map(root.create_group, ("paths", "limits"))
         for number, (key, path) in enumerate(header.paths.items()):
             group = _member(paths, number)
