@@ -41,6 +41,13 @@ class Check:
 
 
 def check_bench(
+    bench: Bench, limit: Limit, operator: Operator, *, connect: bool = False
+) -> list[Check]:
+    """As `check_and_prove` with no carrier, so that nothing is transmitted."""
+    return check_and_prove(bench, limit, operator, connect=connect)[0]
+
+
+def check_and_prove(
     bench: Bench,
     limit: Limit,
     operator: Operator,

@@ -38,7 +38,7 @@ def check(
     Without --connect, a path's noise floor is that of whatever is connected to the analyser now.
     The outcome of --reference is saved beside the bench file, and later reports cite it.
     """
-    from wirefield.app.bench.checking import check_bench
+    from wirefield.app.bench.checking import check_and_prove
     from wirefield.app.bench.config import load_bench
     from wirefield.app.bench.reference.records import save_check
     from wirefield.app.terminal.operator import Terminal
@@ -47,7 +47,7 @@ def check(
     loaded, against = load_bench(bench), load_limit(limit)
     carrier = _carrier(*reference) if reference else None
     with transcribing(record, replay):
-        checks, proved = check_bench(
+        checks, proved = check_and_prove(
             loaded, against, Terminal(), connect=connect, reference=carrier
         )
     problems = sum(each.outcome == "problem" for each in checks)

@@ -99,7 +99,8 @@ class Vetting:
         return make_bench(data, str(path), path.parent, text)
 
     def _vet_driver(self, driver: Path, named_in: Path) -> None:
-        if self._require_inside(driver, named_in).resolve() not in self._drivers:
+        self._require_inside(driver, named_in)
+        if driver.resolve() not in self._drivers:
             raise RefusedError(
                 f"{named_in} names the driver {driver.name}, and a browser may not run code. If "
                 f"you trust it, start the console with --driver {driver}"
