@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from wirefield.analysis.clicks import without_clicks
-from wirefield.analysis.events import EvenSample, EventFinder, Thresholds
+from wirefield.analysis.events import EventFinder
 from wirefield.analysis.history import History
+from wirefield.analysis.usual import EvenSample, Thresholds
 
 AXIS = np.linspace(3e6, 3.9e6, 201)
 
@@ -52,6 +53,14 @@ def test_a_level_that_hovers_on_the_threshold_or_misses_a_sweep_is_one_event():
     levels = noise()
     levels[100:140, 40] = np.resize([41, 38.5, 38.5, 38.5, 20], 40) - 3.5
     assert found(levels) == [(100, 39, 40, 37.5)]
+
+
+def test_a_carrier_that_drifts_across_many_channels_is_one_event():
+    levels = noise()
+    for step in range(90):
+        levels[100 + step, 40 + step // 2] = 50 + step % 3 / 10
+    ((start, length, _, level),) = found(levels)
+    assert (start, length, level) == (100, 90, 50.2)
 
 
 def test_an_event_is_not_carried_across_a_break():

@@ -2,26 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from wirefield.analysis.usual import HYSTERESIS_DB, Thresholds
 from wirefield.core.units import Array, Mask
 
-USUAL_PERCENTILE = 25
-"""The lower quartile, not the median: what is on all night must still count as unusual."""
-SCATTER_PERCENTILE = 10
-SCATTER_FACTOR = 2.0
-"""With a rise of 10 dB, noise then crosses the threshold less than once in 10⁸ points, whether the
-peak detector saw one Rayleigh sample at each point or a hundred. Fading is of the same kind."""
-TAIL_FACTOR = 12.0
-"""The same for noise just under a limit, with no rise: 4 samples need 7.5, and 100 need 15."""
-LEAST_SWEEPS = 20
-"""A choice: of fewer, the lowest tenth is a single sweep, and the scatter is unknown."""
-HYSTERESIS_DB = 3.0
-"""A choice: an event lasts until its level is this far under the threshold."""
 MISSED_SWEEPS = 1
 """A sweep can fall between two bursts, so one quiet sweep does not end an event."""
 MOST_EVENTS = 5000
@@ -31,81 +18,10 @@ _LEAST_POINTS_IN_A_CHANNEL = 4
 """Two bandwidths: a carrier that drifts a little stays in its channel or the next."""
 _CLICK_CHANNELS = 3
 _MOST_CANDIDATES = 4 * MOST_EVENTS
+_SLACK_SWEEPS = 1.5
 _LEAST_SHARED_TIME = 0.5
 _MOST_LENGTH_RATIO = 10
 """A weak fragment joins an event at another frequency only if that is not longer than this."""
-_NEARBY_POINTS = 10
-_SAMPLE_VALUES = 8_000_000
-_MOST_SAMPLES = 2000
-
-
-class EvenSample:
-    """Sweeps spread evenly over all that were added, in a bounded amount of memory."""
-
-    def __init__(self) -> None:
-        self.added = 0
-        self._every = 1
-        self._kept: list[Array] = []
-
-    def add(self, level: Array) -> None:
-        # One from each group of `_every`, at a place that varies: a fixed place could keep step
-        # with an appliance's cycle.
-        group, place = divmod(self.added, self._every)
-        self.added += 1
-        if place == _scattered(group, self._every):
-            self._kept.append(level.astype(np.float32))
-        most = max(min(_SAMPLE_VALUES // len(level), _MOST_SAMPLES), 2 * LEAST_SWEEPS)
-        if len(self._kept) >= most:
-            pairs = range(len(self._kept) // 2)
-            self._kept = [self._kept[2 * pair + _scattered(pair, 2)] for pair in pairs]
-            self._every *= 2
-
-    def percentiles(self, *percents: float) -> list[Array]:
-        """At each frequency, over the sweeps that have a level there."""
-        ordered = np.sort(self._kept, axis=0)
-        last = np.maximum(np.isfinite(ordered).sum(axis=0) - 1, 0)
-        columns = np.arange(ordered.shape[1])
-        return [ordered[(last * p / 100).astype(int), columns].astype(float) for p in percents]
-
-
-def _scattered(number: int, choices: int) -> int:
-    """Picks one of `choices` by the golden ratio, which follows no short cycle."""
-    return int(number * 0.6180339887 % 1 * choices)
-
-
-@dataclass(frozen=True, eq=False)
-class Thresholds:
-    """At each frequency, the level that is usual and the levels that begin and end an event."""
-
-    usual: Array
-    limit: Array
-    """NaN where there is none."""
-    trigger: Array
-    release: Array
-
-    @classmethod
-    def of(cls, sample: EvenSample, limit: Array, rise_db: float) -> Self:
-        """trigger = the lower of usual + rise + 2 × scatter, and the limit.
-
-        The scatter is usual − the 10th percentile. A limit within 12 × scatter of the usual level
-        gives way to that, and one that the usual level reaches is no trigger: noise that touches
-        the limit all day is one finding, not thousands of events.
-        """
-        low, usual = sample.percentiles(SCATTER_PERCENTILE, USUAL_PERCENTILE)
-        highest_usual = usual + SCATTER_FACTOR * (usual - low)
-        beyond_noise = np.maximum(limit, usual + TAIL_FACTOR * (usual - low))
-        risen = usual + SCATTER_FACTOR * _at_least_as_nearby(usual - low)
-        risen += rise_db if sample.added >= LEAST_SWEEPS else np.inf
-        trigger = np.fmin(risen, np.where(highest_usual > limit, np.inf, beyond_noise))
-        release = np.fmax(trigger - HYSTERESIS_DB, (trigger + highest_usual) / 2)
-        return cls(usual, limit, trigger, release)
-
-
-def _at_least_as_nearby(scatter_db: Array) -> Array:
-    """By chance, a few of many points show far less scatter than the noise round them has."""
-    padded = np.pad(np.nan_to_num(scatter_db), _NEARBY_POINTS, mode="symmetric")
-    nearby = np.median(sliding_window_view(padded, 2 * _NEARBY_POINTS + 1), axis=1)
-    return np.asarray(np.maximum(scatter_db, nearby))
 
 
 @dataclass(frozen=True)
@@ -249,50 +165,64 @@ _CHANNEL_STATE = np.dtype(
 
 
 def _joined(candidates: Iterable[Occurrence], channel_points: int) -> list[Occurrence]:
-    """Lets each event, the strongest first, take in the weaker ones that belong to it."""
-    ordered = sorted(candidates, key=lambda candidate: (candidate.brief, -candidate.excess_db))
-    events: list[Occurrence] = []
-    starts, stops = np.empty(len(ordered)), np.empty(len(ordered))
-    for candidate in ordered:
-        slack_s, count = 1.5 * candidate.sweep_s, len(events)
-        meeting = (starts[:count] < candidate.stop_s + slack_s) & (
-            stops[:count] > candidate.start_s - slack_s
-        )
-        for index in np.flatnonzero(meeting):
-            if _belongs(candidate, events[index], slack_s, channel_points):
-                events[index] = _with_part(events[index], candidate)
-                break
-        else:
-            starts[count], stops[count] = candidate.start_s, candidate.stop_s
-            events.append(candidate)
+    """Lets each event, the strongest first, take in the weaker ones that belong to it.
+
+    An event grows by what it takes in, and may then reach another, so this is done until none does.
+    """
+    events = sorted(candidates, key=lambda candidate: (candidate.brief, -candidate.excess_db))
+    while len(fewer := _joined_once(events, channel_points)) < len(events):
+        events = fewer
     return events
 
 
-def _belongs(part: Occurrence, event: Occurrence, slack_s: float, channel_points: int) -> bool:
-    """Whether `part` came and went with `event`, or is a weak fragment from within its time."""
+def _joined_once(ordered: list[Occurrence], channel_points: int) -> list[Occurrence]:
+    events: list[Occurrence] = []
+    starts, stops = np.empty(len(ordered)), np.empty(len(ordered))
+    for part in ordered:
+        slack_s, count = _SLACK_SWEEPS * part.sweep_s, len(events)
+        meeting = (starts[:count] < part.stop_s + slack_s) & (
+            stops[:count] > part.start_s - slack_s
+        )
+        for index in np.flatnonzero(meeting):
+            if grown := _with_part(events[index], part, 2 * channel_points):
+                events[index], starts[index], stops[index] = grown, grown.start_s, grown.stop_s
+                break
+        else:
+            starts[count], stops[count] = part.start_s, part.stop_s
+            events.append(part)
+    return events
+
+
+def _with_part(event: Occurrence, part: Occurrence, reach: int) -> Occurrence | None:
+    """The event with `part` in it, if they came and went together, or are one signal drifting.
+
+    A weak fragment from within the event's time is taken in too. `reach` is in points.
+    """
+    slack_s = _SLACK_SWEEPS * part.sweep_s
     early_s, late_s = event.start_s - part.start_s, part.stop_s - event.stop_s
-    shared_s = min(part.stop_s, event.stop_s) - max(part.start_s, event.start_s)
-    whole_s = max(part.stop_s, event.stop_s) - min(part.start_s, event.start_s)
-    if max(abs(early_s), abs(late_s)) <= slack_s and not part.brief:
-        return True
-    beside = (
-        part.lowest_point <= event.highest_point + 2 * channel_points
-        and part.highest_point >= event.lowest_point - 2 * channel_points
+    start_s, stop_s = min(part.start_s, event.start_s), max(part.stop_s, event.stop_s)
+    shared_s = event.duration_s + part.duration_s - (stop_s - start_s)
+    shorter_s, longer_s = sorted((event.duration_s, part.duration_s))
+    comparable = longer_s <= _MOST_LENGTH_RATIO * shorter_s
+    within = (
+        part.lowest_point <= event.highest_point + reach
+        and part.highest_point >= event.lowest_point - reach
     )
-    if beside and shared_s >= _LEAST_SHARED_TIME * whole_s:
-        return True
-    fragment = part.excess_db < HYSTERESIS_DB and max(early_s, late_s) <= slack_s
-    return (
-        fragment
-        and not event.brief
-        and (beside or event.duration_s <= _MOST_LENGTH_RATIO * part.duration_s)
+    together = not part.brief and (
+        max(abs(early_s), abs(late_s)) <= slack_s
+        or (within and shared_s >= _LEAST_SHARED_TIME * (stop_s - start_s))
     )
-
-
-def _with_part(event: Occurrence, part: Occurrence) -> Occurrence:
+    weak = part.excess_db < HYSTERESIS_DB and max(early_s, late_s) <= slack_s
+    fragment = weak and not event.brief and (within or comparable)
+    if together or fragment:
+        start_s, stop_s = event.start_s, event.stop_s
+    elif part.brief or not _is_drift(event, part, reach):
+        return None
     top = part if part.level > event.level and not part.brief else event
     return replace(
         event,
+        start_s=start_s,
+        duration_s=stop_s - start_s,
         point=top.point,
         level=top.level,
         lowest_point=min(event.lowest_point, part.lowest_point),
@@ -300,3 +230,15 @@ def _with_part(event: Occurrence, part: Occurrence) -> Occurrence:
         over_limit=event.over_limit or part.over_limit,
         overloaded=event.overloaded or part.overloaded,
     )
+
+
+def _is_drift(event: Occurrence, part: Occurrence, reach: int) -> bool:
+    """Whether `part` is beside an end or the top of the event, and like it in level or length."""
+    beside = any(
+        abs(own - other) <= reach
+        for own in (event.lowest_point, event.point, event.highest_point)
+        for other in (part.lowest_point, part.point, part.highest_point)
+    )
+    shorter_s, longer_s = sorted((event.duration_s, part.duration_s))
+    as_high = abs(event.level - part.level) <= HYSTERESIS_DB
+    return beside and (as_high or longer_s <= _MOST_LENGTH_RATIO * shorter_s)

@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from wirefield.analysis import events as rules
+from wirefield.analysis import usual as rules
 from wirefield.analysis.peaks import search_peaks
 from wirefield.core.bands import Band
 from wirefield.core.quantities import format_duration, format_frequency, format_share
@@ -35,7 +35,7 @@ def watch_result(plan: WatchPlan, seen: Review | None) -> Result:
         title=title,
         method=_METHOD,
         verdict=None,
-        headline=_counted(len(seen.events), "event").capitalize(),
+        headline=f"No verdict: {_counted(len(seen.events), 'event')}",
         findings=tuple(_findings(seen)),
         facts=(
             ("Band", str(plan.band)),
