@@ -23,6 +23,7 @@ from wirefield import (
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.detectors import Filter
 from wirefield.core.readings import Mode, Settings
+from wirefield.core.version import VERSION
 
 LIMIT_DB = 50.0
 BAND = Band(10e6, 10.9e6)
@@ -45,6 +46,12 @@ def flat_limit(*steps):
     return replace(k60, segments=tuple(segments))
 
 
+def carrier(level, floor=10.0, at=MIDDLE):
+    """A scan with the shape that a sweep draws of a carrier."""
+    steps = np.maximum(np.abs(np.arange(len(GRID_HZ)) - at) - 0.5, 0)
+    return np.maximum(level - 6 * steps**2, floor)
+
+
 def spike(level, floor=10.0, at=MIDDLE):
     """A scan that is flat but for one point."""
     return np.where(np.arange(len(GRID_HZ)) == at, level, floor)
@@ -58,10 +65,10 @@ class MadeUp(Apparatus):
         usual = {"where": "front", "band": BAND, "poses": (ON,), "limit": self.limit}
         detectors = {"limit_detector": Detector.QUASI_PEAK, "detector": Detector.QUASI_PEAK}
         self.station = Station(**usual | detectors | station)
-        self.taken = []
+        self.taken, self.version = [], VERSION
 
     def readings(self, label, **_):
-        return [each for each in self.taken if each.label == label]
+        return [each for each in self.taken if label in (None, each.label)]
 
     def add(self, label, setup, mode, trace, overloaded=False, **settings):
         usual = {"bandwidth_hz": 9e3, "filter": Filter.SIX_DB, "dwell_s": 1.0}
@@ -92,6 +99,17 @@ class MadeUp(Apparatus):
         trace = Trace(np.full(len(levels), at_hz), levels, Unit.DBUV_M)
         label = "final" if setup.network is Network.TRANSFER else "final ambient"
         return self.add(label, setup, Mode.SPOT, trace, detector=detector, **settings)
+
+    def check(self, level, tick_s=1.0, at_hz=MIDDLE_HZ):
+        """A record in peak, with the network on."""
+        levels = np.atleast_1d(level)
+        trace = Trace(np.full(len(levels), at_hz), levels, Unit.DBUV_M)
+        settings = {"detector": Detector.PEAK, "dwell_s": tick_s}
+        return self.add("peak check", ON, Mode.ZERO_SPAN, trace, **settings)
+
+    def search(self, level, setup=ON):
+        """A scan for the signal of the final in the middle."""
+        return self.scan(f"search nearby, {MIDDLE_HZ:.0f} Hz", level, setup)
 
     def pairs(self, *pairs, **settings):
         """Each is (off, on); `settings` are those with the network on."""

@@ -51,7 +51,11 @@ def errors_from_truth(run, dwell_s=1.0):
         at_antenna = run.dataset.corrected(reading).to(emission.unit).level[0] + (
             emission.reading.value - reading.trace.level[0]
         )
-        truth = run.truth(reading.setup, emission.frequency_hz, emission.detector, dwell_s)
+        # The level is the highest of all that was read there.
+        there = (each for each in finals if each.setup == reading.setup)
+        read_s = sum(len(e.trace) for e in there if e.trace.band == reading.trace.band)
+        watched_s = max(dwell_s, read_s)
+        truth = run.truth(reading.setup, emission.frequency_hz, emission.detector, watched_s)
         errors.append(at_antenna - truth)
     return errors
 

@@ -1,6 +1,5 @@
 """Surveys a hard site through a driver and a simulated analyser, keeping readings in memory."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from wirefield.analysis.apparatus import Apparatus
 from wirefield.calibration import Cable, CalibrationTable, Loop, SignalPath
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result, Verdict
+from wirefield.core.version import VERSION
 from wirefield.instruments import open_analyser
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Station, Survey, SurveyPlan, judge
@@ -42,10 +42,10 @@ class Memory(Apparatus):
         )
         path = SignalPath("loop", (Loop(table=loop, magnetic=True), Cable(table=cable)))
         super().__init__({"loop": path}, {"limit": LIMIT})
-        self.by_label = defaultdict(list)
+        self.taken, self.version = [], VERSION
 
     def add(self, readings) -> None:
-        self.by_label[readings[0].label] += readings
+        self.taken += readings
 
     def log(self, event) -> None:
         pass
@@ -54,7 +54,7 @@ class Memory(Apparatus):
         return []
 
     def readings(self, label, **_):
-        return self.by_label[label]
+        return [each for each in self.taken if label in (None, each.label)]
 
 
 def survey(site_trial: Trial, final: str, model: str = "fsv") -> tuple[Result, Memory]:
@@ -69,5 +69,5 @@ def survey(site_trial: Trial, final: str, model: str = "fsv") -> tuple[Result, M
 
 def score(site_trial: Trial, final: str) -> Score:
     result, memory = survey(site_trial, final)
-    time_s = sum(each.duration_s for own in memory.by_label.values() for each in own)
+    time_s = sum(each.duration_s for each in memory.taken)
     return Score(result.verdict, result.worst_margin_db, time_s)

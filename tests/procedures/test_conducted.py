@@ -66,10 +66,11 @@ def test_both_limits_must_hold(tmp_path, level, verdict, failing):
     assert at_300_khz[AVERAGE].level == pytest.approx(level, abs=0.5)
 
 
-def test_a_quiet_bench_switches_the_equipment_on_once(tmp_path, monkeypatch):
+def test_a_quiet_bench_switches_off_again_only_to_confirm_the_failure(tmp_path, monkeypatch):
     attended = attend(tmp_path, monkeypatch, "conducted", **SENDING)
     states = [each.setup.network for each in attended.events if isinstance(each, Instruction)]
-    assert states == [Network.OFF, Network.OFF, Network.TRANSFER, Network.TRANSFER]
+    off, on = Network.OFF, Network.TRANSFER
+    assert states == [off, off, on, on, *[off, on] * 3]
     first = next(each for each in attended.events if isinstance(each, Instruction))
     assert "Switch the EUT OFF." in wording.instructions(first.setup)
 
@@ -129,14 +130,15 @@ def test_a_siglent_and_a_labs_own_amn_table(tmp_path):
     assert any("meter time constant" in each for each in result.deviations)
 
 
-def test_a_plain_average_of_slow_bursts_gives_no_pass(tmp_path):
+def test_a_plain_average_of_slow_bursts_is_put_through_the_meter(tmp_path):
     modem = {"density": "-89 dBm/Hz", "beacon_period": "0.9 s", "beacon_length": "0.45 s"}
     keys = {**IN_BAND, "stop": "16.05 MHz", "state": "idle", "burst_period": "0.9 s", "highest": 2}
-    site = {"modems": [modem]}
-    result = simulate(tmp_path, "conducted", site=site, model="ssa3000x", **keys).result
-    assert {each.status for each in result.emissions} == {Status.PASS}
-    assert result.verdict is Verdict.INCONCLUSIVE
-    assert "plain average may read" in result.findings[1]
+    run = simulate(tmp_path, "conducted", site={"modems": [modem]}, model="ssa3000x", **keys)
+    worst, plain = run.result.emissions[0], run.dataset.select("final", detector="average")[0]
+    assert run.dataset.corrected(plain).level.max() < worst.limit
+    assert (run.result.verdict, worst.detector) == ("fail", "average")
+    truth = run.truth(plain.setup, worst.frequency_hz, Detector.AVERAGE, 15.0)
+    assert worst.level == pytest.approx(truth, abs=0.5)
 
 
 def test_the_meters_swing_over_the_mean():

@@ -138,7 +138,10 @@ def test_the_level_is_plotted_along_the_line_and_on_against_off(loud_line):
 
 def test_another_limit_needs_no_new_readings(loud_line, tmp_path):
     result = assess(loud_line.dataset, limit=own_limit(tmp_path, "10 m", quasi_peak=90))
-    assert result.verdict is Verdict.PASS
+    assert (result.coverage, {each.status for each in result.emissions}) == (1, {"pass"})
+    # The run ended at its failure, without the watch of the band that a pass needs.
+    assert result.verdict is Verdict.INCONCLUSIVE
+    assert "was not watched for 100" in result.findings[1]
     assert term(result.emissions[0], "to the limit's distance") == pytest.approx(6.02, abs=0.01)
     assert "The limit is own.toml; the rules give fcc-bpl-medium-voltage." in result.deviations
 

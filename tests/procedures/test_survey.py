@@ -137,9 +137,11 @@ def test_a_second_pair_that_is_skipped_is_not_asked_for_without_end():
 def test_an_ambient_reading_without_a_level_confirms_no_failure():
     memory, result = measured(carrier(10, 22.1e6))
     assert result().verdict == "fail"
-    memory.by_label["final ambient"] = [
+    memory.taken = [
         replace(each, trace=replace(each.trace, level=each.trace.level * np.nan))
-        for each in memory.readings("final ambient")
+        if each.label == "final ambient"
+        else each
+        for each in memory.taken
     ]
     assert result().verdict == "inconclusive"
 

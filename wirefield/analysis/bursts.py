@@ -33,6 +33,7 @@ _FEWEST_BURSTS = 3
 
 _NOISE_QUASI_PEAK_DB = {200.0: 2.4, 9e3: 5.0, 120e3: 5.8, 1e6: 5.8}
 """The highest QP reading of Gaussian noise over its RMS, by bandwidth."""
+_CHARGE_RATIO = 50
 _PEAK_SCATTER_DB = 1.0
 """What a long peak reading of noise may exceed its typical value by."""
 _UNLUCKY_SHARE = 0.01
@@ -112,6 +113,22 @@ def short_look_allowances(
     unlucky_db = 10 * math.log10(-math.log(1 - _UNLUCKY_SHARE ** (1 / samples)))
     typical_db = noise_peak_db(dwell_s, bandwidth_hz)
     return max(final_db - typical_db, 0.0), max(final_db - unlucky_db, 0.0)
+
+
+def largest_drop_db(bursts: Bursts, bandwidth_hz: float, detector: Detector) -> float:
+    """The most that a detector can read under a peak scan of a signal with that period.
+
+    Impulses are the worst case: their duty is d = 1 / (B·period). An average reads 20 log d, and
+    RMS 10 log d. The quasi-peak detector holds its charge about 50 times longer than it takes to
+    gain it, which gives 1 / (1 + 1/50d). That is for band B of CISPR 16-1-1.
+    """
+    duty = min(1 / (bandwidth_hz * bursts.period_s), 1.0)
+    noise_crest_db = noise_peak_db(BEACON_PERIOD_S, bandwidth_hz)
+    return {
+        Detector.PEAK: 0.0,
+        Detector.QUASI_PEAK: 20 * math.log10(1 + 1 / (_CHARGE_RATIO * duty)),
+        Detector.AVERAGE: max(-20 * math.log10(duty), noise_crest_db),
+    }.get(detector, max(-10 * math.log10(duty), noise_crest_db))
 
 
 def noise_peak_db(dwell_s: float, bandwidth_hz: float) -> float:

@@ -40,8 +40,9 @@ class DistanceSeries:
         return float(slope), float(at_target)
 
     def falls(self, levels: Sequence[float]) -> bool:
-        """Whether the fitted line is steep enough to be the source's own."""
-        return self.line(levels)[0] <= -LEAST_SLOPE_DB
+        """Whether the fitted line is steep enough to be the source's own, and no steeper than
+        a field can be: points close together give a slope that is all scatter."""
+        return LEAST_SLOPE_DB <= -self.line(levels)[0] <= 1.5 * _STEEPEST_SLOPE_DB
 
 
 def slant_range(horizontal_m: float, wire_height_m: float | None) -> float:

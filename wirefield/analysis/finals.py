@@ -10,10 +10,14 @@ import numpy as np
 from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.analysis.thresholds import (
+    ALIKE_DB,
     BEYOND_FADING_DB,
+    CHANCE,
+    DECIDING_PAIRS,
     PAIRS,
     PAIRS_AGAINST_FADING,
     QUIET_DB,
+    REPEATS_DB,
     RISE_DB,
     STEADY_DB,
     UNLIKE_FADING_DB,
@@ -27,7 +31,10 @@ class FinalLevels:
     """The readings at one frequency. Levels are in one unit, before the method's corrections."""
 
     on: tuple[float, ...]
+    """The highest level each time that the network was on."""
     off: tuple[float, ...]
+    level: float
+    """The one that is reported."""
     excess_db: float
     """Of `level` over the limit, with the method's corrections."""
     ambient_excess_db: float = -math.inf
@@ -42,23 +49,42 @@ class FinalLevels:
     over_the_analyser_db: float = math.inf
     """How far the level stands over the analyser's own noise, where that may have risen."""
     on_a_transmitter: bool = False
+    on_a_carrier: bool = False
+    """A scan shows that transmitter to be narrow, as a broadcaster is."""
     narrowband: bool = False
     scans_are_a_pair: bool = False
-    """The scans showed the rise too, and the finals are long enough to leave out a spike."""
+    """The scans showed the rise too, so the level is no click."""
+    lost: bool = False
+    """A scan was over the limit here, and nothing explains why the finals are lower."""
+    moving: bool = False
+    """It is near the limit, and has not been watched to its top."""
+    plain_mean: bool = False
+    """An average without the meter's time constant, of a signal that may be intermittent."""
+    seen_off: bool = False
+    """A scan with the network off reached this level."""
+    seen_without: bool = False
+    """And one with the network on was under the limit."""
+    before_the_ambient: float = math.inf
+    """The lowest level over the limit with the network on, if the ambient can have come since."""
+    chance: float = 0.0
+    """That short events, from another source, all came while the network was on."""
 
     @property
-    def level(self) -> float:
-        """The middle reading, so that a click in one of them decides nothing."""
-        return sorted(self.on)[len(self.on) // 2]
+    def repeated(self) -> tuple[float, ...]:
+        """Those of `on` that show the excess. On a carrier all count, as they show it fade."""
+        fades = self.on_a_carrier and self.level - max(self.off, default=0.0) < BEYOND_FADING_DB
+        if (self.off and fades) or self.excess_db <= 0:
+            return self.on
+        return tuple(db for db in self.on if db >= self.level - self.excess_db - REPEATS_DB)
 
     @property
     def rise_db(self) -> float:
-        """The lowest reading with the network on, over the highest with it off."""
-        return min(self.on) - max(self.off) if self.off else math.inf
+        """The lowest of the repeated levels, over the highest with the network off."""
+        return min(self.repeated) - max(self.off) if self.off else math.inf
 
     @property
     def lowest_excess_db(self) -> float:
-        return self.excess_db + min(self.on) - self.level
+        return self.excess_db + min(self.repeated) - self.level
 
     @property
     def own_excess_db(self) -> float:
@@ -77,17 +103,31 @@ class FinalLevels:
         return self.ambient_excess_db > -QUIET_DB and self.rise_db < UNLIKE_FADING_DB
 
     @property
-    def pairs_lacking(self) -> int:
-        """How many more off/on pairs a failure needs."""
+    def pairs(self) -> int:
+        """How often the excess followed the switch, less the times that it did not return."""
+        missed = len(self.on) - len(self.repeated)
+        return min(len(self.repeated), len(self.off)) - missed
+
+    @property
+    def pairs_needed(self) -> int:
+        """For this frequency to fail."""
         needed = PAIRS_AGAINST_FADING if self.may_fade else PAIRS
-        if self.scans_are_a_pair and not self.may_fade and not self.on_a_transmitter:
-            needed -= 1
-        return max(needed - min(len(self.on), len(self.off)), 0)
+        return needed - (self.scans_are_a_pair and not self.on_a_transmitter)
+
+    @property
+    def pairs_to_decide(self) -> int:
+        """For it to fail the run. The scans led to it, so they do not count again."""
+        return PAIRS_AGAINST_FADING if self.may_fade else DECIDING_PAIRS
+
+    @property
+    def follows_the_switch(self) -> bool:
+        """Whether it did so too often to be chance, as the failure that decides a run must."""
+        return self.pairs >= self.pairs_to_decide and self.chance <= CHANCE
 
     @property
     def fades(self) -> bool:
         """Whether the readings vary, by more than the rise allows."""
-        steady = max(np.ptp(self.on), np.ptp(self.off)) <= STEADY_DB
+        steady = max(np.ptp(self.on), np.ptp(self.off)) <= max(STEADY_DB, self.rise_db / 2)
         return self.may_fade and not steady and self.rise_db < UNLIKE_FADING_DB
 
     @property
@@ -100,19 +140,24 @@ class Case(Enum):
     """Why a frequency has its status. Each value is (a number, the status)."""
 
     OVERLOADED = 1, Status.OVERLOADED
-    UNDER_THE_LIMIT = 2, Status.PASS
-    MAY_UNDERSTATE = 3, Status.UNSUITABLE
-    NO_AMBIENT = 4, Status.UNSETTLED
-    EXCESS_NOT_REPEATED = 5, Status.UNSETTLED
-    NO_RISE = 6, Status.MASKED
-    OVER_ONLY_WITH_THE_AMBIENT = 7, Status.MASKED
-    AMBIENT_HOLDS_THE_NETWORK = 8, Status.UNSETTLED
-    NULLED_CARRIER = 9, Status.UNSETTLED
-    ANALYSER_NOISE = 10, Status.UNSETTLED
-    RISE_NOT_REPEATED = 11, Status.UNSETTLED
-    AMBIENT_FADES = 12, Status.UNSETTLED
-    MAY_OVERSTATE = 13, Status.UNSETTLED
-    OVER_THE_LIMIT = 14, Status.FAIL
+    LOST = 2, Status.UNSETTLED
+    STILL_MOVING = 3, Status.UNSETTLED
+    PLAIN_MEAN = 4, Status.UNSETTLED
+    UNDER_THE_LIMIT = 5, Status.PASS
+    MAY_UNDERSTATE = 6, Status.UNSUITABLE
+    AMBIENT_COMES_AND_GOES = 7, Status.MASKED
+    NO_AMBIENT = 8, Status.UNSETTLED
+    AMBIENT_CAME_LATER = 9, Status.UNSETTLED
+    NO_RISE = 10, Status.MASKED
+    OVER_ONLY_WITH_THE_AMBIENT = 11, Status.MASKED
+    AMBIENT_HOLDS_THE_NETWORK = 12, Status.UNSETTLED
+    NULLED_CARRIER = 13, Status.UNSETTLED
+    ANALYSER_NOISE = 14, Status.UNSETTLED
+    RISE_NOT_REPEATED = 15, Status.UNSETTLED
+    AMBIENT_FADES = 16, Status.UNSETTLED
+    ALSO_SEEN_OFF = 17, Status.UNSETTLED
+    MAY_OVERSTATE = 18, Status.UNSETTLED
+    OVER_THE_LIMIT = 19, Status.FAIL
 
     @property
     def status(self) -> Status:
@@ -128,14 +173,16 @@ def _against_the_ambient(test: _Test) -> _Test:
 
 _TABLE: tuple[tuple[Case, _Test], ...] = (
     (Case.OVERLOADED, lambda at: at.overloaded),
+    (Case.LOST, lambda at: at.excess_db <= 0 and at.lost),
+    (Case.STILL_MOVING, lambda at: at.excess_db <= 0 and at.moving),
+    (Case.PLAIN_MEAN, lambda at: at.excess_db <= 0 and at.plain_mean),
     (Case.UNDER_THE_LIMIT, lambda at: at.excess_db <= 0 and at.suitability.can_pass),
     (Case.MAY_UNDERSTATE, lambda at: at.excess_db <= 0),
+    (Case.AMBIENT_COMES_AND_GOES, lambda at: at.seen_off and at.seen_without),
     (Case.NO_AMBIENT, _against_the_ambient(lambda at: not at.off)),
     (
-        Case.EXCESS_NOT_REPEATED,
-        _against_the_ambient(
-            lambda at: len(at.on) == PAIRS and at.lowest_excess_db <= 0 and not at.may_fade
-        ),
+        Case.AMBIENT_CAME_LATER,
+        _against_the_ambient(lambda at: max(at.off) > at.before_the_ambient + ALIKE_DB),
     ),
     (Case.NO_RISE, _against_the_ambient(lambda at: at.rise_db < RISE_DB)),
     (
@@ -145,8 +192,9 @@ _TABLE: tuple[tuple[Case, _Test], ...] = (
     (Case.AMBIENT_HOLDS_THE_NETWORK, lambda at: at.own_excess_db <= 0),
     (Case.NULLED_CARRIER, lambda at: at.ambient is Ambient.NULL and at.narrowband),
     (Case.ANALYSER_NOISE, lambda at: at.in_the_analysers_noise),
-    (Case.RISE_NOT_REPEATED, _against_the_ambient(lambda at: at.pairs_lacking > 0)),
+    (Case.RISE_NOT_REPEATED, _against_the_ambient(lambda at: at.pairs < at.pairs_needed)),
     (Case.AMBIENT_FADES, _against_the_ambient(lambda at: at.fades)),
+    (Case.ALSO_SEEN_OFF, lambda at: at.seen_off),
     (Case.MAY_OVERSTATE, lambda at: at.bounded or at.own_excess_db <= at.suitability.fails_from_db),
 )
 

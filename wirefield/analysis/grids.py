@@ -53,23 +53,27 @@ def peak_on_grid(
     bandwidth_hz: float,
     unit: Unit,
     combine: Callable[[Array], Array],
+    repeat: Callable[[Array, Array], Array] = np.fmax,
 ) -> CorrectedScan:
     """Each point takes the highest level read around it, so that no emission is lost.
 
     `combine` makes one level of those in each pose. An overloaded point keeps its level.
+    `repeat` makes one of an earlier and a later level in the same pose.
     """
     levels = np.full((len(poses), len(grid)), np.nan)
     scanned = np.zeros(levels.shape, dtype=bool)
     overloaded, piece = np.zeros(len(grid), dtype=bool), np.zeros(len(grid), dtype=np.intp)
     rows = [row for row, pose in enumerate(poses) for _ in pose]
     readings = [reading for pose in poses for reading in pose]
-    for index, reading in _by_attenuation(readings):
+    attenuation_db = np.full(len(grid), -np.inf)
+    for index, reading in enumerate(readings):
         row, trace, raw = rows[index], apparatus.corrected(reading).to(unit), reading.trace.level
         span, gather = _place(grid, trace.frequency_hz, bandwidth_hz)
-        levels[row, span] = np.fmax(levels[row, span], gather(trace.level))
+        levels[row, span] = repeat(levels[row, span], gather(trace.level))
         scanned[row, span] |= np.isfinite(raw).all() or np.isfinite(gather(raw))
         overloaded[span] |= apparatus.overloaded(reading)
-        piece[span] = index
+        piece[span][reading.settings.net_attenuation_db >= attenuation_db[span]] = index
+        attenuation_db[span] = np.maximum(attenuation_db[span], reading.settings.net_attenuation_db)
     return CorrectedScan(
         band=Band(float(grid[0]), float(grid[-1])),
         unit=unit,

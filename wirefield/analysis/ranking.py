@@ -22,18 +22,28 @@ class Suspect:
     """What its own ambient reading took off it. The scans have had nothing taken off."""
 
 
-def distinct(everyone: Iterable[Suspect], count: int) -> list[Suspect]:
-    """The `count` highest separate emissions. Failures come first, then the network's own."""
-    chosen: list[Suspect] = []
-    for each in sorted(everyone, key=_precedence, reverse=True):
-        frequency_hz = each.emission.frequency_hz
-        alike = (other for other in chosen if other.limit_detector is each.limit_detector)
+def distinct(
+    everyone: Iterable[Suspect], count: int, *, failures_first: bool = True
+) -> list[Suspect]:
+    """The `count` highest separate emissions, and any that the user chose.
+
+    Confirmed failures come first, and then the network's own.
+    """
+
+    def precedence(suspect: Suspect) -> tuple[bool, bool, float]:
+        fails = failures_first and suspect.emission.status is Status.FAIL
+        return fails, suspect.is_network, suspect.excess_db
+
+    ranked = sorted(everyone, key=precedence, reverse=True)
+    listed: list[Suspect] = []
+    for suspect in ranked:
+        frequency_hz = suspect.emission.frequency_hz
+        alike = (other for other in listed if other.limit_detector is suspect.limit_detector)
         if not any(frequency_hz in other.extent for other in alike):
-            chosen.append(each)
-        if len(chosen) == count:
+            listed.append(suspect)
+        if len(listed) == count:
             break
-    return sorted(chosen, key=lambda each: -each.excess_db)
-
-
-def _precedence(each: Suspect) -> tuple[bool, bool, float]:
-    return each.emission.status is Status.FAIL, each.is_network, each.excess_db
+    chosen = (
+        each for each in ranked if each.emission.chosen and not any(each is e for e in listed)
+    )
+    return sorted([*listed, *chosen], key=lambda suspect: -suspect.excess_db)

@@ -1,13 +1,15 @@
 """One final reading in one pose, and the same frequency over all its poses."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wirefield.analysis.apparatus import Apparatus, path_terms
 from wirefield.analysis.decibels import power_sum
-from wirefield.core.readings import Reading, Settings
+from wirefield.analysis.steadiness import through_the_meter
+from wirefield.core.detectors import PLAIN_AVERAGE
+from wirefield.core.readings import Mode, Reading, Settings
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Level, Term, Unit
 
@@ -39,16 +41,41 @@ class Sample:
     overloaded: bool
     settings: Settings
     setup: Setup
+    series: Array
+    """Each of its consecutive readings, corrected like `level`."""
+    duration_s: float
+    plain_mean: bool = False
+    """An average without the meter of the CISPR average."""
+    metered: bool = False
+    """It is a record in zero span, put through the meter of the CISPR average."""
 
     @classmethod
     def of(cls, reading: Reading, apparatus: Apparatus, unit: Unit) -> "Sample":
-        trace = reading.trace
-        frequency_hz = float(trace.frequency_hz[0])
-        value, spikes = steady_level(trace.level)
+        trace, tick_s = reading.trace, reading.settings.dwell_s or 1.0
+        frequency_hz, metered = float(trace.frequency_hz[0]), reading.mode is Mode.ZERO_SPAN
+        raw = through_the_meter(trace.level, tick_s) if metered else trace.level
+        value, spikes = steady_level(raw)
         terms = path_terms(apparatus, reading.setup.path, frequency_hz, trace.unit, unit)
-        overloaded = apparatus.overloaded(reading)
-        raw = Level(value, trace.unit)
-        return cls(frequency_hz, raw, terms, spikes, overloaded, reading.settings, reading.setup)
+        return cls(
+            frequency_hz=frequency_hz,
+            reading=Level(value, trace.unit),
+            terms=terms,
+            spikes=spikes,
+            overloaded=apparatus.overloaded(reading),
+            settings=reading.settings,
+            setup=reading.setup,
+            series=raw + sum(term.db for term in terms),
+            duration_s=len(trace) * tick_s,
+            plain_mean=PLAIN_AVERAGE in reading.deviations,
+            metered=metered,
+        )
+
+    def at(self, level: float) -> "Sample":
+        """The same with another of its readings as the one that counts."""
+        reading = Level(self.reading.value + level - self.level, self.reading.unit)
+        return replace(
+            self, reading=reading, spikes=self.spikes[self.spikes > reading.value + 1e-9]
+        )
 
     @property
     def level(self) -> float:

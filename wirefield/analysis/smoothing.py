@@ -22,17 +22,17 @@ def smooth(level: Array) -> tuple[Array, Array]:
     """
     known = np.isfinite(level)
     values = np.where(known, level, 0.0)
-    scatter = _scatter(level)
+    spread = scatter(level)
     reach = _WINDOWS[-1] // 2
     sums, counts = (np.cumsum(np.pad(each, (reach + 1, reach))) for each in (values, known))
 
-    mean, error = values.copy(), scatter.copy()
-    low, high = values - _CONFIDENCE * scatter, values + _CONFIDENCE * scatter
+    mean, error = values.copy(), spread.copy()
+    low, high = values - _CONFIDENCE * spread, values + _CONFIDENCE * spread
     for window in _WINDOWS:
         before = slice(reach - window // 2, reach - window // 2 + len(level))
         after = slice(before.start + window, before.stop + window)
         count = np.maximum(counts[after] - counts[before], 1)
-        wider, wider_error = (sums[after] - sums[before]) / count, scatter / np.sqrt(count)
+        wider, wider_error = (sums[after] - sums[before]) / count, spread / np.sqrt(count)
         np.maximum(low, wider - _CONFIDENCE * wider_error, out=low)
         np.minimum(high, wider + _CONFIDENCE * wider_error, out=high)
         agrees = low <= high
@@ -49,7 +49,8 @@ def block_quantile(values: Array, quantile: float, block: int) -> Array:
     return np.repeat(np.sort(rows, axis=1)[np.arange(len(rows)), rank], block)[: len(values)]
 
 
-def _scatter(level: Array) -> Array:
+def scatter(level: Array) -> Array:
+    """The standard deviation of a scan's points about their local mean."""
     # Points two steps apart are a bandwidth apart, and so independent.
     steps = np.abs(level - np.roll(level, 2))
     median_step_in_sigmas = 0.954

@@ -32,3 +32,27 @@ PAIRS = 2
 PAIRS_AGAINST_FADING = 4
 """The same where the ambient may fade. By chance alone, four readings all lie above four others
 once in 70 times."""
+
+ALIKE_DB = 3.0
+"""Levels within half power of each other may be one signal, seen twice."""
+
+REPEATS_DB = 1.0
+"""A later reading that is no further under the limit repeats an excess: twice the scatter of
+one-second peak readings of noise."""
+
+DECIDING_PAIRS = 3
+"""Switch-offs for the failure that decides a run. With the scans and the first final, an appliance
+that runs half the time would have to keep step nine times: once in 500."""
+
+CHANCE = 0.01
+"""The greatest chance that short events all fell into the times with the network on."""
+
+WATCH_S = 0.1
+"""For each bandwidth, before a pass. A choice: it holds a burst of every second mains cycle, and a
+burst a second if that is 100 kHz wide, in five minutes for 150 kHz to 30 MHz."""
+
+NEAR_THE_LIMIT_DB = 8.0
+"""A level within this is not taken to be steady: it covers a wander of ±4 dB. A choice."""
+
+LONGEST_WATCH_S = 300.0
+"""A level that moves is watched for this long at the most. A choice."""

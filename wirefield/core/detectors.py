@@ -7,6 +7,11 @@ from typing import TypeVar
 from wirefield.core.errors import InputError, suggestion
 
 _Member = TypeVar("_Member")
+PLAIN_AVERAGE = (
+    "Average was read as the linear mean over the dwell, without the meter time constant of "
+    "CISPR 16-1-1: intermittent signals can read low."
+)
+"""The deviation that marks such a reading. Datasets hold these very words."""
 
 
 class _WithoutSample(EnumType):

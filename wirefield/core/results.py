@@ -26,6 +26,8 @@ class Status(StrEnum):
     FAIL = "fail"
     MASKED = "masked by the ambient"
     UNSETTLED = "over the limit, not confirmed"
+    NEAR = "near the limit, no final taken"
+    """Only the allowances on a scan that is itself under the limit put it over."""
     UNSUITABLE = "settings cannot show a pass"
     OVERLOADED = "overloaded"
     UNCALIBRATED = "uncalibrated"
@@ -61,6 +63,8 @@ class Emission:
     """With the network off, corrected like `level`."""
     uncertainty_db: float | None = None
     remark: str = ""
+    chosen: bool = False
+    """The user asked for a final at this frequency."""
 
     def __post_init__(self) -> None:
         if self.detector is not None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wirefield.core.detectors import Detector
+from wirefield.core.detectors import PLAIN_AVERAGE, Detector
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import SCAN_TYPE, TIME_DOMAIN, Capture, Mode, Settings
 from wirefield.core.trace import Trace
@@ -17,10 +17,6 @@ from wirefield.instruments.analysers.planning import Pass
 from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
 from wirefield.instruments.drivers.driver import Outcome, Sweep
 
-PLAIN_AVERAGE = (
-    "Average was read as the linear mean over the dwell, without the meter time constant of "
-    "CISPR 16-1-1: intermittent signals can read low."
-)
 _NO_DATA = "The analyser gave no valid level at some points, which are left unknown."
 
 

@@ -11,6 +11,7 @@ from wirefield.core.config import validate
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Caveat, Result, Verdict
 from wirefield.core.services import safety_services
+from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset, EventKind
 from wirefield.procedures.engine.budgets import with_budget
 from wirefield.procedures.engine.own_noise import with_own_noise
@@ -38,6 +39,8 @@ def assess_dataset(
     result = replace(
         result, deviations=tuple(dict.fromkeys((*_deviations(dataset), *result.deviations)))
     )
+    if result.verdict is Verdict.INCONCLUSIVE:
+        result = replace(result, findings=(*result.findings, *_skips(dataset)))
     if finished:
         return result
     if result.verdict is Verdict.PASS:
@@ -62,6 +65,15 @@ def transmissions_in_safety_bands(dataset: Dataset) -> Iterator[str]:
     for service, sent in by_service.items():
         at = " to ".join(dict.fromkeys(map(format_frequency, (sent[0], sent[-1]))))
         yield f"The generator transmitted at {at}, in a safety band: {service}."
+
+
+def _skips(dataset: Dataset) -> Iterator[str]:
+    """Each step that the operator left out, since any of them may be what prevents a verdict."""
+    for event in dataset.events:
+        if event.kind is EventKind.SKIP and event.setup:
+            step = f"the {event.label.partition(',')[0]}" if event.label else "a step"
+            reason = f": {event.text.rstrip('.')}" if event.text else ""
+            yield f"The operator skipped {step} ({describe_setup(event.setup)}){reason}."
 
 
 def _deviations(dataset: Dataset) -> Iterator[str]:

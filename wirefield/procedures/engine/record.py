@@ -16,6 +16,7 @@ class Record(Apparatus):
     ) -> None:
         super().__init__(dataset.header.paths, dataset.header.limits, measured_through)
         self.dataset = for_a_procedure(dataset)
+        self.version = dataset.header.version
 
     def readings(self, label: str | None = None, **setup: Any) -> Sequence[Reading]:
         """Those with that label and those set-up fields, in the order taken."""

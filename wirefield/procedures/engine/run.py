@@ -61,6 +61,8 @@ class Run(Apparatus):
 
     def _start_over(self) -> None:
         self._keys = Keys()
+        self._closing: list[Callable[[], None]] = []
+        self._last_setup: Setup | None = None
         self._spent_s = 0.0
         self._done_s: defaultdict[str, float] = defaultdict(float)
 
@@ -69,6 +71,8 @@ class Run(Apparatus):
         while True:
             try:
                 acquire(self)
+                for close in self._closing:
+                    close()
                 break
             except RepeatAsked:
                 self._dialogue.take_back()
@@ -130,6 +134,7 @@ class Run(Apparatus):
         readings = stored or self._measure(key, label, setup, request)
         if readings:
             self._dialogue.step.add_reading(key, setup)
+            self._last_setup = setup
         self._spent_s += sum(reading.duration_s for reading in readings)
         self._done_s[label] += expected_time(request, self._capabilities)
         return readings
@@ -211,6 +216,16 @@ class Run(Apparatus):
     ) -> None:
         progress = Progress(activity, self._spent_s, left_s, setup, latest, warning)
         self._dialogue.operator.inform(progress)
+
+
+def at_the_end(run: Run, close: Callable[[], None]) -> None:
+    """Has `close` called when the procedure has asked for all its own readings."""
+    run._closing.append(close)
+
+
+def last_setup(run: Run) -> Setup | None:
+    """That of the latest reading, be it new or stored."""
+    return run._last_setup
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from the stored readings.
 from wirefield.analysis.ambient import Ambient
 from wirefield.procedures.survey.judging.outcome import Outcome, judge
 from wirefield.procedures.survey.judging.station_outcome import StationOutcome
-from wirefield.procedures.survey.measuring.search import Survey
+from wirefield.procedures.survey.measuring.survey import Survey
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station
 

@@ -46,7 +46,12 @@ class Station:
     series: DistanceSeries | None = None
     ambient: Ambient = Ambient.SWITCH_OFF
     always_pair: bool = False
-    """Read the ambient at every final, not only at those over the limit."""
+    """Read the ambient at each final that is required or listed, even if it passes."""
+    unmoved: bool = False
+    """An aimed final's ambient is read as it was aimed, which takes a switch-off for each aim.
+    Otherwise only a deciding one's is; the prescan's poses bound the others."""
+    site_ambient: bool = False
+    """The ambient scan of the first place serves for the others."""
     seconds: int = 1
     """A final is this many consecutive one-second readings."""
     narrowband_test: bool = False
@@ -96,6 +101,10 @@ class Station:
             return pose.but(orientation=Orientation.FREE, aim=Aim(pose.aim.frequency_hz, null=True))
         return None
 
+    def switched_pose(self, pose: Setup) -> Setup | None:
+        """Where a level in `pose` is shown to go with the network, even if it needs no ambient."""
+        return self.ambient_pose(pose)
+
     def corrections(
         self, frequency_hz: Array, detector: Detector, rise_db: float | None
     ) -> Sequence[Correction]:
@@ -132,6 +141,12 @@ def moved_away(pose: Setup) -> Setup:
     name, distance_m = pose.position.name, pose.position.distance_m * MOVE_AWAY_FACTOR
     further = replace(pose.position, name=f"{name}, moved away", distance_m=distance_m)
     return pose.but(position=further)
+
+
+def watched_as(station: Station) -> object:
+    """What is the same for all the stations that one watch of the band speaks for."""
+    pose = station.poses[0]
+    return station.band, pose.equipment, pose.port, pose.artificial_network, pose.network
 
 
 def check_station(station: Station, apparatus: Apparatus) -> None:

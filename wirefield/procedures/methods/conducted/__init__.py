@@ -13,7 +13,7 @@ from wirefield.procedures.methods.conducted.plan import ConductedPlan
 from wirefield.procedures.methods.conducted.ports import port_tests
 from wirefield.procedures.survey import Outcome, Station, Survey, judge
 from wirefield.procedures.survey.judging.station_outcome import summarise
-from wirefield.procedures.survey.measuring import settling
+from wirefield.procedures.survey.measuring.survey import ranked_apart, read_also
 
 
 def acquire(plan: ConductedPlan, run: Run) -> None:
@@ -25,20 +25,18 @@ def acquire(plan: ConductedPlan, run: Run) -> None:
     )
     for test in tests:
         checked = [ambient.check(run, stations) for stations in test.by_conductor[::-1]]
+        survey = Survey(run, plan)
         for stations in checked[::-1]:
-            _measure(plan, run, stations)
+            _measure(plan, ranked_apart(survey, plan), stations)
+        survey.conclude()
 
 
-def _measure(plan: ConductedPlan, run: Run, stations: Sequence[Station]) -> None:
+def _measure(plan: ConductedPlan, survey: Survey, stations: Sequence[Station]) -> None:
     """Each detector's own search, and then every detector at each of the highest emissions."""
-    survey = Survey(run, plan)
     visit = survey.prescan(stations)
-    survey.finish(visit)
-    highest = Outcome(plan, [summarise(each) for each in visit.evidence]).emissions
-    for data in visit.evidence:
-        own = (each for each in highest if each.frequency_hz in data.station.band)
-        finals = dict.fromkeys(data.final_at(each.frequency_hz) for each in own)
-        settling.settle(visit, data.station, list(finals))
+    survey.finish(visit, confirm=False)
+    highest = Outcome(plan, [summarise(data) for data in visit.evidence]).emissions
+    read_also(survey, [emission.frequency_hz for emission in highest])
 
 
 def assess(plan: ConductedPlan, record: Record) -> Result:

@@ -1,6 +1,6 @@
 """The ambient check of CISPR 16-2-1: 6 dB under the limit, with the equipment off.
 
-On a bench that passes it, the equipment need not be switched off again for each final.
+On a bench that passes it, the equipment is switched off again only to confirm a failure.
 """
 
 from collections.abc import Sequence
@@ -28,6 +28,9 @@ _DWELL_S = 3e-3
 class PortStation(DecidedStation):
     quiet: CorrectedScan | None = None
     """The ambient check, if it was passed."""
+
+    def switched_pose(self, pose: Setup) -> Setup | None:
+        return pose.but(network=Network.OFF) if self.quiet else self.ambient_pose(pose)
 
     def earlier_ambient(self, frequency_hz: float) -> tuple[float, float] | None:
         if self.quiet is None:

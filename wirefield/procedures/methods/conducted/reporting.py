@@ -32,8 +32,8 @@ _PAIRED = (Detector.QUASI_PEAK, Detector.AVERAGE)
 _CONVENTIONS = (
     "Each detector has a search of its own on each line, and the highest emissions are then read "
     "with both. Every limit must hold on every line.",
-    "Where the peak ambient is 6 dB under every limit, all that is read counts as the EUT's. "
-    "Otherwise the EUT is switched off and on at each final over a limit.",
+    "Where the peak ambient is 6 dB under every limit, only the failure that decides is "
+    "confirmed by switching. Otherwise each listed emission over a limit is, too.",
 )
 _ISN1_CONVENTION = (
     "Readings on an ISN1 that is outside its tolerances prove neither a pass nor a failure. "

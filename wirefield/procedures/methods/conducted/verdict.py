@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from wirefield.analysis.bursts import plain_mean_shortfall_db
-from wirefield.core.detectors import Detector
+from wirefield.core.detectors import PLAIN_AVERAGE, Detector
 from wirefield.core.quantities import format_duration
 from wirefield.core.results import Emission, Status
-from wirefield.instruments.analysers.captures import PLAIN_AVERAGE
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds
 from wirefield.procedures.methods.conducted.isn1 import Verification
@@ -39,7 +38,10 @@ def voided(emissions: Iterable[Emission], isn1: Verification | None) -> list[Emi
 
 
 def _plain_average_doubts(record: Record, outcome: Outcome) -> list[str]:
-    """Why a pass cannot be given. Quasi-peak under the average limit removes the doubt."""
+    """For a run of Wirefield 0.1, which put no record through the meter.
+
+    Quasi-peak under the average limit removes the doubt.
+    """
     if PLAIN_AVERAGE not in record.dataset.deviations:
         return []
     return [
@@ -47,7 +49,9 @@ def _plain_average_doubts(record: Record, outcome: Outcome) -> list[str]:
         f"analyser's plain average may read {plain_mean_shortfall_db(each.dwell_s):.1f} dB low, "
         "which is more than the margin. Use a receiver with the CISPR average."
         for each in outcome.stations
-        if each.station.detector is Detector.AVERAGE and _in_doubt(each, outcome)
+        if each.first_rules
+        and each.station.detector is Detector.AVERAGE
+        and _in_doubt(each, outcome)
     ]
 
 

@@ -17,7 +17,7 @@ from wirefield.procedures.methods.fcc.plan import FccPlan, Place, radial
 from wirefield.procedures.methods.fcc.rules import CLOSE_DISTANCE_M
 from wirefield.procedures.methods.fcc.stations import FccStation, Walk, stations_at, walks
 from wirefield.procedures.survey import Outcome, StationOutcome, Survey, labels
-from wirefield.procedures.survey.judging.finals import FinalResult
+from wirefield.procedures.survey.judging.final_result import FinalResult
 from wirefield.procedures.survey.judging.station_data import StationData
 from wirefield.procedures.survey.judging.station_outcome import gather, summarise
 from wirefield.procedures.survey.measuring.prescan import PrescanSession
@@ -50,6 +50,7 @@ def measure(plan: FccPlan, run: Run) -> None:
         excess_db = {place: walker.measure(place) for place in plan.places()}
         for place in _beside_a_lobe(excess_db):
             walker.measure(place)
+        survey.conclude()
 
 
 @dataclass
@@ -72,7 +73,7 @@ class _Walker:
                 moved = self._prescan(closer)
                 self.moved_in = _scanned(moved.evidence[0])
                 visit = moved if self.moved_in else visit
-            self.survey.finish(visit)
+            self.survey.finish(visit, confirm=False)
             findings += (each.result for each in visit.evidence[0].finals.values())
         return max((each.excess_db for each in findings if each.is_network), default=-math.inf)
 
@@ -124,7 +125,8 @@ def _may_move(plan: FccPlan, walk: Walk) -> bool:
 
 def _positions_asked_for(record: Record) -> set[tuple[str | None, Position | None]]:
     """With each, the signal path. Those that the operator skipped are among them."""
-    setups = [each.setup for each in record.dataset.select(labels.AMBIENT).outlines()]
+    scans = (record.dataset.select(label) for label in (labels.AMBIENT, labels.PRESCAN))
+    setups = [each.setup for selected in scans for each in selected.outlines()]
     setups += [each.setup for each in record.dataset.events if each.setup]
     return {(each.path, each.position) for each in setups}
 

@@ -50,6 +50,8 @@ class FccPlan(DecisionPlan, SurveyPlan):
     """Horizontal: from under the line, from the transformer, or from the building's wall."""
     move_closer: bool = True
     """Go on from 3 m where the ambient is not 6 dB under the limit."""
+    ambient: Literal["switch-off", "move-away"] = "switch-off"
+    """Where the network must stay on, "move-away" reads the ambient three times as far out."""
     further_distances: tuple[Reach, ...] = Field(default=(), max_length=MOST_PLACES)
     """Below 30 MHz, read finals here too and use the site's own slope, not 40 dB per decade."""
     most_finals: int = Field(default=40, ge=1)
@@ -111,6 +113,8 @@ class FccPlan(DecisionPlan, SurveyPlan):
             raise ValueError(f"signal_band ({self.signal}) lies outside start and stop")
         distances = [self.distance, *self.further_distances]
         require_ascending(distances)
+        if self.further_distances and self.ambient != "switch-off":
+            raise ValueError('a site\'s own slope needs ambient = "switch-off"')
         if 1 < len(distances) < self.fewest_for_a_slope:
             raise ValueError(
                 f"a site's own slope needs {self.fewest_for_a_slope} or more distances "

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M, DistanceSeries, slant_range
 from wirefield.core.bands import TOP_OF_HF_HZ, Band
@@ -95,6 +96,8 @@ def stations_at(plan: FccPlan, apparatus: Apparatus, walk: Walk, place: Place) -
             limit=apparatus.limit,
             limit_detector=Detector.QUASI_PEAK,
             detector=Detector.QUASI_PEAK,
+            ambient=Ambient(plan.ambient),
+            site_ambient=True,
             decision=plan.decision(apparatus, walk.path, walk.band),
             plan=plan,
             walk=walk,

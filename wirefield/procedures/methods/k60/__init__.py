@@ -17,6 +17,7 @@ from wirefield.procedures.methods.k60.stations import (
     with_another_point,
 )
 from wirefield.procedures.survey import Outcome, Survey
+from wirefield.procedures.survey.measuring.survey import ranked_apart
 
 _MOST_ADDED_POINTS = 3
 """A choice: §A1.2 sets no number. This doubles the three that it starts with."""
@@ -46,14 +47,14 @@ def acquire(plan: K60Plan, run: Run) -> None:
 def _measure(station: K60Station, run: Run, survey: Survey) -> None:
     """Takes one station's finals, with more distances where its slope is in doubt."""
     # §A1.3 and §A1.4: 15 s at quiet frequencies. Quasi-peak only where noise defeats peak.
-    outcome = peak_first(station, run, survey)
+    outcome = peak_first(station, survey)
     # §A1.2: away from the standard distance, more points until a slope can be told.
     for _ in range(_MOST_ADDED_POINTS):
         longer = lacks_a_slope(outcome) and with_another_point(station, run)
         if not longer:
             return
         station = longer
-        outcome = peak_first(station, run, Survey(run, station.plan))
+        outcome = peak_first(station, ranked_apart(survey, station.plan))
 
 
 def assess(plan: K60Plan, record: Record) -> Result:

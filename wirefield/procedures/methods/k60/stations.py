@@ -23,6 +23,7 @@ from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.k60.plan import K60Plan
 from wirefield.procedures.survey import Ambient, StationOutcome, Survey, labels
 from wirefield.procedures.survey.judging.station_outcome import gather, summarise
+from wirefield.procedures.survey.measuring.survey import ranked_apart
 from wirefield.procedures.survey.station import limit_distance
 
 _FEWEST_POINTS = 3
@@ -186,7 +187,7 @@ def recall(station: K60Station, record: Record) -> StationOutcome:
     return max([*(fallback for fallback in fallbacks if fallback.finals), first], key=_worth)
 
 
-def peak_first(station: K60Station, run: Run, survey: Survey) -> StationOutcome:
+def peak_first(station: K60Station, survey: Survey) -> StationOutcome:
     """Measures with peak, and again with quasi-peak if noise makes peak unusable (§A1.3)."""
     visit = survey.prescan(station.by_detector())
     first, *fallbacks = visit.evidence
@@ -198,14 +199,15 @@ def peak_first(station: K60Station, run: Run, survey: Survey) -> StationOutcome:
     plan = station.plan
     if outcome.channels <= _MOST_CHANNELS_READ_ONE_BY_ONE:
         plan = plan.model_copy(update={"final": "exhaustive"})
-    Survey(run, plan).finish(visit, fallbacks)
+    ranked_apart(survey, plan).finish(visit, fallbacks)
     return summarise(fallbacks[0])
 
 
 def _defeated_by_noise(outcome: StationOutcome, min_coverage: float) -> bool:
     """Whether nothing failed, and the ambient masks all finals or too much of the band."""
     statuses = {final.status for final in outcome.finals}
-    masked_hz = sum(gap.band.width_hz for gap in outcome.gaps if gap.status is Status.MASKED)
+    noisy = (Status.MASKED, Status.NEAR)
+    masked_hz = sum(gap.band.width_hz for gap in outcome.gaps if gap.status in noisy)
     mostly_masked = masked_hz > (1 - min_coverage) * outcome.station.band.width_hz
     return Status.FAIL not in statuses and (mostly_masked or statuses == {Status.MASKED})
 

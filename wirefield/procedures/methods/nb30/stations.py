@@ -40,6 +40,8 @@ class Nb30Station(InSituStation):
     place: Place
     position: Position
     weighting_db: float
+    unmoved: bool = True
+    """§A3.7.1 corrects a level by its own ambient."""
 
     @property
     def above_30_mhz(self) -> bool:

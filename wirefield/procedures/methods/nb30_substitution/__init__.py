@@ -28,9 +28,12 @@ def acquire(plan: SubstitutionPlan, run: Run) -> None:
     survey, searched = Survey(run, plan), []
     for station in stations(plan, run, factors):
         survey.finish(visit := survey.prescan([station]))
-        searched.append(summarise(visit.evidence[0]))
+        searched.append(visit.evidence[0])
+    # A substitution can clear a field that is over the limit.
+    survey.conclude(always_watch=True)
     # §A3.6.5.2: the generator takes the network's place, at each of the highest emissions.
-    for station, emission in matching.candidates(Outcome(plan, searched))[: plan.substitutions]:
+    outcome = Outcome(plan, [summarise(data) for data in searched])
+    for station, emission in matching.candidates(outcome)[: plan.substitutions]:
         matching.substitute(run, station, emission.frequency_hz)
 
 

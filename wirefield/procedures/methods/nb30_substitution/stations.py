@@ -147,6 +147,7 @@ def stations(
         factor = factors.get(width_hz)
         for band, path in receiving(plan, apparatus).route(part, ELECTRIC_ANTENNAS):
             station = FarStation(
+                unmoved=True,
                 where=plan.place,
                 band=band,
                 poses=(Setup(path, position, network=Network.TRANSFER),),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.thresholds import WATCH_S
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, UnitError
@@ -49,7 +50,14 @@ def acquire(plan: NotchPlan, run: Run) -> None:
             visit = Survey(run, plan).prescan(list(group))
             for evidence in visit.evidence:
                 # Each band has a verdict of its own, which a failure in another must not cut short.
-                Survey(run, plan).finish(visit, only=[evidence])
+                survey = Survey(run, _briefly(plan))
+                survey.finish(visit, only=[evidence])
+                survey.conclude()
+
+
+def _briefly(plan: NotchPlan) -> NotchPlan:
+    """With the least watch: each of the many narrow bands would otherwise be given minutes."""
+    return plan.model_copy(update={"watch": WATCH_S}) if plan.watch is None else plan
 
 
 def assess(plan: NotchPlan, record: Record) -> Result:

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 from wirefield.analysis.bursts import BEACON_PERIOD_S
 from wirefield.analysis.ranking import distinct
-from wirefield.analysis.thresholds import PAIRS, PAIRS_AGAINST_FADING, RISE_DB
+from wirefield.analysis.thresholds import (
+    DECIDING_PAIRS,
+    PAIRS,
+    PAIRS_AGAINST_FADING,
+    RISE_DB,
+    WATCH_S,
+)
 from wirefield.core.bands import CISPR_BANDWIDTHS_HZ
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_duration, format_frequency, format_share
@@ -13,9 +19,10 @@ from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table,
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.survey.judging.figures import spectrum_figures
+from wirefield.procedures.survey.judging.spectrum import WATCH_TOLERANCE
 from wirefield.procedures.survey.judging.station_outcome import StationOutcome, gather, summarise
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.station import Station
+from wirefield.procedures.survey.station import Station, watched_as
 
 _CHANNELS_THAT_MAKE_A_BAND = 100
 """A choice: in a narrower part, a single broadcaster could make the coverage fall short."""
@@ -23,15 +30,18 @@ _CHANNELS_THAT_MAKE_A_BAND = 100
 CONVENTIONS = (
     "A frequency passes when its level, ambient included, or a peak reading that bounds it is "
     "under the limit. It fails when the level is over the limit without the ambient's power, and "
-    f"rises at least {RISE_DB:g} dB from off to on in {PAIRS} pairs of readings "
-    f"({PAIRS_AGAINST_FADING} where the ambient may fade).",
+    f"rises at least {RISE_DB:g} dB from off to on in {PAIRS} pairs of readings, of which the "
+    f"scans may be one ({PAIRS_AGAINST_FADING} pairs where the ambient may fade). The failure "
+    f"that decides the run has followed the switch at least {DECIDING_PAIRS} times.",
     "A pass needs every position measured, no unjudged frequency that shows the network over the "
     "limit, and the plan's coverage in each CISPR band. Coverage counts measuring bandwidths.",
-    "The peak prescan watches each frequency for a whole burst period, and is raised by an "
-    "allowance for its short look at noise before it is used as a bound. Where the plan gives "
-    f"no period and a one-second look shows no signal, {format_duration(BEACON_PERIOD_S)} is "
-    "assumed: rarer bursts can then be missed.",
+    "The peak prescan watches each frequency for a whole burst period of the strongest signals "
+    f"({format_duration(BEACON_PERIOD_S)} if none shows), and is raised by an allowance for its "
+    "short look at noise before it is used as a bound.",
+    "A scan over the limit stands until a final explains it. A level is the highest that was read.",
 )
+_WIDE_HZ = 100e3
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +64,8 @@ class Outcome:
     def grounds(self) -> Grounds:
         return Grounds(
             failures=tuple(self._failures_in_words()),
-            obstacles=tuple(self._obstacles()),
+            objections=tuple(self._objections()),
+            obstacles=(*self._obstacles(), *self._unchecked()),
             passed=tuple(self._pass_in_words()),
         )
 
@@ -101,7 +112,7 @@ class Outcome:
             values=values,
             tables=(*tables, self._basis_table(), self._finals_table()),
             uncertainty=uncertainty,
-            deviations=(*deviations, *noted),
+            deviations=(*deviations, *noted, *self._lacking()),
             conventions=(*conventions, *CONVENTIONS),
         )
 
@@ -121,6 +132,64 @@ class Outcome:
         if closest := next((each for each in self.emissions if each.status is Status.PASS), None):
             yield f"The least margin is {closest.margin_db:.1f} dB, at {_place(closest)}."
         yield from self._ambient_findings(closest)
+        yield self.escape
+
+    @property
+    def escape(self) -> str:
+        """What could have escaped the survey, in one sentence."""
+        watched = self._watched()
+        least = min(watched.values(), key=lambda station: station.watch_s)
+        watch_s, bandwidth_hz = least.watch_s, least.station.bandwidth_hz
+        wide_hz = max(_WIDE_HZ, 10 * bandwidth_hz)
+        places = len({station.station.where for station in self.stations})
+        where = f" at {least.station.where}" if places > 1 and len(watched) == 1 else ""
+        return (
+            f"Each bandwidth was watched for {format_duration(watch_s)}{where}, so an emission "
+            "could have escaped if it pauses for longer than that "
+            f"({format_duration(watch_s * wide_hz / bandwidth_hz)} if it is "
+            f"{format_frequency(wide_hz)} wide), or changes more slowly than the run lasted."
+        )
+
+    def _watched(self) -> dict[object, StationOutcome]:
+        """For each band and state of the equipment, the station that was watched longest."""
+        by_time = sorted(self.stations, key=lambda station: station.watch_s)
+        return {watched_as(station.station): station for station in by_time}
+
+    def _objections(self) -> Iterable[str]:
+        if self.failures and not any(station.deciding for station in self.stations):
+            yield (
+                "No level over the limit has followed the switch often enough to be the network's "
+                f"beyond chance: that takes {DECIDING_PAIRS} switch-offs."
+            )
+
+    def _unchecked(self) -> Iterable[str]:
+        """The checks before a pass that were not made."""
+        if self._obstacles() or any(station.first_rules for station in self.stations):
+            return
+        least_s = WATCH_S if self.plan.watch is None else self.plan.watch
+        for station in self._watched().values():
+            if station.watch_s < least_s * WATCH_TOLERANCE:
+                yield (
+                    f"{station.station.band} was not watched for {format_duration(least_s)} per "
+                    "bandwidth, as a pass needs."
+                )
+        if places := [e.station.where for e in self.stations if e.lacks_a_second_ambient]:
+            where = "; ".join(dict.fromkeys(places))
+            yield f"What one ambient scan masks was not checked by a second, at: {where}."
+
+    def _lacking(self) -> Iterable[str]:
+        """The checks that the plan left out, or that the version which measured did not make."""
+        if self.plan.watch == 0:
+            yield "The plan left out the watch of the whole band before a pass."
+        if not any(station.first_rules for station in self.stations):
+            return
+        lacks = (
+            f"the deciding failure was not switched {DECIDING_PAIRS} times"
+            if self.failures
+            else "the band was not watched for signals that pause, finals were not followed or "
+            "watched for a level that moves, and masked stretches had no second ambient"
+        )
+        yield f"This run was measured by Wirefield 0.1, and lacks today's checks: {lacks}."
 
     def _ambient_findings(self, closest: Emission | None) -> Iterable[str]:
         """What a pass leaves aside as not the network's."""
@@ -156,6 +225,11 @@ class Outcome:
         for status, sentence in sentences.items():
             if places := dict.fromkeys(e.station.where for e in self.stations if e.doubts[status]):
                 obstacles.append(sentence.format("; ".join(places)))
+        if lost := [final for station in self.stations for final in station.lost]:
+            obstacles.append(
+                "A scan was over the limit, and its signal could not be found again, at: "
+                f"{'; '.join(map(_place, lost[:_MOST_NAMED]))}."
+            )
         least = self.plan.min_coverage
         if _coverage(self.stations) < least:
             needed = f"{100 * least:g} % is needed"

@@ -1,23 +1,22 @@
 """What a station's scans show, before any final reading."""
 
-from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from wirefield.analysis.ambient import NARROWBAND, PrescanOnOff, widened
-from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.ambient import NARROWBAND, PEAK_TRANSMITTERS, PrescanOnOff, widened
 from wirefield.analysis.bursts import Bursts, short_look_allowances
-from wirefield.analysis.decibels import power_sum
-from wirefield.analysis.grids import grid_for, peak_on_grid
 from wirefield.analysis.peaks import scalloping_db
-from wirefield.analysis.scans import CorrectedScan
-from wirefield.analysis.thresholds import QUIET_DB
+from wirefield.analysis.repeats import ComingAndGoing, is_brief, is_line, stands_out_in_rms
+from wirefield.analysis.sightings import Sighting
+from wirefield.analysis.smoothing import scatter, smooth
+from wirefield.analysis.thresholds import BEYOND_FADING_DB, QUIET_DB, RISE_DB
 from wirefield.analysis.verdict import suitability
-from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.survey.station import Station
+from wirefield.procedures.survey import labels
+from wirefield.procedures.survey.judging.scans import RMS_WATCH, StationScans
 
 _STEP_DB = 0.1
 """A smaller change from one point to the next is the limit's slope, and not a step. A choice."""
@@ -25,31 +24,33 @@ _BESIDE_A_STEP_BANDWIDTHS = 0.01
 """Near enough to a step to read the same, and clearly on one side of it."""
 
 
-def layer_of(
-    station: Station, apparatus: Apparatus, grid: Array, scans: Mapping[Setup, Sequence[Reading]]
-) -> CorrectedScan:
-    """The scans in all of a station's poses as one, in the limit's unit."""
-    poses = [scans.get(pose, ()) for pose in station.poses]
-    combine = power_sum if station.adds_axes else np.maximum.reduce
-    return peak_on_grid(apparatus, poses, grid, station.bandwidth_hz, station.limit.unit, combine)
+POINTS_PER_BANDWIDTH = 2
+WATCH_TOLERANCE = 0.95
+"""An analyser rounds its sweep time."""
+
+_ON_A_SKIRT_DB = 6.0
+"""A burst may have been seen half a bandwidth off tune, since only a whole one is watched."""
+_ON = (labels.PRESCAN, labels.WATCH, labels.RESCAN)
+_GLIMPSES = (labels.QUICK_LOOK, labels.RMS_SCAN, labels.EXHAUSTIVE)
+"""They read lower than the prescan, unless they meet a signal that it missed."""
 
 
 class Spectrum:
-    """Levels are in the limit's unit; those named `excess` include the method's corrections."""
+    """Levels are in the limit's unit; those named `excess` include the method's corrections.
 
-    def __init__(
-        self,
-        station: Station,
-        apparatus: Apparatus,
-        prescans: Mapping[Setup, Sequence[Reading]],
-        ambients: Mapping[Setup, Sequence[Reading]],
-        bursts: Bursts,
-    ) -> None:
-        self.station = station
+    Without `repeats`, only the prescan and the first ambient count.
+    """
+
+    def __init__(self, scans: StationScans, bursts: Bursts, *, repeats: bool = True) -> None:
+        self.station = station = scans.station
         self.bursts = bursts
-        self.frequency_hz = grid_for(station.band, station.bandwidth_hz, prescans.values())
-        self.peak = layer_of(station, apparatus, self.frequency_hz, prescans)
-        self.ambient = layer_of(station, apparatus, self.frequency_hz, ambients)
+        self.frequency_hz = grid = scans.grid()
+        self._scans = scans
+        self.prescan = scans.layer(grid, labels.PRESCAN)
+        self.peak, self.ambient = self.prescan, scans.layer(grid, labels.AMBIENT)
+        self.new = self.seen_off = self.seen_without = self._hidden = np.zeros(len(grid), bool)
+        if repeats and self.prescan.readings:
+            self._take_in_the_repeats()
         self._on_off = PrescanOnOff(
             self.peak, self.ambient, station.bandwidth_hz, self.points_in(1)
         )
@@ -57,6 +58,28 @@ class Spectrum:
         self.limit = station.limit_at(self._strictest_hz)
         self.corrections_db = self._corrections_at(self._strictest_hz)
         self.to_excess_db = self.corrections_db - self.limit
+
+    def _take_in_the_repeats(self) -> None:
+        """Sets `new`, `seen_off` and `seen_without`, which `ComingAndGoing` defines."""
+        scans, grid = self._scans, self.frequency_hz
+        on = scans.repeated(self.prescan, _ON, self.bursts.duty)
+        highest = scans.layer(grid, *_ON, *_GLIMPSES)
+        changes = ComingAndGoing(
+            replace(on, highest=highest.level), scans.repeated(self.ambient, labels.AMBIENTS, 1.0)
+        )
+        self.new, level = changes.new & ~changes.seen_without, changes.level
+        self.seen_off, self.seen_without = changes.seen_off, changes.seen_without
+        self._hidden = changes.hidden
+        if scans.has(RMS_WATCH):
+            lines = stands_out_in_rms(scans.layer(grid, RMS_WATCH).level)
+            lines &= ~self.seen_off & ~widened(PEAK_TRANSMITTERS.stands_out(changes.ambient), 2)
+            self.new, level = self.new | lines, np.where(lines, highest.level, level)
+        strongest = np.where(self.new, highest.strongest, self.prescan.strongest)
+        self.peak = replace(self.prescan, level=level, strongest=strongest)
+        if scans.has(labels.SECOND_AMBIENT):
+            both = scans.layer(grid, *labels.AMBIENTS)
+            known = both.scanned & (self.ambient.scanned | np.isfinite(changes.ambient))
+            self.ambient = replace(both, level=changes.ambient, scanned=known)
 
     @cached_property
     def bound_excess(self) -> Array:
@@ -69,14 +92,15 @@ class Spectrum:
         mean, error = self._on_off.smoothed
         of_noise = np.minimum(peak.level + unlucky_db, mean + 2 * error + typical_db)
         bound = np.maximum(peak.level + scalloping_db(peak.level), of_noise)
-        return bound + station.headroom_db + self.to_excess_db
+        bound = bound + _ON_A_SKIRT_DB * self.new
+        return np.asarray(bound + station.headroom_db + self.to_excess_db)
 
     @cached_property
     def bounds(self) -> bool:
         """Whether the prescan can show a pass: its settings suit, and it saw a whole burst."""
         wanted = (self.station.detector, self.station.bandwidth_hz)
         suits = all(suitability(each, *wanted).can_pass for each in self.peak.settings)
-        watched = self.peak.dwell_s >= 0.95 * self.bursts.period_s
+        watched = self.peak.dwell_s >= WATCH_TOLERANCE * self.bursts.period_s
         return suits and watched and not self.bursts.too_rare
 
     @cached_property
@@ -87,10 +111,44 @@ class Spectrum:
     def smooth_peak(self) -> Array:
         return self._on_off.smoothed[0]
 
-    @property
+    @cached_property
     def rise_db(self) -> Array:
-        """On over off. Infinite where no ambient was read: nothing then clears the network."""
-        return self._on_off.rise_db
+        """On over off. Infinite where no ambient was read: nothing then clears the network.
+
+        A transmitter that was learnt at another place is stepped round, as far as it may fade.
+        """
+        rise_db, ambients = self._on_off.rise_db, self._hidden
+        if self._scans.borrowed:
+            ambients = ambients | (
+                self.near_a_carrier & ~self.checked & (rise_db < BEYOND_FADING_DB)
+            )
+        return np.where(ambients, np.minimum(rise_db, 0.0), rise_db)
+
+    @cached_property
+    def checked(self) -> Mask:
+        """Where a second ambient was read."""
+        return self._scans.layer(self.frequency_hz, labels.SECOND_AMBIENT).scanned
+
+    @cached_property
+    def transmitters(self) -> Array:
+        """1 on and beside a transmitter that both the first ambient and the prescan had; else 0."""
+        first = self._scans.layer(self.frequency_hz, labels.AMBIENT).level
+        both = PEAK_TRANSMITTERS.stands_out(first) & NARROWBAND.stands_out(self.prescan.level)
+        return widened(both, 1).astype(np.float64)
+
+    @cached_property
+    def near_a_carrier(self) -> Mask:
+        """There, and as far out as its skirts reach when it fades up."""
+        return widened(self.on_a_carrier, self.points_in(1))
+
+    @cached_property
+    def on_a_carrier(self) -> Mask:
+        """Where the ambient has had a narrowband signal, in its first scan or since."""
+        if not self._scans.has(labels.SECOND_AMBIENT):
+            return self.occupied
+        highest = self._scans.layer(self.frequency_hz, *labels.AMBIENTS).level
+        carriers = widened(NARROWBAND.stands_out(highest), 2)
+        return np.asarray(carriers | (self.occupied & ~self.seen_off))
 
     @property
     def ambient_floor(self) -> Array:
@@ -114,7 +172,61 @@ class Spectrum:
 
     @cached_property
     def shows_network(self) -> Mask:
-        return self.usable & self._on_off.clear
+        return np.asarray(self.usable & self._on_off.clear & (self.rise_db > 0))
+
+    @cached_property
+    def watch_s(self) -> float:
+        """The time for which every bandwidth was watched: in all axes, or else in one pose."""
+        station, longest_s = self.station, 0.0
+        for kind in (labels.PRESCAN, labels.WATCH, labels.EXHAUSTIVE):
+            if not self._scans.has(kind):
+                continue
+            combine = None if station.adds_axes else np.fmax.reduce
+            scan = self._scans.layer(self.frequency_hz, kind, combine=combine)
+            if scan.known[self.usable].all():
+                longest_s = max(longest_s, scan.dwell_s * POINTS_PER_BANDWIDTH)
+        return longest_s
+
+    def sighting(self, index: int, reach: int = 0) -> Sighting | None:
+        """The highest that the scans saw within `reach` points; `None` if that is the ambient."""
+        near = np.arange(max(index - reach, 0), min(index + reach + 1, len(self.frequency_hz)))
+        unlike_ambient = self.rise_db[near] >= np.where(
+            self.near_a_carrier[near], BEYOND_FADING_DB, RISE_DB
+        )
+        near = near[unlike_ambient & self.usable[near] & ~self.seen_off[near]]
+        if not len(near):
+            return None
+        top = int(near[np.argmax(self.smooth_peak[near])])
+        new, scatter_db = bool(self.new[top]), float(self._scatter_db[top])
+        narrow = is_line(self.peak.level, top, scatter_db) or self._is_new_line(top)
+        dwell_s = max(self.prescan.dwell_s, new * self.watch_s / POINTS_PER_BANDWIDTH)
+        one_pose = self._highest_in_one_pose if new else self.prescan_in_one_pose
+        level = float(one_pose[top])
+        if not narrow:
+            level = min(level, float(np.nanmedian(one_pose[max(top - 2, 0) : top + 3])))
+        brief = narrow and is_brief(self.peak.level, top)
+        return Sighting(level, dwell_s, narrow, brief, scatter_db)
+
+    @cached_property
+    def _scatter_db(self) -> Array:
+        return scatter(self.prescan.level)
+
+    def _is_new_line(self, index: int) -> bool:
+        reach = self.points_in(2)
+        return bool(self.new[index] and not self.new[max(index - reach, 0) : index + reach].all())
+
+    @cached_property
+    def prescan_in_one_pose(self) -> Array:
+        """The smoothed prescan in whichever pose read highest, to set beside a single reading."""
+        return self._smoothed_in_one_pose(labels.PRESCAN)
+
+    @cached_property
+    def _highest_in_one_pose(self) -> Array:
+        return self._smoothed_in_one_pose(*_ON, *_GLIMPSES)
+
+    def _smoothed_in_one_pose(self, *kinds: str) -> Array:
+        scan = self._scans.layer(self.frequency_hz, *kinds, combine=np.maximum.reduce)
+        return smooth(scan.level)[0]
 
     def index_of(self, frequency_hz: float) -> int:
         return int(np.searchsorted(self._midpoints_hz, frequency_hz))

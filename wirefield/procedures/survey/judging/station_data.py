@@ -1,105 +1,141 @@
 """All that a station's readings show, point by point. The search and the verdict both read it."""
 
-from collections import defaultdict
-from functools import cached_property
-
 import numpy as np
 from numpy.typing import NDArray
 
+from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.apparatus import Apparatus
-from wirefield.analysis.bursts import Bursts, find_bursts, slowest
+from wirefield.analysis.bursts import Bursts, find_bursts, largest_drop_db, noise_peak_db, slowest
 from wirefield.analysis.coverage import STATUSES
 from wirefield.analysis.estimates import Estimator
+from wirefield.analysis.finals import Case
 from wirefield.analysis.peaks import peak_extent, scalloping_db, zoomed_peaks
 from wirefield.analysis.points import BASES, PointStatus, status_from_scans
 from wirefield.analysis.ranking import Suspect
-from wirefield.analysis.samples import Sample
-from wirefield.analysis.scans import CorrectedScan
+from wirefield.analysis.samples import LONG_READING_S
+from wirefield.analysis.smoothing import block_quantile
+from wirefield.analysis.thresholds import ALIKE_DB, WATCH_S
 from wirefield.analysis.verdict import suitability
 from wirefield.core.bands import Band
-from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.results import Basis, Status
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.judging.finals import Final
-from wirefield.procedures.survey.judging.spectrum import Spectrum, layer_of
+from wirefield.procedures.survey.judging.finals import SKIRT_BANDWIDTHS, Final, is_at
+from wirefield.procedures.survey.judging.scans import RMS_WATCH, StationScans
+from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station
 
 _OCCUPIED_BANDWIDTHS = 4
 """How far a transmitter reaches from any of its points: an AM channel and the filter's skirts."""
-_FADES_ALIKE_DB = 3.0
-"""Points of one transmitter rise and fall together within this. Tuned."""
+_PATIENT_FINALS = 4
+"""So many brief signals are waited for at length. After that, the site is taken to have clicks."""
+_UNLIKE_ITS_NEIGHBOURS_DB = 3.5
+"""Peak − quasi-peak of one signal stays within this of its local median. Tuned."""
+_NEIGHBOURHOOD_POINTS = 96
 
 
 class StationData:
-    """Takes a station's readings in the order they were taken; leaves alone those of others."""
+    """Takes a station's readings in the order they were taken; leaves alone those of others.
 
-    def __init__(self, station: Station, apparatus: Apparatus, plan: SurveyPlan) -> None:
+    With `first_rules` they were taken by Wirefield 0.1, which made none of the later checks.
+    """
+
+    def __init__(
+        self, station: Station, apparatus: Apparatus, plan: SurveyPlan, *, first_rules: bool = False
+    ) -> None:
         self.station = station
+        self.plan = plan
+        self.first_rules = first_rules
         self.finals: dict[int, Final] = {}
+        self.scans = StationScans(station, apparatus)
         self._apparatus = apparatus
-        self._plan = plan
-        self._scans: dict[str, defaultdict[Setup, list[Reading]]] = {
-            label: defaultdict(list) for label in labels.SCANS
-        }
         self._bursts: dict[float, Bursts | None] = {}
         self._zooms: dict[float, Band] = {}
+        self._spectrum: Spectrum | None = None
         self._estimator: Estimator | None = None
-        self._poses = {pose: [pose] for pose in station.poses}
-        self._ambient_poses: defaultdict[Setup | None, list[Setup]] = defaultdict(list)
-        for pose in station.poses:
-            self._ambient_poses[station.ambient_pose(pose)].append(pose)
+        self._points: PointStatus | None = None
 
     def add(self, reading: Reading) -> None:
         if reading.trace.band.centre_hz not in self.station.band:
             return
+        self._points = None
         if reading.label in labels.SPOTS:
             self._add_spot(reading)
-        elif reading.label == labels.BURSTS and reading.setup in self._poses:
+        elif (from_hz := labels.searched_from(reading.label)) is not None:
+            if final := self.finals.get(self.spectrum.index_of(from_hz)):
+                final.add(reading)
+        elif reading.label in labels.SCANS:
+            if self.scans.add(reading):
+                self._spectrum = self._estimator = None
+        elif reading.setup in self.station.poses:
+            self._add_look(reading)
+
+    def _add_look(self, reading: Reading) -> None:
+        if reading.label == labels.BURSTS:
             self._bursts[reading.trace.band.centre_hz] = find_bursts(reading)
-        elif reading.label == labels.ZOOM and reading.setup in self._poses:
+        elif reading.label == labels.ZOOM:
             for top_hz in zoomed_peaks(reading.trace, self.station.bandwidth_hz)[:1]:
                 self._zooms[top_hz] = reading.trace.band
-        elif reading.label in labels.SCANS:
-            self._add_scan(reading)
-
-    def _add_scan(self, reading: Reading) -> None:
-        label, detector = reading.label, reading.settings.detector
-        poses = (self._ambient_poses if label == labels.AMBIENT else self._poses).get(reading.setup)
-        if label == labels.PRESCAN and detector is Detector.RMS:
-            label = labels.RMS_SCAN
-        wanted = {labels.RMS_SCAN: Detector.RMS, labels.EXHAUSTIVE: self.station.detector}
-        if poses and detector is wanted.get(label, detector):
-            for pose in poses:
-                self._scans[label][pose].append(reading)
-            self._estimator = None
 
     def _add_spot(self, reading: Reading) -> None:
-        if reading.label != labels.NARROWBAND_TEST and reading.asked is not self.station.detector:
+        is_final = reading.label in (labels.FINAL, labels.FINAL_AMBIENT)
+        if is_final and reading.asked is not self.station.detector:
             return
-        final = Final(self.spectrum, reading.trace.band.centre_hz)
-        final = self.finals.get(final.index, final)
-        if reading.setup.but(aim=None) in (
-            each.but(aim=None) for each in final.setups(reading.label)
-        ):
-            final.add(reading.label, Sample.of(reading, self._apparatus, self.station.limit.unit))
-            self.finals[final.index] = final
+        frequency_hz = reading.trace.band.centre_hz
+        if known := self._tuned_to(frequency_hz):
+            for final in known:
+                final.add(reading)
+        elif is_final:
+            strongest = self.spectrum.strongest_pose(self.spectrum.index_of(frequency_hz))
+            for pose in dict.fromkeys((strongest, *self.station.poses)):
+                if (final := self._new_final(frequency_hz, pose)).add(reading):
+                    self.finals[final.index] = final
+                    return
+
+    def _tuned_to(self, frequency_hz: float) -> list[Final]:
+        """That of the nearest point, and any that has followed its signal there."""
+        followers = [final for final in self.finals.values() if final.has_followed_to(frequency_hz)]
+        own = self.finals.get(self.spectrum.index_of(frequency_hz))
+        if own is None or own in followers:
+            return followers
+        there = is_at(own.tuned_hz, frequency_hz, self.station.bandwidth_hz)
+        return [own, *followers] if there or not followers else followers
+
+    def _new_final(self, frequency_hz: float, pose: Setup) -> Final:
+        width_hz = self.station.bandwidth_hz
+        zooms = (
+            band for top_hz, band in self._zooms.items() if is_at(top_hz, frequency_hz, width_hz)
+        )
+        waited = sum(final.recorded_s >= LONG_READING_S for final in self.finals.values())
+        return Final(
+            lambda: self.spectrum,
+            self._apparatus,
+            frequency_hz,
+            pose,
+            zoomed=next(zooms, None),
+            chosen=any(is_at(at_hz, frequency_hz, width_hz) for at_hz in self.plan.finals_at),
+            patient=waited < _PATIENT_FINALS,
+            first_rules=self.first_rules,
+        )
 
     def final_at(self, frequency_hz: float) -> Final:
         """The final of the nearest point, which is tuned to that frequency if it is new."""
-        band = self.station.band
+        band, spectrum = self.station.band, self.spectrum
         edge_hz = min(self.station.bandwidth_hz / 10, band.width_hz / 4)
         inside_hz = np.clip(frequency_hz, band.start_hz + edge_hz, band.stop_hz - edge_hz)
-        final = Final(self.spectrum, float(round(self.spectrum.on_the_strict_side(inside_hz))))
+        tuned_hz = float(round(spectrum.on_the_strict_side(inside_hz)))
+        if known := self._tuned_to(tuned_hz):
+            return known[0]
+        final = self._new_final(tuned_hz, spectrum.strongest_pose(spectrum.index_of(tuned_hz)))
         return self.finals.setdefault(final.index, final)
 
     @property
     def bursts(self) -> Bursts:
-        if self._plan.burst_period is not None:
-            return Bursts(self._plan.burst_period)
+        if self.plan.burst_period is not None:
+            return Bursts(self.plan.burst_period)
         return self.station.bursts or slowest(self._bursts.values())
 
     @property
@@ -111,37 +147,69 @@ class StationData:
     def bursts_too_rare(self) -> bool:
         return None in self._bursts.values()
 
-    def layer(self, label: str, grid: Array) -> CorrectedScan:
-        return layer_of(self.station, self._apparatus, grid, self._scans[label])
-
-    @cached_property
+    @property
     def spectrum(self) -> Spectrum:
-        """Fixed at its first use, which comes after the prescan."""
-        prescans, ambients = self._scans[labels.PRESCAN], self._scans[labels.AMBIENT]
-        return Spectrum(self.station, self._apparatus, prescans, ambients, self.bursts)
+        """What the scans so far show. It is first asked for after the prescan."""
+        if self._spectrum is None:
+            self._spectrum = Spectrum(self.scans, self.bursts, repeats=not self.first_rules)
+        return self._spectrum
 
     @property
     def estimator(self) -> Estimator:
         if self._estimator is None:
-            rms = self.layer(labels.RMS_SCAN, self.spectrum.frequency_hz)
-            level = np.where(rms.overloaded, np.nan, rms.level)
-            self._estimator = Estimator(level, self.spectrum.smooth_peak)
+            grid = self.spectrum.frequency_hz
+            level = np.full(len(grid), np.nan)
+            for kind in filter(self.scans.has, (labels.RMS_SCAN, RMS_WATCH)):
+                rms = self.scans.layer(grid, kind)
+                level = np.where(rms.known, rms.level, level)
+            peak = np.where(self.spectrum.new, np.nan, self.spectrum.smooth_peak)
+            self._estimator = Estimator(level, peak)
         return self._estimator
+
+    def decides(self, final: Final) -> bool:
+        """Whether it fails the run: it has followed the switch, or there is none to follow."""
+        unswitched = self.first_rules or self.station.switched_pose(final.pose) is None
+        return final.result.decides or (unswitched and final.result.status is Status.FAIL)
+
+    def hides_a_carrier(self) -> Mask:
+        """Where the peaks of noise are so high that a carrier over the limit could lie beneath."""
+        spectrum = self.spectrum
+        longer_look_db = noise_peak_db(WATCH_S, self.station.bandwidth_hz) - noise_peak_db(
+            spectrum.prescan.dwell_s, self.station.bandwidth_hz
+        )
+        excess_db = spectrum.smooth_peak + spectrum.to_excess_db + max(longer_look_db, 0.0)
+        return np.asarray(spectrum.usable & ~spectrum.occupied & ~spectrum.new & (excess_db > -1.0))
+
+    def lacks_a_second_ambient(self, spare_db: float = 0.0) -> Mask:
+        """Where the level with the network on is over the limit, and one ambient scan masks it."""
+        spectrum = self.spectrum
+        masked = self.points().has(Status.MASKED) & self.points().rests_on(Basis.BOUNDED)
+        if not masked.any() or self.station.ambient is Ambient.NONE:
+            return np.zeros_like(masked)
+        masked[list(self.finals)] = False
+        over = spectrum.smooth_peak + spectrum.to_excess_db > -spare_db
+        return masked & over & ~spectrum.checked
 
     def points(self) -> PointStatus:
         """Each point's excess and status: from the prescan, estimates, a full scan, and finals."""
+        if self._points is None:
+            self._points = self._judge_points()
+        return self._points
+
+    def _judge_points(self) -> PointStatus:
         spectrum = self.spectrum
         most = spectrum.bound_excess.copy()
         likely = np.minimum(spectrum.smooth_peak + spectrum.to_excess_db, most)
         basis = np.full(len(most), BASES.index(Basis.BOUNDED), dtype=np.int8)
         if references := self._references():
             at = list(references)
-            likely += np.median(np.array(list(references.values())) - spectrum.smooth_peak[at])
+            usual_db = np.median(np.array(list(references.values())) - spectrum.smooth_peak[at])
+            likely += np.where(spectrum.new, 0.0, usual_db)
             points, guess, ceiling = self._estimates(references)
             basis[points[(ceiling <= 0) & (most[points] > 0)]] = BASES.index(Basis.ESTIMATED)
             likely[points], most[points] = guess, np.minimum(most[points], ceiling)
             np.minimum(likely, most, out=likely)
-        if self._scans[labels.EXHAUSTIVE]:
+        if self.scans.has(labels.EXHAUSTIVE):
             read, excess, ceiling = self._measured()
             likely[read], most[read] = excess[read], ceiling[read]
             basis[read] = BASES.index(Basis.BOUNDED if self.station.headroom_db else Basis.MEASURED)
@@ -157,17 +225,16 @@ class StationData:
 
     def _references(self) -> dict[int, float]:
         """The levels of the finals that can stand for other points."""
+        spectrum = self.spectrum
         return {
             index: final.result.reference_db
             for index, final in self.finals.items()
-            if final.result.emission
-            and final.result.status not in (Status.OVERLOADED, Status.UNSUITABLE)
-            and not self.spectrum.occupied[index]
+            if final.result.is_typical and not (spectrum.occupied[index] or spectrum.new[index])
         }
 
     def _estimates(self, references: dict[int, float]) -> tuple[NDArray[np.intp], Array, Array]:
         """The points that have an estimate, and at each the likely and the highest excess."""
-        if self._scans[labels.RMS_SCAN]:
+        if self.scans.has(labels.RMS_SCAN, RMS_WATCH):
             estimator = self.estimator
             if alike := {i: level for i, level in references.items() if estimator.is_typical(i)}:
                 to_excess_db = self.spectrum.to_excess_db[estimator.points]
@@ -178,17 +245,31 @@ class StationData:
     def _measured(self) -> tuple[Mask, Array, Array]:
         """Where a scan with the final detector can show a pass; its excess; and that at most."""
         station, spectrum = self.station, self.spectrum
-        layer = self.layer(labels.EXHAUSTIVE, spectrum.frequency_hz)
+        layer = self.scans.layer(spectrum.frequency_hz, labels.EXHAUSTIVE)
         wanted = (station.detector, station.bandwidth_hz)
         suits = all(suitability(settings, *wanted).can_pass for settings in layer.settings)
         excess = layer.level + spectrum.to_excess_db
-        read = np.isfinite(layer.level) & ~layer.overloaded & suits
+        # Far under the prescan, it may have missed a signal that has moved or paused.
+        drop_db = spectrum.smooth_peak - layer.level
+        usual_db = np.minimum(
+            block_quantile(drop_db, 0.5, _NEIGHBOURHOOD_POINTS),
+            largest_drop_db(spectrum.bursts, station.bandwidth_hz, station.detector),
+        )
+        # A scan's bin holds a carrier's skirt higher than a reading at the bin's centre does.
+        top = np.fmax(layer.level, np.fmax(np.roll(layer.level, 1), np.roll(layer.level, -1)))
+        agrees = spectrum.smooth_peak - top <= np.fmax(usual_db, 0.0) + _UNLIKE_ITS_NEIGHBOURS_DB
+        if self.first_rules:
+            agrees |= (
+                ~spectrum.narrow | ~np.roll(spectrum.narrow, 1) | ~np.roll(spectrum.narrow, -1)
+            )
+        read = layer.known & suits & ((agrees & ~spectrum.new) | (excess > 0) | spectrum.occupied)
         return read, excess, excess + station.headroom_db + scalloping_db(layer.level)
 
     def _with_finals(self, points: PointStatus) -> PointStatus:
         found = [(e, e.result.emission) for e in self.finals.values() if e.result.emission]
         for final, _ in found:
             self._extend(final, points)
+            self._follow(final, points)
         for final, emission in found:
             index = final.index
             points.likely_excess[index] = points.most_excess[index] = final.result.excess_db
@@ -196,14 +277,24 @@ class StationData:
             points.basis[index] = BASES.index(emission.basis)
         return points
 
+    def _follow(self, final: Final, points: PointStatus) -> None:
+        """Settles the open points that a passing final was read at while it followed its signal."""
+        for frequency_hz in final.followed_hz if final.result.status is Status.PASS else ():
+            index = self.spectrum.index_of(frequency_hz)
+            if points.status[index] == STATUSES.index(Status.UNSETTLED):
+                points.status[index] = STATUSES.index(Status.PASS)
+                points.basis[index] = BASES.index(Basis.MEASURED)
+
     def _extend(self, final: Final, points: PointStatus) -> None:
         """Settles the open points beside a final, in the few cases where it speaks for them."""
         spectrum, status, index = self.spectrum, final.result.status, final.index
-        if status is Status.MASKED and spectrum.occupied[index]:
+        if status is Status.MASKED and spectrum.on_a_carrier[index]:
             # The rest of the same transmitter, which faded with it.
             near = _around(index, spectrum.points_in(_OCCUPIED_BANDWIDTHS))
-            alike = spectrum.rise_db[near] <= spectrum.rise_db[index] + _FADES_ALIKE_DB
-            same = spectrum.occupied[near] & alike
+            alike = spectrum.rise_db[near] <= spectrum.rise_db[index] + ALIKE_DB
+            same = spectrum.on_a_carrier[near] & alike
+        elif final.result.case is Case.LOST:
+            return
         else:
             near, same = self._slopes_of(final)
             same &= ~spectrum.stricter(near, than=index)
@@ -215,15 +306,15 @@ class StationData:
             points.basis[near][same] = BASES.index(Basis.ESTIMATED)
 
     def _slopes_of(self, final: Final) -> tuple[slice, Mask]:
-        """The points that read lower than it: known from a zoom, or trusted to by the 6 dB rule."""
+        """The points that read lower than it: known by tuning, or trusted to by the 6 dB rule."""
         spectrum, index = self.spectrum, final.index
-        near = _around(index, spectrum.points_in(2))
-        for top_hz, zoomed in self._zooms.items():
-            if abs(top_hz - final.frequency_hz) < self.station.bandwidth_hz / 8:
-                return near, zoomed.holds(spectrum.frequency_hz[near])
-        near = _around(index, spectrum.points_in(1))
+        near = _around(index, spectrum.points_in(SKIRT_BANDWIDTHS))
+        if final.zoomed:
+            return near, final.zoomed.holds(spectrum.frequency_hz[near])
+        if not final.searches:
+            near = _around(index, spectrum.points_in(1))
         lower = spectrum.peak.level[near] <= spectrum.peak.level[index]
-        return near, lower & (self._plan.final == "margin")
+        return near, lower & (self.plan.final == "margin" or final.searches > 0)
 
 
 def network_profile(data: StationData, points: PointStatus) -> Array:
@@ -237,7 +328,8 @@ def suspects(data: StationData, profile: Array) -> list[Suspect]:
     found = []
     for index, final in data.finals.items():
         result = final.result
-        if result.emission and (result.is_network or result.status is not Status.MASKED):
+        listed = result.is_network or result.status is not Status.MASKED or final.chosen
+        if result.emission and listed:
             points = data.spectrum.frequency_hz[peak_extent(profile, index)]
             extent = Band(float(points[0]), float(points[-1]))
             detector = data.station.limit_detector

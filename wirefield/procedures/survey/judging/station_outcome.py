@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wirefield.analysis.ambient import Ambient
-from wirefield.analysis.coverage import channels, gaps
+from wirefield.analysis.coverage import STATUSES, channels, gaps
 from wirefield.analysis.finals import Case
 from wirefield.analysis.points import BASES, PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
@@ -17,10 +18,12 @@ from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.figures import Curves
+from wirefield.procedures.survey.judging.finals import Final
 from wirefield.procedures.survey.judging.station_data import StationData, network_profile, suspects
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station, check_station
 
+_FIRST_VERSION = "0.1.0"
 _AMBIENT_DEVIATIONS = {
     Ambient.MOVE_AWAY: "The network stayed on: its ambient was read at three times the distance.",
     Ambient.NULL: "The network stayed on: its ambient was read with the loop nulled.",
@@ -45,6 +48,14 @@ class StationOutcome:
     """How far over the limit the ambient gets where it masks."""
     dwell_s: float
     deviations: tuple[str, ...]
+    watch_s: float
+    """For how long every bandwidth was watched."""
+    deciding: tuple[Emission, ...]
+    """The failures that followed the switch often enough to decide the run."""
+    lost: tuple[Emission, ...]
+    """The finals that did not find again what a scan had seen over the limit."""
+    lacks_a_second_ambient: bool
+    first_rules: bool
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -59,16 +70,29 @@ class StationOutcome:
 
 
 def gather(record: Record, plan: SurveyPlan, station: Station) -> StationData:
+    """One station's stored readings: its scans first, then the rest in the order taken."""
     check_station(station, record)
-    data = StationData(station, record, plan)
+    data = StationData(station, record, plan, first_rules=_by_the_first_rules(record))
     near = station.poses[0]
-    further = station.series.further if station.series else ()
-    away = station.ambient_pose(near) or near
-    for label in (labels.BURSTS, labels.ZOOM, *labels.SCANS, *labels.SPOTS):
-        for position in dict.fromkeys((near.position, away.position, *further)):
-            for reading in record.readings(label, path=near.path, position=position):
-                data.add(reading)
+    elsewhere = station.series or (station.switched_pose(near) or near).position != near.position
+    where = {} if elsewhere else {"position": near.position}
+    readings = list(record.readings(None, path=near.path, **where))
+    early = (*labels.SCANS, labels.BURSTS, labels.ZOOM)
+    for reading in readings:
+        if reading.label in early:
+            data.add(reading)
+    if station.site_ambient and not data.scans.has_whole_ambient():
+        data.scans.borrow_ambient(record.readings(labels.AMBIENT, path=near.path))
+    for reading in readings:
+        if reading.label not in early:
+            data.add(reading)
     return data
+
+
+def _by_the_first_rules(record: Record) -> bool:
+    """Whether Wirefield 0.1 took all its finals, and no later version carried the run on."""
+    later = (labels.WATCH, labels.SECOND_AMBIENT, labels.PEAK_CHECK)
+    return record.version == _FIRST_VERSION and not any(map(record.readings, later))
 
 
 def summarise(data: StationData) -> StationOutcome:
@@ -79,7 +103,7 @@ def summarise(data: StationData) -> StationOutcome:
     found = (data.finals[index].result.emission for index in sorted(data.finals))
     finals = tuple(filter(None, found))
     estimated = judged & points.rests_on(Basis.ESTIMATED)
-    unjudged = tuple(gaps(spectrum.frequency_hz, points.status, limited, station.where))
+    unjudged = tuple(gaps(spectrum.frequency_hz, _named(data, points), limited, station.where))
     masked, ambient_excess = (
         points.has(Status.MASKED),
         spectrum.ambient.level + spectrum.to_excess_db,
@@ -101,7 +125,33 @@ def summarise(data: StationData) -> StationOutcome:
         masked_excess_db=float(np.fmax.reduce(ambient_excess[masked], initial=-np.inf)),
         dwell_s=spectrum.peak.dwell_s,
         deviations=tuple(_deviations(data)),
+        watch_s=spectrum.watch_s if spectrum.bounds else 0.0,
+        deciding=_emissions(final for final in data.finals.values() if data.decides(final)),
+        lost=_emissions(final for final in data.finals.values() if final.result.case is Case.LOST),
+        lacks_a_second_ambient=bool(_needs_a_second_ambient(data)),
+        first_rules=data.first_rules,
     )
+
+
+def _emissions(finals: Iterable[Final]) -> tuple[Emission, ...]:
+    return tuple(final.result.emission for final in finals if final.result.emission)
+
+
+def _needs_a_second_ambient(data: StationData) -> bool:
+    """A place that borrows the site's ambient needs one only if the band was watched there."""
+    own = not data.scans.borrowed or data.scans.has(labels.WATCH)
+    return own and bool(data.scans.has(labels.AMBIENT) and data.lacks_a_second_ambient().any())
+
+
+def _named(data: StationData, points: PointStatus) -> NDArray[np.int8]:
+    """The statuses, but neither "masked" nor "over the limit" where no scan is over it."""
+    spectrum = data.spectrum
+    highest = np.fmax(spectrum.peak.level, spectrum.ambient.level) + spectrum.to_excess_db
+    ambient = spectrum.ambient.level + spectrum.to_excess_db
+    near = points.has(Status.UNSETTLED) & (highest <= 0)
+    near |= points.has(Status.MASKED) & (ambient <= 0) & ~spectrum.occupied & ~spectrum.seen_off
+    near[list(data.finals)] = False
+    return np.where(near, STATUSES.index(Status.NEAR), points.status).astype(np.int8)
 
 
 def _doubts(data: StationData, points: PointStatus, limited: Mask) -> Counter[Status]:

@@ -1,7 +1,8 @@
-"""The scans that come before any final reading: ambient, burst period, and peak."""
+"""A station's scans: the ambient, the burst period, the prescan, and the watch before a pass."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
-from wirefield.instruments.analysers.requests import Request, Scan, ZeroSpan
-from wirefield.procedures.engine.run import Run
+from wirefield.core.units import Mask
+from wirefield.instruments.analysers.requests import Request, Scan, ZeroSpan, least_time
+from wirefield.procedures.engine.run import Run, last_setup
 from wirefield.procedures.survey import labels
+from wirefield.procedures.survey.judging.spectrum import POINTS_PER_BANDWIDTH, WATCH_TOLERANCE
 from wirefield.procedures.survey.judging.station_data import StationData
 from wirefield.procedures.survey.station import Station
 
@@ -30,26 +33,58 @@ _WORTH_WATCHING_DB = 6.0
 _ZOOM_BANDWIDTHS = 5
 _ZOOM_STEPS_PER_BANDWIDTH = 16
 """A carrier half such a step off tune loses 0.02 dB."""
+_PADDING_POINTS, _MOST_STRETCHES = 16, 10
+"""Room for smoothing; and few enough that starting each sweep costs little."""
+_RMS_WITH_THE_PRESCAN_S = 20.0
+"""A scan this short is quicker than turning the antenna back for it."""
+
+SPARE_DB = 3.0
+"""Checks are made this far under the limit too, so that they serve a later calibration."""
+
+T = TypeVar("T")
 
 
 class PrescanSession:
-    """Stations that share their poses, so that the operator sets each pose once for them all."""
+    """Stations that share their poses, so that the operator sets each pose once for them all.
 
-    def __init__(self, run: Run, data: Sequence[StationData]) -> None:
+    `ambients` are the site's ambient scans so far. Those taken here are added to them.
+    """
+
+    def __init__(self, run: Run, data: Sequence[StationData], ambients: list[Reading]) -> None:
         self.run = run
         self.evidence = data
         self.poses = data[0].station.poses
-        self.standing: Setup | None = None
+        self.count = 0
+        self._ambients = ambients
         # Stations that differ only in detector share their scans.
         self._by_band = {each.station.band: each for each in data}
 
+    @property
+    def standing(self) -> Setup | None:
+        """The set-up of the run's latest reading, at this station or another."""
+        return last_setup(self.run)
+
     def take(self, label: str, setup: Setup, request: Request) -> list[Reading]:
         readings = self.run.take(label, setup, request)
-        self.standing = setup
+        self.count += len(readings)
+        self._ambients += readings if label == labels.AMBIENT else []
         for reading in readings:
-            for each in self.evidence:
-                each.add(reading)
+            for data in self.evidence:
+                data.add(reading)
         return readings
+
+    def by_setup(self, steps: Sequence[tuple[Setup, T]]) -> list[tuple[Setup, T]]:
+        """In the order that spares the operator: aimed ones, then place by place, pose by pose."""
+        setups = list(dict.fromkeys(setup for setup, _ in steps))
+        places = list(dict.fromkeys(setup.position for setup in setups))
+        standing = self.standing
+
+        def order(step: tuple[Setup, T]) -> tuple[int, bool, bool, int]:
+            setup = step[0]
+            stands = standing is not None and standing.but(network=setup.network) == setup
+            return places.index(setup.position), setup.aim is None, not stands, setups.index(setup)
+
+        return sorted(steps, key=order)
 
     def nearest_first(self, poses: Sequence[Setup]) -> Sequence[Setup]:
         """Back the way we came, which saves a change of pose."""
@@ -58,10 +93,16 @@ class PrescanSession:
 
     def watch(self, *, find_period: bool = True) -> None:
         """The ambient in every pose, and then the timing of whatever stands out of it."""
+        learnt = {
+            data.station.band
+            for data in self.evidence
+            if data.station.site_ambient and data.scans.borrow_ambient(self._ambients)
+        }
         ambients = dict.fromkeys(
             (each.station.ambient_pose(pose), each.station)
             for pose in self.poses
-            for each in self._by_band.values()
+            for band, each in self._by_band.items()
+            if band not in learnt
         )
         for setup, station in ambients:
             if setup:
@@ -72,20 +113,64 @@ class PrescanSession:
 
     def prescan(self, *, find_period: bool, with_rms: bool) -> None:
         self.watch(find_period=find_period)
-        detectors = (Detector.PEAK, Detector.RMS) if with_rms else (Detector.PEAK,)
+        together = with_rms and self.run.detects_together
+        detectors = (Detector.PEAK, Detector.RMS) if together else (Detector.PEAK,)
         for pose in self.nearest_first(self.poses):
             for each in self._by_band.values():
                 scan = _scan(each.station, each.bursts.period_s, *detectors)
-                self.take(labels.PRESCAN, pose, scan)
+                if not self.take(labels.PRESCAN, pose, scan):
+                    continue
+                quick = least_time(scan) <= _RMS_WITH_THE_PRESCAN_S and each.station.adds_axes
+                if with_rms and not together and quick and len(self.poses) > 1:
+                    self.take(labels.RMS_SCAN, pose, replace(scan, detectors=(Detector.RMS,)))
 
-    def scan_rms(self, data: StationData, bands: Sequence[Band]) -> None:
-        """On the prescan's own points, where the analyser allows it."""
-        scan = _scan(data.station, data.bursts.period_s, Detector.RMS)
-        own_step_hz = float(np.median(np.diff(data.spectrum.frequency_hz))) * (1 + 1e-5)
+    def scans_of(self, data: StationData, wanted: Mask) -> list[Scan]:
+        """Peak scans like the prescan, of a few stretches that hold the wanted points."""
+        scan, frequency_hz = (
+            _scan(data.station, data.bursts.period_s, Detector.PEAK),
+            data.spectrum.frequency_hz,
+        )
+        # On the prescan's own points, where the analyser allows it.
+        own_step_hz = float(np.median(np.diff(frequency_hz))) * (1 + 1e-5)
         step_hz = min(own_step_hz, scan.bandwidth_hz / 2)
+        ends = (map(float, frequency_hz[stretch][[0, -1]]) for stretch in stretches(wanted))
+        bands = (Band(*both).overlap(data.station.band) for both in ends)
+        return [replace(scan, band=band, step_hz=step_hz) for band in bands if band]
+
+    def scan_rms(self, data: StationData, wanted: Mask) -> None:
+        scans = self.scans_of(data, wanted)
         for pose in self.nearest_first(self.poses):
-            for band in bands:
-                self.take(labels.RMS_SCAN, pose, replace(scan, band=band, step_hz=step_hz))
+            for scan in scans:
+                self.take(labels.RMS_SCAN, pose, replace(scan, detectors=(Detector.RMS,)))
+
+    def watch_band(self, stations: Sequence[StationData], watch_s: float, least_s: float) -> None:
+        """Each bandwidth for `watch_s` in the pose that read highest, and `least_s` in other axes.
+
+        Peaks of noise hide a weak carrier that pauses. So where they reach the limit, RMS is
+        watched too.
+        """
+        data, station = stations[0], stations[0].station
+        spectrum = data.spectrum
+        if spectrum.watch_s >= watch_s * WATCH_TOLERANCE:
+            return
+        shown = np.where(spectrum.shows_network, spectrum.bound_excess, -np.inf)
+        strongest = spectrum.strongest_pose(int(np.argmax(shown)))
+        poses = self.nearest_first(self.poses) if station.adds_axes else [strongest]
+        together = self.run.detects_together and station.adds_axes
+        detectors = (Detector.PEAK, Detector.RMS) if together else (Detector.PEAK,)
+        for pose in poses:
+            dwell_s = (watch_s if pose == strongest else least_s) / POINTS_PER_BANDWIDTH
+            self.take(labels.WATCH, pose, _scan(station, dwell_s, *detectors))
+        if together or len(poses) < len(self.poses):
+            return
+        crowded = np.logical_or.reduce([each.hides_a_carrier() for each in stations])
+        scans = self.scans_of(data, crowded)
+        for pose in self.nearest_first(poses):
+            for scan in scans:
+                dwell_s = max(least_s / POINTS_PER_BANDWIDTH, scan.dwell_s)
+                self.take(
+                    labels.WATCH, pose, replace(scan, detectors=(Detector.RMS,), dwell_s=dwell_s)
+                )
 
     def zoom(self, data: StationData, index: int) -> float | None:
         """The frequency at the very top of a narrow peak. Its RMS shows even under bursts."""
@@ -119,7 +204,7 @@ class PrescanSession:
         traces = [self.run.corrected(each).to(station.limit.unit) for each in looks]
         frequency_hz = np.concatenate([each.frequency_hz for each in traces])
         level = np.concatenate([each.level for each in traces])
-        ambient = data.layer(labels.AMBIENT, frequency_hz).level
+        ambient = data.scans.layer(frequency_hz, labels.AMBIENT).level
         stands_out = np.isfinite(level) & ~(level < ambient + _WORTH_WATCHING_DB)
         stands_out[[0, -1]] = False
         for part in np.array_split(np.arange(len(level)), _WATCHED_PARTS):
@@ -140,3 +225,17 @@ class PrescanSession:
 def _scan(station: Station, period_s: float, *detectors: Detector) -> Scan:
     dwell_s = max(period_s, _LEAST_DWELL_S, _LEAST_SAMPLES / station.bandwidth_hz)
     return Scan(station.band, station.bandwidth_hz, detectors, dwell_s)
+
+
+def stretches(wanted: Mask) -> list[slice]:
+    """A few runs of points that hold all the wanted ones, with room for smoothing."""
+    points = np.flatnonzero(wanted)
+    if not len(points):
+        return []
+    gaps = np.diff(points)
+    widest = np.argsort(gaps)[::-1][: _MOST_STRETCHES - 1]
+    cuts = np.sort(widest[gaps[widest] > 3 * _PADDING_POINTS]) + 1
+    return [
+        slice(max(run[0] - _PADDING_POINTS, 0), run[-1] + _PADDING_POINTS + 1)
+        for run in np.split(points, cuts)
+    ]

@@ -4,26 +4,27 @@ Three things can be changed by another reading: the verdict, the worst margin, a
 highest emissions. A point that could change none of them, even at its upper bound, is left alone.
 """
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby, islice
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 
 import numpy as np
 
+from wirefield.analysis.decibels import subtract_ambient_db
+from wirefield.analysis.finals import Case
 from wirefield.analysis.peaks import is_narrow, peak_extent, search_peaks
 from wirefield.analysis.points import PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
-from wirefield.core.bands import Band
+from wirefield.analysis.thresholds import BEYOND_FADING_DB
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
-from wirefield.procedures.engine.run import Run
-from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.finals import Final
+from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.judging.station_data import StationData, network_profile, suspects
-from wirefield.procedures.survey.measuring import settling
-from wirefield.procedures.survey.measuring.prescan import PrescanSession
+from wirefield.procedures.survey.measuring.following import Follower
+from wirefield.procedures.survey.measuring.prescan import SPARE_DB, PrescanSession, stretches
+from wirefield.procedures.survey.measuring.switching import MOST_PAIRS, Switcher
 from wirefield.procedures.survey.plan import SurveyPlan
-from wirefield.procedures.survey.station import Station, check_station
 
 _RULE_OF_THUMB_DB = 6.0
 """Of `final = "margin"`: the usual laboratory rule."""
@@ -35,107 +36,220 @@ _WORST_MARGIN_TOLERANCE_DB = 0.75
 _BATCH = 6
 _FIRST_RMS_DEPTH_DB = 8.0
 _WORTH_AN_RMS_SCAN = 12
-_RMS_PADDING_POINTS = 16
-_MOST_RMS_STRETCHES = 10
+
+_MOST_LOST = 2
+"""After so many signals that could not be found again, a pass is out of reach."""
+_WAITS_FOR_THE_LOST = 3
+"""Switch-offs in which a lost signal may show itself to be an ambient. A choice."""
 
 
-class Survey:
-    """Measures stations one after another, and remembers the highest emissions among them."""
+class Search:
+    """One station's finals. It can be run again when something new is known."""
 
-    def __init__(self, run: Run, plan: SurveyPlan) -> None:
-        self._run = run
-        self._plan = plan
-        self._earlier: list[Suspect] = []
-
-    def measure(self, stations: Iterable[Station]) -> None:
-        """Takes the scans and the finals of each station."""
-        for _, group in groupby(stations, key=lambda station: station.poses):
-            self.finish(self.prescan(list(group)))
-
-    def prescan(self, stations: Sequence[Station]) -> PrescanSession:
-        """Stations that share their poses. Their `spectrum` can be looked at before `finish`."""
-        run, plan = self._run, self._plan
-        for station in stations:
-            check_station(station, run)
-        visit = PrescanSession(run, [StationData(station, run, plan) for station in stations])
-        with_rms = plan.final == "search" and run.detects_together
-        visit.prescan(find_period=plan.burst_period is None, with_rms=with_rms)
-        return visit
-
-    def watch(self, station: Station) -> StationData:
-        """Only what shows the network's timing, for a method that needs to know it beforehand."""
-        data = StationData(station, self._run, self._plan.model_copy(update={"burst_period": None}))
-        PrescanSession(self._run, [data]).watch()
-        return data
-
-    def finish(self, visit: PrescanSession, only: Sequence[StationData] = ()) -> None:
-        """Takes the finals of all the visit's stations, or `only` of those that were chosen."""
-        for data in only or visit.evidence:
-            self._earlier += _Search(visit, data, self._plan, self._earlier).run()
-
-
-class _Search:
     def __init__(
         self,
-        visit: PrescanSession,
+        session: PrescanSession,
         data: StationData,
         plan: SurveyPlan,
-        earlier: Sequence[Suspect],
+        rivals: Sequence["Search"],
+        site_is_failing: Callable[[], bool],
     ) -> None:
-        self._visit = visit
-        self._data = data
-        self._station = data.station
-        self._spectrum = data.spectrum
-        self._plan = plan
-        self._earlier = earlier
+        self.session, self.data, self.station, self.rivals = session, data, data.station, rivals
+        self.follower = Follower(session, data)
+        self.switcher = Switcher(session, data, self.follower)
+        self._plan, self._is_failing = plan, site_is_failing
         self._untried = self._spectrum.usable.copy()
         self._unzoomed = self._spectrum.usable.copy()
         self._rms_untried = self._spectrum.usable & (plan.final == "search")
+        self._budget = plan.most_finals
+        self._opened = False
+        self._wanted_by_the_method: set[int] = set()
+        self._required: list[Final] = []
+        self._earlier: list[Suspect] = []
+        self._looked_at: set[tuple[Final, bool]] = set()
+        self._watched: set[Final] = set()
+        self._summary: tuple[PointStatus, list[Suspect], list[Final]] | None = None
 
-    def run(self) -> list[Suspect]:
+    @property
+    def _spectrum(self) -> Spectrum:
+        return self.data.spectrum
+
+    def run(self, *, after_the_watch: bool = False) -> bool:
+        """Reads until more could change nothing, or a failure shows. Says whether it read any."""
+        before = self.session.count
+        others = (each for rival in self.rivals if rival is not self for each in rival.suspects())
+        self._earlier = distinct(others, self._plan.highest, failures_first=False)
+        if after_the_watch:
+            self._budget = max(self._budget, _BATCH)
+            self._untried |= self._spectrum.new & self._spectrum.usable
+            self._untried[list(self.data.finals)] = False
+        picks = self._more() if self._opened else self._open_up()
+        while True:
+            self._budget -= len(picks)
+            if not (self._read(picks) if picks else self._resolve(after_the_watch)):
+                return self.session.count > before
+            picks = self._more()
+
+    def _more(self) -> list[int]:
+        return [] if self._budget <= 0 or self._lost() else self._next()[: self._budget]
+
+    def suspects(self) -> list[Suspect]:
+        return self._summarised()[1]
+
+    def failing(self) -> list[Final]:
+        """The finals that fail, or that look like the network's and wait for the switch."""
+        switcher = self.switcher
+        return [
+            final
+            for final in self._summarised()[2]
+            if final.result.status is Status.FAIL or switcher.pairs_of(final) < MOST_PAIRS
+        ]
+
+    def _summarised(self) -> tuple[PointStatus, list[Suspect], list[Final]]:
+        points = self.data.points()
+        if self._summary is None or self._summary[0] is not points:
+            failing = list(filter(self._looks_like_a_failure, self.data.finals.values()))
+            self._summary = points, suspects(self.data, network_profile(self.data, points)), failing
+        return self._summary
+
+    def _looks_like_a_failure(self, final: Final) -> bool:
+        """Not if it may be a transmitter that has faded up, or is over only with the ambient."""
+        spectrum, index, result = self._spectrum, final.index, final.result
+        if not result.waits_for_an_ambient:
+            return result.status is Status.FAIL
+        rise_db = float(spectrum.rise_db[index])
+        fades = spectrum.near_a_carrier[index] and rise_db < BEYOND_FADING_DB
+        own = spectrum.shows_network[index] and result.excess_db + subtract_ambient_db(rise_db) > 0
+        return bool(own and not fades and not spectrum.seen_off[index])
+
+    def has_decided(self) -> bool:
+        return any(self.data.decides(final) for final in self.failing())
+
+    def strength_db(self) -> float:
+        """How far the network's highest emission here is over the limit."""
+        return max((each.excess_db for each in self.suspects() if each.is_network), default=-np.inf)
+
+    def is_standing(self) -> bool:
+        """Whether the operator is at this station's place."""
+        standing = self.session.standing
+        return standing is not None and standing.position == self.station.poses[0].position
+
+    def finals_of(self, listed: Iterable[Suspect]) -> list[Final]:
+        by_emission = {id(final.result.emission): final for final in self.data.finals.values()}
+        return [final for each in listed if (final := by_emission.get(id(each.emission)))]
+
+    def waiting(self, listed: Iterable[Final]) -> list[Final]:
+        """Of the listed and the required finals, those that have yet to have their ambient."""
+        paired = self.station.always_pair or self.station.series
+        return [
+            final
+            for final in dict.fromkeys((*listed, *self._required))
+            if (emission := final.result.emission) and not self.switcher.pairs_of(final)
+            if final.result.waits_for_an_ambient or (paired and emission.ambient is None)
+        ]
+
+    def test(self, lead: Final, listed: Sequence[Suspect]) -> None:
+        """Puts an apparent failure to the switch, and serves the others that can be meanwhile."""
+        waiting = [final for final in self.waiting(self.finals_of(listed)) if final is not lead]
+        self.switcher.test(lead, self.switcher.sharing(waiting, lead))
+
+    def read_ambients(self, listed: Sequence[Suspect]) -> None:
+        """Those of the listed emissions that are over the limit, and any that the method wants."""
+        finals = self.finals_of(listed)
+        while self.switcher.is_possible and (served := self.switcher.sharing(self.waiting(finals))):
+            self.switcher.serve(served, "The ambient of the emissions that the report lists.")
+
+    def read_at(self, frequencies_hz: Iterable[float]) -> list[Final]:
+        """Takes a final at each of those frequencies that is in the station's band."""
+        inside = (at_hz for at_hz in frequencies_hz if at_hz in self.station.band)
+        finals = list(dict.fromkeys(map(self.data.final_at, inside)))
+        self._untried[[final.index for final in finals]] = False
+        self._read_finals(finals)
+        return finals
+
+    def _open_up(self) -> list[int]:
+        self._opened = True
+        self._required += self.read_at(self._plan.finals_at)
         if self._plan.final == "exhaustive":
-            self._visit.scan_exhaustively(self._data)
+            self.session.scan_exhaustively(self.data)
         elif self._plan.final == "margin":
             self._read_every_peak_near_the_limit()
-        budget = self._plan.most_finals
-        picks = self._opening()
-        while picks and budget > 0 and self._settle(picks):
-            budget -= len(picks)
-            picks = self._next()[:budget]
-        points = self._data.points()
-        return suspects(self._data, network_profile(self._data, points))
+        return self._opening()
+
+    def _resolve(self, after_the_watch: bool) -> bool:
+        """What stands in the way of a pass once no final is left to take. False if nothing does."""
+        if self._is_failing():
+            return False
+        before, finals = self.session.count, list(self.data.finals.values())
+        self._look_closer(finals)
+        for final in finals:
+            if final.result.case is Case.STILL_MOVING and final not in self._watched:
+                self._watched.add(final)
+                self.follower.watch_level(final)
+        if self.session.count == before and self.switcher.is_possible:
+            self._switch_off(finals, second_ambient=after_the_watch or not self.data.scans.borrowed)
+        return self.session.count > before
+
+    def _switch_off(self, finals: Sequence[Final], *, second_ambient: bool) -> None:
+        switcher, lost = self.switcher, self._lost()
+        waiting = [f for f in finals if f.result.waits_for_an_ambient and switcher.may_serve(f)]
+        unchecked = second_ambient and self.data.lacks_a_second_ambient(SPARE_DB).any()
+        if not (waiting or lost or unchecked):
+            return
+        listed = distinct([*self._earlier, *self.suspects()], self._plan.highest)
+        served = switcher.sharing(
+            list(dict.fromkeys([*waiting, *self.waiting(self.finals_of(listed))]))
+        )
+        number = 1 + max(map(switcher.pairs_of, [*waiting, *lost]), default=0)
+        reason = "Something is over the limit that may be the ambient."
+        if number > 1:
+            reason += f" Switch-off {number} of at most {MOST_PAIRS}."
+        switcher.serve([*(f for f in served if f not in lost), *lost], reason, scanning=True)
+        if lost := [final for final in lost if final.result.case is Case.LOST]:
+            self.follower.look_closer(lost[:1], rounds=2)
+
+    def _lost(self) -> list[Final]:
+        """Those that may yet be explained by a switch-off. The search waits for that."""
+        lost = [final for final in self.data.finals.values() if final.result.case is Case.LOST]
+        lost = list(filter(self._was_sought, lost))
+        hopeful = [f for f in lost if self.switcher.pairs_of(f) < _WAITS_FOR_THE_LOST]
+        given_up = len(lost) - len(hopeful) >= _MOST_LOST
+        if given_up or not self.switcher.is_possible or self._is_failing():
+            return []
+        return sorted(hopeful, key=lambda final: -self._spectrum.bound_excess[final.index])
 
     def _opening(self) -> list[int]:
         """What the method requires, and the highest peaks; failing those, the highest point."""
-        spectrum, points = self._spectrum, self._data.points()
-        profile = network_profile(self._data, points)
+        spectrum, points = self._spectrum, self.data.points()
+        profile = network_profile(self.data, points)
         near_the_top = points.most_excess > profile.max() - _FIRST_RMS_DEPTH_DB
         if self._scan_rms(self._open(points, []) & near_the_top):
-            points = self._data.points()
-            profile = network_profile(self._data, points)
-        picks = list(self._station.required(spectrum.frequency_hz, profile, spectrum.quiet))
+            points = self.data.points()
+            profile = network_profile(self.data, points)
+        picks = list(self.station.required(spectrum.frequency_hz, profile, spectrum.quiet))
+        self._wanted_by_the_method = set(picks)
         picks += self._highest_peaks(profile, [], picks)
         fallback = np.where(spectrum.usable & ~spectrum.occupied, points.likely_excess, -np.inf)
         best = profile if np.isfinite(profile).any() else fallback
         return list(dict.fromkeys([*picks, *islice(search_peaks(best), 1)]))
 
     def _next(self) -> list[int]:
-        points = self._data.points()
-        profile = network_profile(self._data, points)
-        own = suspects(self._data, profile)
+        points = self.data.points()
+        profile = network_profile(self.data, points)
+        own = self.suspects()
         still_open = self._open(points, own)
-        worth_unmasking = self._worth_unmasking(points, own)
+        worth_unmasking = self._worth_unmasking(points)
         if self._scan_rms(still_open | worth_unmasking):
             unmasking = list(islice(_spread(points.likely_excess, worth_unmasking), _BATCH // 2))
             return unmasking or self._next()
-        taken = [index for index in self._data.finals if not self._untried[index]]
+        taken = [index for index in self.data.finals if not self._untried[index]]
         if peaks := self._highest_peaks(profile, own, taken):
             return peaks
         # Transmitters that merely faded come last: one failure elsewhere makes them moot.
         if (still_open & ~self._spectrum.occupied).any():
             still_open &= ~self._spectrum.occupied
         promise = (points.likely_excess + points.most_excess) / 2
-        return list(islice(_spread(promise, still_open), 1 if self._station.aimed else _BATCH))
+        return list(islice(_spread(promise, still_open), 1 if self.station.aimed else _BATCH))
 
     def _open(self, points: PointStatus, own: Sequence[Suspect]) -> Mask:
         """The points that could still change the verdict or the worst margin."""
@@ -146,15 +260,15 @@ class _Search:
         )
         rivals = points.most_excess > worst_db + _WORST_MARGIN_TOLERANCE_DB
         still_open = rivals & self._spectrum.shows_network & ~points.has(Status.MASKED)
-        if not _failed(everyone):
+        if not self._is_failing():
             still_open |= points.has(Status.UNSETTLED)
         return still_open & self._untried
 
-    def _worth_unmasking(self, points: PointStatus, own: Sequence[Suspect]) -> Mask:
+    def _worth_unmasking(self, points: PointStatus) -> Mask:
         """Noise whose peak is over the limit may yet pass, which matters if coverage is short."""
         spectrum = self._spectrum
         judged = points.has(Status.PASS, Status.UNSETTLED)[np.isfinite(spectrum.limit)]
-        if _failed([*self._earlier, *own]) or judged.mean() >= self._plan.min_coverage:
+        if self._is_failing() or judged.mean() >= self._plan.min_coverage:
             return np.zeros_like(spectrum.usable)
         within_reach = spectrum.smooth_peak + spectrum.to_excess_db < _NOISE_CREST_DB
         return points.has(Status.MASKED) & ~spectrum.occupied & within_reach & self._untried
@@ -164,9 +278,9 @@ class _Search:
     ) -> list[int]:
         """The peaks, not yet measured, that are likely to make the list."""
         count = self._plan.highest
-        listed = distinct([*self._earlier, *own], count)
+        listed = distinct([*self._earlier, *own], count, failures_first=False)
         # Aiming the antenna again, at place after place, is not worth a fraction of a decibel.
-        slack_db = _WORST_MARGIN_TOLERANCE_DB if self._station.aimed and self._earlier else 0.0
+        slack_db = _WORST_MARGIN_TOLERANCE_DB if self.station.aimed and self._earlier else 0.0
         excesses = [
             e.excess_db + e.ambient_correction_db + slack_db for e in listed if e.is_network
         ]
@@ -181,41 +295,68 @@ class _Search:
             excesses.append(np.inf)
         return picks
 
-    def _settle(self, picks: Sequence[int]) -> bool:
+    def _read(self, picks: Sequence[int]) -> bool:
         """False if nothing came of it, as when the operator has skipped this place."""
-        spectrum, likely = self._spectrum, self._data.points().likely_excess
-        by_pose = sorted(picks, key=lambda index: spectrum.peak.strongest[index])
-        tuned = {index: self._tune(index, likely) for index in by_pose}
-        finals = list(dict.fromkeys(tuned[index] for index in picks))
-        settling.settle(self._visit, self._station, finals)
-        return any(each.result.emission for each in self._data.finals.values())
+        spectrum, likely = self._spectrum, self.data.points().likely_excess
+        by_pose = self.session.by_setup(
+            [(spectrum.strongest_pose(index), index) for index in picks]
+        )
+        tuned = {index: self._tune(index, likely) for _, index in by_pose}
+        self._required += [tuned[index] for index in picks if index in self._wanted_by_the_method]
+        self._read_finals(list(dict.fromkeys(tuned[index] for index in picks)))
+        return any(final.result.emission for final in self.data.finals.values())
+
+    def _read_finals(self, finals: Sequence[Final]) -> None:
+        for batch in self.follower.batches(finals):
+            self.follower.read(batch)
+            self._look_closer(batch)
+
+    def _look_closer(self, finals: Sequence[Final]) -> None:
+        """Once for each. Beside an apparent failure, only at what could be worse than it."""
+        for _, final in self.session.by_setup([(f.pose, f) for f in finals if f.result.emission]):
+            # A later scan may see more at the same frequency.
+            seen = final, bool(self._spectrum.new[final.index])
+            if seen not in self._looked_at and not (self._lost() or self._is_moot(final)):
+                self._looked_at.add(seen)
+                self.follower.look_closer([final], rounds=2)
+
+    def _was_sought(self, final: Final) -> bool:
+        return (final, bool(self._spectrum.new[final.index])) in self._looked_at
+
+    def _is_moot(self, final: Final) -> bool:
+        if final.result.excess_db > 0 or not self._is_failing():
+            return False
+        spectrum, everyone = self._spectrum, (*self._earlier, *self.suspects())
+        scanned_db = spectrum.smooth_peak[final.index] + spectrum.to_excess_db[final.index]
+        return bool(scanned_db < max((each.excess_db for each in everyone), default=0.0))
 
     def _tune(self, index: int, likely: Array) -> Final:
         """A final at that point, or at the top of the narrow peak that it is part of."""
         spectrum, frequency_hz = self._spectrum, float(self._spectrum.frequency_hz[index])
-        if self._unzoomed[index] and spectrum.shows_network[index] and is_narrow(likely, index):
-            top_hz = self._visit.zoom(self._data, index) or frequency_hz
+        steady = spectrum.shows_network[index] and not spectrum.new[index]
+        if self._unzoomed[index] and steady and is_narrow(likely, index):
+            top_hz = self.session.zoom(self.data, index) or frequency_hz
             top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
             self._unzoomed[max(top - reach, 0) : top + reach + 1] = self._unzoomed[index] = False
             if self._untried[top] and not spectrum.stricter(index, than=top):
                 index, frequency_hz = top, top_hz
-        final = self._data.final_at(frequency_hz)
+        final = self.data.final_at(frequency_hz)
         self._untried[[index, final.index]] = False
         return final
 
     def _scan_rms(self, wanted: Mask) -> bool:
         """Takes RMS scans of those points, if that is quicker than finals. Says whether it did."""
-        if self._station.detector is Detector.RMS or not self._rms_untried.any():
+        if self.station.detector is Detector.RMS or not self._rms_untried.any():
             return False
-        missing = wanted & self._rms_untried & np.isnan(self._data.estimator.rms)
+        missing = (
+            wanted & self._rms_untried & ~self._spectrum.new & np.isnan(self.data.estimator.rms)
+        )
         if np.count_nonzero(missing & ~self._spectrum.occupied) < _WORTH_AN_RMS_SCAN:
             return False
-        frequency_hz, band = self._spectrum.frequency_hz, self._station.band
-        stretches = _stretches(missing & ~self._spectrum.occupied)
-        for stretch in stretches:
+        missing &= ~self._spectrum.occupied
+        for stretch in stretches(missing):
             self._rms_untried[stretch] = False
-        bands = [Band(*map(float, frequency_hz[each][[0, -1]])).overlap(band) for each in stretches]
-        self._visit.scan_rms(self._data, [each for each in bands if each])
+        self.session.scan_rms(self.data, missing)
         return True
 
     def _read_every_peak_near_the_limit(self) -> None:
@@ -223,27 +364,10 @@ class _Search:
         excess = spectrum.peak.level + spectrum.to_excess_db
         is_top = (excess >= np.roll(excess, 1)) & (excess > np.roll(excess, -1))
         chosen = is_top & (excess > -_RULE_OF_THUMB_DB) & spectrum.shows_network
-        finals = list(map(self._data.final_at, spectrum.frequency_hz[chosen]))
-        for batch in [[each] for each in finals] if self._station.aimed else [finals]:
-            settling.read(self._visit, self._station, labels.FINAL, batch)
-
-
-def _failed(everyone: Iterable[Suspect]) -> bool:
-    return any(each.emission.status is Status.FAIL for each in everyone)
+        finals = list(map(self.data.final_at, spectrum.frequency_hz[chosen]))
+        self._read_finals(list(dict.fromkeys(finals)))
 
 
 def _spread(level: Array, among: Mask) -> Iterable[int]:
     """The highest of those points, each on a peak of its own."""
     return search_peaks(np.nan_to_num(level, nan=-np.inf), np.where(among, level, -np.inf))
-
-
-def _stretches(wanted: Mask) -> list[slice]:
-    """A few runs of points that hold all the wanted ones, with room for smoothing."""
-    points = np.flatnonzero(wanted)
-    gaps = np.diff(points)
-    widest = np.argsort(gaps)[::-1][: _MOST_RMS_STRETCHES - 1]
-    cuts = np.sort(widest[gaps[widest] > 3 * _RMS_PADDING_POINTS]) + 1
-    return [
-        slice(max(run[0] - _RMS_PADDING_POINTS, 0), run[-1] + _RMS_PADDING_POINTS + 1)
-        for run in np.split(points, cuts)
-    ]
