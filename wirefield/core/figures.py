@@ -9,6 +9,9 @@ import numpy as np
 from wirefield.core.display import Displayed, notebook
 from wirefield.core.units import Array
 
+ANY_OUTCOME = "any"
+"""The `outcome` of a series of final measurements that passed and failed alike."""
+
 
 class Role(StrEnum):
     """What a series is, which decides how it is drawn."""

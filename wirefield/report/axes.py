@@ -63,7 +63,11 @@ def _y_range(figure: Figure) -> tuple[float, float]:
     if bars:
         low, high = min(low, 0.0), max(high, 0.0)
     # Half a decibel of scatter must not fill the plot as if it were a finding.
-    least_span = 6.0 if "dB" in figure.y_label and not bars else 0.0
+    # Beside a criterion of its own size, it is one.
+    against_a_limit = figure.scale is Scale.CATEGORY and Role.LIMIT in (
+        s.role for s in figure.series
+    )
+    least_span = 6.0 if "dB" in figure.y_label and not (bars or against_a_limit) else 0.0
     room = max(0.07 * (high - low), (least_span - (high - low)) / 2) or abs(high) / 10 or 1.0
     if figure.scale is Scale.POLAR:
         return low - 4 * room, high + room

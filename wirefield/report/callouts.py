@@ -18,6 +18,8 @@ _MOST_NUMBERS = 20
 _MOST_AMBIENT_LABELS = 6
 _SAME_SIGNAL = 0.03
 """Of the frequency: ambient peaks that are nearer than this get one label."""
+_PROMINENT_DB = 25.0
+"""Over the ambient's median: where there is no limit, a peak so high is labelled."""
 _SAME_LEVEL_DB = 0.005
 _OFFSETS_PT = tuple((x, y) for y in (11, 23, -13, 35, -25) for x in (0, 13, -13, 26, -26))
 _CHARACTER_PT, _LINE_PT = 4.6, 11.0
@@ -74,13 +76,15 @@ def _holds(series: Series, x: float, level: float) -> bool:
 
 
 def _ambient_signals(figure: Figure) -> Iterator[Callout]:
-    """The highest narrow peaks of the ambient that are over the limit, such as broadcasters."""
+    """The highest peaks of the ambient that are over the limit, such as broadcasters."""
     limits = [series for series in figure.series if series.role is Role.LIMIT]
     labelled: list[float] = []
     for ambient in (series for series in figure.series if series.role is Role.AMBIENT):
         limit = np.fmin.reduce(
             [np.full(len(ambient.x), np.nan), *(_at(ambient.x, s) for s in limits)]
         )
+        if not limits and np.isfinite(ambient.y).any():
+            limit = np.nanmedian(ambient.y) + _PROMINENT_DB
         over = np.flatnonzero(ambient.y > limit)
         while len(over) and len(labelled) < _MOST_AMBIENT_LABELS:
             top = over[np.argmax(ambient.y[over])]

@@ -1,5 +1,6 @@
 """How each role is drawn. Each function gives the legend's keys, by label."""
 
+from collections import Counter
 from dataclasses import replace
 from itertools import cycle
 from typing import Any
@@ -11,7 +12,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
 from wirefield.analysis.thinning import columns_of, extremes, lone
-from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.figures import ANY_OUTCOME, Figure, Role, Scale, Series
 from wirefield.core.results import Status
 from wirefield.core.services import BandGroup
 from wirefield.core.units import Array
@@ -50,6 +51,7 @@ _NAMED_SHADES = {
 _OUTCOMES: dict[str, tuple[str, str]] = {
     Status.PASS: ("#17803f", "oDsv"),
     Status.FAIL: ("#c0271d", "^>v<"),
+    ANY_OUTCOME: ("#15191e", "oDsv"),
 }
 _NO_OUTCOME = ("#d9701a", "Xp*h")
 """The colour of a judged point, and its shape for each detector in turn."""
@@ -157,8 +159,11 @@ def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
     styles: dict[tuple[Role, str], dict[str, Any]] = {}
     colour = _COLOURS[0]
     fitted = set()
+    judged = _judged_styles(figure)
     for role, label in dict.fromkeys((series.role, series.label) for series in figure.series):
-        if role is Role.LIMIT:
+        if (role, label) in judged:
+            style = judged[role, label]
+        elif role is Role.LIMIT:
             style = {"color": "#c0271d", "linestyle": next(limit_dashes), "lw": 1.4, "zorder": 3}
         elif role is Role.AMBIENT:
             style = {"color": next(greys), "zorder": 2.1}
@@ -178,20 +183,31 @@ def _styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
             if role is Role.PROFILE:
                 style |= {"marker": next(profile_markers), "ms": 4, "lw": 1.2, "zorder": 2.5}
         styles[role, label] = style
-    judged = dict.fromkeys(
-        (series.label, series.outcome) for series in figure.series if series.outcome
-    )
-    for index, (label, outcome) in enumerate(judged):
-        colour, shapes = _OUTCOMES.get(outcome, _NO_OUTCOME)
-        before = sum(earlier == outcome for _, earlier in list(judged)[:index])
-        marker = shapes[before % len(shapes)]
-        styles.get((Role.POINTS, label), {}).update(
-            color=colour, marker=marker, ms=7 if marker in "^>v<X" else 5.5
-        )
     groups = list(dict.fromkeys(series.group for series in figure.series if series.group))
     for series in (series for series in figure.series if series.group):
         own = _COLOURS[groups.index(series.group) % len(_COLOURS)]
         styles[series.role, series.label]["color"] = own
+    return styles
+
+
+def _judged_styles(figure: Figure) -> dict[tuple[Role, str], dict[str, Any]]:
+    """Gives final measurements the colour of their outcome, and a shape for each detector."""
+    outcomes = {(one.role, one.label): one.outcome for one in figure.series if one.outcome}
+    seen: Counter[str] = Counter()
+    styles = {}
+    for (role, label), outcome in outcomes.items():
+        colour, shapes = _OUTCOMES.get(outcome, _NO_OUTCOME)
+        marker = shapes[seen[outcome] % len(shapes)]
+        seen[outcome] += 1
+        styles[role, label] = {
+            "color": colour,
+            "linestyle": "-" if role is Role.PROFILE else "",
+            "marker": marker,
+            "ms": 5.5 if marker in "oDs" else 7,
+            "markeredgecolor": "white",
+            "markeredgewidth": 0.6,
+            "zorder": 4,
+        }
     return styles
 
 

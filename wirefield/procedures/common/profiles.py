@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from wirefield.analysis.ranking import distinct
-from wirefield.core.figures import Figure, Role, Scale, Series
-from wirefield.core.quantities import format_frequency
+from wirefield.core.figures import ANY_OUTCOME, Figure, Role, Scale, Series
 from wirefield.core.results import Basis, Emission
 from wirefield.core.setups import Position
+from wirefield.core.vocabulary import tuned_frequency
 from wirefield.procedures.survey.judging.outcome import Outcome
 from wirefield.procedures.survey.judging.station_outcome import StationOutcome
 
@@ -43,7 +43,7 @@ def against_distance(outcome: Outcome) -> Iterator[Figure]:
         line = at_target + slope * np.log10(ends_m / target_m)
         used = emission.basis is Basis.MEASURED
         yield Figure(
-            title=f"Level against distance at {format_frequency(emission.frequency_hz)}",
+            title=f"Level against distance at {tuned_frequency(emission.frequency_hz)}",
             scale=Scale.LOG,
             x_label="Distance to the source, m",
             y_label=str(emission.unit),
@@ -73,10 +73,10 @@ def on_against_off(emissions: Sequence[Emission]) -> Iterator[Figure]:
     yield Figure(
         title="Network on against ambient",
         scale=Scale.CATEGORY,
-        categories=tuple(format_frequency(round(each.frequency_hz, -2)) for each in paired),
+        categories=tuple(tuned_frequency(each.frequency_hz) for each in paired),
         y_label=str(paired[0].unit),
         series=(
-            Series("Network on", at, on, Role.POINTS),
+            Series("Network on", at, on, Role.POINTS, outcome=ANY_OUTCOME),
             Series("Ambient", at, off, Role.AMBIENT),
             Series("Limit", at, limit, Role.LIMIT),
         ),
@@ -105,11 +105,11 @@ def _profile(
     for place, station in zip(places, stations, strict=True):
         row = np.searchsorted(x, place)
         levels[row] = np.fmax(levels[row], _levels(station, worst))
-    frequency = format_frequency(worst.frequency_hz)
+    frequency = tuned_frequency(worst.frequency_hz)
     final, peak, ambient = levels.T
     series = (
-        Series(f"Highest final, {worst.detector}", x, final, Role.PROFILE),
-        Series(f"Peak prescan at {frequency}", x, peak, Role.PROFILE),
+        Series(f"Highest final, {worst.detector}", x, final, Role.PROFILE, outcome=ANY_OUTCOME),
+        Series(f"Peak prescan at {frequency} (upper bound)", x, peak, Role.PROFILE),
         Series(f"Peak ambient at {frequency}", x, ambient, Role.AMBIENT),
         Series("Limit", x, np.full(len(x), worst.limit), Role.LIMIT),
     )
