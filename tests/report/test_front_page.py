@@ -102,7 +102,7 @@ def test_notes_stand_apart_from_departures_and_both_stay_in_deviations(written):
     result = build.result(deviations=("A 10 kHz filter was used.", Caveat("The edges are usual.")))
     assert result.deviations == ("A 10 kHz filter was used.", "The edges are usual.")
     text = written(replace(result, title="Kept through a copy")).text
-    assert "Departures from the method 1 " in text
+    assert "Departures 1 " in text
     assert re.search(r"method A 10 kHz filter was used\. \d Notes The edges are usual", text)
 
 
@@ -216,7 +216,7 @@ def test_a_result_in_the_first_version_s_words_gets_the_present_form(written):
     page = written(result, readings=[sent])
     assert "32.50 35.50" in page.text
     assert "10.0004 MHz" in page.text
-    assert "Departures from the method 1 " in page.text
+    assert "Departures 1 " in page.text
     assert "124.998 MHz, in a safety band: aeronautical" in page.text
     plot = page.images("svg+xml")[0].decode()
     assert all(words in plot for words in ("Upper bound", "quasi-peak: pass", "quasi-peak: fail"))

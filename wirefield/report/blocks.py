@@ -129,6 +129,7 @@ class Caution:
 class Conclusion:
     """The verdict as the report prints it, with its headline figures and its findings."""
 
+    heading: str
     word: str
     qualifier: str
     """Stands beside the word, and limits what it claims."""

@@ -93,11 +93,12 @@ def conclusion(result: Result, details: Details) -> Conclusion:
         margin = f"{margin_text(worst)} dB at {tuned_frequency(worst.frequency_hz)}"
         detector = f", {_detector(worst.detector)}" if worst.detector else ""
         headlines.append((f"Worst margin{doubt}{detector}", margin))
-    if result.verdict is not Verdict.FAIL and result.coverage < 1:
+    if result.coverage < 1 and result.verdict is not Verdict.FAIL and not result.headline:
         headlines.append(("Band covered", format_share(result.coverage)))
-    headlines.append(("Departures from the method", str(len(result.departures) or "none")))
+    headlines.append(("Departures", str(len(result.departures) or "none")))
     unconfirmed = result.verdict and any(map(has_unconfirmed_limit, details.datasets))
     return Conclusion(
+        heading="Verdict" if result.verdict else "Result",
         word=verdict_words(result),
         qualifier=f"against an UNCONFIRMED {limit_word(targets=result.targets)}"
         * bool(unconfirmed),

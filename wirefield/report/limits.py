@@ -55,7 +55,11 @@ def band_measured(result: Result, datasets: Sequence[Dataset]) -> Band | None:
             reading.trace.band for run in datasets for reading in run.readings if reading.trace
         )
         ends = [hertz for band in bands for hertz in (band.start_hz, band.stop_hz)]
-    return Band(float(f"{min(ends):.4g}"), float(f"{max(ends):.4g}")) if ends else None
+    if not ends:
+        return None
+    # A scan's first and last points lie a little inside the band that was asked for.
+    digits = 3 if max(ends) > 2 * min(ends) else 5
+    return Band(*(float(f"{hertz:.{digits}g}") for hertz in (min(ends), max(ends))))
 
 
 def segments_in(limit: Limit, band: Band | None) -> list[Segment]:

@@ -35,7 +35,7 @@ _NOTES = re.compile(
 )
 _TARGETS = "K.60's levels are targets"
 _REWORDED = {
-    r"^The level is under the limit in all that was judged: (.*) of the band": (
+    r"The level is under the limit in all that was judged: (.*) of the band": (
         r"The level is under the limit wherever it could be assessed: \1 of the band"
     ),
     r"^At .* the margin is .* dB, but that level is not clear of the ambient\.$": (
@@ -70,7 +70,7 @@ def with_present_fields(result: Result, datasets: Sequence[Dataset]) -> Result:
         _with_its_standard(result, datasets),
         emissions=tuple(map(_with_method_terms, result.emissions)),
         deviations=tuple(dict.fromkeys((*result.deviations, *sent))),
-        notes=(*result.notes, *filter(_NOTES.match, result.deviations)),
+        notes=(*result.notes, *filter(_NOTES.search, result.deviations)),
         targets=result.targets or any(_TARGETS in text for text in result.findings),
     )
 

@@ -70,7 +70,12 @@ def item_blocks(details: Details) -> list[Block]:
     by_run = [(run, _item_and_conditions(details, run)) for run in details.runs]
     if all(pairs == by_run[0][1] for _, pairs in by_run):
         return [Facts(by_run[0][1])]
-    return [Facts(pairs, title=run.path.name) for run, pairs in by_run if run]
+    alike = len({run.path.name for run in details.datasets}) < len(details.datasets)
+    return [
+        Facts(pairs, title=f"{run.path.resolve().parent.name}/" * alike + run.path.name)
+        for run, pairs in by_run
+        if run
+    ]
 
 
 def _item_and_conditions(details: Details, dataset: Dataset | None) -> list[tuple[str, str]]:

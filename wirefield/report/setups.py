@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from wirefield.core.setups import AXES, Orientation, Origin, Position, Setup
 from wirefield.core.wording import describe_position, describe_state
 from wirefield.dataset import Dataset
-from wirefield.report.blocks import Block, Grid, Row
+from wirefield.report.blocks import NOT_GIVEN, Block, Grid, Row
 from wirefield.report.details import Details
 from wirefield.report.tables import folded
 from wirefield.report.wording import listed, sentence_case
@@ -86,7 +86,7 @@ def in_brief(datasets: Sequence[Dataset], limit_m: Sequence[float]) -> Iterator[
             "; ".join(filter(None, (where, ports, lines and f"conductors: {lines}"))),
         )
         given_m = sorted({run.header.plan.get("distance") or 0.0 for run in datasets} - {0.0})
-        yield "Distance", "; ".join(filter(None, (_metres(given_m) if holds else "", holds)))
+        yield "Distance", holds and f"{_metres(given_m) or NOT_GIVEN}; {holds}"
         return
     by_origin: dict[Origin, set[float]] = {}
     for position in (stand.position for stand in stands):

@@ -169,7 +169,7 @@ class _Writer:
         colour, background = _TONES[outcome.tone]
         box = self._box(background)
         verdict = _next_line(box)
-        _add(verdict, "Verdict  ", colour=_SOFT)
+        _add(verdict, f"{outcome.heading}  ", colour=_SOFT)
         _add(verdict, outcome.word, bold=True, colour=colour, size_pt=17)
         _add(verdict, outcome.qualifier and f"  {outcome.qualifier}", bold=True, colour=_WARNING)
         figures = _next_line(box)

@@ -204,7 +204,7 @@
   let figure(name, body) = box(inset: (right: 7mm), stack(spacing: 0.55em, text(8.5pt, soft, name), body))
   set par(spacing: 0.7em)
   par(leading: 0.9em, {
-    figure("Verdict", {
+    figure(report.outcome.heading, {
       text(if word.len() > 14 { 15pt } else { 19pt }, tone, strong(word))
       if qualifier != "" { h(0.6em) + text(11pt, warning, strong(qualifier)) }
     })
