@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Result, Status, Verdict
-from wirefield.core.vocabulary import STATUS_WORDS, limit_word, tuned_frequency, verdict_words
+from wirefield.core.vocabulary import STATUS_WORDS, tuned_frequency, verdict_words
 from wirefield.dataset import Dataset
 from wirefield.limits import Limit
 from wirefield.procedures.survey import labels
@@ -100,7 +100,7 @@ def conclusion(result: Result, details: Details) -> Conclusion:
     return Conclusion(
         heading="Verdict" if result.verdict else "Result",
         word=verdict_words(result),
-        qualifier=f"against an UNCONFIRMED {limit_word(targets=result.targets)}"
+        qualifier=f"against an UNCONFIRMED {'table' if result.targets else 'limit'}"
         * bool(unconfirmed),
         tone=_TONES[result.verdict],
         headlines=headlines,
