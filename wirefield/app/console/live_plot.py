@@ -105,7 +105,12 @@ def unit_to_plot(unit: Unit, limits: Iterable[Limit]) -> Unit:
 
 def curve(series: Series, most_points: int = _MOST_POINTS) -> dict[str, Any]:
     x, y = thinned(series.x, series.y, most_points)
-    about = {"label": series.label, "role": series.role, "group": series.group}
+    about = {
+        "label": series.label,
+        "role": series.role,
+        "group": series.group,
+        "outcome": series.outcome,
+    }
     return about | {"x": packed(x, "<f8"), "y": packed(y, "<f4")}
 
 

@@ -185,16 +185,16 @@ def _scratch_beside(path: Path) -> Iterator[Path]:
 
 
 def _about(name: str, dataset: Dataset) -> Json:
-    header = dataset.header
+    header, result = dataset.header, dataset.result
     return {
         "name": name,
-        "title": str(header.plan.get("title") or header.procedure),
+        "title": str(header.plan.get("title") or (result.title if result else header.procedure)),
         "procedure": header.procedure,
         "started_at": header.started_at.isoformat(),
         "finished": dataset.finished,
         "readings": len(dataset.readings),
         "sweeps": len(dataset.sweeps),
-        "verdict": dataset.result and dataset.result.verdict,
-        "headline": dataset.result and verdict_words(dataset.result),
+        "verdict": result and result.verdict,
+        "headline": result and verdict_words(result),
         "simulated": any(each.simulated for each in header.instruments.values()),
     }

@@ -97,7 +97,7 @@ class BrowserWatch:
         curves = [
             sweep_curve("Now", trace),
             sweep_curve("Max hold", highest, top_only=True),
-            sweep_curve("Usual", usual, Role.AMBIENT, top_only=True),
+            sweep_curve("Usual", usual, Role.FIT, top_only=True),
             *(
                 sweep_curve(own.name, limit, Role.LIMIT)
                 for own in self._job.apparatus.limits.values()

@@ -27,7 +27,7 @@ def plan_view(plans: Plans, bench: str, view: View, band: Band, marked_hz: Seque
     """Writes a plan with finals at the markers in `band`, and gives its name."""
     method = _method_for(view)
     keys: Json = {
-        "title": f"{band}, through '{view.path.name}'",
+        "title": str(band),
         "start": format_frequency(band.start_hz),
         "stop": format_frequency(band.stop_hz),
         "paths": [view.path.name],

@@ -11,6 +11,7 @@ const COLOURS = {
   points: ["#10202e", "#d86a00", "#8a3fc0", "#007a5e"],
   other: ["#0b5fd0", "#007a5e", "#8a3fc0", "#b86e00", "#0096b0"],
 };
+const OUTCOMES = { pass: "#0a6b2d", fail: "#b81414" };
 const SHADES = ["#e0a80055", "#0096b033", "#8a3fc033", "#8793a044"];
 const NARROWEST = 1e-4;
 const REACH_PX = 10;
@@ -102,13 +103,13 @@ export class Plot {
     return this.#unpacked.get(curve);
   }
 
-  #lookOf({ role, label, group }) {
+  #lookOf({ role, label, group, outcome }) {
     const [kind, key] = [role in COLOURS && !group ? role : "other", group || label];
     const keys = this.#colours.get(kind) ?? [];
     if (!keys.includes(key)) this.#colours.set(kind, [...keys, key]);
     const index = this.#colours.get(kind).indexOf(key);
     return {
-      colour: COLOURS[kind][index % COLOURS[kind].length],
+      colour: OUTCOMES[outcome] ?? COLOURS[kind][index % COLOURS[kind].length],
       dashed: kind === "limit" && label.includes("average"),
     };
   }

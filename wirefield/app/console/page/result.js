@@ -76,12 +76,22 @@ export const sentences = (lines) =>
   );
 
 function verdict(
-  { verdict, headline, finished, cautions, findings, worst_margin_db: margin, coverage, method },
+  {
+    verdict,
+    headline,
+    finished,
+    cautions,
+    findings,
+    worst_margin_db: margin,
+    coverage,
+    method,
+    sweeps,
+  },
   resume,
 ) {
   const figures = [
     margin !== null && `Worst margin ${signed(margin)} dB`,
-    `${Math.floor(1000 * coverage + 1e-6) / 10} % covered`,
+    !sweeps && `${Math.floor(1000 * coverage + 1e-6) / 10} % covered`,
   ];
   const word = finished ? (verdict ?? "measured") : "unfinished";
   return card(

@@ -1,6 +1,7 @@
 // What is asked of the operator now, and the ways to reply.
 
 import { feed, post, request } from "./api.js";
+import { dialog } from "./dialog.js";
 import { attempt, button, capitalised, h, labelled, problem, put } from "./dom.js";
 import { Meter } from "./meter.js";
 import { sketchOfSetup } from "./sketch.js";
@@ -147,7 +148,12 @@ export class Step {
     const asking = (label, kind, field, help, promptFor = (id) => id) =>
       tool(label, (id) => {
         const input = h("input", { required: true });
-        dialog(label, labelled(field, input, help), () => send(promptFor(id), kind, input));
+        dialog(
+          label,
+          labelled(field, input, help),
+          () => send(promptFor(id), kind, input),
+          kind === "skip" ? label : "Save",
+        );
       });
     const stop = () =>
       dialog("Stop", h("p", {}, "Every reading is kept, and the run can be resumed."), () =>
@@ -199,37 +205,18 @@ function photoDialog(openNow) {
     labelled("Picture", file, `JPEG or PNG, up to ${MOST_PHOTO_MB} MB.`),
     labelled("Caption", caption),
   ];
-  dialog("Photo", fields, () => {
-    const [body] = file.files;
-    if (body.size > MOST_PHOTO_MB * 1e6) throw new Error(`That is over ${MOST_PHOTO_MB} MB.`);
-    return request(
-      "photo",
-      { prompt: openNow(), caption: caption.value },
-      { method: "POST", body },
-    );
-  });
-}
-
-/** Stays open, with what was typed, until `confirm` has succeeded. */
-function dialog(title, body, confirm) {
-  const refusal = problem();
-  const onsubmit = attempt(refusal, async () => {
-    await confirm();
-    box.close();
-  });
-  const verb = ["Note", "Photo", "Location"].includes(title) ? "Save" : title;
-  const actions = h(
-    "div.actions",
-    {},
-    h("button.primary", {}, verb),
-    button("Cancel", () => box.close()),
+  dialog(
+    "Photo",
+    fields,
+    () => {
+      const [body] = file.files;
+      if (body.size > MOST_PHOTO_MB * 1e6) throw new Error(`That is over ${MOST_PHOTO_MB} MB.`);
+      return request(
+        "photo",
+        { prompt: openNow(), caption: caption.value },
+        { method: "POST", body },
+      );
+    },
+    "Save",
   );
-  const form = h("form", { onsubmit }, h("h2", {}, title), body, refusal, actions);
-  const onclose = () => {
-    box.remove();
-    document.querySelector(".step [data-focus]")?.focus();
-  };
-  const box = h("dialog", { "aria-label": title, onclose }, form);
-  document.querySelector("main").append(box);
-  box.showModal();
 }

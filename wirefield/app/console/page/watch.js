@@ -1,6 +1,7 @@
 // A watch: one band for hours or days, with nobody there. It goes on when every tab is closed.
 
 import { begin, feed, get, partsNamed, post } from "./api.js";
+import { dialog } from "./dialog.js";
 import {
   attempt,
   badge,
@@ -19,6 +20,7 @@ import { Plot } from "./plot.js";
 import { BandForm } from "./sweep-form.js";
 import { Waterfall } from "./waterfall.js";
 
+const FINISHING = "Every sweep is kept, and the result is made. A finished watch cannot go on.";
 const SO_FAR =
   "Judged by the sweeps so far. The report looks at all of them, and lists the events.";
 
@@ -67,11 +69,11 @@ export async function watchingView(_, signal) {
   const [status, alarm, rises, log, ending] = ["status", "alarm", "rises", "history", "ending"].map(
     (name) => h(`div.${name}`),
   );
-  const refusal = problem();
-  const finish = attempt(refusal, () => post("command", { command: "stop" }));
+  const finish = () =>
+    dialog("Finish", h("p", {}, FINISHING), () => post("command", { command: "stop" }));
   const soFar = h("a.button", {}, "Results so far");
   const actions = h("div.actions", {}, soFar, button("Finish the watch", finish, ".danger"));
-  const spectrum = h("section.card.sweeping", {}, plot.element, actions, refusal);
+  const spectrum = h("section.card.sweeping", {}, plot.element, actions);
   const side = h("div.side", {}, card("Latest alarms", rises, h("small", {}, SO_FAR)), log);
   const running = h("div.hunt", {}, spectrum, side);
   plot.below(waterfall.element);
