@@ -106,6 +106,7 @@ def test_names_from_the_browser_stay_in_the_folder(tab, folder):
         ("short.toml", "\n", '\nphotos = [{ file = "../photo.png" }]\n'),
         ("short.toml", "\n", '\nlimit = "../limit.toml"\n'),
         ("short.toml", "\n", '\nlimit = "borrowing.toml"\n'),
+        ("short.toml", "\n", '\nlimit = "../limit.csv;column=1"\n'),
         ("bench.toml", '"tables/loop.csv"', '"../loop.csv"'),
         ("bench.toml", '"site.toml"', '"../site.toml"'),
         ("bench.toml", '# logo = "logo.png"', 'logo = "../logo.png"'),

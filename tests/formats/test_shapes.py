@@ -32,6 +32,7 @@ def levels(path, options=IN_DBM):
         "Cable 2,-50\n1,-50.5\n2,-40.5\n3,-60.5\n",
         "Site,MHz,Level\na,1,-50.5\nb,2,-40.5\nc,3,-60.5\nTotal,6,-151.5\n",
         "MHz,Level\n\uff11,\uff0d50\uff0e5\n2,-40.5\n3,-60.5\n",
+        "MHz,Level,Sample\n1,-50.5,1\n2,-40.5,2\n3,-60.5,3\n",
         "#2241,-50.5\n2,-40.5\n3,-60.5\n",
         '"x0000","y0000",\n1,-50.5,\n2,-40.5,\n3,-60.5,\n',
     ],

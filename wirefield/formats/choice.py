@@ -103,7 +103,8 @@ def _is_aside(column: RawColumn, columns: Sequence[RawColumn]) -> bool:
     if name.lower() == "n" and any(other.name.lower() in ("l", "l1") for other in columns):
         return False
     in_decibels = (value_unit_in(name) or "").lower().startswith("db")
-    return counts_rows(name) or (bool(_CIRCUMSTANCE.fullmatch(name)) and not in_decibels)
+    counts = counts_rows(name) and not np.nan_to_num(column.values % 1).any()
+    return counts or (bool(_CIRCUMSTANCE.fullmatch(name)) and not in_decibels)
 
 
 def _may_be_level(column: RawColumn) -> bool:

@@ -11,7 +11,9 @@ _FREQUENCY = re.compile(r"(?<![a-z])(fr[eé][qck]|f(?![a-z])|stimulus)|част�
 _SETTING = re.compile(r"range|start|stop|cent(er|re)|span|step|offset", re.I)
 _BANDWIDTH = re.compile(r"(res\w*\.? |if |meas\.? )?(r?bw|bandwidth|bandbreite)\b(?! type)", re.I)
 _OTHER_SETTING = re.compile(r"\b(vbw|video|step|span|offset|error|deviation|rate)\b", re.I)
-_ROW_NUMBER = re.compile(r"(no|nr|n|#|index|idx|id|point|row|entry|item|marker|mkr|bin)\.?", re.I)
+_ROW_NUMBER = re.compile(
+    r"(no|nr|n|#|index|idx|id|point|row|entry|item|marker|mkr|bin|samples?)\.?", re.I
+)
 _MOST_HEADER_ROWS = 4
 
 

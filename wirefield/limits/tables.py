@@ -95,7 +95,7 @@ def _names(columns: Iterable[LimitColumn]) -> list[str]:
 def _by_detector(table: LimitTable, keys: _Keys) -> dict[Detector | None, LimitColumn]:
     """One column for each detector, which its heading, the title or a key names."""
     words = re.findall(r"(?i)quasi.?peak|[a-z]+", table.title)
-    titled = set(map(detector_in, words)) - {None}
+    titled = set(map(detector_in, words)) - {None, Detector.SAMPLE}
     unheaded = titled.pop() if len(titled) == 1 else keys.detector
     found = [(column.settings.detector or unheaded, column) for column in table.columns]
     if keys.detector:

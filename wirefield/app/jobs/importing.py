@@ -113,7 +113,8 @@ def _refuse_other_settings(files: Mapping[str, TraceFile], stated: Settings) -> 
     own = [capture.settings for file in files.values() for capture in file.captures]
     source = next(iter(files)) if len(files) == 1 else "each file"
     detectors = dict.fromkeys(settings.detector for settings in own)
-    if stated.detector and not detectors.keys() & {None, stated.detector}:
+    # A sample trace is judged as one, whatever is stated, and so cannot pass.
+    if stated.detector and not detectors.keys() & {None, Detector.SAMPLE, stated.detector}:
         raise InputError(
             f"{source} says that its detector is {' and '.join(map(str, detectors))}, not "
             f"{stated.detector}: leave out --detector"

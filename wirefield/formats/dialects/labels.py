@@ -29,7 +29,7 @@ def with_labels(
 ) -> list[RawColumn]:
     """Parts the rows by their detector, and by a label that tells equal frequencies apart."""
     labels = _text_columns(block, grid, headings)
-    if not columns or any(len(cells) != len(columns[0].values) for cells in labels.values()):
+    if not (columns and labels) or len(next(iter(labels.values()))) != len(columns[0].values):
         return columns
     for heading in [name for name in labels if re.fullmatch(r"(?i)units?", name)]:
         if len(units := set(map(value_unit, labels[heading]))) == 1 and (unit := units.pop()):

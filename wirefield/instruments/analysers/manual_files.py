@@ -26,7 +26,10 @@ def saved_scan(path: Path, detector: Detector, unit: Unit | None) -> Capture:
     """Read the trace for `detector` from a saved file, refusing one corrected or reading low."""
     from wirefield.formats import ReadOptions, read_traces
 
-    saved = read_traces(path, ReadOptions(unit=unit))
+    try:
+        saved = read_traces(path, ReadOptions(unit=unit))
+    except InputError as error:
+        raise InputError(_with_advice_for_a_prompt(str(error))) from error
     if saved.corrections:
         raise InputError(
             f"{path} includes an offset or a transducer of the analyser's. Switch that off: "
@@ -44,6 +47,13 @@ def saved_scan(path: Path, detector: Detector, unit: Unit | None) -> Capture:
         capture,
         settings=replace(capture.settings, others={**capture.settings.others, "file": path.name}),
     )
+
+
+def _with_advice_for_a_prompt(message: str) -> str:
+    """A prompt has none of the options that the readers of files advise."""
+    message = re.sub(r"Settle it with --unit.*", "Add it after a semicolon, like '; dBm'", message)
+    message = re.sub(r"(leave out|check) --unit \(.*?\)", r"\1 the unit that you typed", message)
+    return re.sub(r"Settle it with --.*", "Save it as one trace, with its units", message)
 
 
 def saved_zero_span(path: Path, request: Spot | ZeroSpan, unit: Unit | None) -> Capture:

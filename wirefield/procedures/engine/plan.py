@@ -11,7 +11,7 @@ from wirefield.core.details import Eut, ReportDetails
 from wirefield.core.quantities import format_frequency
 
 MOST_PLACES = 500
-"""In one plan, each distance counted. At a quarter of an hour each, that is three weeks' work."""
+"""In one plan. At a quarter of an hour each, that is three weeks' work."""
 
 
 def check_places(count: int) -> None:
