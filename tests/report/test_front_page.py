@@ -10,9 +10,10 @@ import pytest
 from tests.report import builders as build
 from tests.report.test_documents import SIMULATED, TYPED, Page
 from wirefield.app.jobs.report_details import corrections_from, with_assignments
+from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure, Role, Scale, Series
-from wirefield.core.results import Caveat, Status, Table, Verdict
+from wirefield.core.results import Caveat, Gap, Status, Table, Verdict
 from wirefield.core.setups import Carrier, Orientation, Origin, Position
 from wirefield.limits import load_limit
 from wirefield.report import fonts, write_report
@@ -197,6 +198,8 @@ def test_a_result_in_the_first_version_s_words_gets_the_present_form(written):
         y_label="dBµV/m",
         series=(
             Series("Prescan, peak", [1e6, 30e6], [30, 40]),
+            Series("Ambient, peak", [1e6, 2e6, 5e6, 6e6, 7e6], [9, 9, 9, 50, 9], Role.AMBIENT),
+            Series("Limit, peak", [1e6, 30e6], [28, 28], Role.LIMIT),
             Series("Finals, quasi-peak", [10e6, 20e6], [35.5, 20.0], Role.POINTS),
         ),
         caption="Scans and finals carry the same corrections, so all compare with the limit. "
@@ -207,6 +210,7 @@ def test_a_result_in_the_first_version_s_words_gets_the_present_form(written):
     result = build.result(
         emissions=(build.emission(terms=terms),),
         figures=(spectrum,),
+        gaps=(Gap(Band(1.1e6, 1.2e6), Status.MASKED), Gap(Band(5.9e6, 6.1e6), Status.MASKED)),
         tables=(Table("All final readings", columns, rows),),
         deviations=(
             "The limit k60 is unconfirmed (not checked against any text of the standard).",
@@ -216,6 +220,9 @@ def test_a_result_in_the_first_version_s_words_gets_the_present_form(written):
     page = written(result, readings=[sent])
     assert "32.50 35.50" in page.text
     assert "10.0004 MHz" in page.text
+    assert "100 kHz Near the limit, no final taken" in page.text
+    assert "200 kHz Masked by the ambient" in page.text
+    assert "lacks today's checks" in page.text
     assert "Departures 1 " in page.text
     assert "124.998 MHz, in a safety band: aeronautical" in page.text
     plot = page.images("svg+xml")[0].decode()

@@ -46,8 +46,12 @@ def outcome_words(emission: Emission, *, targets: bool = False) -> str:
     if emission.status is None:
         return ""
     words = status_words(emission.status, targets=targets)
-    mostly_ambient = emission.status is Status.PASS and NOT_CLEAR_OF_AMBIENT in emission.remark
-    return f"{words}, mostly ambient" if mostly_ambient else words
+    return f"{words}, mostly ambient" if is_mostly_ambient(emission) else words
+
+
+def is_mostly_ambient(emission: Emission) -> bool:
+    """Whether it passes with a level that is not clear of the ambient."""
+    return emission.status is Status.PASS and NOT_CLEAR_OF_AMBIENT in emission.remark
 
 
 def eut_words(text: str) -> str:

@@ -77,14 +77,12 @@ def _holds(series: Series, x: float, level: float) -> bool:
 
 def _ambient_signals(figure: Figure) -> Iterator[Callout]:
     """The highest peaks of the ambient that are over the limit, such as broadcasters."""
-    limits = [series for series in figure.series if series.role is Role.LIMIT]
+    has_a_limit = any(series.role is Role.LIMIT for series in figure.series)
     labelled: list[float] = []
     for ambient in (series for series in figure.series if series.role is Role.AMBIENT):
-        limit = np.fmin.reduce(
-            [np.full(len(ambient.x), np.nan), *(_at(ambient.x, s) for s in limits)]
-        )
-        if not limits and np.isfinite(ambient.y).any():
-            limit = np.nanmedian(ambient.y) + _PROMINENT_DB
+        limit = lowest_limit(figure, ambient.x)
+        if not has_a_limit and np.isfinite(ambient.y).any():
+            limit = np.full(len(limit), np.nanmedian(ambient.y) + _PROMINENT_DB)
         over = np.flatnonzero(ambient.y > limit)
         while len(over) and len(labelled) < _MOST_AMBIENT_LABELS:
             top = over[np.argmax(ambient.y[over])]
@@ -96,11 +94,13 @@ def _ambient_signals(figure: Figure) -> Iterator[Callout]:
             )
 
 
-def _at(x: Array, series: Series) -> Array:
-    if not len(series.x):
-        return np.full(len(x), np.nan)
-    order = np.argsort(series.x, kind="stable")
-    return np.asarray(np.interp(x, series.x[order], series.y[order], left=np.nan, right=np.nan))
+def lowest_limit(figure: Figure, x: Array) -> Array:
+    """The lowest of a figure's limit lines at each x; NaN where it has none."""
+    lowest = np.full(len(x), np.nan)
+    for line in (series for series in figure.series if series.role is Role.LIMIT and len(series.x)):
+        order = np.argsort(line.x, kind="stable")
+        lowest = np.fmin(lowest, np.interp(x, line.x[order], line.y[order], np.nan, np.nan))
+    return lowest
 
 
 def _highest_near(figure: Figure, x: float, level: float) -> float:

@@ -17,6 +17,7 @@ from wirefield.report.wording import frequency_column, number, sentence_case
 _MOST_EMISSIONS = 60
 _SUMS_SIDE_BY_SIDE = 6
 
+_CHOSEN = "The plan asked for this frequency. "
 _LEVEL_MARKS = {Basis.MEASURED: "", Basis.BOUNDED: "≤\u00a0", Basis.ESTIMATED: "≈\u00a0"}
 _MARGIN_MARKS = {**_LEVEL_MARKS, Basis.BOUNDED: "≥\u00a0"}
 _BASIS_KEY = {
@@ -90,7 +91,7 @@ def emission_blocks(emissions: Sequence[Emission], *, targets: bool = False) -> 
                 outcome_words(emission, targets=targets),
             ],
             tone=_TONES.get(emission.status, "inconclusive"),
-            remark=emission.remark,
+            remark=f"{_CHOSEN * emission.chosen}{emission.remark}".strip(),
         )
         for index, emission in enumerate(shown)
     ]

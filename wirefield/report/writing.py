@@ -11,6 +11,7 @@ from uuid import uuid4
 
 from wirefield.core.errors import InputError, StorageError
 from wirefield.core.figures import Figure
+from wirefield.core.readers_words import for_readers
 from wirefield.core.results import Result
 
 if TYPE_CHECKING:
@@ -64,7 +65,9 @@ def write_report(
                 with _replacing(written[-1]) as traces:
                     csv_files.write_traces(datasets, traces)
         else:
-            draft.write_bytes(_document(in_present_words(result), details, out, template, warn))
+            draft.write_bytes(
+                _document(for_readers(in_present_words(result)), details, out, template, warn)
+            )
     for name, text in result.files:
         # The name comes from a dataset, which may be anyone's.
         written.append(out.with_suffix("." + re.sub(r"[^\w-]", "_", name) + ".csv"))

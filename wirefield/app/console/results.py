@@ -6,6 +6,7 @@ from itertools import compress
 from wirefield.app.console.live_plot import curve
 from wirefield.app.console.plans import Json
 from wirefield.core.figures import Figure, Scale
+from wirefield.core.readers_words import for_readers
 from wirefield.core.results import Cell, Emission, Gap, Result, Table
 from wirefield.core.vocabulary import (
     BASIS_WORDS,
@@ -21,13 +22,14 @@ _GAP_COLUMNS = ("Band", "Why", "Where")
 
 
 def shown_result(result: Result) -> Json:
+    result = for_readers(result)
     return {
         "method": result.method,
         **shown_verdict(result),
         "findings": result.findings,
         "coverage": result.coverage,
         "emissions": _table(_emissions(result)),
-        "gaps": _table(Table("Not judged", _GAP_COLUMNS, tuple(map(_gap, result.gaps)))),
+        "gaps": _table(Table("No result", _GAP_COLUMNS, tuple(map(_gap, result.gaps)))),
         "figures": [figure.title for figure in spectra(result)],
         "pictures": [(figure.title, figure.caption) for figure in pictures(result)],
         "tables": [_table(table) for table in result.tables],

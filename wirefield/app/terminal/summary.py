@@ -70,15 +70,16 @@ def result_json(result: "Result") -> dict[str, Any]:
 
 
 def print_result(result: "Result") -> None:
-    from wirefield.core.vocabulary import eut_words
+    from wirefield.core.readers_words import for_readers
 
+    result = for_readers(result)
     print(f"\n{result.title}: {result.verdict.upper()}" if result.verdict else f"\n{result.title}")
     for finding in result.findings:
-        print(f"  {eut_words(finding)}")
+        print(f"  {finding}")
     print(f"  Coverage: {format_share(result.coverage)}")
     if result.verdict == "inconclusive":
         for sentence in _gaps_in_words(result.gaps):
-            print(f"    {eut_words(sentence)}")
+            print(f"    {sentence}")
     for name, value in result.values.items():
         print(f"  {name}: {value:.6g}")
     if result.emissions:
@@ -107,8 +108,6 @@ def _gaps_in_words(gaps: Sequence["Gap"]) -> Iterator[str]:
 
 
 def _emission_row(each: "Emission") -> tuple[object, ...]:
-    from wirefield.core.vocabulary import eut_words
-
     judged = ("", "") if each.limit is None else (f"{each.limit:.1f}", f"{each.margin_db:+.1f} dB")
     level = f"{each.level:.1f} {each.unit}"
     return (
@@ -117,7 +116,7 @@ def _emission_row(each: "Emission") -> tuple[object, ...]:
         each.detector,
         *judged,
         each.status,
-        eut_words(each.where),
+        each.where,
     )
 
 

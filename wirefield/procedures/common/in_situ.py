@@ -14,6 +14,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Status
 from wirefield.core.setups import AXES, Orientation
 from wirefield.core.units import Array, Mask
+from wirefield.core.vocabulary import tuned_frequency
 from wirefield.procedures.common.lines import require_ascending
 from wirefield.procedures.common.poses import (
     HEIGHT_SCAN_M,
@@ -125,5 +126,5 @@ def nearest_the_victim(outcome: Outcome, victim_hz: float) -> str:
     final = min(unmasked, key=lambda each: (abs(each.frequency_hz - victim_hz), -each.level))
     return (
         f"{final.level:.1f} {final.unit} against {final.limit:.1f} ({final.status}), at "
-        f"{format_frequency(final.frequency_hz)}, {final.where}"
+        f"{tuned_frequency(final.frequency_hz)}, {final.where}"
     )

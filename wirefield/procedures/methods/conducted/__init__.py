@@ -20,7 +20,7 @@ def acquire(plan: ConductedPlan, run: Run) -> None:
     tests = port_tests(plan, run)
     run.brief(
         "Bond each artificial network to the ground plane, and terminate its unused outputs. Keep "
-        "the equipment 0.8 m from the network and 0.4 m from the plane, and bundle spare lead. "
+        "the EUT 0.8 m from the network and 0.4 m from the plane, and bundle spare lead. "
         "Unplug the analyser while you switch the mains or an AMN's line."
     )
     for test in tests:

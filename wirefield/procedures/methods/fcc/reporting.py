@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M
 from wirefield.core.bands import TOP_OF_HF_HZ
 from wirefield.core.figures import Figure
-from wirefield.core.quantities import format_frequency, format_share
+from wirefield.core.quantities import format_share
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.setups import Origin
+from wirefield.core.vocabulary import tuned_frequency
 from wirefield.limits.distance_law import FCC_SLOPES
 from wirefield.procedures.common import profiles
 from wirefield.procedures.common.decision import statement
@@ -149,7 +150,8 @@ def _positions(record: Record, found: Installation) -> Table:
         columns,
         tuple(map(_position_row, found.tested)),
         "Range: to the source; beside a wire, the slant range. Quiet: the share of the band where "
-        "the ambient is 6 dB under the limit. Levels are at the limit's distance.",
+        "the ambient is 6 dB under the limit. Levels are the network's highest, at the limit's "
+        "distance; a final that is mostly ambient is left out.",
     )
 
 
@@ -163,7 +165,7 @@ def _position_row(tested: Tested) -> tuple[Cell, ...]:
     )
     if worst is None:
         return (*about, "not measured" if share is None else "none found", None, None)
-    return (*about, format_frequency(worst.frequency_hz), worst.level, worst.margin_db)
+    return (*about, tuned_frequency(worst.frequency_hz), worst.level, worst.margin_db)
 
 
 def _deviations(plan: FccPlan, record: Record, found: Installation) -> Iterator[str]:

@@ -1,7 +1,8 @@
 """What a K.60 report says besides the survey's outcome."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from wirefield.analysis.distance import ANTENNA_HEIGHT_M, LEAST_SLOPE_DB
 from wirefield.analysis.thresholds import QUIET_DB, RISE_DB
@@ -9,7 +10,9 @@ from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_frequency
-from wirefield.core.results import Result
+from wirefield.core.results import Emission, Result, Verdict
+from wirefield.core.vocabulary import tuned_frequency
+from wirefield.limits import Limit
 from wirefield.procedures.common import profiles
 from wirefield.procedures.common.decision import statement
 from wirefield.procedures.common.in_situ import FIFTEEN_SECONDS, nearest_the_victim
@@ -19,21 +22,24 @@ from wirefield.procedures.methods.k60.plan import K60Plan
 from wirefield.procedures.survey import Outcome, StationOutcome
 from wirefield.procedures.survey.station import limit_distance
 
-_TARGETS = "K.60's levels are targets for settling a complaint, not compliance limits."
+TARGETS = "K.60's levels are targets for settling a complaint, not compliance limits."
 
 
 def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Result:
     """The survey's result, with the place, the distances and the victim's frequency."""
     rules = record.limit.rules
     said = statement(plan, (judged.station for judged in outcome.stations))
-    return outcome.result(
+    targets = rules.targets is not False
+    passed = outcome.verdict is Verdict.PASS
+    found = outcome.result(
         title=f"Field strength of a wired network, by {rules.regulation or 'ITU-T K.60'}",
         method="ITU-T K.60 procedure, Report ITU-R SM.2157 Annex 1",
         facts=(*_facts(plan, record, outcome, place), said.fact),
         findings=(
             *_at_the_victim(plan, outcome),
             *_fallback(plan, outcome),
-            *(() if rules.targets is False else (_TARGETS,)),
+            *(untested_quasi_peak(outcome.emissions, record.limit) if passed else ()),
+            *((TARGETS,) if targets else ()),
         ),
         figures=(
             *profiles.on_against_off(outcome.emissions),
@@ -44,6 +50,29 @@ def result(plan: K60Plan, record: Record, outcome: Outcome, place: str) -> Resul
         deviations=(*_deviations(plan, outcome), *said.deviations),
         conventions=_conventions(plan),
     )
+    return replace(found, targets=targets)
+
+
+def untested_quasi_peak(emissions: Iterable[Emission], limit: Limit) -> Iterator[str]:
+    """Says so if levels that pass in peak could be over the quasi-peak row of the same table.
+
+    Quasi-peak is never above peak, so a peak reading under that row needs no word.
+    """
+    over_db = {
+        emission.frequency_hz: emission.level - level
+        for emission in emissions
+        if emission.detector is Detector.PEAK
+        for segment, level in limit.at(emission.frequency_hz)
+        if segment.detector is Detector.QUASI_PEAK and emission.level > level
+    }
+    if over_db:
+        worst_hz = max(over_db, key=over_db.__getitem__)
+        yield (
+            "This result is for the peak detector. Quasi-peak was not read, and could be over its "
+            f"own level: at {tuned_frequency(worst_hz)} it would have to lie "
+            f"{over_db[worst_hz]:.1f} dB under the peak. To test it, measure with detector = "
+            '"quasi-peak".'
+        )
 
 
 def _facts(
@@ -100,7 +129,7 @@ def _deviations(plan: K60Plan, outcome: Outcome) -> Iterator[str]:
     if not plan.cable_distance_known:
         yield "The distance to the cable is unknown. Levels are as read, and not normalised."
     noisy = [
-        format_frequency(emission.frequency_hz)
+        tuned_frequency(emission.frequency_hz)
         for emission in outcome.emissions
         if emission.ambient is not None and emission.ambient > (emission.limit or 0.0) - QUIET_DB
     ]

@@ -12,7 +12,7 @@ from wirefield.procedures.methods.radiated.stations import stations
 from wirefield.procedures.survey import Survey, judge, labels
 
 _ON_THE_TABLE = (
-    "Stand the equipment on the turntable, 0.8 m high, with its cables laid out for the most "
+    "Stand the EUT on the turntable, 0.8 m high, with its cables laid out for the most "
     "emission and free to turn. Distances are from its boundary to the antenna's reference point."
 )
 _MAINS_WIRE = " For the loop, feed it through a mains wire more than 3 m long, hung 3 m high."

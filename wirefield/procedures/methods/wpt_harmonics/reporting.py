@@ -123,7 +123,7 @@ def _values(log: TrackingLog, grades: Mapping[float, int]) -> Iterator[tuple[str
 def _table(plan: WptPlan, harmonics: Sequence[HarmonicLevel]) -> Table:
     columns = (
         *("Harmonic", "Frequency, kHz", "Level is", f"At {plan.distance:g} m, dBµA/m"),
-        *("At 10 m, dBµA/m", "US at 10 m, dBµV/m", "US distance, m", "US at that distance, dBµV/m"),
+        *("At 10 m, dBµA/m", "US at 10 m, dBµV/m", "US distance, m", "US there, dBµV/m"),
         *("AM channel, kHz", "Offset, Hz"),
     )
     caption = (

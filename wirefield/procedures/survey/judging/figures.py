@@ -12,7 +12,7 @@ from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.figures import Figure, Role, Series, Shade
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Mask
-from wirefield.core.vocabulary import STATUS_WORDS, limit_word, status_words
+from wirefield.core.vocabulary import STATUS_WORDS
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.station import Station
 
@@ -58,21 +58,18 @@ class Curves:
         )
 
 
-def spectrum_figures(
-    curves: Sequence[Curves], title: str = "Spectrum", *, targets: bool = False
-) -> list[Figure]:
+def spectrum_figures(curves: Sequence[Curves], title: str = "Spectrum") -> list[Figure]:
     """One plot below 30 MHz and one above, each showing the highest level of all its stations."""
     sides: defaultdict[bool, list[Curves]] = defaultdict(list)
     for own in curves:
         sides[own.station.band.centre_hz > TOP_OF_HF_HZ].append(own)
     titles = {False: f"{title} up to 30 MHz", True: f"{title} above 30 MHz"}
     return [
-        _figure(sides[side], titles[side] if len(sides) > 1 else title, targets)
-        for side in sorted(sides)
+        _figure(sides[side], titles[side] if len(sides) > 1 else title) for side in sorted(sides)
     ]
 
 
-def _figure(curves: Sequence[Curves], title: str, targets: bool) -> Figure:
+def _figure(curves: Sequence[Curves], title: str) -> Figure:
     stations = [own.station for own in curves]
     corrections = list(dict.fromkeys(label for own in stations for label in _corrections(own)))
     prescan, ambient = scan_labels(corrections)
@@ -80,17 +77,16 @@ def _figure(curves: Sequence[Curves], title: str, targets: bool) -> Figure:
         _joined(ambient, curves, "ambient", Role.AMBIENT),
         _joined(prescan, curves, "peak", Role.LEVEL),
     ]
-    limit = limit_word(targets=targets).capitalize()
     for detector in dict.fromkeys(station.limit_detector for station in stations):
         alike = [own for own in curves if own.station.limit_detector is detector]
-        series.append(_joined(f"{limit}, {detector}", alike, "limit", Role.LIMIT))
+        series.append(_joined(f"Limit, {detector}", alike, "limit", Role.LIMIT))
         points = (
             (final.frequency_hz, final.level, final.status)
             for own in alike
             for final in own.finals
             if final.status and final.status is not Status.MASKED
         )
-        series += final_series(alike[0].station.detector, points, targets=targets)
+        series += final_series(alike[0].station.detector, points)
     shades = [
         *gap_shades(gap for own in curves for gap in own.gaps),
         _shade(INTERPOLATED, sorted({band for own in curves for band in own.estimated})),
@@ -133,15 +129,13 @@ def caption(corrections: Sequence[str], remarks: str) -> str:
     )
 
 
-def final_series(
-    detector: str, points: Iterable[tuple[float, float, Status]], *, targets: bool
-) -> Iterator[Series]:
+def final_series(detector: str, points: Iterable[tuple[float, float, Status]]) -> Iterator[Series]:
     """A series for each outcome, from the frequency, level and status of each final."""
     by_status: defaultdict[Status, list[tuple[float, float]]] = defaultdict(list)
     for frequency_hz, level, status in points:
         by_status[status].append((frequency_hz, level))
     for status in (status for status in Status if status in by_status):
-        label = f"Final, {detector}: {status_words(status, targets=targets).lower()}"
+        label = f"Final, {detector}: {STATUS_WORDS[status].lower()}"
         at_hz, levels = np.array(by_status[status]).T
         yield Series(label, at_hz, levels, Role.POINTS, outcome=status)
 

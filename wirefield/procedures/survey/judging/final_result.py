@@ -219,7 +219,10 @@ class _Judge:
             unit=station.limit.unit,
             detector=detector,
             reading=sample.reading,
-            terms=(*on.terms, *removed, *distance, *method),
+            terms=(
+                *on.terms,
+                *(replace(term, by_method=True) for term in (*removed, *distance, *method)),
+            ),
             limit=float(station.limit_at(at)[0]),
             basis=basis,
             where=station.where,

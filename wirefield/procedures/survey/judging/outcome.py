@@ -15,7 +15,8 @@ from wirefield.analysis.thresholds import (
 from wirefield.core.bands import CISPR_BANDWIDTHS_HZ
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_duration, format_frequency, format_share
-from wirefield.core.results import Basis, Cell, Emission, Result, Status, Table, Verdict
+from wirefield.core.results import Basis, Caveat, Cell, Emission, Result, Status, Table, Verdict
+from wirefield.core.vocabulary import is_mostly_ambient, tuned_frequency
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.engine.results import Grounds, build_result
 from wirefield.procedures.survey.judging.figures import spectrum_figures
@@ -33,12 +34,19 @@ CONVENTIONS = (
     f"rises at least {RISE_DB:g} dB from off to on in {PAIRS} pairs of readings, of which the "
     f"scans may be one ({PAIRS_AGAINST_FADING} pairs where the ambient may fade). The failure "
     f"that decides the run has followed the switch at least {DECIDING_PAIRS} times.",
-    "A pass needs every position measured, no unjudged frequency that shows the network over the "
-    "limit, and the plan's coverage in each CISPR band. Coverage counts measuring bandwidths.",
+    "A pass needs every position measured, no frequency without a result that shows the network "
+    "over the limit, and the plan's coverage in each CISPR band. Coverage counts measuring "
+    "bandwidths.",
     "The peak prescan watches each frequency for a whole burst period of the strongest signals "
     f"({format_duration(BEACON_PERIOD_S)} if none shows), and is raised by an allowance for its "
     "short look at noise before it is used as a bound.",
     "A scan over the limit stands until a final explains it. A level is the highest that was read.",
+)
+NEARER_BUT_AMBIENT = "Some readings come nearer to the limit, but they are mostly the ambient."
+HOW_ASSESSED = (
+    "Measured: read with the method's detector. By the prescan: the peak prescan is under the "
+    "limit. By interpolation: the scans, set against finals of the same signal, are under the "
+    "limit by twice their error. The spectrum plots mark those ranges."
 )
 _WIDE_HZ = 100e3
 _MOST_NAMED = 6
@@ -114,13 +122,14 @@ class Outcome:
             uncertainty=uncertainty,
             deviations=(*deviations, *noted, *self._lacking()),
             conventions=(*conventions, *CONVENTIONS),
+            exceeded=(band for station in self.stations for band in station.exceeded),
         )
 
     def _failures_in_words(self) -> Iterable[str]:
         if not self.failures:
             return
         worst = min(self.failures, key=lambda each: each.margin_db or 0.0)
-        yield f"The limit is exceeded by {-(worst.margin_db or 0.0):.1f} dB at {_place(worst)}."
+        yield f"The limit is exceeded by {_decibels(-(worst.margin_db or 0.0))} at {_place(worst)}."
         if any(station.doubts[Status.UNSETTLED] for station in self.stations):
             yield (
                 "One confirmed failure settles the verdict, so other frequencies whose peak is "
@@ -128,9 +137,11 @@ class Outcome:
             )
 
     def _pass_in_words(self) -> Iterable[str]:
-        yield f"The level is under the limit in all that was judged: {_share(self.stations)}."
+        share = _share(self.stations)
+        yield f"The level is under the limit wherever it could be assessed: {share}."
         if closest := next((each for each in self.emissions if each.status is Status.PASS), None):
-            yield f"The least margin is {closest.margin_db:.1f} dB, at {_place(closest)}."
+            margin = _decibels(closest.margin_db or 0.0)
+            yield f"The least margin is {margin}, at {_place(closest)}."
         yield from self._ambient_findings(closest)
         yield self.escape
 
@@ -181,29 +192,19 @@ class Outcome:
         """The checks that the plan left out, or that the version which measured did not make."""
         if self.plan.watch == 0:
             yield "The plan left out the watch of the whole band before a pass."
-        if not any(station.first_rules for station in self.stations):
-            return
-        lacks = (
-            f"the deciding failure was not switched {DECIDING_PAIRS} times"
-            if self.failures
-            else "the band was not watched for signals that pause, finals were not followed or "
-            "watched for a level that moves, and masked stretches had no second ambient"
-        )
-        yield f"This run was measured by Wirefield 0.1, and lacks today's checks: {lacks}."
+        if any(station.first_rules for station in self.stations):
+            yield lacking_checks(failed=bool(self.failures))
 
     def _ambient_findings(self, closest: Emission | None) -> Iterable[str]:
         """What a pass leaves aside as not the network's."""
         passed = (e for each in self.stations for e in each.finals if e.status is Status.PASS)
         nearer = min(passed, key=lambda each: each.margin_db or 0.0, default=None)
         if nearer and closest and (nearer.margin_db or 0.0) < (closest.margin_db or 0.0):
-            yield (
-                f"At {_place(nearer)} the margin is {nearer.margin_db:.1f} dB, but that level is "
-                "not clear of the ambient."
-            )
+            yield NEARER_BUT_AMBIENT
         if (masked_db := max((each.masked_excess_db for each in self.stations), default=0.0)) > 0:
             yield (
-                f"Where it was not judged, the ambient's peak is up to {masked_db:.0f} dB over the "
-                "limit. An emission beneath it would not be seen."
+                f"Where there is no result, the ambient's peak is up to {masked_db:.0f} dB over "
+                "the limit. An emission beneath it would not be seen."
             )
 
     def warnings(self) -> Iterable[str]:
@@ -260,9 +261,7 @@ class Outcome:
             "What the verdict rests on",
             ("Where", "Band", "Limit", "Prescan dwell", "Finals", *shares, "Unjudged, %"),
             rows,
-            "Measured: read with the method's detector. Bounded: the peak prescan is under the "
-            "limit. Estimated: the scans, set against finals of the same signal, are under the "
-            "limit by twice their error. The spectrum plots mark the estimated stretches.",
+            HOW_ASSESSED,
         )
 
     def _finals_table(self) -> Table:
@@ -270,25 +269,41 @@ class Outcome:
         rows = tuple(
             (
                 each.where,
-                format_frequency(each.frequency_hz),
+                tuned_frequency(each.frequency_hz),
                 str(each.detector),
                 each.level,
                 each.ambient,
                 each.limit,
                 each.margin_db,
-                str(each.status),
+                f"{each.status}{', mostly ambient' * is_mostly_ambient(each)}",
             )
             for station in self.stations
             for each in station.finals
         )
         levels = (f"{name}, {unit}" for name in ("Level", "Ambient", "Limit"))
         columns = ("Where", "Frequency", "Detector", *levels, "Margin, dB", "Outcome")
-        return Table("All final readings", columns, rows, "With the method's corrections.")
+        return Table(
+            "All final readings",
+            columns,
+            rows,
+            "Levels are assessed levels, with the method's corrections.",
+        )
 
 
 def judge(record: Record, plan: SurveyPlan, stations: Iterable[Station]) -> Outcome:
     """Assesses the stations that a `Survey` measured, from the stored readings."""
     return Outcome(plan, [summarise(gather(record, plan, station)) for station in stations])
+
+
+def lacking_checks(*, failed: bool) -> Caveat:
+    """The note on a run that Wirefield 0.1 measured."""
+    lacks = (
+        f"the deciding failure was not switched {DECIDING_PAIRS} times"
+        if failed
+        else "the band was not watched for signals that pause, finals were not followed or "
+        "watched for a level that moves, and masked ranges had no second ambient"
+    )
+    return Caveat(f"This run was measured by Wirefield 0.1, and lacks today's checks: {lacks}.")
 
 
 def _coverage(stations: Sequence[StationOutcome]) -> float:
@@ -300,5 +315,10 @@ def _share(stations: Sequence[StationOutcome]) -> str:
     return f"{format_share(_coverage(stations))} of the band"
 
 
+def _decibels(margin_db: float) -> str:
+    """To 0.1 dB, or to 0.01 dB where that would leave only one figure."""
+    return f"{margin_db:.{2 if abs(margin_db) < 0.95 else 1}f} dB"
+
+
 def _place(emission: Emission) -> str:
-    return f"{format_frequency(emission.frequency_hz)} ({emission.where})"
+    return f"{tuned_frequency(emission.frequency_hz)} ({emission.where})"

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wirefield.analysis.ambient import Ambient
-from wirefield.analysis.coverage import STATUSES, channels, gaps
+from wirefield.analysis.coverage import STATUSES, channels, gaps, runs
 from wirefield.analysis.finals import Case
 from wirefield.analysis.points import BASES, PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.thresholds import RISE_DB
+from wirefield.core.bands import Band
 from wirefield.core.results import Basis, Emission, Gap, Status
 from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
@@ -56,6 +57,8 @@ class StationOutcome:
     """The finals that did not find again what a scan had seen over the limit."""
     lacks_a_second_ambient: bool
     first_rules: bool
+    exceeded: tuple[Band, ...]
+    """Where a final failed, or the network's likely level is over the limit between finals."""
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -130,7 +133,15 @@ def summarise(data: StationData) -> StationOutcome:
         lost=_emissions(final for final in data.finals.values() if final.result.case is Case.LOST),
         lacks_a_second_ambient=bool(_needs_a_second_ambient(data)),
         first_rules=data.first_rules,
+        exceeded=_exceeded(data, points),
     )
+
+
+def _exceeded(data: StationData, points: PointStatus) -> tuple[Band, ...]:
+    spectrum = data.spectrum
+    likely = points.has(Status.UNSETTLED) & (points.likely_excess > 0)
+    over = points.has(Status.FAIL) | (likely & spectrum.shows_network & ~spectrum.occupied)
+    return tuple(band for band, held in runs(spectrum.frequency_hz, over) if held)
 
 
 def _emissions(finals: Iterable[Final]) -> tuple[Emission, ...]:
