@@ -152,8 +152,11 @@ def test_live_rides_out_a_lost_link_and_gives_way_to_a_run(tab, live, analyser, 
 @pytest.mark.parametrize(("limit", "method"), [("nb30", "nb30"), ("", "k60")])
 def test_the_view_becomes_a_plan(tab, live, folder, limit, method):
     live(limit=limit)
+    for marked in ("7.25 MHz", "7.1 MHz"):
+        tab.post("live/mark", frequency=marked)
     names = [tab.post("live/plan", start="7.05 MHz", stop="7.2 MHz").json["plan"] for _ in "12"]
     plan = tomllib.loads((folder / names[1]).read_text("utf-8"))
     assert names[0] != names[1]
     assert (plan["procedure"], plan["bench"], plan["paths"]) == (method, "../bench.toml", ["loop"])
     assert (plan["start"], plan["stop"]) == ("7.05 MHz", "7.2 MHz")
+    assert plan["finals_at"] == ["7.1 MHz"]

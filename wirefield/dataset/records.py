@@ -48,6 +48,8 @@ class EventKind(StrEnum):
     RESUMED = "resumed"
     SETUP = "set-up"
     """The operator carried out an instruction."""
+    CHOICE = "choice"
+    """The operator chose the frequency in `text` for a final, from the reading with the key on."""
 
 
 AFRESH = "afresh"

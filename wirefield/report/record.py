@@ -40,6 +40,7 @@ _EVENT_NAMES = {
     EventKind.ANSWER: "Answer",
     EventKind.WITHDRAWAL: "Withdrawn",
     EventKind.RESUMED: "Resumed",
+    EventKind.CHOICE: "Chosen for a final",
 }
 
 

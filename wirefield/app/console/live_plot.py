@@ -14,6 +14,7 @@ from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Unit
 from wirefield.limits import Limit
+from wirefield.procedures.survey import labels
 
 _MOST_POINTS = 32_768
 _MOST_POINTS_OF_A_SWEEP = 4096
@@ -22,16 +23,21 @@ _MOST_OVERLAID = 2
 """More curves than this over one band hide each other, so the oldest gives way."""
 _POINTS_PER_SEGMENT = 24
 _MEANINGS = {
-    "ambient": "A scan with the network off: what is there anyway.",
-    "quick look": "A fast scan that finds the strongest signal, whose bursts are then timed.",
-    "bursts": "Zero span at a strong signal, to time its bursts and so set the dwell.",
-    "prescan": "The peak scan from which the suspects are chosen.",
-    "RMS scan": "A smoother scan that ranks the suspects, and shows carriers under noise.",
-    "exhaustive scan": "The limit's own detector at every frequency.",
-    "zoom": "A fine scan that finds the top of a narrow suspect.",
-    "final": "A final measurement at one frequency, with the limit's detector.",
-    "final ambient": "The same frequency with the network off.",
-    "narrowband test": "A further reading that tells a carrier from a broadband signal.",
+    labels.AMBIENT: "A scan with the network off: what is there anyway.",
+    labels.QUICK_LOOK: "A fast scan that finds the strongest signal, whose bursts are then timed.",
+    labels.BURSTS: "Zero span at a strong signal, to time its bursts and so set the dwell.",
+    labels.PRESCAN: "The peak scan from which the suspects are chosen.",
+    labels.RMS_SCAN: "A smoother scan that ranks the suspects, and shows carriers under noise.",
+    labels.EXHAUSTIVE: "The limit's own detector at every frequency.",
+    labels.WATCH: "A slow scan before a pass, for signals that come only now and then.",
+    labels.SECOND_AMBIENT: "The ambient again, where it may have come or gone.",
+    labels.RESCAN: "The network on again, where the ambient comes and goes.",
+    labels.ZOOM: "A fine scan that finds the top of a narrow suspect.",
+    labels.FINAL: "A final measurement at one frequency, with the limit's detector.",
+    labels.FINAL_AMBIENT: "A final's frequency with the network off.",
+    labels.PEAK_CHECK: "A peak reading that shows whether a final's signal is still there.",
+    labels.NEARBY: "A search beside a final, for a signal that has moved.",
+    labels.NARROWBAND_TEST: "A further reading that tells a carrier from a broadband signal.",
 }
 """What the survey's readings are for, by their label."""
 

@@ -12,12 +12,14 @@ from typing import Any
 from wirefield.app.bench.location import describe_location
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.live_plot import LivePlot
+from wirefield.core.bands import Band
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.core.prompts import Instruction, Note, Progress, Prompt, Reply, Stop
-from wirefield.core.quantities import format_duration
+from wirefield.core.quantities import format_duration, format_frequency
 from wirefield.core.units import Level
 from wirefield.core.wording import instructions
 from wirefield.dataset import Dataset, EventKind
+from wirefield.procedures.engine.choices import choices_in
 
 _MONITOR_INTERVAL_S = 0.1
 _MOST_LOGGED = 50
@@ -32,8 +34,9 @@ class ConflictError(InputError):
 
 
 class BrowserOperator:
-    def __init__(self, feed: Feed, spectrum: LivePlot) -> None:
-        self._feed, self._spectrum = feed, spectrum
+    def __init__(self, feed: Feed, spectrum: LivePlot, band: Band | None = None) -> None:
+        """`band` is where finals may be chosen, if the method takes any."""
+        self._feed, self._spectrum, self._band = feed, spectrum, band
         self._lock = threading.Lock()
         self._pending: tuple[int, Prompt] | None = None
         self._reply: Reply = Stop()
@@ -42,6 +45,8 @@ class BrowserOperator:
         self._log: deque[dict[str, Any]] = deque(maxlen=_MOST_LOGGED)
         self._levels: tuple[float, ...] = ()
         self._last: Prompt | None = None
+        self._chosen_hz: list[float] = []
+        self._choices_taken = 0
 
     def prompt(self, prompt: Prompt) -> Reply:
         monitor = prompt.monitor if isinstance(prompt, Instruction) else None
@@ -84,6 +89,21 @@ class BrowserOperator:
                 raise ConflictError("That step has been answered already.")
             self._settle(reply_to(self._pending[1]))
 
+    def choose(self, frequency_hz: float) -> None:
+        """Asks for a final at a frequency. The run takes that in before its next reading."""
+        if self._band is None:
+            raise InputError("This method takes no finals of your choice.")
+        if frequency_hz not in self._band:
+            raise InputError(f"{format_frequency(frequency_hz)} is outside {self._band}.")
+        with self._lock:
+            self._chosen_hz.append(frequency_hz)
+            self._feed.publish(chosen=list(dict.fromkeys(self._chosen_hz)))
+
+    def newly_chosen(self) -> list[float]:
+        with self._lock:
+            taken, self._choices_taken = self._choices_taken, len(self._chosen_hz)
+            return self._chosen_hz[taken:]
+
     def stop(self) -> None:
         """Stops the run: at once at a prompt, else when the reading under way is stored."""
         with self._lock:
@@ -98,10 +118,13 @@ class BrowserOperator:
         self._feed.publish(stopping=None)
 
     def recall(self, dataset: Dataset) -> None:
-        """Shows the notes, photos and latest readings of a run that is being resumed."""
+        """Shows the notes, photos, choices and latest readings of a run that is being resumed."""
         for entry in log_of(dataset):
             self._log.append({"id": next(_numbers), **entry})
-        self._feed.publish(log=list(self._log) or None)
+        with self._lock:
+            self._chosen_hz[:0] = earlier = [c.frequency_hz for c in choices_in(dataset.events)]
+            self._choices_taken = len(earlier)
+        self._feed.publish(log=list(self._log) or None, chosen=list(dict.fromkeys(earlier)))
         for reading in dataset.readings[-_RECALLED_READINGS:]:
             trace = dataset.corrected(reading)
             self._feed.publish(**self._spectrum.add(reading.label, reading.setup, trace))

@@ -72,7 +72,17 @@ def _is_a_spectrum(figure: Figure) -> bool:
 
 def _emissions(result: Result) -> Table:
     limit = limit_word(targets=result.targets).capitalize()
-    columns = ("Frequency", "Margin", "Outcome", "Level", limit, "Detector", "Basis", "Where")
+    columns = (
+        "Frequency",
+        "Margin",
+        "Outcome",
+        "Level",
+        limit,
+        "Detector",
+        "Basis",
+        "Where",
+        "Found by",
+    )
     rows = tuple(_emission(emission, result.targets) for emission in result.emissions)
     return Table("Emissions", columns, rows)
 
@@ -87,6 +97,7 @@ def _emission(emission: Emission, targets: bool) -> tuple[Cell, ...]:
         emission.detector,
         BASIS_WORDS[emission.basis],
         emission.where,
+        "Your choice" if emission.chosen else None,
     )
 
 

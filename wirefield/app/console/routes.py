@@ -21,7 +21,7 @@ from wirefield.app.console.replies import ReplyKind, photo_note, reply_to
 from wirefield.app.console.runs import Runs
 from wirefield.app.console.tasks import Tasks
 from wirefield.app.console.vetting import Vetting
-from wirefield.core.config import Section
+from wirefield.core.config import Frequency, Section
 from wirefield.core.errors import InputError, WirefieldError
 
 _MOST_REQUEST_BYTES = 1_000_000
@@ -77,6 +77,10 @@ class _Reply(Section):
     prompt: int
     kind: ReplyKind = "done"
     text: str = Field(default="", max_length=10_000)
+
+
+class _Choice(Section):
+    frequency: Frequency
 
 
 class _Command(Section):
@@ -210,6 +214,11 @@ def _reply_routes(routes: Blueprint, folder: Folder, tasks: Tasks) -> None:
     def reply() -> Json:
         sent = body(_Reply)
         tasks.operator.answer(sent.prompt, lambda to: reply_to(to, sent.kind, sent.text, folder))
+        return {}
+
+    @routes.post("/api/choose")
+    def choose() -> Json:
+        tasks.operator.choose(body(_Choice).frequency)
         return {}
 
     @routes.post("/api/photo")

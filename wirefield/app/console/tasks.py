@@ -21,14 +21,15 @@ from wirefield.app.console.operator import BrowserOperator, ConflictError
 from wirefield.app.console.plans import Json, Plans
 from wirefield.app.console.vetting import Vetting
 from wirefield.app.console.watching import BrowserWatch, resumed_watch_job, watch_job
-from wirefield.app.jobs import measuring
 from wirefield.app.jobs.job import Job
+from wirefield.app.jobs.measuring import follow_procedure, measure
 from wirefield.app.jobs.resuming import check_same_job
 from wirefield.app.jobs.vigil import is_a_watch
 from wirefield.core.errors import InputError, StoppedError, WirefieldError
 from wirefield.dataset import Dataset, dataset_exists, open_dataset
 from wirefield.instruments.config import SIMULATOR
 from wirefield.limits import Limit, load_limit
+from wirefield.procedures.survey import SurveyPlan
 
 _USUAL_LIMIT = "nb30"
 
@@ -193,11 +194,22 @@ class Tasks:
         raise problems[0] if problems else missing
 
     def _run(self, job: Job, plan: str, out: Path, earlier: Dataset | None) -> None:
+        band = job.plan.band if isinstance(job.plan, SurveyPlan) else None
+        operator = BrowserOperator(self._feed, LivePlot(job.apparatus.limits.values()), band)
+        acquire = partial(follow_procedure, chosen=operator.newly_chosen)
+
         def work() -> None:
             if earlier:
                 operator.recall(earlier)
             try:
-                measuring.run(job, out, resume=earlier is not None, operator=operator)
+                measure(
+                    job,
+                    out,
+                    acquire,
+                    resume=earlier is not None,
+                    overwrite=False,
+                    operator=operator,
+                )
             except StoppedError:
                 with self._lock:
                     if not self._handed_over:
@@ -205,9 +217,10 @@ class Tasks:
                     self._handed_over = self._may_hand_over = False
                     operator.carry_on()
                 self._feed.publish(unattended=True)
-                measuring.run(_unattended(job), out, resume=True, operator=operator)
+                measure(
+                    _unattended(job), out, acquire, resume=True, overwrite=False, operator=operator
+                )
 
-        operator = BrowserOperator(self._feed, LivePlot(job.apparatus.limits.values()))
         about = {
             "kind": "run",
             "plan": plan,
@@ -215,6 +228,7 @@ class Tasks:
             "title": job.plan.title or job.procedure.title,
             "simulated": job.bench.simulated,
             "places": [vars(position) for position in job.itinerary.positions],
+            "takes_choices": band is not None,
         }
         self.begin(about, operator, work)
 

@@ -1,6 +1,6 @@
 """Runs a job on its bench, into a dataset."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -46,7 +46,7 @@ def run(
     missing one is started. Prompts go to the terminal unless an `operator` is given.
     """
     job = plan if isinstance(plan, Job) else load_plan(plan)
-    acquire = keep_watch if is_a_watch(job) else _acquire
+    acquire = keep_watch if is_a_watch(job) else follow_procedure
     return measure(job, Path(out), acquire, resume=resume, overwrite=overwrite, operator=operator)
 
 
@@ -109,7 +109,15 @@ def refuse_to_overwrite(out: Path, overwrite: bool, other_remedy: str = "") -> N
         raise InputError(f"{out} exists. Use {other_remedy}another name, or --overwrite.")
 
 
-def _acquire(job: Job, bench: OpenBench, recorder: Recorder, locator: Locator) -> None:
+def follow_procedure(
+    job: Job,
+    bench: OpenBench,
+    recorder: Recorder,
+    locator: Locator,
+    *,
+    chosen: Callable[[], Iterable[float]] = tuple,
+) -> None:
+    """Takes a method's readings. `chosen` gives the frequencies newly chosen for a final."""
     for attachment in job.attachments:
         recorder.attach(attachment)
     so_far = recorder.dataset()
@@ -124,6 +132,7 @@ def _acquire(job: Job, bench: OpenBench, recorder: Recorder, locator: Locator) -
         capabilities=bench.analyser.capabilities,
         locate=locator.locate,
         live_level=not job.bench.manual,
+        chosen=chosen,
     ).perform(
         partial(job.procedure.acquire, job.plan), [each.key for each in so_far.readings.outlines()]
     )

@@ -6,14 +6,16 @@ from datetime import date
 from typing import Any
 
 from wirefield.calibration import SignalPath
-from wirefield.core.bands import Band
+from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.config import validate
 from wirefield.core.quantities import format_frequency
+from wirefield.core.readings import Mode
 from wirefield.core.results import Caveat, Result, Verdict
 from wirefield.core.services import safety_services
 from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset, EventKind
 from wirefield.procedures.engine.budgets import with_budget
+from wirefield.procedures.engine.choices import choices_in
 from wirefield.procedures.engine.own_noise import with_own_noise
 from wirefield.procedures.engine.procedure import P, Procedure
 from wirefield.procedures.engine.record import Record
@@ -23,7 +25,12 @@ UNFINISHED = "The run is unfinished."
 
 
 def stored_plan(procedure: Procedure[P], dataset: Dataset) -> P:
-    return validate(procedure.plan, dataset.header.plan, f"the plan in {dataset.path}")
+    """The plan of a run, with the finals that were chosen during it added to its `finals_at`."""
+    plan = validate(procedure.plan, dataset.header.plan, f"the plan in {dataset.path}")
+    chosen_hz = [choice.frequency_hz for choice in choices_in(dataset.events)]
+    if chosen_hz and hasattr(plan, "finals_at"):
+        return plan.model_copy(update={"finals_at": (*plan.finals_at, *chosen_hz)})
+    return plan
 
 
 def assess_dataset(
@@ -76,6 +83,14 @@ def _skips(dataset: Dataset) -> Iterator[str]:
             yield f"The operator skipped {step} ({describe_setup(event.setup)}){reason}."
 
 
+def _unread_choices(dataset: Dataset) -> Iterator[str]:
+    spots = dataset.readings.where(lambda reading: reading.mode is Mode.SPOT)
+    for chosen_hz in dict.fromkeys(choice.frequency_hz for choice in choices_in(dataset.events)):
+        near = Band.around(chosen_hz, 2 * cispr_bandwidth(chosen_hz))
+        if not any(reading.trace.band.centre_hz in near for reading in spots):
+            yield f"A final was chosen at {format_frequency(chosen_hz)}, but none was read there."
+
+
 def _deviations(dataset: Dataset) -> Iterator[str]:
     header = dataset.header
     if any(identity.simulated for identity in header.instruments.values()):
@@ -93,6 +108,7 @@ def _deviations(dataset: Dataset) -> Iterator[str]:
     for limit in header.limits.values():
         yield from map(Caveat, limit.deviations)
     yield from dataset.deviations
+    yield from map(Caveat, _unread_choices(dataset))
     yield from transmissions_in_safety_bands(dataset)
     if skips := sum(each.kind is EventKind.SKIP for each in dataset.events):
         steps = "a step" if skips == 1 else f"{skips} steps"

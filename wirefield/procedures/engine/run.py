@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
 from wirefield.core.detectors import Detector
-from wirefield.core.errors import InputError
+from wirefield.core.errors import InputError, InstrumentError, StoppedError
 from wirefield.core.prompts import Operator, Progress, Question
 from wirefield.core.quantities import format_frequency
 from wirefield.core.readings import Capture, Location, Reading
@@ -20,6 +20,7 @@ from wirefield.dataset import Event, EventKind
 from wirefield.instruments.analysers.capabilities import Capabilities
 from wirefield.instruments.analysers.planning import expected_time
 from wirefield.instruments.analysers.requests import Request, Scan, Spot
+from wirefield.procedures.engine.choices import Choice, Choices
 from wirefield.procedures.engine.dialogue import Dialogue, RepeatAsked
 from wirefield.procedures.engine.keys import Keys
 from wirefield.procedures.engine.ports import Receiver, Store, Transmitter
@@ -47,12 +48,15 @@ class Run(Apparatus):
         capabilities: Capabilities | None = None,
         locate: Callable[[], Location | None] = lambda: None,
         live_level: bool = True,
+        chosen: Callable[[], Iterable[float]] = tuple,
     ) -> None:
         super().__init__(apparatus.paths, apparatus.limits)
         self._analyser = analyser
         self._generator = generator
         self._store = store
+        history = tuple(history)
         self._dialogue = Dialogue(operator, store, history)
+        self._choices = Choices(chosen, store.log, history)
         self._expected_s = expected_s or {}
         self._capabilities = capabilities
         self._locate = locate
@@ -61,6 +65,7 @@ class Run(Apparatus):
 
     def _start_over(self) -> None:
         self._keys = Keys()
+        self._choices.start_over()
         self._closing: list[Callable[[], None]] = []
         self._last_setup: Setup | None = None
         self._spent_s = 0.0
@@ -71,15 +76,26 @@ class Run(Apparatus):
         while True:
             try:
                 acquire(self)
-                for close in self._closing:
-                    close()
+                self._close()
                 break
+            except (StoppedError, InstrumentError):
+                self._choices.keep(self._last_setup)
+                raise
             except RepeatAsked:
                 self._dialogue.take_back()
                 self._start_over()
         for key in dict.fromkeys(stored):
             if not self._keys.gave(key) and self._store.stored(key):
                 self._dialogue.log(Event(EventKind.WITHDRAWAL, "No longer asked for", key))
+
+    def _close(self) -> None:
+        """Does what was left for the end, and again for as long as finals are chosen meanwhile."""
+        while True:
+            for close in self._closing:
+                close()
+            key = self._keys.numbered("end")
+            if not (self._choices.come_to(key) or self._choices.take_in(key, self._last_setup)):
+                return
 
     @property
     def detects_together(self) -> bool:
@@ -130,6 +146,7 @@ class Run(Apparatus):
     def _obtain(self, label: str, setup: Setup, request: Request) -> list[Reading]:
         key = self._keys.for_reading(label, setup, request)
         stored = self._store.stored(key)
+        self._choices.come_to(key)
         self._dialogue.come_to(setup, stored=bool(stored))
         readings = stored or self._measure(key, label, setup, request)
         if readings:
@@ -142,6 +159,7 @@ class Run(Apparatus):
     def _measure(self, key: str, label: str, setup: Setup, request: Request) -> list[Reading]:
         if self._dialogue.meets_skip(setup, label) or not self._prepare(label, setup, request):
             return []
+        self._choices.take_in(key, self._last_setup)
         activity = f"{label}, {_describe(request)}"
         expected_s = expected_time(request, self._capabilities)
         self._inform(activity, setup, max(self._left_s(), expected_s))
@@ -221,6 +239,11 @@ class Run(Apparatus):
 def at_the_end(run: Run, close: Callable[[], None]) -> None:
     """Has `close` called when the procedure has asked for all its own readings."""
     run._closing.append(close)
+
+
+def choices(run: Run) -> list[Choice]:
+    """The finals that the operator has chosen so far, oldest first."""
+    return list(run._choices.holding)
 
 
 def last_setup(run: Run) -> Setup | None:

@@ -8,7 +8,6 @@ from wirefield.app.console.plans import Json, Plans
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
-from wirefield.procedures import catalogue
 
 _METHODS_OF_LIMITS = {
     "nb30": "nb30",
@@ -31,11 +30,10 @@ def plan_view(plans: Plans, bench: str, view: View, band: Band, marked_hz: Seque
         "start": format_frequency(band.start_hz),
         "stop": format_frequency(band.stop_hz),
         "paths": [view.path.name],
+        "finals_at": [format_frequency(hz) for hz in sorted(marked_hz) if hz in band],
     }
     if limit := view.settings.limit:
         keys["limit"] = plans.limit_key(limit)
-    if "finals_at" in catalogue.built_in(method).plan.model_fields:
-        keys["finals_at"] = [format_frequency(hz) for hz in sorted(marked_hz) if hz in band]
     return plans.create(plans.free_name(f"{method}-{date.today()}"), method, bench, keys)
 
 

@@ -1,6 +1,7 @@
 // The run as it goes: a view of the feed, with no state of its own that matters.
 
 import { feed, partsNamed, post } from "./api.js";
+import { Choosing } from "./choosing.js";
 import {
   attempt,
   badge,
@@ -24,7 +25,8 @@ export async function liveView(_, signal) {
   if (!feed.parts.task)
     return card("Nothing is running", h("a.button", { href: "#home" }, "Choose a plan"));
   const step = new Step(signal);
-  const plot = new Plot(signal);
+  const choosing = new Choosing();
+  const plot = new Plot(signal, { onTap: (frequency) => choosing.offer(frequency) });
   const [status, alarm, ending, log] = ["status", "alarm", "ending", "history"].map((e) =>
     h(`div.${e}`),
   );
@@ -32,6 +34,7 @@ export async function liveView(_, signal) {
   const spectrum = h("section.card.spectrum", {}, where, plot.element, h("small", {}, UNCORRECTED));
   const offer = handOverOffer();
   const running = h("div.live", {}, step.element, h("div", {}, offer, spectrum, log));
+  plot.below(choosing.element);
   alarm.role = "alert";
   let before = {};
 
@@ -51,6 +54,10 @@ export async function liveView(_, signal) {
     if (changed("plot"))
       where.textContent = now.plot?.where ? `Spectrum · ${now.plot.where}` : "Spectrum";
     plot.show(now.plot?.unit, [...partsNamed("curve "), ...(now.plot?.limits ?? [])]);
+    if (changed("task", "chosen")) {
+      choosing.update(now);
+      plot.annotate({ marked: now.chosen });
+    }
     running.hidden = Boolean(outcome);
     spectrum.hidden = task.kind !== "run";
     offer.hidden = !task.simulated || task.kind !== "run" || Boolean(now.unattended);

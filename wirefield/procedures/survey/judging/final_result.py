@@ -134,7 +134,8 @@ class _Judge:
             explanation=self._explanation,
             bandwidth_test=self._taken.bandwidth_test,
         )
-        remark = " ".join(filter(None, (emission.remark, *said)))
+        chosen = "Chosen by the user." * emission.chosen
+        remark = " ".join(filter(None, (chosen, emission.remark, *said)))
         first_db = self._taken.on_rounds[0].level
         moved = self._round.level > first_db + STEADY_DB
         return FinalResult(

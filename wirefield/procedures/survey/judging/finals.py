@@ -62,6 +62,10 @@ class Final:
         self._phase, self._on = 0, True
         self._judged: tuple[Spectrum, FinalResult] | None = None
 
+    def choose(self) -> None:
+        """Marks it as the operator's choice."""
+        self.chosen, self._judged = True, None
+
     def share_aim(self, other: "Final") -> None:
         """Takes its readings with the antenna as it was aimed for `other`."""
         self.poses = other.poses

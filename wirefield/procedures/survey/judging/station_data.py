@@ -116,10 +116,23 @@ class StationData:
             frequency_hz,
             pose,
             zoomed=next(zooms, None),
-            chosen=any(is_at(at_hz, frequency_hz, width_hz) for at_hz in self.plan.finals_at),
+            chosen=any(self._stands_for(at_hz, frequency_hz) for at_hz in self.plan.finals_at),
             patient=waited < _PATIENT_FINALS,
             first_rules=self.first_rules,
         )
+
+    def _stands_for(self, chosen_hz: float, frequency_hz: float) -> bool:
+        """A point has one final, which may have been taken before a frequency there was chosen."""
+        index_of = self.spectrum.index_of
+        same_point = chosen_hz in self.station.band and index_of(chosen_hz) == index_of(
+            frequency_hz
+        )
+        return same_point or is_at(chosen_hz, frequency_hz, self.station.bandwidth_hz)
+
+    def choose(self, frequency_hz: float) -> None:
+        """Marks the final at a frequency as chosen, as `finals_at` would have."""
+        self.final_at(frequency_hz).choose()
+        self._points = None
 
     def final_at(self, frequency_hz: float) -> Final:
         """The final of the nearest point, which is tuned to that frequency if it is new."""

@@ -18,6 +18,7 @@ from wirefield.analysis.thresholds import BEYOND_FADING_DB
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
+from wirefield.procedures.engine.run import because, choices
 from wirefield.procedures.survey.judging.finals import Final
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.judging.station_data import StationData, network_profile, suspects
@@ -63,6 +64,7 @@ class Search:
         self._rms_untried = self._spectrum.usable & (plan.final == "search")
         self._budget = plan.most_finals
         self._opened = False
+        self._choices_seen = 0
         self._wanted_by_the_method: set[int] = set()
         self._required: list[Final] = []
         self._earlier: list[Suspect] = []
@@ -88,6 +90,7 @@ class Search:
             self._budget -= len(picks)
             if not (self._read(picks) if picks else self._resolve(after_the_watch)):
                 return self.session.count > before
+            self.read_chosen()
             picks = self._more()
 
     def _more(self) -> list[int]:
@@ -167,9 +170,29 @@ class Search:
         self._read_finals(finals)
         return finals
 
+    def read_chosen(self, *, anywhere: bool = False) -> None:
+        """Takes the finals that the operator has chosen at this place since the last call.
+
+        A station that is only now begun takes those from `anywhere`, like the plan's own.
+        """
+        so_far = choices(self.session.run)
+        new, self._choices_seen = so_far[self._choices_seen :], len(so_far)
+        place = self.station.poses[0].position
+        wanted_hz = [
+            choice.frequency_hz
+            for choice in new
+            if choice.frequency_hz in self.station.band and (anywhere or choice.position == place)
+        ]
+        if wanted_hz:
+            for frequency_hz in wanted_hz:
+                self.data.choose(frequency_hz)
+            with because(self.session.run, "For a final that you chose."):
+                self._required += self.read_at(wanted_hz)
+
     def _open_up(self) -> list[int]:
         self._opened = True
         self._required += self.read_at(self._plan.finals_at)
+        self.read_chosen(anywhere=True)
         if self._plan.final == "exhaustive":
             self.session.scan_exhaustively(self.data)
         elif self._plan.final == "margin":

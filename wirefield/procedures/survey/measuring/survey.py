@@ -98,6 +98,8 @@ class Survey:
 
     def _confirm(self) -> None:
         """Until one failure decides, or nothing is left that looks like one."""
+        for search in self._nearest_first():
+            search.read_chosen()
         while not any(search.has_decided() for search in self._searches):
             untested = [
                 (s, f) for s, f in self._finals() if is_unproven(f) and s.switcher.may_serve(f)
