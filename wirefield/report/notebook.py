@@ -9,11 +9,13 @@ from html import escape
 from wirefield.core.figures import Figure
 from wirefield.core.quantities import format_duration, format_frequency, format_share
 from wirefield.core.results import Cell, Result, Table
+from wirefield.core.vocabulary import outcome_words, verdict_words
 from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset, Readings
 from wirefield.report import plots
 from wirefield.report.cautions import cautions, stamp
 from wirefield.report.emissions import level_text, margin_text
+from wirefield.report.older_results import in_present_words, with_present_fields
 from wirefield.report.wording import printable
 from wirefield.report.writing import write_figure
 
@@ -48,7 +50,7 @@ def _table(table: Table) -> str:
 
 @to_html.register
 def _result(result: Result, mark: str = "") -> str:
-    outcome = result.headline or (result.verdict or "not judged").upper()
+    result = in_present_words(result)
     emissions = [
         (
             format_frequency(emission.frequency_hz),
@@ -56,7 +58,7 @@ def _result(result: Result, mark: str = "") -> str:
             emission.detector,
             emission.limit,
             margin_text(emission),
-            emission.status,
+            outcome_words(emission, targets=result.targets),
             emission.where,
         )
         for emission in result.emissions
@@ -68,7 +70,7 @@ def _result(result: Result, mark: str = "") -> str:
         "tables": len(result.tables) - len(tables),
     }
     parts = (
-        _tag("h3", f"{result.title}: {outcome}"),
+        _tag("h3", f"{result.title}: {verdict_words(result)}"),
         _items((*result.findings, f"Coverage: {format_share(result.coverage)}")),
         *(_figure(figure, mark) for figure in figures),
         _grid(columns, emissions),
@@ -99,7 +101,7 @@ def _dataset(dataset: Dataset) -> str:
         _tag("h3", dataset.path.name),
         _items(f"{name}: {value}" for name, value in facts.items() if value),
         _grid(("Label", "Readings"), list(labels.items())),
-        _result(dataset.result, mark) if dataset.result else "",
+        _result(with_present_fields(dataset.result, [dataset]), mark) if dataset.result else "",
     )
     return "".join(parts)
 

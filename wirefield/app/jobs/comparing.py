@@ -17,6 +17,9 @@ def compare(
 
     Each run has its stored result, unless `limit` asks to judge them all against another.
     """
+    from wirefield.report import write_report
+    from wirefield.report.older_results import with_present_fields
+
     given = [datasets] if isinstance(datasets, str | Path | Dataset) else datasets
     opened = [run if isinstance(run, Dataset) else open_dataset(run) for run in given]
     files = [dataset.path.resolve() for dataset in opened]
@@ -27,12 +30,10 @@ def compare(
         reassess(dataset, None, limit, None) if limit else Assessment(dataset, result_of(dataset))
         for dataset in opened
     ]
-    comparison = compare_runs([(run.dataset, run.result) for run in runs])
+    results = (with_present_fields(run.result, [run.dataset]) for run in runs)
+    comparison = compare_runs([(run.dataset, own) for run, own in zip(runs, results, strict=True)])
     if out is None:
         return comparison
-
-    from wirefield.report import write_report
-
     if Path(out).suffix.lower() in (".csv", ".geojson"):
         raise InputError(f"{out}: a comparison has several tables. Ask for .xlsx, .html or .pdf.")
     written = write_report(comparison.result, [run.dataset for run in runs], Path(out))

@@ -11,6 +11,7 @@ from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Caveat, Result, Table
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
+from wirefield.core.vocabulary import verdict_words
 from wirefield.procedures.compare.runs import ComparedRun, Spectrum
 
 _MOST_POINTS_KEPT = 8000
@@ -51,7 +52,7 @@ def comparison_result(
 
 
 def _verdict(run: ComparedRun) -> str:
-    return run.verdict.upper() if run.verdict else "not judged"
+    return verdict_words(run.result) if run.verdict else "not judged"
 
 
 def _outcomes(runs: Sequence[ComparedRun]) -> Iterator[str]:

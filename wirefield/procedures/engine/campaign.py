@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from wirefield.analysis.verdict import worst_of
 from wirefield.core.errors import InputError
 from wirefield.core.results import Result, Table, Verdict
+from wirefield.core.vocabulary import verdict_words
 from wirefield.dataset import Dataset
 from wirefield.procedures.engine.procedure import Procedure
 from wirefield.procedures.engine.record import Record
@@ -62,7 +63,7 @@ def run_titles(datasets: Sequence[Dataset]) -> list[str]:
 def _with_tally(members: Sequence[Member]) -> Result:
     """Side by side. Runs that disagree are headed by their count, since one word fits only some."""
     result = side_by_side(members)
-    tally = Counter(own.verdict.upper() if own.verdict else "not judged" for _, _, own in members)
+    tally = Counter(verdict_words(own) if own.verdict else "not judged" for _, _, own in members)
     if len(tally) == 1 or not result.verdict:
         return result
     whole = (
@@ -80,14 +81,17 @@ def side_by_side(members: Sequence[Member]) -> Result:
     """Fails if any run fails, and passes only if all pass."""
     titles = run_titles([record.dataset for _, record, _ in members])
     named = [(title, result) for title, (_, _, result) in zip(titles, members, strict=True)]
+    # Programs read the places and the rows, so those name a run by its file.
+    by_file = [(record.dataset.path.stem, result) for _, record, result in members]
     first = named[0][1]
     verdicts = {result.verdict for _, result in named}
     partly_judged = None in verdicts and len(verdicts) > 1
     emissions = [
-        replace(each, where=f"{name}: {each.where}") for name, r in named for each in r.emissions
+        replace(each, where=f"{name}: {each.where}") for name, r in by_file for each in r.emissions
     ]
     rows = tuple(
-        (name, each.verdict, each.worst_margin_db, 100 * each.coverage) for name, each in named
+        (file, own.verdict, own.worst_margin_db, 100 * own.coverage, title)
+        for (file, own), title in zip(by_file, titles, strict=True)
     )
     tables = [
         replace(each, title=f"{name}: {each.title}") for name, r in named for each in r.tables
@@ -101,12 +105,12 @@ def side_by_side(members: Sequence[Member]) -> Result:
             sorted(emissions, key=lambda e: -e.level if e.limit is None else e.limit - e.level)
         ),
         coverage=min(each.coverage for _, each in named),
-        gaps=tuple(replace(e, where=f"{name}: {e.where}") for name, r in named for e in r.gaps),
+        gaps=tuple(replace(e, where=f"{name}: {e.where}") for name, r in by_file for e in r.gaps),
         figures=tuple(
             replace(e, title=f"{name}: {e.title}") for name, r in named for e in r.figures
         ),
         tables=(
-            Table("Runs", ("Run", "Verdict", "Worst margin, dB", "Coverage, %"), rows),
+            Table("Runs", ("Run", "Verdict", "Worst margin, dB", "Coverage, %", "Title"), rows),
             *tables,
         ),
         uncertainty=tuple(dict.fromkeys(each for _, r in named for each in r.uncertainty)),
