@@ -72,8 +72,9 @@ def evaluate(
     from wirefield.core.readings import Settings
     from wirefield.formats import ReadOptions
 
-    if text := unlikely_hertz("--rbw", rbw):
-        remark(text)
+    for option, typed in {"rbw": rbw, "start": start, "stop": stop, "centre": centre}.items():
+        if text := unlikely_hertz(f"--{option}", typed):
+            remark(text)
     tables = [("antenna", antenna), ("current-probe", probe), ("amn", amn)]
     tables += [("preamplifier", preamplifier), *(("cable", each) for each in cable or ())]
     keys = {"limit": limit, "distance": distance, "slope": slope}

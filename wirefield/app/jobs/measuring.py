@@ -122,7 +122,7 @@ def follow_procedure(
         recorder.attach(attachment)
     so_far = recorder.dataset()
     Run(
-        Apparatus(job.apparatus.paths, so_far.header.limits),
+        Apparatus(so_far.header.paths, so_far.header.limits),
         bench.analyser,
         bench.operator,
         recorder,

@@ -36,6 +36,9 @@ def check_same_job(job: Job, dataset: Dataset) -> None:
     }
     now = _conditions(job.document, Apparatus(job.apparatus.paths, limits), job.bench.document)
     differences = list(_differences(before, now, ""))
+    if header.bench_text == job.bench.text:
+        # A run that began before a file's own interpolation was heeded goes on as it began.
+        differences = [text for text in differences if ".table.interpolation was" not in text]
     stored = {each.name: each.data for each in dataset.attachments}
     differences += [
         f"{each.name} has changed"

@@ -45,7 +45,9 @@ class Number:
         value = self.parse(str(typed))
         if not self.least <= value <= self.most:
             ends = " to ".join(_end(each, self.unit) for each in (self.least, self.most))
-            raise InputError(f"'{typed}' is outside the model's range, {ends}")
+            bare = self.unit == "Hz" and quantities.unlikely_hertz("", typed)
+            read_as = f", which has no unit and so is {value:g} Hz," if bare else ""
+            raise InputError(f"'{typed}'{read_as} is outside the model's range, {ends}")
         return value
 
     def each(self, typed: object) -> tuple[float, ...]:
