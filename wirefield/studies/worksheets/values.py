@@ -46,8 +46,8 @@ class Number:
         if not self.least <= value <= self.most:
             ends = " to ".join(_end(each, self.unit) for each in (self.least, self.most))
             bare = self.unit == "Hz" and quantities.unlikely_hertz("", typed)
-            read_as = f", which has no unit and so is {value:g} Hz," if bare else ""
-            raise InputError(f"'{typed}'{read_as} is outside the model's range, {ends}")
+            read_as = f": with no unit, it is read as {value:g} Hz" if bare else ""
+            raise InputError(f"'{typed}' is outside the model's range, {ends}{read_as}")
         return value
 
     def each(self, typed: object) -> tuple[float, ...]:
