@@ -16,6 +16,7 @@ from benchmarks import measure_by_name
 
 NAMES = (
     "search",
+    "on_site",
     "kills",
     "storage",
     "assessment",

@@ -2,7 +2,6 @@
 
 import io
 import runpy
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -96,15 +95,3 @@ def test_no_other_analyser_is_sent_a_set_up(plan, served, simulated):
 def test_a_faulty_cue_is_refused(served, text, answer):
     with served(follow=True) as server:
         assert answer in server.device.respond(cues.HEADER + text).data
-
-
-@pytest.mark.slow
-def test_a_practice_run_against_another_process(plan, out, edit_bench):
-    command = [sys.executable, "-m", "wirefield", "sim", "serve", "--site", "loud"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            edit_bench('resource = "simulator"', f'resource = "{server.stdout.readline().strip()}"')
-            result = wf.run(plan, out, operator=(person := Obliging()))
-        finally:
-            server.kill()
-    assert (result.verdict, person.warnings) == ("fail", [])

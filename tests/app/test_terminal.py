@@ -85,6 +85,6 @@ def test_a_run_against_a_served_simulator_in_another_process(plan, out, edit_ben
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     assert any("simulated" in each for each in result["deviations"])
-    # Nobody switches a served site's network off, so its signal is all ambient.
-    assert result["verdict"] == "inconclusive"
+    assert result["verdict"] == "fail"
+    assert "does not follow" not in done.stderr
     assert len(open_dataset(out).select("prescan")) == 3

@@ -1,7 +1,6 @@
 """What the operator's steps cost: moves, switch-offs and turns, and the time that they take."""
 
-from dataclasses import astuple, dataclass, fields
-from operator import add
+from dataclasses import dataclass, fields
 
 from pydantic import Field
 
@@ -21,7 +20,12 @@ class Effort:
     switch_offs: int = 0
 
     def __add__(self, other: "Effort") -> "Effort":
-        return Effort(*map(add, astuple(self), astuple(other)))
+        return Effort(
+            self.moves + other.moves, self.turns + other.turns, self.switch_offs + other.switch_offs
+        )
+
+    def __mul__(self, count: int) -> "Effort":
+        return Effort(self.moves * count, self.turns * count, self.switch_offs * count)
 
 
 class OperatorTimes(Section):

@@ -139,8 +139,9 @@ class Progress:
     activity: str = ""
     """Empty in a bare warning, and when the run has ended."""
     spent_s: float = 0.0
+    """The time on site so far."""
     left_s: float = 0.0
-    """An estimate of the instrument time still to come."""
+    """An estimate of the time on site that is still to come."""
     setup: Setup | None = None
     latest: Trace | None = None
     """The reading just stored, corrected through its signal path."""

@@ -18,7 +18,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 
 if TYPE_CHECKING:
-    from wirefield.procedures.engine.rehearsal import Itinerary
+    from wirefield.app.jobs.job import Job
 
 
 def run(
@@ -45,7 +45,7 @@ def run(
         raise InputError("--resume and --overwrite contradict each other; give one")
     job = load_plan(plan, parse_overrides(assignments or ()))
     if dry_run:
-        return _show_itinerary(job.procedure.name, job.itinerary, as_json)
+        return _show_itinerary(job, as_json)
     if out is None:
         raise InputError("name the dataset to write with --out, as in --out run.h5")
     with transcribing(record, replay):
@@ -53,16 +53,20 @@ def run(
     return conclude(result, out, as_json=as_json, strict=strict)
 
 
-def _show_itinerary(procedure: str, itinerary: "Itinerary", as_json: bool) -> None:
+def _show_itinerary(job: "Job", as_json: bool) -> None:
     from wirefield.core.wording import describe_position, describe_setup
 
+    itinerary, forecast = job.itinerary, job.forecast
     steps = [(describe_setup(each.setup), each.labels, each.time_s) for each in itinerary.steps]
     if as_json:
         print_json(
             {
-                "procedure": procedure,
+                "procedure": job.procedure.name,
                 "positions": [vars(each) for each in itinerary.positions],
                 "expected_time_s": itinerary.time_s,
+                "on_site_s": forecast.on_site_s,
+                "switch_offs": forecast.switch_offs,
+                "allowances": forecast.allowances,
                 "steps": [
                     dict(zip(("setup", "readings", "time_s"), s, strict=True)) for s in steps
                 ],
@@ -80,7 +84,9 @@ def _show_itinerary(procedure: str, itinerary: "Itinerary", as_json: bool) -> No
             for number, (setup, labels, time_s) in enumerate(steps, start=1)
         ),
     )
-    print(f"\nExpected instrument time: {format_duration(itinerary.time_s)}, plus your own.")
-    print("Where finals go depends on the site. Sparse bursts or levels near the limit add time.")
-    if not any(step.capabilities for step in itinerary.steps):
-        print("So does an analyser that steps, has fixed points or reads one detector at a time.")
+    print(f"\nExpected instrument time: {format_duration(itinerary.time_s)}, for these steps.")
+    print(f"Time on site: {forecast.time_text}. Switch-offs: {forecast.switch_offs_text}.")
+    print(forecast.basis)
+    if not job.bench.simulated:
+        model = job.bench.config.simulator.model
+        print(f"The most is timed for the analyser '{model}'. Name yours as [simulator] model.")

@@ -243,12 +243,19 @@ def _new_folder(path: Path) -> Iterator[None]:
 
 
 def _itinerary(job: Job) -> Json:
-    itinerary = job.itinerary
+    itinerary, forecast = job.itinerary, job.forecast
     return {
         "method": job.procedure.title,
         "simulated": job.bench.simulated,
         "transmits": itinerary.needs_generator,
         "time": format_duration(itinerary.time_s),
+        "on_site_s": forecast.on_site_s,
+        "switch_offs": forecast.switch_offs,
+        "forecast": {
+            "time": forecast.time_text,
+            "switch_offs": forecast.switch_offs_text,
+            "basis": forecast.basis,
+        },
         "places": [vars(each) for each in itinerary.positions],
         "positions": [(each.name, describe_position(each)) for each in itinerary.positions],
         "steps": [

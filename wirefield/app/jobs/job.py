@@ -24,9 +24,10 @@ from wirefield.formats.options import naming
 from wirefield.instruments.drivers.registry import capabilities_for
 from wirefield.limits import load_limit
 from wirefield.procedures import catalogue
+from wirefield.procedures.engine.itinerary import Forecast, Itinerary
 from wirefield.procedures.engine.plan import Plan
 from wirefield.procedures.engine.procedure import Procedure
-from wirefield.procedures.engine.rehearsal import Itinerary, rehearse
+from wirefield.procedures.engine.rehearsal import rehearse
 
 _IMAGE_MARKS = (b"\x89PNG\r\n\x1a\n", b"\xff\xd8\xff")
 
@@ -38,11 +39,17 @@ class Job:
     bench: Bench
     apparatus: Apparatus
     itinerary: Itinerary
-    """The steps and time that the plan takes at the least. Trouble on site adds finals."""
+    """The steps that the plan takes on an even site that passes. Trouble adds finals."""
     attachments: tuple[Attachment, ...]
     document: Mapping[str, Any]
     """Every key of the plan, defaults included, as it is stored with the run."""
     text: str
+
+    @property
+    def forecast(self) -> Forecast:
+        """The time on site and the switch-offs. The most is timed for the simulator's model."""
+        config = self.bench.config
+        return self.itinerary.forecast(config.operator, capabilities_for(config.simulator.model))
 
 
 def load_plan(

@@ -120,7 +120,7 @@ def follow_procedure(
     """Takes a method's readings. `chosen` gives the frequencies newly chosen for a final."""
     for attachment in job.attachments:
         recorder.attach(attachment)
-    so_far = recorder.dataset()
+    so_far, times = recorder.dataset(), job.bench.config.operator
     Run(
         Apparatus(so_far.header.paths, so_far.header.limits),
         bench.analyser,
@@ -128,7 +128,8 @@ def follow_procedure(
         recorder,
         generator=bench.generator,
         history=so_far.events,
-        expected_s=job.itinerary.timed_for(bench.analyser.capabilities).time_by_label_s,
+        expected_s=job.itinerary.timed_for(bench.analyser.capabilities).on_site_by_label_s(times),
+        times=times,
         capabilities=bench.analyser.capabilities,
         locate=locator.locate,
         live_level=not job.bench.manual,

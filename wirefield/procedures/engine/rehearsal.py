@@ -4,10 +4,10 @@ It finds what is wrong with a plan before anything is touched, and lists the ste
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -15,78 +15,48 @@ from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.detectors import Filter
 from wirefield.core.prompts import Done, Expect, Instruction, Progress, Prompt, Reply
 from wirefield.core.readings import Capture, Mode, Reading, Settings
-from wirefield.core.setups import Network, Position, Setup
+from wirefield.core.setups import Network, Position
 from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
 from wirefield.dataset import Attachment, Event
-from wirefield.instruments.analysers.capabilities import Capabilities
-from wirefield.instruments.analysers.planning import expected_time
 from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
-from wirefield.procedures.engine.run import Run
+from wirefield.procedures.engine.itinerary import Allowance, Cost, Itinerary, Need, Step
+from wirefield.procedures.engine.run import Run, store_of
 
 # A steady network well above its ambient and well under any limit, so that a procedure takes the
 # readings it always takes and none of those that only trouble calls for.
 _NETWORK_DBM, _AMBIENT_DBM = -170.0, -200.0
 
 
-@dataclass
-class Step:
-    """One set-up, and what is read in it."""
-
-    setup: Setup
-    requests: list[tuple[str, Request]] = field(default_factory=list)
-    """Each with its label."""
-    transmits: bool = False
-    capabilities: Capabilities | None = None
-    """Of the analyser that it is timed for. With none, the time is the least that any takes."""
-
-    @property
-    def labels(self) -> list[str]:
-        """Each without the detail that follows its comma."""
-        return list(dict.fromkeys(label.partition(",")[0] for label, _ in self.requests))
-
-    @property
-    def time_s(self) -> float:
-        return sum(expected_time(request, self.capabilities) for _, request in self.requests)
-
-
-@dataclass(frozen=True)
-class Itinerary:
-    steps: Sequence[Step]
-    needs_generator: bool = False
-    """True also where only some readings would lead to a transmission."""
-
-    def timed_for(self, capabilities: Capabilities) -> "Itinerary":
-        steps = [replace(step, capabilities=capabilities) for step in self.steps]
-        return replace(self, steps=steps)
-
-    @property
-    def positions(self) -> list[Position]:
-        return list(dict.fromkeys(s.setup.position for s in self.steps if s.setup.position))
-
-    @property
-    def time_s(self) -> float:
-        return sum(step.time_s for step in self.steps)
-
-    @property
-    def time_by_label_s(self) -> dict[str, float]:
-        times: defaultdict[str, float] = defaultdict(float)
-        for step in self.steps:
-            for label, request in step.requests:
-                times[label] += expected_time(request, step.capabilities)
-        return dict(times)
-
-
 def rehearse(
     acquire: Callable[[Run], None], apparatus: Apparatus, *, generator: Level | None
 ) -> Itinerary:
     """`generator` is the highest level that the bench's may be set to, if it has one."""
-    stage = _Stage(generator or Level(-math.inf, Unit.DBM))
+    stage = Stage(generator or Level(-math.inf, Unit.DBM))
     Run(apparatus, stage, stage, stage, generator=stage if generator else None).perform(acquire)
-    return Itinerary(stage.steps, stage.needs_generator)
+    return Itinerary(stage.legs, stage.needs_generator, stage.allowances, stage.to_fail)
 
 
-class _Stage:
+def stage_of(run: Run) -> "Stage | None":
+    """The stage of a run that is a rehearsal."""
+    store = store_of(run)
+    return store if isinstance(store, Stage) else None
+
+
+@contextmanager
+def needed(run: Run, need: Need) -> Iterator[None]:
+    """Tells a rehearsal that the steps within the block are not made on every site."""
+    if not (stage := stage_of(run)) or stage.need is not Need.ALWAYS:
+        yield
+        return
+    stage.need = need
+    try:
+        yield
+    finally:
+        stage.need = Need.ALWAYS
+
+
+class Stage:
     """Stands in for the analyser, the generator, the operator and the store."""
 
     detects_together = False
@@ -95,12 +65,33 @@ class _Stage:
     def __init__(self, max_level: Level) -> None:
         self.needs_generator = False
         self._max_level = max_level
-        self.steps: list[Step] = []
+        self.legs: list[Step] = []
+        self.need = Need.ALWAYS
+        self.allowances: list[Allowance] = []
+        self.to_fail = Cost()
         self._network: Network | None = None
+
+    def allow(self, allowance: Allowance) -> None:
+        self.allowances.append(allowance)
+
+    def copy_place(self, copies: Sequence[Mapping[Position, Position]]) -> None:
+        """After each visit to one place, puts in the same steps at each of some others."""
+        legs: list[Step] = []
+        for there, group in groupby(self.legs, lambda leg: leg.setup.position in copies[0]):
+            visit = list(group)
+            legs += visit
+            for positions in copies if there else ():
+                legs += (
+                    replace(leg, setup=leg.setup.but(position=positions[leg.setup.position]))
+                    for leg in visit
+                    if leg.setup.position and leg.need is not Need.BEFORE_A_PASS
+                )
+        self.legs = legs
 
     def prompt(self, prompt: Prompt) -> Reply:
         if isinstance(prompt, Instruction):
             self._network = prompt.setup.network
+            self.legs.append(Step(prompt.setup, need=self.need))
             return Done()
         return Done(prompt.choices[0] if prompt.expect is Expect.CHOICE else "1")
 
@@ -145,10 +136,10 @@ class _Stage:
 
     def add(self, readings: Sequence[Reading]) -> None:
         setup = readings[0].setup.but(carrier=None)
-        if not self.steps or self.steps[-1].setup != setup:
-            self.steps.append(Step(setup))
-        self.steps[-1].requests.append((readings[0].label, self._request))
-        self.steps[-1].transmits |= readings[0].setup.carrier is not None
+        if not self.legs or (self.legs[-1].setup, self.legs[-1].need) != (setup, self.need):
+            self.legs.append(Step(setup, need=self.need))
+        self.legs[-1].requests.append((readings[0].label, self._request))
+        self.legs[-1].transmits |= readings[0].setup.carrier is not None
 
     def stored(self, key: str) -> list[Reading]:
         return []

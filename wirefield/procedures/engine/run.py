@@ -1,5 +1,6 @@
 """What `acquire` is given: the means to ask for set-ups, readings and answers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -9,6 +10,7 @@ from datetime import UTC, datetime
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
 from wirefield.core.detectors import Detector
+from wirefield.core.effort import OperatorTimes, Tally
 from wirefield.core.errors import InputError, InstrumentError, StoppedError
 from wirefield.core.prompts import Operator, Progress, Question
 from wirefield.core.quantities import format_frequency
@@ -45,6 +47,7 @@ class Run(Apparatus):
         generator: Transmitter | None = None,
         history: Iterable[Event] = (),
         expected_s: Mapping[str, float] | None = None,
+        times: OperatorTimes | None = None,
         capabilities: Capabilities | None = None,
         locate: Callable[[], Location | None] = lambda: None,
         live_level: bool = True,
@@ -58,6 +61,7 @@ class Run(Apparatus):
         self._dialogue = Dialogue(operator, store, history)
         self._choices = Choices(chosen, store.log, history)
         self._expected_s = expected_s or {}
+        self._times = times or OperatorTimes()
         self._capabilities = capabilities
         self._locate = locate
         self._live_level = live_level
@@ -68,6 +72,7 @@ class Run(Apparatus):
         self._choices.start_over()
         self._closing: list[Callable[[], None]] = []
         self._last_setup: Setup | None = None
+        self._tally = Tally()
         self._spent_s = 0.0
         self._done_s: defaultdict[str, float] = defaultdict(float)
 
@@ -152,14 +157,22 @@ class Run(Apparatus):
         if readings:
             self._dialogue.step.add_reading(key, setup)
             self._last_setup = setup
+            self._count_the_operator(label, setup)
         self._spent_s += sum(reading.duration_s for reading in readings)
         self._done_s[label] += expected_time(request, self._capabilities)
         return readings
+
+    def _count_the_operator(self, label: str, setup: Setup) -> None:
+        """The steps that lead to a set-up count with the first reading in it."""
+        time_s = self._times.time_s(self._tally.add(setup))
+        self._spent_s += time_s
+        self._done_s[label] += time_s
 
     def _measure(self, key: str, label: str, setup: Setup, request: Request) -> list[Reading]:
         if self._dialogue.meets_skip(setup, label) or not self._prepare(label, setup, request):
             return []
         self._choices.take_in(key, self._last_setup)
+        self._count_the_operator(label, setup)
         activity = f"{label}, {_describe(request)}"
         expected_s = expected_time(request, self._capabilities)
         self._inform(activity, setup, max(self._left_s(), expected_s))
@@ -244,6 +257,15 @@ def at_the_end(run: Run, close: Callable[[], None]) -> None:
 def choices(run: Run) -> list[Choice]:
     """The finals that the operator has chosen so far, oldest first."""
     return list(run._choices.holding)
+
+
+def forgo(run: Run, label: str) -> None:
+    """Leaves the readings of that label out of the time left: they are not needed after all."""
+    run._done_s[label] = math.inf
+
+
+def store_of(run: Run) -> Store:
+    return run._store
 
 
 def last_setup(run: Run) -> Setup | None:

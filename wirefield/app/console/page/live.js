@@ -81,7 +81,7 @@ function statusLine({ task, progress, location: fix, outcome }, setup) {
   const measuring = task.kind === "run" && !outcome;
   const facts = [
     number > 0 && `Position ${number} of ${task.places.length}`,
-    progress?.left && `about ${progress.left} of measuring left`,
+    progress?.left && `about ${progress.left} left`,
   ];
   return [
     h("h1", {}, h("span.title", {}, task.title), task.simulated && badge("simulated")),

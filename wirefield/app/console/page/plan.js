@@ -40,17 +40,17 @@ export async function planView({ plan, bench = "" }) {
   ];
 }
 
-function figures({ positions, steps, time }) {
+function figures({ positions, forecast }) {
   const figure = (name, value) => h("div", {}, h("dt", {}, name), h("dd", {}, value));
   return [
     h(
       "dl.figures",
       {},
       figure("Positions", positions.length),
-      figure("Set-ups", steps.length),
-      figure("Measuring", time),
+      figure("On site", forecast.time),
+      figure("Switch-offs", forecast.switch_offs),
     ),
-    h("small", {}, "Add your own time. Sparse bursts or levels near the limit add readings."),
+    h("small", {}, forecast.basis),
   ];
 }
 

@@ -2,8 +2,10 @@
 
 from wirefield.core.results import Result
 from wirefield.procedures.common.nb30 import weighting
+from wirefield.procedures.engine.itinerary import Need
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.rehearsal import needed
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.nb30_substitution import matching, reporting
 from wirefield.procedures.methods.nb30_substitution.plan import METHOD_BAND, SubstitutionPlan
@@ -34,7 +36,8 @@ def acquire(plan: SubstitutionPlan, run: Run) -> None:
     # §A3.6.5.2: the generator takes the network's place, at each of the highest emissions.
     outcome = Outcome(plan, [summarise(data) for data in searched])
     for station, emission in matching.candidates(outcome)[: plan.substitutions]:
-        matching.substitute(run, station, emission.frequency_hz)
+        with needed(run, Need.BEFORE_A_PASS):
+            matching.substitute(run, station, emission.frequency_hz)
 
 
 def assess(plan: SubstitutionPlan, record: Record) -> Result:

@@ -1,5 +1,6 @@
 """The effect on a radio service: ITU-R SM.1879-1, Annex 1, and SM.2212, §A3.4."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
@@ -8,13 +9,17 @@ from wirefield.analysis.decibels import mean_power_db
 from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
+from wirefield.core.effort import Effort
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result, Verdict
 from wirefield.core.setups import Network, Orientation, Position, Setup
 from wirefield.core.units import Unit
+from wirefield.instruments.analysers.planning import expected_time
 from wirefield.instruments.analysers.requests import Scan, Spot
+from wirefield.procedures.engine.itinerary import Allowance, Cost
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.rehearsal import stage_of
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.noise_rise import reporting
 from wirefield.procedures.methods.noise_rise.noise import BandScans, rulings
@@ -57,6 +62,7 @@ def _measure(plan: NoiseRisePlan, run: Run, setup: Setup, bands: Sequence[Protec
             spot = Spot(wanted.frequency, wanted.bandwidth_hz, (Detector.RMS,), plan.time)
             run.take(_WANTED, setup, spot)
     done, target = 0, plan.rounds
+    pair_s = 2 * sum(expected_time(_scan(plan, protected.band)) for protected in bands)
     while bands and done < target:
         for number in range(done, target):
             # Off, on, on, off: a steady drift cancels, and the operator switches half as often.
@@ -67,6 +73,11 @@ def _measure(plan: NoiseRisePlan, run: Run, setup: Setup, bands: Sequence[Protec
             scan(protected, "analyser", setup.but(terminated=True))
         done, target = target, min(2 * target, plan.most_rounds)
         bands = list(filter(undecided, bands))
+    if stage := stage_of(run):
+        # Two pairs share a switch-off, and the antenna goes back on in place of the load.
+        two_pairs = Cost(Effort(turns=1, switch_offs=1), 2 * pair_s)
+        count = math.ceil((plan.most_rounds - done) / 2)
+        stage.allow(Allowance("more double pairs of scans", count, two_pairs))
 
 
 def assess(plan: NoiseRisePlan, record: Record) -> Result:

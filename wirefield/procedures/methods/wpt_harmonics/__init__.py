@@ -5,14 +5,17 @@ from collections.abc import Sequence
 
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
+from wirefield.core.effort import Effort
 from wirefield.core.prompts import LISTENING_GRADE
 from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.setups import Network, Setup
 from wirefield.dataset import EventKind
 from wirefield.instruments.analysers.requests import Scan
+from wirefield.procedures.engine.itinerary import Allowance, Cost
 from wirefield.procedures.engine.procedure import Example, Needs, Procedure
 from wirefield.procedures.engine.record import Record
+from wirefield.procedures.engine.rehearsal import stage_of
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.methods.wpt_harmonics import reporting
 from wirefield.procedures.methods.wpt_harmonics.plan import WptPlan
@@ -25,6 +28,10 @@ def acquire(plan: WptPlan, run: Run) -> None:
         "from metal. A device with a low battery keeps its load, and so its frequency, steadiest."
     )
     follow(plan, run, _numbered(run.take))
+    if stage := stage_of(run):
+        # A hop spoils a scan, and a low fundamental has more harmonics. Any axis may be strongest.
+        again = Cost(Effort(turns=1), sum(leg.time_s for leg in stage.legs))
+        stage.allow(Allowance("repeat of every scan", 1, again))
     if plan.listen:
         run.brief("Tune an AM radio to a station beside a harmonic. Turn it for the worst sound.")
     for position in plan.listening_positions:

@@ -9,9 +9,13 @@ from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.thresholds import NEAR_THE_LIMIT_DB, WATCH_S
 from wirefield.core.readings import Reading
 from wirefield.core.results import Status
-from wirefield.procedures.engine.run import Run, at_the_end, because
+from wirefield.procedures.engine.itinerary import Need
+from wirefield.procedures.engine.rehearsal import needed, stage_of
+from wirefield.procedures.engine.run import Run, at_the_end, because, forgo
+from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.finals import Final
 from wirefield.procedures.survey.judging.station_data import StationData
+from wirefield.procedures.survey.measuring import rehearsing
 from wirefield.procedures.survey.measuring.prescan import PrescanSession
 from wirefield.procedures.survey.measuring.search import Search
 from wirefield.procedures.survey.measuring.switching import is_unproven
@@ -36,10 +40,18 @@ class Survey:
         self._ambients: list[Reading] = []
         self._tested: list[Final] = []
         self._watched: set[object] = set()
+        self._copies: list[rehearsing.Copies] = []
         at_the_end(run, self.conclude)
+        at_the_end(run, self._complete_a_rehearsal)
 
     def measure(self, stations: Iterable[Station]) -> None:
         """Takes the scans and the finals of each station, and concludes."""
+        if stage_of(self._run):
+            stations = list(stations)
+            for station in stations:
+                check_station(station, self._run)
+            stations, copies = rehearsing.in_brief(stations)
+            self._copies += copies
         for _, group in groupby(stations, key=lambda station: station.poses):
             self.finish(self.prescan(list(group)), confirm=False)
         self.conclude()
@@ -69,9 +81,12 @@ class Survey:
         """
         for data in only or visit.evidence:
             search = Search(visit, data, self._plan, self._rivals, self._is_failing)
+            chosen = self._plan.final == "search" and not data.station.always_pair
+            may_be_outdone = chosen and bool(self._rivals)
             self._rivals.append(search)
             self._searches.append(search)
-            search.run()
+            with needed(self._run, Need.IF_STRONG if may_be_outdone else Need.ALWAYS):
+                search.run()
         if confirm:
             self._confirm()
 
@@ -81,9 +96,19 @@ class Survey:
         A run does this by itself when its procedure ends. `always_watch` is for a method whose
         later steps can overturn a failure.
         """
+        if self._is_failing() and not always_watch:
+            forgo(self._run, labels.WATCH)
         self._confirm()
-        while (always_watch or not self._is_failing()) and self._watch_a_band():
-            self._confirm()
+        with needed(self._run, Need.ALWAYS if always_watch else Need.BEFORE_A_PASS):
+            while (always_watch or not self._is_failing()) and self._watch_a_band():
+                self._confirm()
+
+    def _complete_a_rehearsal(self) -> None:
+        if stage := stage_of(self._run):
+            for copies in self._copies:
+                stage.copy_place(copies)
+            stations = [search.station for search in self._searches]
+            rehearsing.allow_for_trouble(stage, self._plan, stations, sum(map(len, self._copies)))
 
     def _apart(self, plan: SurveyPlan) -> "Survey":
         apart = copy(self)
