@@ -53,6 +53,15 @@ def test_each_line_is_read_with_both_detectors_and_gives_the_truth(tmp_path):
     assert live.rows[0][1] > neutral.rows[0][1] > neutral.rows[0][4]
 
 
+@pytest.mark.slow
+def test_the_limit_is_said_to_be_exceeded_only_where_it_truly_is(tmp_path):
+    simulated = simulate(tmp_path, "conducted", start="27 MHz", stop="29 MHz", highest=1)
+    worst = simulated.result.emissions[0]
+    for frequency_hz in (27.1e6, 27.4e6, 27.7e6, 28.2e6, 28.8e6):
+        over = simulated.truth(setup_of(worst), frequency_hz, AVERAGE) > 50
+        assert any(frequency_hz in band for band in simulated.result.exceeded) == over
+
+
 @pytest.mark.parametrize(
     ("level", "verdict", "failing"),
     [(48, Verdict.PASS, set()), (55, Verdict.FAIL, {AVERAGE}), (63, Verdict.FAIL, {QP, AVERAGE})],

@@ -226,7 +226,14 @@ def test_a_result_in_the_first_version_s_words_gets_the_present_form(written):
     assert "Departures 1 " in page.text
     assert "124.998 MHz, in a safety band: aeronautical" in page.text
     plot = page.images("svg+xml")[0].decode()
-    assert all(words in plot for words in ("Upper bound", "quasi-peak: pass", "quasi-peak: fail"))
+    assert all(
+        words in plot
+        for words in (
+            "Upper bound: peak prescan with corrections",
+            "quasi-peak: pass",
+            "quasi-peak: fail",
+        )
+    )
 
 
 def words_of(path):

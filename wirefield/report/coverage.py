@@ -89,7 +89,7 @@ def coverage_blocks(result: Result) -> list[Block]:
         return []
     share = format_share(result.coverage)
     if result.verdict is None:
-        lead = f"{share} of the band was measured."
+        lead = f"{share} of the band has a reading."
     elif result.verdict is Verdict.FAIL:
         lead = f"A confirmed failure decides the test. {share} of the band has a result of its own."
     else:
@@ -97,7 +97,7 @@ def coverage_blocks(result: Result) -> list[Block]:
     if not result.gaps:
         return [Paragraph(lead)]
     listing = _by_reason if len(result.gaps) > _MOST_GAPS else _one_by_one
-    return [Paragraph(f"{lead} Nothing is claimed for the ranges below."), listing(result.gaps)]
+    return [Paragraph(f"{lead} The ranges below have none."), listing(result.gaps)]
 
 
 def _one_by_one(gaps: Sequence[Gap]) -> Grid:

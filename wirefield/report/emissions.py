@@ -17,7 +17,6 @@ from wirefield.report.wording import frequency_column, number, sentence_case
 _MOST_EMISSIONS = 60
 _SUMS_SIDE_BY_SIDE = 6
 
-_CHOSEN = "The plan asked for this frequency. "
 _LEVEL_MARKS = {Basis.MEASURED: "", Basis.BOUNDED: "≤\u00a0", Basis.ESTIMATED: "≈\u00a0"}
 _MARGIN_MARKS = {**_LEVEL_MARKS, Basis.BOUNDED: "≥\u00a0"}
 _BASIS_KEY = {
@@ -91,7 +90,7 @@ def emission_blocks(emissions: Sequence[Emission], *, targets: bool = False) -> 
                 outcome_words(emission, targets=targets),
             ],
             tone=_TONES.get(emission.status, "inconclusive"),
-            remark=f"{_CHOSEN * emission.chosen}{emission.remark}".strip(),
+            remark=emission.remark,
         )
         for index, emission in enumerate(shown)
     ]
@@ -122,7 +121,7 @@ def _key(shown: Sequence[Emission], one_place: bool, count: int, limit: str) -> 
         yield f"These are the first {len(shown)} of {count}; the spreadsheet has all."
 
 
-def sum_blocks(emissions: Sequence[Emission]) -> list[Block]:
+def sum_blocks(emissions: Sequence[Emission], *, targets: bool = False) -> list[Block]:
     """Sums side by side, each a column that can be added up by hand."""
     groups: dict[tuple[Unit, Unit], list[tuple[int, Emission]]] = {}
     for index, each in enumerate(emissions[:_MOST_EMISSIONS], 1):
@@ -136,13 +135,14 @@ def sum_blocks(emissions: Sequence[Emission]) -> list[Block]:
             "worked at full precision and printed to 0.01 dB."
         )
     ]
+    limit = limit_word(targets=targets).capitalize()
     for group in groups.values():
         width = math.ceil(len(group) / math.ceil(len(group) / _SUMS_SIDE_BY_SIDE))
-        blocks += [_sums(dict(group[at : at + width])) for at in range(0, len(group), width)]
+        blocks += [_sums(dict(group[at : at + width]), limit) for at in range(0, len(group), width)]
     return blocks
 
 
-def _sums(numbered: dict[int, Emission]) -> Grid:
+def _sums(numbered: dict[int, Emission], limit: str) -> Grid:
     emissions = list(numbered.values())
     first = emissions[0]
     readings = [emission.reading.value for emission in emissions]
@@ -160,7 +160,7 @@ def _sums(numbered: dict[int, Emission]) -> Grid:
     rows += [
         *_additions(starts, rest, [emission.level for emission in emissions]),
         Row([f"{total}, {first.unit}", *map(level_text, emissions)], style="total"),
-        Row([f"Limit, {first.unit}", *(number(emission.limit) for emission in emissions)]),
+        Row([f"{limit}, {first.unit}", *(number(emission.limit) for emission in emissions)]),
         Row(["Rounding", *map(_margin_rounding, emissions)], style="quiet"),
         Row(["Margin, dB", *map(margin_text, emissions)], style="total"),
     ]

@@ -65,7 +65,9 @@ class _Names:
 def _figure(figure: Figure, result: Result) -> Figure:
     terms = (term for emission in result.emissions for term in emission.terms if term.by_method)
     corrections = list(dict.fromkeys(term.label for term in terms))
-    labels = dict(zip(_SCANS, spectra.scan_labels(corrections), strict=True))
+    by_peak = any(old.label == f"{_FINALS}peak" for old in figure.series)
+    bounds = not by_peak and "Aiming" not in figure.caption
+    labels = dict(zip(_SCANS, spectra.scan_labels(corrections, bounds=bounds), strict=True))
     series: list[Series] = []
     for old in figure.series:
         if old.role is Role.POINTS and old.label.startswith(_FINALS):

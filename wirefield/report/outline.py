@@ -123,7 +123,7 @@ def _sections(result: Result, details: Details, drawings: _Drawings) -> list[Sec
         Section("Notes", [Items(notes)] if notes else []),
         Section("Results", results[:leading]),
         Section("Highest emissions", emissions),
-        Section("From reading to level", sum_blocks(result.emissions)),
+        Section("From reading to level", sum_blocks(result.emissions, targets=result.targets)),
         Section("Coverage of the band", coverage_blocks(result)),
         Section("Opinions and interpretations", [Paragraph(remarks)] if remarks else []),
         Section("Set-up", _setup(details, drawings)),

@@ -109,7 +109,7 @@ def _profile(
     final, peak, ambient = levels.T
     series = (
         Series(f"Highest final, {worst.detector}", x, final, Role.PROFILE, outcome=ANY_OUTCOME),
-        Series(f"Peak prescan at {frequency} (upper bound)", x, peak, Role.PROFILE),
+        Series(f"Peak prescan at {frequency}", x, peak, Role.PROFILE),
         Series(f"Peak ambient at {frequency}", x, ambient, Role.AMBIENT),
         Series("Limit", x, np.full(len(x), worst.limit), Role.LIMIT),
     )

@@ -82,6 +82,7 @@ def evaluate_readings(
         emissions=comparison.emissions(),
         coverage=comparison.coverage,
         gaps=comparison.gaps,
+        exceeded=joined(comparison.exceeded),
         figures=comparison.figures(),
         deviations=comparison.deviations,
         conventions=_CONVENTIONS if limit else (),

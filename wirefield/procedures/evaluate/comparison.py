@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from wirefield.analysis.apparatus import Apparatus
-from wirefield.analysis.coverage import STATUSES, gaps
+from wirefield.analysis.coverage import STATUSES, gaps, runs
 from wirefield.analysis.peaks import peak_extent, search_peaks
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.traces import FAIL, PASS, Codes, LimitLine, agreed_statuses, count_channels
@@ -56,6 +56,7 @@ class Comparison:
         self.limit = limit
         self.traces = 0
         self.statuses: set[Status] = set()
+        self.exceeded: list[Band] = []
         self._gaps: list[Gap] = []
         self.deviations: dict[str, None] = {}
         self._apparatus = apparatus
@@ -175,6 +176,8 @@ class Comparison:
         channels = count_channels(frequency_hz, chief.bandwidth_hz, status, limited, unseen)
         between = _stretches(frequency_hz, unseen & (limited[:-1] | limited[1:]))
         self._shares.append(_Share(label, chief.reading.trace.band, *channels, between))
+        failing = runs(frequency_hz, (status == FAIL) & limited)
+        self.exceeded += [band for band, held in failing if held]
         self.statuses |= {STATUSES[code] for code in np.flatnonzero(np.bincount(status[limited]))}
         if not (between and unseen.all()):
             self._gaps += gaps(frequency_hz, status, limited, label)

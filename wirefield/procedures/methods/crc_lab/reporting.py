@@ -107,16 +107,16 @@ def _finding(modem: ModemScans, figures: dict[str, float], band_edge_db: float) 
         f"operates in {modem.operating_band} (within {band_edge_db:g} dB of its highest density), "
         f"at {figures['in_band_dbm']:.1f} dBm peak"
     ]
-    if "above_band_dbm" in figures:
-        parts.append(
-            f"above that band the sum is {figures['above_band_dbm']:.1f} dBm, noise included"
-        )
     if (over_idle_db := figures.get("transfer_over_idle_db")) is not None:
         parts.append(
             f"idle is {abs(over_idle_db):.1f} dB {'lower' if over_idle_db >= 0 else 'higher'}"
         )
     if "peak_over_quasi_peak_db" in figures:
         parts.append(f"peak − QP is {figures['peak_over_quasi_peak_db']:.1f} dB")
+    if "above_band_dbm" in figures:
+        parts.append(
+            f"above its band the sum is {figures['above_band_dbm']:.1f} dBm, noise included"
+        )
     return f"{modem.name}: {'; '.join(parts)}."
 
 

@@ -83,6 +83,8 @@ def result(
         found,
         figures=(*_power_figure(plan, record, outcome.powers), *map(_as_field, found.figures)),
         tables=tuple(map(_as_field, found.tables)),
+        # A field over the limit is no failure until it has been substituted.
+        exceeded=tuple(Band.around(final.frequency_hz, 0) for final in outcome.failures),
     )
 
 
@@ -124,7 +126,7 @@ def _deviations(
     elsewhere = [tuned_frequency(hertz) for hertz in sent_hz if not is_ism(hertz)]
     if elsewhere and plan.purpose == "compliance":
         yield (
-            f"The generator transmitted at {', '.join(elsewhere)}, with the operator's leave. For "
+            f"The generator transmitted at {', '.join(elsewhere)}, as the operator permitted. For "
             "a compliance test, §A3.6.5.2 asks for ISM frequencies or for assigned ones."
         )
     matched = (made for made in substitutions if not made.doubt)

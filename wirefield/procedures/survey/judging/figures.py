@@ -9,6 +9,7 @@ import numpy as np
 from wirefield.analysis.coverage import runs
 from wirefield.analysis.thinning import envelopes
 from wirefield.core.bands import TOP_OF_HF_HZ, Band
+from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role, Series, Shade
 from wirefield.core.results import Emission, Gap, Status
 from wirefield.core.units import Array, Mask
@@ -72,7 +73,8 @@ def spectrum_figures(curves: Sequence[Curves], title: str = "Spectrum") -> list[
 def _figure(curves: Sequence[Curves], title: str) -> Figure:
     stations = [own.station for own in curves]
     corrections = list(dict.fromkeys(label for own in stations for label in _corrections(own)))
-    prescan, ambient = scan_labels(corrections)
+    bounds = not any(own.detector is Detector.PEAK or own.headroom_db for own in stations)
+    prescan, ambient = scan_labels(corrections, bounds=bounds)
     series = [
         _joined(ambient, curves, "ambient", Role.AMBIENT),
         _joined(prescan, curves, "peak", Role.LEVEL),
@@ -111,11 +113,14 @@ def _corrections(station: Station) -> list[str]:
     return [label for label, db in terms if np.any(db)]
 
 
-def scan_labels(corrections: Sequence[str]) -> tuple[str, str]:
-    """Names the prescan and the ambient. With corrections, neither is the peak level as read."""
-    if corrections:
-        return "Upper bound: peak prescan with corrections", "Ambient: peak scan with corrections"
-    return "Peak prescan (upper bound)", "Ambient, peak"
+def scan_labels(corrections: Sequence[str], *, bounds: bool) -> tuple[str, str]:
+    """Names the prescan and the ambient. With corrections, neither is the peak level as read.
+
+    The prescan `bounds` the finals, unless they watch the peak for longer or aim for more.
+    """
+    corrected = " with corrections" if corrections else ""
+    lead = "Upper bound: peak" if bounds else "Peak"
+    return f"{lead} prescan{corrected}", f"Ambient, peak{corrected}"
 
 
 def caption(corrections: Sequence[str], remarks: str) -> str:

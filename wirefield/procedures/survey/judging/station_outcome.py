@@ -25,6 +25,8 @@ from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station, check_station
 
 _FIRST_VERSION = "0.1.0"
+_CLEARLY_OVER_DB = 1.5
+"""A choice: a likely level that is less far over the limit may well be under it."""
 _AMBIENT_DEVIATIONS = {
     Ambient.MOVE_AWAY: "The network stayed on: its ambient was read at three times the distance.",
     Ambient.NULL: "The network stayed on: its ambient was read with the loop nulled.",
@@ -138,9 +140,12 @@ def summarise(data: StationData) -> StationOutcome:
 
 
 def _exceeded(data: StationData, points: PointStatus) -> tuple[Band, ...]:
-    spectrum = data.spectrum
-    likely = points.has(Status.UNSETTLED) & (points.likely_excess > 0)
-    over = points.has(Status.FAIL) | (likely & spectrum.shows_network & ~spectrum.occupied)
+    """A scan alone shows no failure, so it counts only beside a failed final that is like it."""
+    spectrum, over = data.spectrum, points.has(Status.FAIL)
+    results = (final.result for final in data.finals.values())
+    if any(result.is_typical and result.status is Status.FAIL for result in results):
+        own = spectrum.shows_network & ~spectrum.occupied & ~spectrum.new
+        over |= own & points.has(Status.UNSETTLED) & (points.likely_excess > _CLEARLY_OVER_DB)
     return tuple(band for band, held in runs(spectrum.frequency_hz, over) if held)
 
 
