@@ -11,6 +11,7 @@ import pytest
 
 import wirefield as wf
 from wirefield.app.terminal.spectrum import plot
+from wirefield.procedures.watch.clocks import Clock
 from wirefield.sim import World, site_preset
 from wirefield.sim.instruments import Fault, serve
 
@@ -68,6 +69,17 @@ def test_another_thread_can_finish_a_watch_and_sees_each_sweep(tmp_path, out):
     top, *_, scale = plot(seen[-1], seen[-1].trace.level + 30, 80)
     assert (top.index("'") + top.rindex("'")) / 2 == pytest.approx(6 + 74 * 0.6, abs=2)
     assert scale.split()[:2] == ["3.5", "MHz"]
+
+
+def test_on_the_computers_clock_a_watch_lasts_its_time(tmp_path, out, monkeypatch):
+    monkeypatch.setattr("wirefield.app.jobs.vigil._clock", lambda *given: Clock(given[-1]))
+    began = time.time()
+    found = wf.watch(bench_with(tmp_path, ""), out, duration="0.3 s", **KEYS)
+    times = [sweep.taken_at.timestamp() for (sweep,) in wf.open_dataset(out).sweeps]
+    (ended,) = wf.open_dataset(out).events
+    assert len(times) == found.sweeps
+    assert [began, *times] == sorted([began, *times])
+    assert began + 0.3 <= ended.at.timestamp() <= time.time()
 
 
 def test_a_lost_link_is_ridden_out_and_shown_as_a_break(tmp_path, out, monkeypatch):
