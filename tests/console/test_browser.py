@@ -158,7 +158,12 @@ def test_from_an_empty_folder_through_a_bench_and_live_to_a_comparison(serve, ph
         page.get_by_label("Name of the run").fill(name)
         button(page, "Start").click()
         expect(page.locator(".words")).to_be_visible()
-        while prompt := console.until("prompt").get("prompt"):
+        while prompt := (parts := console.until("prompt")).get("prompt"):
+            if "plot" in parts and "chosen" not in parts:
+                page.get_by_role("img", name="Spectrum").click(position={"x": 100, "y": 100})
+                button(page, "Take a final here").click()
+                expect(page.locator(".choosing")).to_contain_text("Chosen for finals: 1: 25.")
+                assert fits(page)
             assert console.reply(text=prompt.get("choices", [""])[0]).status == 200
         expect(page.locator(".verdict")).to_be_visible()
         return open_dataset(next(root.glob(f"*/{name}.h5"))).result
@@ -207,6 +212,7 @@ def test_from_an_empty_folder_through_a_bench_and_live_to_a_comparison(serve, ph
         page.goto(plan)
         second = measure("after")
 
+    expect(page.get_by_role("cell", name="Your choice").first).to_be_visible()
     follow("Compare with…")
     button(page, "Compare").click()
     assert (first.verdict, second.verdict) == ("fail", "pass")
@@ -218,6 +224,23 @@ def test_from_an_empty_folder_through_a_bench_and_live_to_a_comparison(serve, ph
     with page.expect_download() as download:
         button(page, "HTML").click()
     assert "FAIL → PASS" in download.value.path().read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_a_watch_from_its_form_to_its_waterfall(tab, phone):
+    page = phone(tab, "#watch?bench=bench.toml&path=loop&start=7+MHz&stop=7.2+MHz")
+    page.get_by_label("For how long").fill("24 h")
+    button(page, "Start").click()
+    expect(page.locator(".status")).to_contain_text(re.compile(r"\d\d sweeps in"))
+    expect(page.locator(".waterfall")).to_contain_text("newest on top")
+    assert fits(page)
+    button(page, "Finish the watch").click()
+    button(page, "Finish").click()
+    expect(page.locator(".verdict")).to_contain_text("event")
+    waterfall = page.get_by_role("img", name="Waterfall")
+    waterfall.scroll_into_view_if_needed()
+    expect(waterfall).not_to_have_js_property("naturalWidth", 0)
+    assert fits(page)
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """Live, through the console's addresses."""
 
+import json
 import re
 import tomllib
 
@@ -160,3 +161,10 @@ def test_the_view_becomes_a_plan(tab, live, folder, limit, method):
     assert (plan["procedure"], plan["bench"], plan["paths"]) == (method, "../bench.toml", ["loop"])
     assert (plan["start"], plan["stop"]) == ("7.05 MHz", "7.2 MHz")
     assert plan["finals_at"] == ["7.1 MHz"]
+
+
+def test_a_method_that_needs_more_opens_its_form(tab, live, folder):
+    live(limit="fcc-bpl-low-voltage")
+    form = tab.post("live/plan", start="7 MHz", stop="7.3 MHz").json["form"]
+    assert (form["method"], json.loads(form["given"])["stop"]) == ("fcc-in-home", "7.3 MHz")
+    assert not list(folder.glob("fcc-*"))

@@ -58,7 +58,7 @@ def console(
             while True:
                 time.sleep(3600)
         if opened.tasks.busy:
-            say("Stopping after the reading under way. The run can be resumed.")
+            say("Stopping after the reading under way. Every reading is kept.")
 
 
 def _announce(access: "Access") -> None:

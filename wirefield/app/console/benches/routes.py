@@ -3,7 +3,12 @@
 from flask import Blueprint, request
 
 from wirefield.app.console.benches.editing import Benches
-from wirefield.app.console.benches.tables import store_table, table_as_read, table_names
+from wirefield.app.console.benches.tables import (
+    READING_KEYS,
+    store_table,
+    table_as_read,
+    table_names,
+)
 from wirefield.app.console.bodies import MOST_UPLOAD_BYTES, body
 from wirefield.app.console.plans import Json
 from wirefield.app.console.tasks import Tasks
@@ -39,7 +44,8 @@ def bench_routes(routes: Blueprint, vetting: Vetting, tasks: Tasks) -> None:
     @routes.get("/api/bench/form")
     def bench_form() -> Json:
         name = request.args.get("bench", "")
-        return benches.form(name) | {"tables": table_names(folder, benches.home(name))}
+        tables = table_names(folder, benches.home(name))
+        return benches.form(name) | {"tables": tables, "readingKeys": READING_KEYS}
 
     @routes.post("/api/bench/save")
     def save_bench() -> Json:

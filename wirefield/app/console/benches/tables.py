@@ -20,6 +20,9 @@ from wirefield.formats import ReadOptions, read_file, read_table
 from wirefield.formats.options import open_question
 from wirefield.formats.tables import Table
 
+READING_KEYS = [key.name for key in fields(ReadOptions) if key.name in PartConfig.model_fields]
+"""The keys of a part that say how to read its table."""
+
 _HOME = "tables"
 _SUFFIXES = (".csv", ".txt", ".xlsx", ".s2p")
 """Any other file is stored as a .txt, so that no upload is ever a script, a plan or a bench."""
@@ -50,12 +53,11 @@ def store_table(folder: Folder, home: Path, file_name: str, data: bytes) -> str:
 def table_as_read(folder: Folder, home: Path, typed_part: Json) -> Json:
     """Shows how a part's table is read, or else the question that the user must answer."""
     keys = out_of_form(part_form(), typed_part) or {}
-    options = [field.name for field in fields(ReadOptions) if field.name in PartConfig.model_fields]
-    wanted = {key: keys[key] for key in ("kind", "table", *options) if key in keys}
+    wanted = {key: keys[key] for key in ("kind", "table", *READING_KEYS) if key in keys}
     part = validate(PartConfig, wanted, "the part", home)
     path = folder.inside(part.table or "")
     try:
-        how = ReadOptions(**{key: getattr(part, key) for key in options})
+        how = ReadOptions(**{key: getattr(part, key) for key in READING_KEYS})
         return _shown(read_table(path, part.kind, how))
     except InputError as error:
         message = folder.message(error)

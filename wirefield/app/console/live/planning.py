@@ -1,5 +1,6 @@
 """Turns what Live shows into a plan for the same band, path and limit."""
 
+import json
 from collections.abc import Sequence
 from datetime import date
 
@@ -7,6 +8,7 @@ from wirefield.app.console.live.settings import View
 from wirefield.app.console.plans import Json, Plans
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
+from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_frequency
 
 _METHODS_OF_LIMITS = {
@@ -22,9 +24,13 @@ _METHODS_OF_LIMITS = {
 _FOR_ANY_FIELD = "k60"
 
 
-def plan_view(plans: Plans, bench: str, view: View, band: Band, marked_hz: Sequence[float]) -> str:
-    """Writes a plan with finals at the markers in `band`, and gives its name."""
+def plan_view(plans: Plans, bench: str, view: View, band: Band, marked_hz: Sequence[float]) -> Json:
+    """Writes a plan with finals at the markers in `band`, and gives its name.
+
+    If the method needs more than the view can say, this gives the start of a form instead.
+    """
     method = _method_for(view)
+    band = (view.limit and band.overlap(view.limit.band)) or band
     keys: Json = {
         "title": str(band),
         "start": format_frequency(band.start_hz),
@@ -34,12 +40,18 @@ def plan_view(plans: Plans, bench: str, view: View, band: Band, marked_hz: Seque
     }
     if limit := view.settings.limit:
         keys["limit"] = plans.limit_key(limit)
-    return plans.create(plans.free_name(f"{method}-{date.today()}"), method, bench, keys)
+    try:
+        name = plans.free_name(f"{method}-{date.today()}")
+        return {"plan": plans.create(name, method, bench, keys)}
+    except InputError:
+        return {"form": {"method": method, "bench": bench, "given": json.dumps(keys)}}
 
 
 def _method_for(view: View) -> str:
     if view.path.transducer is None:
         raise InputError("A plan needs a signal path that starts with an antenna, probe or LISN.")
+    if view.path.transducer.kind is PartKind.ABSORBING_CLAMP:
+        return "radiated"
     if not view.path.unit.is_field:
         return "conducted"
     suitable = (

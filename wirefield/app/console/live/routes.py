@@ -77,7 +77,7 @@ def live_routes(routes: Blueprint, vetting: Vetting, plans: Plans, tasks: Tasks)
     def make_plan() -> Json:
         asked, live = body(_Span), tasks.live
         band, screen = Band(asked.start, asked.stop), live.screen
-        return {"plan": plan_view(plans, live.bench_name, screen.view, band, screen.markers_hz)}
+        return plan_view(plans, live.bench_name, screen.view, band, screen.markers_hz)
 
     _marker_routes(routes, vetting, tasks)
 

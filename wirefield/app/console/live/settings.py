@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from wirefield.analysis.apparatus import ANTENNAS
 from wirefield.app.bench.config import Bench
 from wirefield.app.console.live_plot import unit_to_plot
 from wirefield.calibration import SignalPath
@@ -14,6 +15,7 @@ from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.config import Frequency, Section
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, suggestion
+from wirefield.core.parts import PartKind
 from wirefield.core.quantities import format_duration, format_frequency
 from wirefield.core.setups import Network
 from wirefield.core.units import Unit
@@ -28,7 +30,12 @@ _INPUT = SignalPath("analyser input")
 """Stands in on a bench that has no signal path yet."""
 _USUAL_RANGE = Band(150e3, 1e9)
 """Below it a sweep is slow, and above it many analysers end."""
-_USUAL_LIMITS = ("nb30", "cispr32-b-mains", "cispr32-b-telecom-current")
+_USUAL_LIMITS = {
+    **dict.fromkeys(ANTENNAS, "nb30"),
+    PartKind.AMN: "cispr32-b-mains",
+    PartKind.ISN: "cispr32-b-telecom-voltage",
+}
+"""By the kind of transducer."""
 _MOST_POINTS = 200_000
 _LONGEST_SWEEP_S = 60.0
 
@@ -144,13 +151,13 @@ def path_choices(bench: Bench, limits: dict[str, Limit]) -> Iterator[dict[str, A
     for path in paths_of(bench).values():
         band = path.band.overlap(_USUAL_RANGE) or path.band
         suitable = [name for name, limit in limits.items() if _suits(limit, path)]
-        usual = [name for name in _USUAL_LIMITS if name in suitable and path.transducer]
+        usual = path.transducer and _USUAL_LIMITS.get(path.transducer.kind)
         yield {
             "name": path.name,
             "of_the_bench": path is not _INPUT,
             "start": format_frequency(band.start_hz),
             "stop": format_frequency(band.stop_hz),
-            "limit": usual[0] if usual else "",
+            "limit": usual if usual in suitable else "",
             "limits": [(name, limits[name].title) for name in suitable],
         }
 

@@ -11,7 +11,7 @@ const ADDRESS =
 const FIRST_PATH = [["antenna", [{ kind: "loop" }]]];
 
 export async function benchFormView({ bench = "" }, signal) {
-  const { controls, values, tables } = await get("bench/form", { bench });
+  const { controls, values, tables, readingKeys } = await get("bench/form", { bench });
   const name = textInput({ value: "bench" });
   const keys = Object.fromEntries(
     ["analyser", "lab", "simulator"].map((table) => [
@@ -26,7 +26,7 @@ export async function benchFormView({ bench = "" }, signal) {
       Object.values(chosen).map(({ element }) => element),
     );
   const { resource, due, ...others } = keys.analyser;
-  const context = { bench, tables, signal, control: controls.paths.inner[0].inner[0] };
+  const context = { bench, tables, readingKeys, signal, control: controls.paths.inner[0].inner[0] };
   const paths = rowsOf(
     "paths",
     values.paths || (bench ? [] : FIRST_PATH),

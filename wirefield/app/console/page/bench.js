@@ -41,7 +41,7 @@ export async function benchView({ bench }) {
 
 function checking(bench, { resource, simulated }, paths) {
   const limits = [...new Map(paths.flatMap((path) => path.limits))];
-  const limit = select(limits.length ? limits : ANY_LIMIT, paths[0].limit);
+  const limit = select(limits.length ? limits : ANY_LIMIT, paths.find((path) => path.limit)?.limit);
   const connect = h("input", { type: "checkbox", checked: paths.length > 1 || simulated });
   const refusal = problem();
   const onsubmit = attempt(refusal, () =>

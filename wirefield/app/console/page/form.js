@@ -22,8 +22,9 @@ const ALWAYS_SHOWN = [
 const OF_THE_REPORT = ["report", "eut", "photos"];
 const OF_THE_SEARCH = ["final", "highest", "most_finals", "burst_period", "min_coverage"];
 
-export async function formView({ method, plan, bench: wanted = "" }) {
+export async function formView({ method, plan, bench: wanted = "", given = "{}" }) {
   const form = await get("form", plan ? { plan } : { method, bench: wanted });
+  Object.assign(form.values, JSON.parse(given));
   const draft = drafts(`${location.pathname}${location.hash}`, form.values);
   const start = draft.load() ?? { values: form.values, bench: form.bench, name: suggested(method) };
   const keys = form.controls.map((control) => ({

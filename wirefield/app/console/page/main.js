@@ -58,7 +58,8 @@ function showStatus() {
   const offline = document.querySelector("#offline");
   offline.hidden = !feed.trouble;
   if (offline.textContent !== feed.trouble) offline.textContent = feed.trouble;
-  document.title = busy ? `${doing} · Wirefield` : "Wirefield";
+  const title = busy ? `${doing} · Wirefield` : "Wirefield";
+  if (document.title !== title) document.title = title;
 }
 
 feed.addEventListener("change", showStatus);

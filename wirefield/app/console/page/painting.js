@@ -145,7 +145,7 @@ function trace(pen, { x, y, colour, role, dashed, topOnly }, [first, end], acros
   Object.assign(pen, {
     strokeStyle: colour,
     lineWidth: role === "limit" ? 3 : 1.4,
-    lineJoin: "round",
+    lineJoin: "bevel",
   });
   pen.setLineDash(dashed ? [8, 5] : []);
   pen.beginPath();

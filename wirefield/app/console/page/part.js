@@ -15,7 +15,10 @@ const FLAT = ["loss", "gain", "factor"];
 const FIRST = ["kind", "model", "serial", "due"];
 const MOST_MB = 20;
 
-export function partControl(values = { kind: "cable" }, { bench, tables, signal, control }) {
+export function partControl(
+  values = { kind: "cable" },
+  { bench, tables, readingKeys, signal, control },
+) {
   const keys = Object.fromEntries(
     control.inner.map((key) => [key.name, keyControl(worded(key), values[key.name])]),
   );
@@ -68,8 +71,7 @@ export function partControl(values = { kind: "cable" }, { bench, tables, signal,
 
   /** What was answered about one file says nothing of the next. */
   function forgetAnswers() {
-    for (const name of ["frequency_unit", "unit", "column", "decimal", "duplicates", "sign"])
-      input(name).value = "";
+    for (const name of readingKeys) input(name).value = "";
   }
 
   file.onchange = async (event) => {

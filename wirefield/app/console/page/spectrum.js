@@ -81,7 +81,8 @@ function running(bench, choices, signal) {
     ".small",
   );
   const makePlan = attempt(refusal, async () => {
-    location.hash = link("plan", await post("live/plan", inView()));
+    const { plan, form } = await post("live/plan", inView());
+    location.hash = plan ? link("plan", { plan }) : link("form", form);
   });
   const watch = () => {
     const { path, limit } = feed.parts.view.settings;

@@ -5,7 +5,6 @@ import { search } from "./axes.js";
 import { h, put } from "./dom.js";
 import { MARGIN, scaleAcross } from "./painting.js";
 
-const ROWS = 120;
 const LEAST_ROWS = 30;
 const LEAST_SPAN_DB = 30;
 const SHADES = 64;
@@ -52,18 +51,13 @@ export class Waterfall {
     const cellAt = (px) => search(this.#edges, value(MARGIN.left + px)) - 1;
     const cells = Array.from({ length: width + 1 }, (_, px) => cellAt(px));
     const [low, high] = this.#levelRange();
-    const image = new ImageData(width, Math.min(Math.max(this.#rows.length, LEAST_ROWS), ROWS));
+    const look = String([width, range, low, high]);
+    const image = new ImageData(width, Math.max(this.#rows.length, LEAST_ROWS));
     const pixels = new Uint32Array(image.data.buffer);
-    this.#rows.slice(0, ROWS).forEach(({ levels }, row) => {
-      for (let px = 0; px < width; px++) {
-        // A pixel takes the highest of its cells, so that no carrier falls between two.
-        let level = -Infinity;
-        for (let cell = cells[px]; cell <= cells[px + 1]; cell++)
-          if (levels[cell] > level) level = levels[cell];
-        if (level === -Infinity) continue;
-        const shade = Math.floor((SHADES * (level - low)) / (high - low));
-        pixels[row * width + px] = PALETTE[Math.max(0, Math.min(shade, SHADES - 1))];
-      }
+    this.#rows.forEach((row, index) => {
+      if (row.look !== look)
+        Object.assign(row, { look, line: colours(row.levels, cells, low, high) });
+      pixels.set(row.line, index * width);
     });
     [this.#canvas.width, this.#canvas.height] = [image.width, image.height];
     this.#canvas.getContext("2d").putImageData(image, 0, 0);
@@ -97,4 +91,15 @@ export class Waterfall {
       h("span", {}, low, ramp, `${high} ${this.#unit}`),
     );
   }
+}
+
+/** Each pixel takes the highest of its cells, so that no carrier falls between two. */
+function colours(levels, cells, low, high) {
+  return new Uint32Array(cells.length - 1).map((_, px) => {
+    let level = -Infinity;
+    for (let cell = cells[px]; cell <= cells[px + 1]; cell++)
+      if (levels[cell] > level) level = levels[cell];
+    const shade = Math.floor((SHADES * (level - low)) / (high - low));
+    return level === -Infinity ? 0 : PALETTE[Math.max(0, Math.min(shade, SHADES - 1))];
+  });
 }
