@@ -97,6 +97,7 @@ def _marker_routes(routes: Blueprint, vetting: Vetting, tasks: Tasks) -> None:
     def keep() -> Json:
         screen = tasks.live.screen
         screen.compare_with(load_reference(vetting.folder, keep_reference(vetting.folder, screen)))
+        screen.clear_hold()
         return {}
 
     @routes.post("/api/live/reference")

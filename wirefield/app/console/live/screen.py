@@ -55,7 +55,7 @@ class Screen:
             if view.acquisition != self.view.acquisition:
                 self._feed.publish(sweep=None, **self._rows.clear())
                 self._latest = None
-                self._clear_hold()
+                self.clear_hold()
                 self.tune(None)
             self.view = view
             self._feed.publish(view=_described(view))
@@ -113,7 +113,7 @@ class Screen:
         with self._lock:
             self._levels = ()
             if not self.tuning:
-                self._clear_hold()
+                self.clear_hold()
 
     def mark(self, frequency_hz: float | None) -> None:
         """Sets a marker at a frequency, or with `None` on the next peak of the max hold."""
@@ -150,8 +150,9 @@ class Screen:
             self._reference = reference
             self._publish_reference()
 
-    def _clear_hold(self) -> None:
-        self._held, self._sweeps, self._overloaded_sweeps = None, 0, 0
+    def clear_hold(self) -> None:
+        with self._lock:
+            self._held, self._sweeps, self._overloaded_sweeps = None, 0, 0
 
     def _require_in_view(self, frequency_hz: float) -> None:
         if frequency_hz not in self.view.band:
@@ -201,7 +202,7 @@ def describe_bursts(bursts: Bursts | None) -> str:
     period = format_duration(1 / bursts.rate_hz)
     if bursts.duty == 1:
         return f"On for most of the time, with a pause about every {period}."
-    return f"A burst every {period}, on for {100 * bursts.duty:.2g} % of the time."
+    return f"A burst every {period}, on for {100 * bursts.duty:.2g}\u00a0% of the time."
 
 
 def _described(view: View) -> dict[str, Any]:

@@ -59,7 +59,11 @@ export class Markers {
     this.#table.hidden = !markers.length;
     this.#table.ariaLabel = `Markers, in ${view.unit}`;
     markers.forEach(({ now, held, change }, index) => {
-      const texts = [now?.toFixed(1), held?.toFixed(1), change !== null && signed(change)];
+      const texts = [
+        now?.toFixed(1),
+        held?.toFixed(1),
+        change !== null && signed(Number(change.toFixed(1))),
+      ];
       texts.forEach((text, column) => put(this.#rows.rows[index].cells[column + 1], text || "–"));
     });
   }
