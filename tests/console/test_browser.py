@@ -162,7 +162,7 @@ def test_from_an_empty_folder_through_a_bench_and_live_to_a_comparison(serve, ph
             if "plot" in parts and "chosen" not in parts:
                 page.get_by_role("img", name="Spectrum").click(position={"x": 100, "y": 100})
                 button(page, "Take a final here").click()
-                expect(page.locator(".choosing")).to_contain_text("Chosen for finals: 1: 25.")
+                expect(page.locator(".choosing")).to_contain_text("Chosen for finals: 25.")
                 assert fits(page)
             assert console.reply(text=prompt.get("choices", [""])[0]).status == 200
         expect(page.locator(".verdict")).to_be_visible()

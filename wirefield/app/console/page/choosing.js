@@ -27,7 +27,7 @@ export class Choosing {
   }
 
   update({ task, chosen = [] }) {
-    const listed = chosen.map((frequency, index) => `${index + 1}: ${hertz(frequency)}`);
+    const listed = chosen.map((frequency, index) => `${hertz(frequency)} (${index + 1})`);
     this.element.hidden = !task.takes_choices;
     put(this.#chosen, listed.length > 0 && `Chosen for finals: ${listed.join(", ")}.`);
   }

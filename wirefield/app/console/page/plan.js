@@ -62,7 +62,7 @@ function itinerary({ places, positions, steps }) {
       card(
         "Positions",
         sketchOfPlaces(places),
-        table({ columns: ["Position", "Where"], rows: positions }),
+        table({ columns: ["Position", "Where"], rows: positions }, ".wraps"),
       ),
     folded("Every set-up", table({ columns: ["Set-up", "Readings", "Time"], rows: steps })),
   );

@@ -32,7 +32,7 @@ export async function watchFormView({ bench, ...band }) {
   more("duration", "For how long", "until stopped", "Such as 12 h.");
   more("rise", "Rise", "10 dB", "This far over the usual level is an event.");
   more("title", "Title");
-  more("name", "Name of the watch", "watch-DATE-TIME");
+  more("name", "File name", "watch-DATE-TIME");
   form.fill(band);
   const refusal = problem();
   const onsubmit = attempt(refusal, () => {
