@@ -47,8 +47,8 @@ function figures({ positions, forecast }) {
       "dl.figures",
       {},
       figure("Positions", positions.length),
-      figure("On site", forecast.time),
       figure("Switch-offs", forecast.switch_offs),
+      figure("Time on site", forecast.time),
     ),
     h("small", {}, forecast.basis),
   ];
