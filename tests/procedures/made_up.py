@@ -105,7 +105,7 @@ class MadeUp(Apparatus):
         levels = np.atleast_1d(level)
         trace = Trace(np.full(len(levels), at_hz), levels, Unit.DBUV_M)
         settings = {"detector": Detector.PEAK, "dwell_s": tick_s}
-        return self.add("peak check", ON, Mode.ZERO_SPAN, trace, **settings)
+        return self.add("presence check", ON, Mode.ZERO_SPAN, trace, **settings)
 
     def search(self, level, setup=ON):
         """A scan for the signal of the final in the middle."""

@@ -51,6 +51,8 @@ class FinalLevels:
     on_a_transmitter: bool = False
     on_a_carrier: bool = False
     """A scan shows that transmitter to be narrow, as a broadcaster is."""
+    adds_in_voltage: bool = False
+    """The detector follows the peaks, where a signal and a carrier add in amplitude."""
     narrowband: bool = False
     scans_are_a_pair: bool = False
     """The scans showed the rise too, so the level is no click."""
@@ -131,6 +133,14 @@ class FinalLevels:
         return self.may_fade and not steady and self.rise_db < UNLIKE_FADING_DB
 
     @property
+    def rides_on_a_carrier(self) -> bool:
+        """Whether it is under the limit once a carrier's amplitude is taken out, not its power."""
+        if not (self.on_a_carrier and self.adds_in_voltage and self.off):
+            return False
+        removed_db = subtract_ambient_db(self.rise_db, coherent=True) - self.ambient_correction_db
+        return self.excess_db + min(removed_db, 0.0) <= 0
+
+    @property
     def in_the_analysers_noise(self) -> bool:
         over_db = self.over_the_analyser_db
         return over_db < RISE_DB or self.excess_db + subtract_ambient_db(over_db) <= 0
@@ -156,8 +166,9 @@ class Case(Enum):
     RISE_NOT_REPEATED = 15, Status.UNSETTLED
     AMBIENT_FADES = 16, Status.UNSETTLED
     ALSO_SEEN_OFF = 17, Status.UNSETTLED
-    MAY_OVERSTATE = 18, Status.UNSETTLED
-    OVER_THE_LIMIT = 19, Status.FAIL
+    RIDES_ON_A_CARRIER = 18, Status.UNSETTLED
+    MAY_OVERSTATE = 19, Status.UNSETTLED
+    OVER_THE_LIMIT = 20, Status.FAIL
 
     @property
     def status(self) -> Status:
@@ -195,6 +206,7 @@ _TABLE: tuple[tuple[Case, _Test], ...] = (
     (Case.RISE_NOT_REPEATED, _against_the_ambient(lambda at: at.pairs < at.pairs_needed)),
     (Case.AMBIENT_FADES, _against_the_ambient(lambda at: at.fades)),
     (Case.ALSO_SEEN_OFF, lambda at: at.seen_off),
+    (Case.RIDES_ON_A_CARRIER, lambda at: at.rides_on_a_carrier),
     (Case.MAY_OVERSTATE, lambda at: at.bounded or at.own_excess_db <= at.suitability.fails_from_db),
 )
 

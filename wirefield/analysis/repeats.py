@@ -9,6 +9,7 @@ from wirefield.analysis.ambient import PEAK_TRANSMITTERS
 from wirefield.analysis.smoothing import scatter, smooth
 from wirefield.analysis.steadiness import running_median
 from wirefield.analysis.thresholds import ALIKE_DB, BEYOND_FADING_DB
+from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Mask
 
 _CHANGE_DB, _CHANGE_IN_SCATTERS = 4.0, 4.0
@@ -131,19 +132,33 @@ class ComingAndGoing:
         return np.asarray(smooth(level)[0] - smooth(self._high_ambient)[0])
 
 
+def floor_beside(level: Array, index: int) -> float:
+    """The median level for some bandwidths on either side of that point."""
+    return float(np.nanmedian(level[max(index - 2 * _NEIGHBOURS, 0) : index + 2 * _NEIGHBOURS + 1]))
+
+
 def is_line(level: Array, index: int, scatter_db: float) -> bool:
     """Whether a peak scan stands out at that point by more than its own scatter explains."""
-    floor = np.nanmedian(level[max(index - 2 * _NEIGHBOURS, 0) : index + 2 * _NEIGHBOURS + 1])
+    floor = floor_beside(level, index)
     three_db = np.nanmean(level[max(index - 1, 0) : index + 2]) - floor
     alone = level[index] - floor > max(_CHANGE_IN_SCATTERS * scatter_db, ALIKE_DB)
     return bool(alone or three_db > max(_THREE_IN_SCATTERS * scatter_db, ALIKE_DB / 2))
 
 
-def is_brief(level: Array, index: int) -> bool:
-    """Whether the peak at that point was over before the sweep had drawn the filter's shape."""
-    around = level[max(index - _NEIGHBOURS, 0) : index + _NEIGHBOURS + 1]
-    skirt = max(level[index] - _SKIRT_DB, (level[index] + np.nanmedian(around)) / 2)
-    return int(np.count_nonzero(level[max(index - 2, 0) : index + 3] > skirt)) <= _BRIEF_POINTS
+def is_brief(scan: Trace, frequency_hz: float, step_hz: float) -> bool:
+    """Whether a scan shows nothing there that lasted while it drew the filter's shape.
+
+    `step_hz` is half a bandwidth. The scan's own points may be nearer together.
+    """
+    near = scan.level[np.abs(scan.frequency_hz - frequency_hz) <= 2.5 * step_hz]
+    if len(scan) < _NEIGHBOURS or not np.isfinite(near).any():
+        return True
+    top, floor = np.nanmax(near), np.nanmedian(scan.level)
+    points = np.count_nonzero(near > max(top - _SKIRT_DB, (top + floor) / 2))
+    own_step_hz = scan.band.width_hz / (len(scan) - 1)
+    steps = (points - 1) * min(own_step_hz / step_hz, 1.0)
+    stands_out = top - floor > max(_CHANGE_IN_SCATTERS * scatter(scan.level).min(), _RMS_CHANGE_DB)
+    return bool(steps < _BRIEF_POINTS - 0.75 or not stands_out)
 
 
 def find_carrier(level: Array, before: Array) -> int | None:

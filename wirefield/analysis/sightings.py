@@ -13,8 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from wirefield.analysis.samples import LONG_READING_S
-from wirefield.analysis.steadiness import highest_in, onsets
+from wirefield.analysis.smoothing import scatter
+from wirefield.analysis.steadiness import in_dwells, onsets
 from wirefield.analysis.thresholds import ALIKE_DB
+from wirefield.core.detectors import Detector
 from wirefield.core.units import Array
 
 AGREES_DB = 2.5
@@ -22,18 +24,27 @@ AGREES_DB = 2.5
 CARRIER_AGREES_DB = 1.5
 """What a carrier loses a quarter of a bandwidth off tune."""
 
+_RIDES_ON = {Detector.PEAK: 2.0, Detector.QUASI_PEAK: 1.1}
+"""Beside a carrier the noise in phase with it counts: 1/√2 of its RMS, times its crest."""
+_OUT_OF_THE_NOISE = 4.5
+"""In standard deviations: the highest of 1,000 points of noise seldom reaches it."""
 _RECURRENCES = 3
 """More than the two isolated spikes that a 15 s reading may leave out."""
 _GATED_DB, _GATED_IN_SCATTERS = 8.0, 6.5
 """The highest of 300 peaks of noise stands five times their scatter over the lowest tenth."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Sighting:
-    """The highest peak that the scans saw at one emission, in the pose that read highest."""
+    """The highest that the scans saw of one emission, with the detector that shows it best."""
 
     level: float
+    floor: float
+    """The same scan's level beside it."""
+    expected: float
+    """What a final may read of it."""
     dwell_s: float
+    detector: Detector = Detector.PEAK
     narrow: bool = False
     brief: bool = False
     """It lasted no longer than the scan stayed on two points."""
@@ -41,20 +52,35 @@ class Sighting:
     """Of the scan's points there."""
 
 
+def expected_from_rms(level: float, floor: float, detector: Detector) -> float:
+    """What a detector reads of a carrier in noise, from their RMS level and that of the noise.
+
+    It rides on the carrier's amplitude by some times that of the noise.
+    """
+    noise = 10 ** (floor / 20)
+    carrier = math.sqrt(max(10 ** (level / 10) - noise**2, 0.0))
+    return max(20 * math.log10(carrier + _RIDES_ON.get(detector, 0.0) * noise + 1e-9), level)
+
+
 @dataclass(frozen=True, eq=False)
-class PeakRecord:
-    """A peak trace over time."""
+class TimeRecord:
+    """A peak or RMS trace over time."""
 
     level: Array
     tick_s: float
+    detector: Detector = Detector.PEAK
 
     @property
     def duration_s(self) -> float:
         return len(self.level) * self.tick_s
 
+    def in_dwells(self, dwell_s: float) -> Array:
+        """As a scan with that dwell would have read it."""
+        return in_dwells(self.level, self.tick_s, dwell_s, mean=self.detector is Detector.RMS)
+
     def gating_period_s(self, dwell_s: float, scatter_db: float) -> float | None:
         """The longest wait for a signal that pauses for more than `dwell_s`; else `None`."""
-        level = highest_in(self.level, self.tick_s, dwell_s)
+        level = self.in_dwells(dwell_s)
         if level.max() - np.quantile(level, 0.1) < max(_GATED_DB, _GATED_IN_SCATTERS * scatter_db):
             return None
         starts = onsets(level > level.max() - _GATED_DB / 2)
@@ -71,7 +97,8 @@ class Lookout:
     """Each reading with the final detector and the network on, in order, wherever it was tuned."""
     final_s: float = 1.0
     """The time of one of those."""
-    records: tuple[PeakRecord, ...] = ()
+    records: tuple[TimeRecord, ...] = ()
+    """With the sighting's detector."""
     searches: int = 0
     """Scans of the neighbourhood for a carrier that has moved."""
     found_nearby: int = 0
@@ -83,7 +110,7 @@ class Lookout:
     @property
     def least_level(self) -> float:
         """The lowest level that is still the sighted signal."""
-        return self.sighting.level - (CARRIER_AGREES_DB if self.sighting.narrow else AGREES_DB)
+        return self.sighting.expected - (CARRIER_AGREES_DB if self.sighting.narrow else AGREES_DB)
 
     @property
     def recorded_s(self) -> float:
@@ -91,8 +118,9 @@ class Lookout:
 
     @property
     def watched(self) -> bool:
-        """Whether the final detector has had its 15 s."""
-        return len(self.finals) * self.final_s >= LONG_READING_S
+        """Whether the final detector has had its 15 s, and time to meet the signal three times."""
+        needed_s = _RECURRENCES * self.recorded_s / max(self.recurrences, 1)
+        return len(self.finals) * self.final_s >= max(needed_s, LONG_READING_S)
 
     @property
     def searched(self) -> bool:
@@ -102,17 +130,25 @@ class Lookout:
     @cached_property
     def present(self) -> bool:
         """Whether a record shows the sighted level most of the time, in the scan's own dwell."""
-        dwell_s, level = self.sighting.dwell_s, self.sighting.level
-        return any(
-            np.median(highest_in(record.level, record.tick_s, dwell_s)) >= level - AGREES_DB
-            for record in self.records
-        )
+        sighting = self.sighting
+        least = sighting.level - AGREES_DB
+        if sighting.narrow:
+            least = max(least, (sighting.level + sighting.floor) / 2)
+        return any(np.median(each.in_dwells(sighting.dwell_s)) >= least for each in self.records)
 
     @cached_property
     def recurrences(self) -> int:
-        """How often the sighted level came again in the records."""
-        least = self.sighting.level - AGREES_DB
-        return sum(len(onsets(record.level >= least)) for record in self.records)
+        """How often the sighted level came again in the records, clear of their own noise."""
+        sighting, count = self.sighting, 0
+        for record in self.records:
+            in_rms = sighting.detector is Detector.RMS
+            level = record.in_dwells(sighting.dwell_s) if in_rms else record.level
+            least = sighting.level - AGREES_DB
+            if sighting.narrow:
+                noise = np.quantile(level, 0.25) + _OUT_OF_THE_NOISE * np.median(scatter(level))
+                least = max(least, float(noise), (sighting.level + sighting.floor) / 2)
+            count += len(onsets(level >= least))
+        return count
 
     @property
     def recurs(self) -> bool:
@@ -151,7 +187,7 @@ class Explanation(Enum):
 _TABLE: tuple[tuple[Explanation, Callable[[Lookout], bool]], ...] = (
     (Explanation.AGREES, lambda at: bool(at.finals.max() >= at.least_level)),
     (Explanation.PRESENT, lambda at: at.present),
-    (Explanation.AMBIENT, lambda at: at.ambient >= at.sighting.level - ALIKE_DB),
+    (Explanation.AMBIENT, lambda at: at.ambient >= at.sighting.expected - ALIKE_DB),
     (Explanation.RECURS, lambda at: at.recurs and at.searched and at.watched),
     (Explanation.CAME_BACK, lambda at: at.came_back and at.searched and not at.found_nearby),
     (Explanation.ISOLATED, lambda at: at.isolated),

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from wirefield.analysis.bursts import METER_TIME_CONSTANT_S
+from wirefield.analysis.decibels import to_power
+from wirefield.analysis.thresholds import REPEATS_DB
 from wirefield.core.units import Array, Mask
 
 _BLOCK = 5
@@ -29,6 +31,8 @@ class Trend(Enum):
     """Its top has not been seen yet."""
     TURNED = auto()
     """It rose to a top, and fell again."""
+    REPEATS = auto()
+    """It has reached the same top twice."""
 
 
 def trend(levels: Array) -> tuple[Trend, float]:
@@ -47,8 +51,20 @@ def trend(levels: Array) -> tuple[Trend, float]:
     swing_db, top = float(np.ptp(means)), int(np.argmax(means))
     if swing_db <= least_db:
         return Trend.STEADY, 0.0
+    # A carrier that passes through the filter is gone before a mean can show its top.
+    wide = np.ptp(levels) >= 2 * _SPIKE_DB
+    visits = _visits(levels, max(least_db, REPEATS_DB)) if wide else _visits(means, least_db)
+    if len(onsets(visits)) > 1:
+        return Trend.REPEATS, swing_db
     turned = means[top] - max(means[: top + 1].min(), means[top:].min()) > least_db / 2
     return Trend.TURNED if turned else Trend.MOVING, swing_db
+
+
+def _visits(means: Array, least_db: float) -> Mask:
+    """True from each time that the level reaches its top, until it has fallen half-way down."""
+    at_top, fallen = means >= means.max() - least_db / 2, means <= means.max() - np.ptp(means) / 2
+    latest = np.maximum.accumulate(np.where(at_top | fallen, np.arange(len(means)), 0))
+    return np.asarray(at_top[latest])
 
 
 def running_median(levels: Array, points: int) -> Array:
@@ -75,11 +91,11 @@ def onsets(marked: Mask) -> Array:
     return np.flatnonzero(marked & ~np.pad(marked, (1, 0))[:-1]).astype(np.float64)
 
 
-def highest_in(levels: Array, tick_s: float, dwell_s: float) -> Array:
-    """A peak trace over time as a longer dwell would have read it."""
+def in_dwells(levels: Array, tick_s: float, dwell_s: float, *, mean: bool = False) -> Array:
+    """A trace over time as a longer dwell would have read it: its highest, or its mean power."""
     points = min(max(round(dwell_s / tick_s), 1), len(levels))
-    whole = len(levels) // points * points
-    return np.asarray(levels[:whole].reshape(-1, points).max(axis=1))
+    dwells = levels[: len(levels) // points * points].reshape(-1, points)
+    return np.asarray(10 * np.log10(to_power(dwells).mean(axis=1)) if mean else dwells.max(axis=1))
 
 
 def through_the_meter(levels: Array, tick_s: float) -> Array:
@@ -92,4 +108,4 @@ def through_the_meter(levels: Array, tick_s: float) -> Array:
     age = np.arange(math.ceil(10 * METER_TIME_CONSTANT_S / tick_s) + 1) * tick_s
     response = age * np.exp(-age / METER_TIME_CONSTANT_S)
     swing = np.convolve(volts - volts.mean(), response / response.sum())[: len(volts)]
-    return highest_in(20 * np.log10(np.maximum(volts.mean() + swing, 1e-30)), tick_s, 1.0)
+    return in_dwells(20 * np.log10(np.maximum(volts.mean() + swing, 1e-30)), tick_s, 1.0)

@@ -35,7 +35,7 @@ _MEANINGS = {
     labels.ZOOM: "A fine scan that finds the top of a narrow suspect.",
     labels.FINAL: "A final measurement at one frequency, with the limit's detector.",
     labels.FINAL_AMBIENT: "A final's frequency with the network off.",
-    labels.PEAK_CHECK: "A peak reading that shows whether a final's signal is still there.",
+    labels.CHECK: "A short record that shows whether a final's signal is still there.",
     labels.NEARBY: "A search beside a final, for a signal that has moved.",
     labels.NARROWBAND_TEST: "A further reading that tells a carrier from a broadband signal.",
 }

@@ -12,13 +12,13 @@ RESCAN = "rescan"
 ZOOM = "zoom"
 FINAL = "final"
 FINAL_AMBIENT = "final ambient"
-PEAK_CHECK = "peak check"
+CHECK = "presence check"
 NEARBY = "search nearby"
 NARROWBAND_TEST = "narrowband test"
 
 AMBIENTS = (AMBIENT, SECOND_AMBIENT)
 SCANS = (*AMBIENTS, QUICK_LOOK, PRESCAN, RMS_SCAN, EXHAUSTIVE, WATCH, RESCAN)
-SPOTS = (FINAL, FINAL_AMBIENT, PEAK_CHECK, NARROWBAND_TEST)
+SPOTS = (FINAL, FINAL_AMBIENT, CHECK, NARROWBAND_TEST)
 
 
 def nearby(frequency_hz: float) -> str:

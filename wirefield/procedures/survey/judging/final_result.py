@@ -11,7 +11,7 @@ from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.bursts import largest_drop_db, noise_peak_db
 from wirefield.analysis.finals import Case, FinalLevels, classify
 from wirefield.analysis.samples import LONG_READING_S, Round, Sample
-from wirefield.analysis.sightings import Explanation, Lookout, PeakRecord, Sighting, explain
+from wirefield.analysis.sightings import Explanation, Lookout, Sighting, TimeRecord, explain
 from wirefield.analysis.steadiness import Trend, trend
 from wirefield.analysis.thresholds import (
     ALIKE_DB,
@@ -51,7 +51,7 @@ class Taken:
     carriers_off: Sequence[tuple[int, float]]
     """The phase and level of each carrier that was found nearby with the network off."""
     sighting: Sighting | None
-    records: tuple[PeakRecord, ...]
+    records: tuple[TimeRecord, ...]
     searches: int
     found_nearby: int
     bandwidth_test: Sequence[Sample]
@@ -120,7 +120,8 @@ class _Judge:
         case = classify(levels)
         if case.status is Status.MASKED and self._bound_is_too_high():
             case = Case.NO_AMBIENT
-        shown = bool(self._spectrum.shows_network[self._index])
+        spectrum, index = self._spectrum, self._index
+        shown = bool(spectrum.shows_network[index] and not spectrum.seen_off[index])
         if levels.off and not self._taken.ambient_is_a_bound:
             shown = levels.rise_db >= (UNLIKE_FADING_DB if self._occupied(levels.off) else RISE_DB)
         if case in _WAITING and self._spectrum.near_a_carrier[self._index]:
@@ -299,6 +300,7 @@ class _Judge:
             over_the_analyser_db=self._over_the_analyser_db(),
             on_a_transmitter=self._occupied(off),
             on_a_carrier=bool(spectrum.near_a_carrier[index]),
+            adds_in_voltage=detector.bounds(Detector.QUASI_PEAK) and not taken.first_rules,
             narrowband=bool(spectrum.narrow[index]),
             scans_are_a_pair=bool(scans_rise and no_click),
             lost=self._unexplained and self._sighted_excess_db(excess_db) > 0,
@@ -388,7 +390,7 @@ class _Judge:
             sighting=taken.sighting,
             finals=history.series,
             final_s=history.on_s / len(history.series),
-            records=taken.records,
+            records=tuple(r for r in taken.records if r.detector is taken.sighting.detector),
             searches=taken.searches,
             found_nearby=taken.found_nearby,
             ambient=max((*off, *(level for _, level in taken.carriers_off)), default=-math.inf),
@@ -413,14 +415,16 @@ class _Judge:
 
     def _sighted_excess_db(self, excess_db: float) -> float:
         """How far over the limit the sighted signal may be."""
-        sighted = self._lookout.sighting.level if self._lookout else -math.inf
-        bound_db = float(self._spectrum.bound_excess[self._index])
-        return max(excess_db + sighted - self._top.level, bound_db)
+        sighted = self._lookout.sighting.expected if self._lookout else -math.inf
+        return excess_db + sighted - self._top.level
 
     def _is_moving(self, excess_db: float) -> bool:
         """Whether it must be watched on: near the limit, and not seen to be steady or to turn."""
         history = self._history
         if self._taken.first_rules or excess_db < -NEAR_THE_LIMIT_DB:
+            return False
+        if self._taken.found_nearby and not self._unexplained:
+            # It comes and goes because it moves in frequency, and it has been caught.
             return False
         sitting = history.sitting()
         watched_s = len(sitting) * history.on_s / len(history.series)
@@ -430,6 +434,8 @@ class _Judge:
         if how is Trend.TURNED:
             # A higher top may follow, so one that could reach the limit gets the whole time.
             return excess_db + swing_db > 0 and watched_s < LONGEST_WATCH_S
+        if how is Trend.REPEATS:
+            return False
         medians = [float(np.median(entry.sample.series)) for entry in history.on]
         differs = np.ptp(medians) > STEADY_DB and history.is_sustained(-math.inf)
         return bool(differs and not self._taken.searches and watched_s < _TO_SEE_IT_SETTLE_S)

@@ -12,14 +12,16 @@ from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.peaks import zoomed_peaks
 from wirefield.analysis.repeats import find_carrier
 from wirefield.analysis.samples import Round, Sample
-from wirefield.analysis.sightings import PeakRecord, Sighting
+from wirefield.analysis.sightings import Sighting, TimeRecord
 from wirefield.core.bands import Band
+from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.final_result import FinalResult, Taken, judge_final
 from wirefield.procedures.survey.judging.history import Entry
+from wirefield.procedures.survey.judging.sighted import Sighted
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 
 SKIRT_BANDWIDTHS = 2
@@ -37,7 +39,7 @@ class Final:
 
     def __init__(
         self,
-        spectrum: Callable[[], Spectrum],
+        sighted: Callable[[], Sighted],
         apparatus: Apparatus,
         frequency_hz: float,
         strongest: Setup,
@@ -47,17 +49,18 @@ class Final:
         patient: bool = True,
         first_rules: bool = False,
     ) -> None:
-        self.index = spectrum().index_of(frequency_hz)
+        spectrum = sighted().spectrum
+        self.index = spectrum.index_of(frequency_hz)
         self.frequency_hz = self.tuned_hz = frequency_hz
-        self.dwell_s = spectrum().bursts.final_dwell_s
+        self.dwell_s = spectrum.bursts.final_dwell_s
         self.strongest, self.zoomed, self.chosen, self.patient = strongest, zoomed, chosen, patient
         self.searches = self.found_nearby = 0
         self.followed_hz: list[float] = []
-        self._spectrum, self._apparatus, self._first_rules = spectrum, apparatus, first_rules
-        self._station = spectrum().station
+        self._sighted, self._apparatus, self._first_rules = sighted, apparatus, first_rules
+        self._station = spectrum.station
         self.poses = self._station.final_poses(frequency_hz, strongest)
         self._entries: defaultdict[tuple[str, Setup], list[Entry]] = defaultdict(list)
-        self._records: list[PeakRecord] = []
+        self._records: list[TimeRecord] = []
         self._carriers_off: list[tuple[int, float]] = []
         self._phase, self._on = 0, True
         self._judged: tuple[Spectrum, FinalResult] | None = None
@@ -98,7 +101,7 @@ class Final:
 
     @property
     def recorded_s(self) -> float:
-        """How long it was watched in peak."""
+        """How long it was recorded in zero span."""
         return sum(record.duration_s for record in self._records)
 
     def has_followed_to(self, frequency_hz: float) -> bool:
@@ -115,9 +118,11 @@ class Final:
         if on != self._on and reading.setup.position in self._own_positions():
             self._phase, self._on = self._phase + 1, on
         self._judged, unit = None, self._station.limit.unit
-        if label == labels.PEAK_CHECK:
+        if label == labels.CHECK:
             level = self._apparatus.corrected(reading).to(unit).level
-            self._records.append(PeakRecord(level, reading.settings.dwell_s or 1.0))
+            self._records.append(
+                TimeRecord(level, reading.settings.dwell_s or 1.0, reading.asked or Detector.PEAK)
+            )
         elif label in labels.SPOTS:
             sample = Sample.of(reading, self._apparatus, unit)
             if math.isfinite(sample.level):
@@ -147,14 +152,14 @@ class Final:
 
     def _carrier_in(self, scan: Trace) -> _Carrier | None:
         """The highest that is beside this final, or that the prescan did not have further off."""
-        spectrum, width_hz = self._spectrum(), self._station.bandwidth_hz
+        spectrum, width_hz = self._sighted().spectrum, self._station.bandwidth_hz
         grid, at_hz = spectrum.frequency_hz, scan.frequency_hz
         transmitter = np.interp(at_hz, grid, spectrum.transmitters) > 0
         if scan.band.width_hz <= 2 * SKIRT_BANDWIDTHS * width_hz:
             free = Trace(at_hz, np.where(transmitter, np.nan, scan.level), scan.unit)
             tops_hz = zoomed_peaks(free, width_hz) if np.isfinite(free.level).any() else []
             return _Carrier(round(tops_hz[0]), float(np.nanmax(free.level))) if tops_hz else None
-        before = np.interp(at_hz, grid, spectrum.prescan_in_one_pose)
+        before = np.interp(at_hz, grid, self._sighted().prescan)
         beside = np.abs(at_hz - self.frequency_hz) <= SKIRT_BANDWIDTHS * width_hz
         around = np.abs(at_hz - self.frequency_hz) <= 4 * SKIRT_BANDWIDTHS * width_hz
         before[beside] = np.nanmedian(before[around])
@@ -165,13 +170,13 @@ class Final:
     @property
     def sighting(self) -> Sighting | None:
         """What the scans saw here, or anywhere on the peak that a zoom tuned it to."""
-        spectrum = self._spectrum()
+        spectrum = self._sighted().spectrum
         reach = spectrum.points_in(SKIRT_BANDWIDTHS) if self.zoomed else 0
-        return spectrum.sighting(self.index, reach)
+        return self._sighted().at(self.index, reach)
 
     @property
     def result(self) -> FinalResult:
-        spectrum = self._spectrum()
+        spectrum = self._sighted().spectrum
         if self._judged is None or self._judged[0] is not spectrum:
             self._judged = spectrum, self._judge(spectrum)
         return self._judged[1]

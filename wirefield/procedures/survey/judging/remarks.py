@@ -30,6 +30,7 @@ _CASES = {
     Case.RISE_NOT_REPEATED: "The rise has not been repeated.",
     Case.AMBIENT_FADES: "The ambient here fades.",
     Case.ALSO_SEEN_OFF: "A scan with the network off showed this level too.",
+    Case.RIDES_ON_A_CARRIER: "The ambient's carrier may be what lifts it over the limit.",
     Case.MAY_OVERSTATE: "This reading may overstate the level.",
 }
 _EXPLANATIONS = {

@@ -20,6 +20,9 @@ from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.station import Station
 
 RMS_WATCH = f"{labels.WATCH}, RMS"
+PEAK_SCANS = (labels.PRESCAN, labels.WATCH, labels.RESCAN)
+GLIMPSES = (labels.QUICK_LOOK, labels.RMS_SCAN, labels.EXHAUSTIVE)
+"""They read lower than the prescan, unless they meet a signal that it missed."""
 _RMS_OF = {labels.PRESCAN: labels.RMS_SCAN, labels.WATCH: RMS_WATCH}
 
 

@@ -8,15 +8,13 @@ import numpy as np
 from wirefield.analysis.ambient import NARROWBAND, PEAK_TRANSMITTERS, PrescanOnOff, widened
 from wirefield.analysis.bursts import Bursts, short_look_allowances
 from wirefield.analysis.peaks import scalloping_db
-from wirefield.analysis.repeats import ComingAndGoing, is_brief, is_line, stands_out_in_rms
-from wirefield.analysis.sightings import Sighting
-from wirefield.analysis.smoothing import scatter, smooth
-from wirefield.analysis.thresholds import BEYOND_FADING_DB, QUIET_DB, RISE_DB
+from wirefield.analysis.repeats import ComingAndGoing, stands_out_in_rms
+from wirefield.analysis.thresholds import BEYOND_FADING_DB, QUIET_DB, UNLIKE_FADING_DB
 from wirefield.analysis.verdict import suitability
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.judging.scans import RMS_WATCH, StationScans
+from wirefield.procedures.survey.judging.scans import GLIMPSES, PEAK_SCANS, RMS_WATCH, StationScans
 
 _STEP_DB = 0.1
 """A smaller change from one point to the next is the limit's slope, and not a step. A choice."""
@@ -30,9 +28,6 @@ WATCH_TOLERANCE = 0.95
 
 _ON_A_SKIRT_DB = 6.0
 """A burst may have been seen half a bandwidth off tune, since only a whole one is watched."""
-_ON = (labels.PRESCAN, labels.WATCH, labels.RESCAN)
-_GLIMPSES = (labels.QUICK_LOOK, labels.RMS_SCAN, labels.EXHAUSTIVE)
-"""They read lower than the prescan, unless they meet a signal that it missed."""
 
 
 class Spectrum:
@@ -62,8 +57,8 @@ class Spectrum:
     def _take_in_the_repeats(self) -> None:
         """Sets `new`, `seen_off` and `seen_without`, which `ComingAndGoing` defines."""
         scans, grid = self._scans, self.frequency_hz
-        on = scans.repeated(self.prescan, _ON, self.bursts.duty)
-        highest = scans.layer(grid, *_ON, *_GLIMPSES)
+        on = scans.repeated(self.prescan, PEAK_SCANS, self.bursts.duty)
+        highest = scans.layer(grid, *PEAK_SCANS, *GLIMPSES)
         changes = ComingAndGoing(
             replace(on, highest=highest.level), scans.repeated(self.ambient, labels.AMBIENTS, 1.0)
         )
@@ -82,6 +77,12 @@ class Spectrum:
             self.ambient = replace(both, level=changes.ambient, scanned=known)
 
     @cached_property
+    def new_lines(self) -> Mask:
+        """Those of the `new` points that belong to a narrow signal, or to a short burst."""
+        reach = self.points_in(2)
+        return self.new & ~widened(~widened(~self.new, reach), reach)
+
+    @cached_property
     def bound_excess(self) -> Array:
         """How far over the limit a final reading could be, at the most."""
         station, peak = self.station, self.peak
@@ -92,7 +93,7 @@ class Spectrum:
         mean, error = self._on_off.smoothed
         of_noise = np.minimum(peak.level + unlucky_db, mean + 2 * error + typical_db)
         bound = np.maximum(peak.level + scalloping_db(peak.level), of_noise)
-        bound = bound + _ON_A_SKIRT_DB * self.new
+        bound = bound + _ON_A_SKIRT_DB * self.new_lines
         return np.asarray(bound + station.headroom_db + self.to_excess_db)
 
     @cached_property
@@ -138,8 +139,12 @@ class Spectrum:
 
     @cached_property
     def near_a_carrier(self) -> Mask:
-        """There, and as far out as its skirts reach when it fades up."""
-        return widened(self.on_a_carrier, self.points_in(1))
+        """There, and as far out as its skirts reach when it fades up, short of another peak."""
+        level = self.peak.level
+        tops = (level >= np.roll(level, 1)) & (level >= np.roll(level, -1))
+        own = tops & ~self.occupied & (self._on_off.rise_db >= UNLIKE_FADING_DB)
+        near = widened(self.on_a_carrier, self.points_in(1)) & ~widened(own, 1)
+        return np.asarray(near | (self.on_a_carrier & self.occupied))
 
     @cached_property
     def on_a_carrier(self) -> Mask:
@@ -186,47 +191,6 @@ class Spectrum:
             if scan.known[self.usable].all():
                 longest_s = max(longest_s, scan.dwell_s * POINTS_PER_BANDWIDTH)
         return longest_s
-
-    def sighting(self, index: int, reach: int = 0) -> Sighting | None:
-        """The highest that the scans saw within `reach` points; `None` if that is the ambient."""
-        near = np.arange(max(index - reach, 0), min(index + reach + 1, len(self.frequency_hz)))
-        unlike_ambient = self.rise_db[near] >= np.where(
-            self.near_a_carrier[near], BEYOND_FADING_DB, RISE_DB
-        )
-        near = near[unlike_ambient & self.usable[near] & ~self.seen_off[near]]
-        if not len(near):
-            return None
-        top = int(near[np.argmax(self.smooth_peak[near])])
-        new, scatter_db = bool(self.new[top]), float(self._scatter_db[top])
-        narrow = is_line(self.peak.level, top, scatter_db) or self._is_new_line(top)
-        dwell_s = max(self.prescan.dwell_s, new * self.watch_s / POINTS_PER_BANDWIDTH)
-        one_pose = self._highest_in_one_pose if new else self.prescan_in_one_pose
-        level = float(one_pose[top])
-        if not narrow:
-            level = min(level, float(np.nanmedian(one_pose[max(top - 2, 0) : top + 3])))
-        brief = narrow and is_brief(self.peak.level, top)
-        return Sighting(level, dwell_s, narrow, brief, scatter_db)
-
-    @cached_property
-    def _scatter_db(self) -> Array:
-        return scatter(self.prescan.level)
-
-    def _is_new_line(self, index: int) -> bool:
-        reach = self.points_in(2)
-        return bool(self.new[index] and not self.new[max(index - reach, 0) : index + reach].all())
-
-    @cached_property
-    def prescan_in_one_pose(self) -> Array:
-        """The smoothed prescan in whichever pose read highest, to set beside a single reading."""
-        return self._smoothed_in_one_pose(labels.PRESCAN)
-
-    @cached_property
-    def _highest_in_one_pose(self) -> Array:
-        return self._smoothed_in_one_pose(*_ON, *_GLIMPSES)
-
-    def _smoothed_in_one_pose(self, *kinds: str) -> Array:
-        scan = self._scans.layer(self.frequency_hz, *kinds, combine=np.maximum.reduce)
-        return smooth(scan.level)[0]
 
     def index_of(self, frequency_hz: float) -> int:
         return int(np.searchsorted(self._midpoints_hz, frequency_hz))

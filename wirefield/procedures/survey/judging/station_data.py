@@ -24,6 +24,7 @@ from wirefield.core.units import Array, Mask
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.finals import SKIRT_BANDWIDTHS, Final, is_at
 from wirefield.procedures.survey.judging.scans import RMS_WATCH, StationScans
+from wirefield.procedures.survey.judging.sighted import Sighted
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.plan import SurveyPlan
 from wirefield.procedures.survey.station import Station
@@ -54,7 +55,7 @@ class StationData:
         self._apparatus = apparatus
         self._bursts: dict[float, Bursts | None] = {}
         self._zooms: dict[float, Band] = {}
-        self._spectrum: Spectrum | None = None
+        self._sighted: Sighted | None = None
         self._estimator: Estimator | None = None
         self._points: PointStatus | None = None
 
@@ -69,7 +70,7 @@ class StationData:
                 final.add(reading)
         elif reading.label in labels.SCANS:
             if self.scans.add(reading):
-                self._spectrum = self._estimator = None
+                self._sighted = self._estimator = None
         elif reading.setup in self.station.poses:
             self._add_look(reading)
 
@@ -111,7 +112,7 @@ class StationData:
         )
         waited = sum(final.recorded_s >= LONG_READING_S for final in self.finals.values())
         return Final(
-            lambda: self.spectrum,
+            lambda: self.sighted,
             self._apparatus,
             frequency_hz,
             pose,
@@ -163,9 +164,14 @@ class StationData:
     @property
     def spectrum(self) -> Spectrum:
         """What the scans so far show. It is first asked for after the prescan."""
-        if self._spectrum is None:
-            self._spectrum = Spectrum(self.scans, self.bursts, repeats=not self.first_rules)
-        return self._spectrum
+        return self.sighted.spectrum
+
+    @property
+    def sighted(self) -> Sighted:
+        if self._sighted is None:
+            spectrum = Spectrum(self.scans, self.bursts, repeats=not self.first_rules)
+            self._sighted = Sighted(spectrum, self.scans)
+        return self._sighted
 
     @property
     def estimator(self) -> Estimator:
@@ -175,7 +181,7 @@ class StationData:
             for kind in filter(self.scans.has, (labels.RMS_SCAN, RMS_WATCH)):
                 rms = self.scans.layer(grid, kind)
                 level = np.where(rms.known, rms.level, level)
-            peak = np.where(self.spectrum.new, np.nan, self.spectrum.smooth_peak)
+            peak = np.where(self.spectrum.new_lines, np.nan, self.spectrum.smooth_peak)
             self._estimator = Estimator(level, peak)
         return self._estimator
 
@@ -217,7 +223,7 @@ class StationData:
         if references := self._references():
             at = list(references)
             usual_db = np.median(np.array(list(references.values())) - spectrum.smooth_peak[at])
-            likely += np.where(spectrum.new, 0.0, usual_db)
+            likely += np.where(spectrum.new_lines, 0.0, usual_db)
             points, guess, ceiling = self._estimates(references)
             basis[points[(ceiling <= 0) & (most[points] > 0)]] = BASES.index(Basis.ESTIMATED)
             likely[points], most[points] = guess, np.minimum(most[points], ceiling)
@@ -242,7 +248,8 @@ class StationData:
         return {
             index: final.result.reference_db
             for index, final in self.finals.items()
-            if final.result.is_typical and not (spectrum.occupied[index] or spectrum.new[index])
+            if final.result.is_typical
+            and not (spectrum.occupied[index] or spectrum.new_lines[index])
         }
 
     def _estimates(self, references: dict[int, float]) -> tuple[NDArray[np.intp], Array, Array]:

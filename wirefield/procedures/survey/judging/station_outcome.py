@@ -96,7 +96,7 @@ def gather(record: Record, plan: SurveyPlan, station: Station) -> StationData:
 
 def _by_the_first_rules(record: Record) -> bool:
     """Whether Wirefield 0.1 took all its finals, and no later version carried the run on."""
-    later = (labels.WATCH, labels.SECOND_AMBIENT, labels.PEAK_CHECK)
+    later = (labels.WATCH, labels.SECOND_AMBIENT, labels.CHECK)
     return record.version == _FIRST_VERSION and not any(map(record.readings, later))
 
 

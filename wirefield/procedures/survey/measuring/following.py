@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.sightings import Lookout
@@ -95,10 +96,8 @@ class Follower:
 
     def search_nearby(self, final: Final, pose: Setup | None = None, hold_s: float = 0.0) -> bool:
         """Scans round it for a carrier that has moved. False if skipped."""
-        scan = self._scan(final.tuned_hz, _NEARBY_BANDWIDTHS, self._data.spectrum.prescan.dwell_s)
-        scan = Scan(
-            scan.band, scan.bandwidth_hz, dwell_s=scan.dwell_s, hold_s=hold_s, step_hz=scan.step_hz
-        )
+        dwell_s = self._data.spectrum.prescan.dwell_s
+        scan = replace(self._scan(final, _NEARBY_BANDWIDTHS, dwell_s), hold_s=hold_s)
         return self._take(labels.nearby(final.frequency_hz), final, scan, pose)
 
     def look_closer(self, finals: Iterable[Final], *, rounds: int) -> None:
@@ -152,7 +151,7 @@ class Follower:
         return final.result.unexplained and self._in_reach(final)
 
     def _check(self, final: Final) -> None:
-        """A short look in peak: is the signal there, and does it pause?"""
+        """A short record: is the signal there, and does it pause?"""
         lookout = final.result.lookout
         if lookout is None or not self._in_reach(final):
             return
@@ -165,8 +164,8 @@ class Follower:
         self._tune(final)
 
     def _record(self, final: Final, seconds: float) -> bool:
-        record = ZeroSpan(final.tuned_hz, self._station.bandwidth_hz, seconds)
-        return self._take(labels.PEAK_CHECK, final, record)
+        record = ZeroSpan(final.tuned_hz, self._station.bandwidth_hz, seconds, _detectors(final))
+        return self._take(labels.CHECK, final, record)
 
     def _tune(self, final: Final) -> None:
         """Finds the top of a carrier that pauses, by watching each point for a whole period."""
@@ -188,7 +187,7 @@ class Follower:
             return
         if (period_s or 0.0) <= _LONGEST_TUNING_S:
             self._tuned.add(final)
-            scan = self._scan(final.tuned_hz, 1.5, max(1.1 * (period_s or 0.0), dwell_s))
+            scan = self._scan(final, 1.5, max(1.1 * (period_s or 0.0), dwell_s))
             if self._take(labels.nearby(final.frequency_hz), final, scan):
                 self.observe(final, LONG_READING_S if period_s else final.dwell_s)
 
@@ -198,7 +197,7 @@ class Follower:
             if not self.catch(final, final.dwell_s):
                 break
             if final.result.unexplained:
-                self._record(final, _CHECKED_DWELLS * self._data.spectrum.prescan.dwell_s)
+                self._record(final, _CHECKED_DWELLS * _lookout(final).sighting.dwell_s)
             if not final.result.unexplained:
                 return
         lookout = _lookout(final)
@@ -216,15 +215,22 @@ class Follower:
                 spot = Spot(final.tuned_hz, width_hz, (Detector.RMS,))
                 self._take(labels.NARROWBAND_TEST, final, spot)
 
-    def _scan(self, centre_hz: float, bandwidths: float, dwell_s: float) -> Scan:
+    def _scan(self, final: Final, bandwidths: float, dwell_s: float) -> Scan:
         width_hz, whole = self._station.bandwidth_hz, self._station.band
-        band = Band.around(centre_hz, 2 * bandwidths * width_hz).overlap(whole) or whole
-        return Scan(band, width_hz, dwell_s=dwell_s, step_hz=width_hz / _STEPS_PER_BANDWIDTH)
+        band = Band.around(final.tuned_hz, 2 * bandwidths * width_hz).overlap(whole) or whole
+        return Scan(
+            band, width_hz, _detectors(final), dwell_s, step_hz=width_hz / _STEPS_PER_BANDWIDTH
+        )
 
     def _take(self, label: str, final: Final, request: Request, pose: Setup | None = None) -> bool:
         taken = bool(self._session.take(label, pose or final.pose, request))
         self._latest = self._aimed_for = final
         return taken
+
+
+def _detectors(final: Final) -> tuple[Detector]:
+    """That with which the scans saw its signal best."""
+    return (final.sighting.detector if final.sighting else Detector.PEAK,)
 
 
 def _lookout(final: Final) -> Lookout:

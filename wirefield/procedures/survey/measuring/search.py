@@ -14,6 +14,7 @@ from wirefield.analysis.finals import Case
 from wirefield.analysis.peaks import is_narrow, peak_extent, search_peaks
 from wirefield.analysis.points import PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
+from wirefield.analysis.sightings import Sighting
 from wirefield.analysis.thresholds import BEYOND_FADING_DB
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
@@ -68,7 +69,7 @@ class Search:
         self._wanted_by_the_method: set[int] = set()
         self._required: list[Final] = []
         self._earlier: list[Suspect] = []
-        self._looked_at: set[tuple[Final, bool]] = set()
+        self._looked_at: set[tuple[Final, Sighting | None]] = set()
         self._watched: set[Final] = set()
         self._summary: tuple[PointStatus, list[Suspect], list[Final]] | None = None
 
@@ -285,6 +286,9 @@ class Search:
         still_open = rivals & self._spectrum.shows_network & ~points.has(Status.MASKED)
         if not self._is_failing():
             still_open |= points.has(Status.UNSETTLED)
+        else:
+            # What came later may be an ambient: the switch is quicker to tell than more finals.
+            still_open &= ~self._spectrum.new
         return still_open & self._untried
 
     def _worth_unmasking(self, points: PointStatus) -> Mask:
@@ -338,13 +342,13 @@ class Search:
         """Once for each. Beside an apparent failure, only at what could be worse than it."""
         for _, final in self.session.by_setup([(f.pose, f) for f in finals if f.result.emission]):
             # A later scan may see more at the same frequency.
-            seen = final, bool(self._spectrum.new[final.index])
+            seen = final, final.sighting
             if seen not in self._looked_at and not (self._lost() or self._is_moot(final)):
                 self._looked_at.add(seen)
                 self.follower.look_closer([final], rounds=2)
 
     def _was_sought(self, final: Final) -> bool:
-        return (final, bool(self._spectrum.new[final.index])) in self._looked_at
+        return (final, final.sighting) in self._looked_at
 
     def _is_moot(self, final: Final) -> bool:
         if final.result.excess_db > 0 or not self._is_failing():
@@ -356,7 +360,7 @@ class Search:
     def _tune(self, index: int, likely: Array) -> Final:
         """A final at that point, or at the top of the narrow peak that it is part of."""
         spectrum, frequency_hz = self._spectrum, float(self._spectrum.frequency_hz[index])
-        steady = spectrum.shows_network[index] and not spectrum.new[index]
+        steady = spectrum.shows_network[index] and not spectrum.new_lines[index]
         if self._unzoomed[index] and steady and is_narrow(likely, index):
             top_hz = self.session.zoom(self.data, index) or frequency_hz
             top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
@@ -372,7 +376,10 @@ class Search:
         if self.station.detector is Detector.RMS or not self._rms_untried.any():
             return False
         missing = (
-            wanted & self._rms_untried & ~self._spectrum.new & np.isnan(self.data.estimator.rms)
+            wanted
+            & self._rms_untried
+            & ~self._spectrum.new_lines
+            & np.isnan(self.data.estimator.rms)
         )
         if np.count_nonzero(missing & ~self._spectrum.occupied) < _WORTH_AN_RMS_SCAN:
             return False
