@@ -102,7 +102,7 @@ def test_check_by_hand_asks_nothing_and_no_date_hides_another(check):
 @pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "n9010"]))
 def test_every_analyser_completes_a_run_and_never_passes_a_loud_site(tmp_path, model):
     result = simulate(tmp_path, "nb30", "loud", model=model, **SHORT).result
-    assert result.verdict in (("fail", "inconclusive") if "tinysa" in model else ("fail",))
+    assert result.verdict is wf.Verdict.FAIL
 
 
 def test_a_whole_run_by_hand_agrees_with_one_under_remote_control(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+import wirefield as wf
 from wirefield.analysis.sample_detector import are_steady, under_peak_db
 from wirefield.analysis.verdict import suitability
 from wirefield.core.bands import Band
@@ -30,19 +31,30 @@ def site_with(duty):
 @pytest.mark.parametrize("shape", [(30, 450), (200, 51), (3000, 1)])
 def test_noise_is_steady(shape):
     random = np.random.default_rng(0)
-    assert all(are_steady(noise_db(random, *shape)) for _ in range(100))
+    assert all(are_steady(noise_db(random, *shape), 5.0) for _ in range(100))
 
 
-@pytest.mark.parametrize(("points", "duty", "over_db"), [(450, 0.03, 13), (5, 0.1, 25)])
+@pytest.mark.parametrize(("points", "duty", "over_db"), [(450, 0.03, 8), (5, 0.1, 25)])
 def test_bursts_show_whether_broad_and_weak_or_narrow_and_strong(points, duty, over_db):
     random = np.random.default_rng(0)
     samples = noise_db(random, 30, 450)
     samples[:, :points] += over_db * (random.random((30, points)) < duty)
-    assert are_steady(samples) is False
+    assert are_steady(samples, 5.0) is False
+
+
+@pytest.mark.parametrize(
+    ("starts", "length", "steady"),
+    [([900], 8, True), ([900], 100, False), ([900, 5000, 9100], 8, False)],
+)
+def test_one_click_is_no_burst_but_a_long_one_or_several_are(starts, length, steady):
+    samples = noise_db(np.random.default_rng(0), 30, 450)
+    for start in starts:
+        samples.ravel()[start : start + length] += 40
+    assert are_steady(samples, 5.4) is steady
 
 
 def test_too_few_samples_tell_nothing():
-    assert are_steady(np.zeros((29, 450))) is None
+    assert are_steady(np.zeros((29, 450)), 5.0) is None
 
 
 def test_the_room_left_for_the_peaks_of_noise():
@@ -88,3 +100,34 @@ def test_a_modem_that_bursts_is_told_from_one_that_does_not(rig, duty, steady):
 def test_a_loop_over_the_detectors_gives_the_four_that_limits_use():
     assert list(Detector) == ["peak", "quasi-peak", "average", "rms"]
     assert (len(Detector), Detector("sample")) == (4, Detector.SAMPLE)
+
+
+def nb30_on_a_tinysa(folder, duty, gain_db, attenuation_db):
+    plan = wf.write_example("nb30", folder, model="tinysa")
+    changes = {
+        "site.toml": {"duty = 0.8": f"duty = {duty}", 'gain = "0 dB"': f'gain = "{gain_db} dB"'},
+        "bench.toml": {'# attenuation = "10 dB"': f'attenuation = "{attenuation_db} dB"'},
+    }
+    for name, replacements in changes.items():
+        text = (folder / name).read_text(encoding="utf-8")
+        for old, new in replacements.items():
+            assert old in text
+            text = text.replace(old, new)
+        (folder / name).write_text(text, encoding="utf-8")
+    return wf.run(wf.load_plan(plan, {"start": 23e6, "stop": 23.3e6}), folder / "run.h5")
+
+
+@pytest.mark.slow
+def test_a_survey_passes_a_steady_site_and_says_what_could_have_escaped(tmp_path):
+    result = nb30_on_a_tinysa(tmp_path, duty=1.0, gain_db=-20, attenuation_db=0)
+    assert result.verdict == "pass"
+    assert any("showed no bursts" in finding for finding in result.findings)
+    labels = [series.label for figure in result.figures for series in getattr(figure, "series", ())]
+    assert not any("bound" in label.lower() for label in labels)
+
+
+@pytest.mark.slow
+def test_a_survey_cannot_clear_a_modem_that_bursts(tmp_path):
+    result = nb30_on_a_tinysa(tmp_path, duty=0.03, gain_db=-4, attenuation_db=0)
+    assert result.verdict == "inconclusive"
+    assert any("a sample detector cannot clear" in each for each in result.deviations)

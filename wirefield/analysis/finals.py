@@ -187,7 +187,7 @@ _TABLE: tuple[tuple[Case, _Test], ...] = (
     (Case.LOST, lambda at: at.excess_db <= 0 and at.lost),
     (Case.STILL_MOVING, lambda at: at.excess_db <= 0 and at.moving),
     (Case.PLAIN_MEAN, lambda at: at.excess_db <= 0 and at.plain_mean),
-    (Case.UNDER_THE_LIMIT, lambda at: at.excess_db <= 0 and at.suitability.can_pass),
+    (Case.UNDER_THE_LIMIT, lambda at: at.suitability.passes(at.excess_db)),
     (Case.MAY_UNDERSTATE, lambda at: at.excess_db <= 0),
     (Case.AMBIENT_COMES_AND_GOES, lambda at: at.seen_off and at.seen_without),
     (Case.NO_AMBIENT, _against_the_ambient(lambda at: not at.off)),

@@ -7,6 +7,7 @@ import numpy as np
 
 from wirefield.analysis.apparatus import Apparatus, path_terms
 from wirefield.analysis.decibels import power_sum
+from wirefield.analysis.sample_detector import time_per_point_s
 from wirefield.analysis.steadiness import through_the_meter
 from wirefield.core.detectors import PLAIN_AVERAGE
 from wirefield.core.readings import Mode, Reading, Settings
@@ -51,7 +52,7 @@ class Sample:
 
     @classmethod
     def of(cls, reading: Reading, apparatus: Apparatus, unit: Unit) -> "Sample":
-        trace, tick_s = reading.trace, reading.settings.dwell_s or 1.0
+        trace, tick_s = reading.trace, time_per_point_s(reading)
         frequency_hz, metered = float(trace.frequency_hz[0]), reading.mode is Mode.ZERO_SPAN
         raw = through_the_meter(trace.level, tick_s) if metered else trace.level
         value, spikes = steady_level(raw)

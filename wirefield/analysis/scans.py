@@ -106,6 +106,11 @@ class CorrectedScan:
         return tuple(reading.settings for reading in self.readings)
 
     @property
+    def sampled(self) -> bool:
+        """Whether it was read with a sample detector, so that it bounds nothing."""
+        return any(used.detector is Detector.SAMPLE for used in self.settings)
+
+    @property
     def dwell_s(self) -> float:
         """The shortest time for which a point was watched."""
         return min((used.dwell_s or 0.0 for used in self.settings), default=0.0)

@@ -38,6 +38,9 @@ class Suitability:
     passes_from_db: float = 0.0
     """How far under the limit it must be to pass, if it can."""
 
+    def passes(self, excess_db: float) -> bool:
+        return self.can_pass and excess_db <= -self.passes_from_db
+
 
 def suitability(settings: Settings, detector: Detector, bandwidth_hz: float) -> Suitability:
     """A reading that can only be too high may pass, and one that can only be too low may fail.

@@ -21,8 +21,8 @@ REMARKS = {
     "readings cannot show a pass.",
     False: "The samples show a signal that bursts. A sample detector can miss its highest level, "
     "so these readings cannot show a pass.",
-    True: "Where the samples show no bursts, the signal is taken as steady. One that is on for "
-    "less than a tenth of the time can have escaped them.",
+    True: "Where the samples show no bursts, a rare click aside, the signal is taken as steady. "
+    "One that is on for less than a tenth of the time can escape 30 samples.",
 }
 """The report's sentence, by whether the samples were steady."""
 
@@ -52,7 +52,8 @@ def held(request: Request, made: Sweep, levels: list[Array]) -> tuple[Array, flo
     A sample watches for about 1 / bandwidth, which is as long as the filter remembers.
     """
     samples = np.array(levels)
-    steady = are_steady(samples if made.mode is Mode.SCAN else samples.reshape(-1, 1))
+    by_frequency = samples if made.mode is Mode.SCAN else samples.reshape(-1, 1)
+    steady = are_steady(by_frequency, made.time_s * len(levels))
     if isinstance(request, Spot):
         samples = samples.reshape(request.count, -1).T
     return samples.max(axis=0), len(samples) / made.bandwidth_hz, steady

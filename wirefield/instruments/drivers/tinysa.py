@@ -152,8 +152,8 @@ class TinySA(Driver):
             raise self.error(f"sent {len(lines)} points for a sweep of {points}")
         try:
             # Some firmware prints a mantissa that rounds up to 10 as ":", as in -:.000000e+01.
-            rows = np.array([line.replace(":", "10").split()[:2] for line in lines], dtype=float)
-            frequency_hz, level = rows.T
+            rows = "\n".join(lines).replace(":", "10").split("\n")
+            frequency_hz, level = np.loadtxt(rows, usecols=(0, 1), comments=None, ndmin=2).T
         except ValueError:
             raise self.error("sent a trace that is not numbers") from None
         if not (np.diff(frequency_hz) >= 0).all():

@@ -107,9 +107,12 @@ def _profile(
         levels[row] = np.fmax(levels[row], _levels(station, worst))
     frequency = tuned_frequency(worst.frequency_hz)
     final, peak, ambient = levels.T
+    prescan = f"Peak prescan at {frequency}"
+    if any(station.curves.sampled for station in stations):
+        prescan = f"Prescan at {frequency}: highest sample"
     series = (
         Series(f"Highest final, {worst.detector}", x, final, Role.PROFILE, outcome=ANY_OUTCOME),
-        Series(f"Peak prescan at {frequency}", x, peak, Role.PROFILE),
+        Series(prescan, x, peak, Role.PROFILE),
         Series(f"Peak ambient at {frequency}", x, ambient, Role.AMBIENT),
         Series("Limit", x, np.full(len(x), worst.limit), Role.LIMIT),
     )

@@ -194,9 +194,11 @@ class TinySa(Analyser):
         mask = int(_number(arguments[3:])) if arguments[3:] else 0
         if not mask & 3:
             return None
-        rows = zip(self.frequency_hz.round().astype(int), self._levels(), strict=False)
-        form = "{0} " * (mask & 1) + "{1:e} 0.000000000 " * (mask >> 1 & 1)
-        return "\n".join(form.format(*row) for row in rows)
+        levels = self._levels()[: self.settings.points]
+        both = (self.frequency_hz.round()[: len(levels)], levels)
+        columns = [column for bit, column in enumerate(both) if mask >> bit & 1]
+        form = "%d " * (mask & 1) + "%e 0.000000000 " * (mask >> 1 & 1)
+        return "\n".join([form] * len(levels)) % tuple(np.column_stack(columns).ravel().tolist())
 
     def _levels(self) -> Array:
         return self.outgoing(self.displayed(self.trace_dbm(self.settings.traces[0])))

@@ -82,7 +82,7 @@ def ambient_share(
     if not RISE_DB <= rise_db < CLEAR_OF_AMBIENT_DB:
         return None
     if detector is not Detector.QUASI_PEAK:
-        return -subtract_ambient_db(rise_db, coherent=detector is Detector.PEAK)
+        return -subtract_ambient_db(rise_db, coherent=detector in (Detector.PEAK, Detector.SAMPLE))
     curve = _QUASI_PEAK_CURVES.get((signal, cispr_bandwidth(frequency_hz))) if signal else None
     if curve is None:
         return None

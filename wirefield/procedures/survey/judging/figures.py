@@ -34,6 +34,7 @@ class Curves:
     finals: tuple[Emission, ...]
     gaps: tuple[Gap, ...]
     estimated: tuple[Band, ...]
+    sampled: bool = False
 
     @classmethod
     def of(
@@ -56,6 +57,7 @@ class Curves:
             finals,
             gaps,
             tuple(band for band, held in runs(spectrum.frequency_hz, estimated) if held),
+            spectrum.peak.sampled,
         )
 
 
@@ -75,6 +77,9 @@ def _figure(curves: Sequence[Curves], title: str) -> Figure:
     corrections = list(dict.fromkeys(label for own in stations for label in _corrections(own)))
     bounds = not any(own.detector is Detector.PEAK or own.headroom_db for own in stations)
     prescan, ambient = scan_labels(corrections, bounds=bounds)
+    if any(own.sampled for own in curves):
+        corrected = " with corrections" * bool(corrections)
+        prescan, ambient = (f"{scan}: highest sample{corrected}" for scan in ("Prescan", "Ambient"))
     series = [
         _joined(ambient, curves, "ambient", Role.AMBIENT),
         _joined(prescan, curves, "peak", Role.LEVEL),

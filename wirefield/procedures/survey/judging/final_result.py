@@ -214,7 +214,7 @@ class _Judge:
         removed_db = self._ambient_correction(detector, rise_db)
         removed = [Term("ambient correction", removed_db)] if removed_db else []
         if self._suitability(sample).fails_from_db == math.inf:
-            basis = Basis.BOUNDED
+            basis = Basis.ESTIMATED if detector is Detector.SAMPLE else Basis.BOUNDED
         emission = Emission(
             frequency_hz=sample.frequency_hz,
             level=on.level + removed_db + shift_db,
@@ -264,10 +264,13 @@ class _Judge:
 
     def _suitability(self, sample: Sample) -> Suitability:
         """An analyser without the method's detector may still have the limit's own."""
-        station = self._station
-        limits_own = sample.settings.detector is station.limit_detector
+        station, settings = self._station, sample.settings
+        is_sampled = settings.detector is Detector.SAMPLE
+        limits_own = station.limit_detector is (Detector.PEAK if is_sampled else settings.detector)
         wanted = station.limit_detector if limits_own else station.detector
-        return suitability(sample.settings, wanted, station.bandwidth_hz)
+        if is_sampled and self._spectrum.sampled_bursts:
+            settings = replace(settings, steady=False)
+        return suitability(settings, wanted, station.bandwidth_hz)
 
     # The status
 
@@ -341,7 +344,7 @@ class _Judge:
         """By a transmitter that the ambient scan saw, or that has faded in since."""
         spectrum = self._spectrum
         floor = spectrum.ambient_floor[self._index]
-        if self._top.settings.detector is Detector.PEAK:
+        if self._top.settings.detector in (Detector.PEAK, Detector.SAMPLE):
             dwells_s = (self._top.duration_s, spectrum.ambient.dwell_s)
             now_db, then_db = (noise_peak_db(time, self._station.bandwidth_hz) for time in dwells_s)
             floor += now_db - then_db

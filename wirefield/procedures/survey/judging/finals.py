@@ -11,6 +11,7 @@ from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.peaks import zoomed_peaks
 from wirefield.analysis.repeats import find_carrier
+from wirefield.analysis.sample_detector import time_per_point_s
 from wirefield.analysis.samples import Round, Sample
 from wirefield.analysis.sightings import Sighting, TimeRecord
 from wirefield.core.bands import Band
@@ -121,7 +122,7 @@ class Final:
         if label == labels.CHECK:
             level = self._apparatus.corrected(reading).to(unit).level
             self._records.append(
-                TimeRecord(level, reading.settings.dwell_s or 1.0, reading.asked or Detector.PEAK)
+                TimeRecord(level, time_per_point_s(reading), reading.asked or Detector.PEAK)
             )
         elif label in labels.SPOTS:
             sample = Sample.of(reading, self._apparatus, unit)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from wirefield.analysis.bursts import BEACON_PERIOD_S
 from wirefield.analysis.ranking import distinct
+from wirefield.analysis.sample_detector import least_duty_seen
 from wirefield.analysis.thresholds import (
     DECIDING_PAIRS,
     PAIRS,
@@ -154,6 +155,13 @@ class Outcome:
         wide_hz = max(_WIDE_HZ, 10 * bandwidth_hz)
         places = len({station.station.where for station in self.stations})
         where = f" at {least.station.where}" if places > 1 and len(watched) == 1 else ""
+        if least.samples:
+            return (
+                f"Each bandwidth was sampled {least.samples} times{where} and showed no bursts. An "
+                "emission could have escaped if it is on for less than "
+                f"{100 * least_duty_seen(least.samples):.2g} % of the time, or changes more slowly "
+                "than the run lasted."
+            )
         return (
             f"Each bandwidth was watched for {format_duration(watch_s)}{where}, so an emission "
             "could have escaped if it pauses for longer than that "

@@ -33,6 +33,8 @@ class StationScans:
         self.station = station
         self.borrowed = False
         """Whether its first ambient was read at another place."""
+        self.sampled_bursts = False
+        """Whether a sample detector has met bursts here, in any reading with the network on."""
         self._apparatus = apparatus
         self._taken: list[tuple[str, Setup, Reading]] = []
         self._on = {pose: [pose] for pose in station.poses}

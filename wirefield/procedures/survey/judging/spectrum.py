@@ -9,6 +9,8 @@ from wirefield.analysis.ambient import NARROWBAND, PEAK_TRANSMITTERS, PrescanOnO
 from wirefield.analysis.bursts import Bursts, short_look_allowances
 from wirefield.analysis.peaks import scalloping_db
 from wirefield.analysis.repeats import ComingAndGoing, stands_out_in_rms
+from wirefield.analysis.sample_detector import time_per_point_s
+from wirefield.analysis.scans import CorrectedScan
 from wirefield.analysis.thresholds import BEYOND_FADING_DB, QUIET_DB, UNLIKE_FADING_DB
 from wirefield.analysis.verdict import suitability
 from wirefield.core.setups import Setup
@@ -40,7 +42,7 @@ class Spectrum:
         self.station = station = scans.station
         self.bursts = bursts
         self.frequency_hz = grid = scans.grid()
-        self._scans = scans
+        self._scans, self.sampled_bursts = scans, scans.sampled_bursts
         self.prescan = scans.layer(grid, labels.PRESCAN)
         self.peak, self.ambient = self.prescan, scans.layer(grid, labels.AMBIENT)
         self.new = self.seen_off = self.seen_without = self._hidden = np.zeros(len(grid), bool)
@@ -98,9 +100,14 @@ class Spectrum:
 
     @cached_property
     def bounds(self) -> bool:
-        """Whether the prescan can show a pass: its settings suit, and it saw a whole burst."""
+        """Whether the prescan can show a pass: its settings suit, and it saw a whole burst.
+
+        A sample detector never sees a whole burst. It can pass only where it has met none.
+        """
         wanted = (self.station.detector, self.station.bandwidth_hz)
         suits = all(suitability(each, *wanted).can_pass for each in self.peak.settings)
+        if self.peak.sampled:
+            return suits and not self.sampled_bursts
         watched = self.peak.dwell_s >= WATCH_TOLERANCE * self.bursts.period_s
         return suits and watched and not self.bursts.too_rare
 
@@ -181,16 +188,30 @@ class Spectrum:
 
     @cached_property
     def watch_s(self) -> float:
-        """The time for which every bandwidth was watched: in all axes, or else in one pose."""
-        station, longest_s = self.station, 0.0
+        """How long every bandwidth was watched or sampled: in all axes, or else in one pose."""
+        times_s = (
+            min(map(time_per_point_s, scan.readings)) if scan.sampled else scan.dwell_s
+            for scan in self._whole_scans
+        )
+        return max(times_s, default=0.0) * POINTS_PER_BANDWIDTH
+
+    @property
+    def samples(self) -> int:
+        """How often a sample detector read every bandwidth. 0 for any other detector."""
+        dwell_s = max((scan.dwell_s for scan in self._whole_scans if scan.sampled), default=0.0)
+        return round(dwell_s * self.station.bandwidth_hz * POINTS_PER_BANDWIDTH)
+
+    @cached_property
+    def _whole_scans(self) -> list[CorrectedScan]:
+        station, whole = self.station, []
         for kind in (labels.PRESCAN, labels.WATCH, labels.EXHAUSTIVE):
             if not self._scans.has(kind):
                 continue
             combine = None if station.adds_axes else np.fmax.reduce
             scan = self._scans.layer(self.frequency_hz, kind, combine=combine)
             if scan.known[self.usable].all():
-                longest_s = max(longest_s, scan.dwell_s * POINTS_PER_BANDWIDTH)
-        return longest_s
+                whole.append(scan)
+        return whole
 
     def index_of(self, frequency_hz: float) -> int:
         return int(np.searchsorted(self._midpoints_hz, frequency_hz))

@@ -63,6 +63,11 @@ class StationData:
         if reading.trace.band.centre_hz not in self.station.band:
             return
         self._points = None
+        if reading.settings.steady is False and not self.scans.sampled_bursts:
+            poses = (pose.but(aim=None) for pose in self.station.poses)
+            is_on = reading.label not in (*labels.AMBIENTS, labels.FINAL_AMBIENT)
+            if is_on and reading.setup.but(aim=None) in poses:
+                self.scans.sampled_bursts, self._spectrum = True, None
         if reading.label in labels.SPOTS:
             self._add_spot(reading)
         elif (from_hz := labels.searched_from(reading.label)) is not None:

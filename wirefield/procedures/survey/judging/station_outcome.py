@@ -61,6 +61,8 @@ class StationOutcome:
     first_rules: bool
     exceeded: tuple[Band, ...]
     """Where a final failed, or the network's likely level is over the limit between finals."""
+    samples: int = 0
+    """How often a sample detector read every bandwidth."""
 
     @property
     def gaps(self) -> tuple[Gap, ...]:
@@ -113,7 +115,10 @@ def summarise(data: StationData) -> StationOutcome:
         points.has(Status.MASKED),
         spectrum.ambient.level + spectrum.to_excess_db,
     )
-    by_basis = np.bincount(points.basis, weights * judged, len(BASES))
+    basis = points.basis
+    if spectrum.peak.sampled:
+        basis = np.where(points.rests_on(Basis.BOUNDED), BASES.index(Basis.ESTIMATED), basis)
+    by_basis = np.bincount(basis, weights * judged, len(BASES))
     return StationOutcome(
         station=station,
         curves=Curves.of(spectrum, finals, unjudged, estimated),
@@ -136,6 +141,7 @@ def summarise(data: StationData) -> StationOutcome:
         lacks_a_second_ambient=bool(_needs_a_second_ambient(data)),
         first_rules=data.first_rules,
         exceeded=_exceeded(data, points),
+        samples=spectrum.samples,
     )
 
 
@@ -187,7 +193,12 @@ def _deviations(data: StationData) -> Iterable[str]:
     station, spectrum = data.station, data.spectrum
     if station.ambient in _AMBIENT_DEVIATIONS:
         yield _AMBIENT_DEVIATIONS[station.ambient]
-    if spectrum.bursts.too_rare:
+    if spectrum.sampled_bursts:
+        yield (
+            f"In {station.band} a signal bursts, which a sample detector cannot clear. "
+            "Use an analyser with a peak detector."
+        )
+    elif spectrum.bursts.too_rare and not spectrum.peak.sampled:
         yield (
             f"In {station.band} a signal came too rarely for its period to be found, so the "
             "prescan cannot show a pass. Give burst_period."

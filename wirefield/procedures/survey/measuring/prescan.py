@@ -118,7 +118,8 @@ class PrescanSession:
         for pose in self.nearest_first(self.poses):
             for each in self._by_band.values():
                 scan = _scan(each.station, each.bursts.period_s, *detectors)
-                if not self.take(labels.PRESCAN, pose, scan):
+                taken = self.take(labels.PRESCAN, pose, scan)
+                if not taken or taken[0].settings.detector is Detector.SAMPLE:
                     continue
                 quick = least_time(scan) <= _RMS_WITH_THE_PRESCAN_S and each.station.adds_axes
                 if with_rms and not together and quick and len(self.poses) > 1:
@@ -138,7 +139,7 @@ class PrescanSession:
         return [replace(scan, band=band, step_hz=step_hz) for band in bands if band]
 
     def scan_rms(self, data: StationData, wanted: Mask) -> None:
-        scans = self.scans_of(data, wanted)
+        scans = [] if data.spectrum.peak.sampled else self.scans_of(data, wanted)
         for pose in self.nearest_first(self.poses):
             for scan in scans:
                 self.take(labels.RMS_SCAN, pose, replace(scan, detectors=(Detector.RMS,)))
@@ -161,7 +162,7 @@ class PrescanSession:
         for pose in poses:
             dwell_s = (watch_s if pose == strongest else least_s) / POINTS_PER_BANDWIDTH
             self.take(labels.WATCH, pose, _scan(station, dwell_s, *detectors))
-        if together or len(poses) < len(self.poses):
+        if together or len(poses) < len(self.poses) or spectrum.peak.sampled:
             return
         crowded = np.logical_or.reduce([each.hides_a_carrier() for each in stations])
         scans = self.scans_of(data, crowded)

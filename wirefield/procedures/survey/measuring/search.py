@@ -95,7 +95,9 @@ class Search:
             picks = self._more()
 
     def _more(self) -> list[int]:
-        return [] if self._budget <= 0 or self._lost() else self._next()[: self._budget]
+        # With bursts, samples can show only a failure, and the highest were read first.
+        hopeless = self._lost() or (self.data.scans.sampled_bursts and self.data.finals)
+        return [] if self._budget <= 0 or hopeless else self._next()[: self._budget]
 
     def suspects(self) -> list[Suspect]:
         return self._summarised()[1]

@@ -149,6 +149,8 @@ class Survey:
         """The next that has not been watched, where its network is strongest. False if none is."""
         left = [s for s in self._searches if watched_as(s.station) not in self._watched]
         left = [search for search in left if search.data.spectrum.usable.any()]
+        # No watch lets a sample detector clear a signal that bursts.
+        left = [search for search in left if not search.data.scans.sampled_bursts]
         if not left or self._plan.watch == 0:
             return False
         kind = watched_as(next(s for s in self._nearest_first() if s in left).station)
