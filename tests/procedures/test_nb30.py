@@ -53,6 +53,7 @@ def test_a_modem_is_measured_within_1_5_db_of_the_truth(simulate, seed):
         assert emission.level == pytest.approx(
             emission.reading.value + sum(terms(emission).values())
         )
+        assert emission.measured == pytest.approx(true_field(run, emission), abs=1.5)
         assert terms(emission)["half the uncertainty"] == -2.55
         assert 4 < terms(emission)["QP weighting factor"] < 9
         assert "Broadband" in emission.remark

@@ -26,6 +26,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.text import read_bytes
 from wirefield.report import blocks
 from wirefield.report.blocks import NOT_GIVEN, Block, Outline
+from wirefield.report.column_widths import fitted
 from wirefield.report.wording import printable
 
 _INK, _SOFT, _RULE, _WARNING = "1B2026", "555D66", "CDD2D8", "9A4A00"
@@ -45,10 +46,6 @@ _STYLES = {
     "Report Table": (9, False, _INK, 1, 1),
 }
 """Size, bold, colour, and the space before and after, in points."""
-_TABLE_PT, _LEAST_PT = 9.0, 5.0
-_CHARACTER_EMS, _PADDING_PT = 0.68, 9.0
-"""A character's width allows for bold type, and for a wider font standing in for Arial."""
-_LONGEST_WORD = 22
 _NAME_SHARE = 0.22
 _PHOTO_MM = (85, 75)
 
@@ -244,7 +241,7 @@ class _Writer:
             _add(_first_line(right), value)
 
     def _grid(self, grid: blocks.Grid) -> None:
-        size_pt, shares = _fitted(grid, self._width.pt)
+        size_pt, shares = fitted(grid, self._width.pt)
         table = self._table(shares)
         for index, row in enumerate((blocks.Row(grid.columns, style="total"), *grid.rows)):
             added = _new_row(table)
@@ -271,25 +268,6 @@ class _Writer:
             _add(line, f"{role}  ", bold=True)
             _add(line, name)
             _add(line, f"\n\n\n{'_' * 40}\n{signatures.blank}", colour=_SOFT, size_pt=8)
-
-
-def _fitted(grid: blocks.Grid, width_pt: float) -> tuple[float, list[float]]:
-    """Chooses a type size at which no word breaks, and each column's share of the width."""
-    least, most = [], []
-    for index, heading in enumerate(grid.columns):
-        cells = [row.cells[index] for row in grid.rows]
-        words = cells if grid.numeric[index] else " ".join(cells).split()
-        least.append(min(max(map(len, (*words, *heading.split(), "--"))), _LONGEST_WORD))
-        most.append(max(least[-1], *map(len, (*cells, *heading.split("\n")))))
-    room_pt = width_pt - _PADDING_PT * len(least)
-    size_pt = max(min(_TABLE_PT, int(2 * room_pt / (sum(least) * _CHARACTER_EMS)) / 2), _LEAST_PT)
-    spare = max(room_pt / (size_pt * _CHARACTER_EMS) - sum(least), 0)
-    growth = min(spare / max(sum(most) - sum(least), 1), 1)
-    widths_pt = [
-        _PADDING_PT + size_pt * _CHARACTER_EMS * (low + growth * (high - low))
-        for low, high in zip(least, most, strict=True)
-    ]
-    return size_pt, [column_pt / sum(widths_pt) for column_pt in widths_pt]
 
 
 def _new_row(table: Table) -> _Row:
