@@ -20,7 +20,7 @@ SCAN = Scan(Band(6.9e6, 7.2e6), 9e3)
 SPOT = Spot(FREQUENCY_HZ, 9e3, count=3)
 TIMEOUT_S = 0.15
 SIZES = {FaultKind.LATE_REPLY: 1.5 * TIMEOUT_S, FaultKind.SLOW_SWEEP: TIMEOUT_S / 4}
-READ_AS_TEXT = ("fieldfox", "ssa3000x", "tinysa")
+READ_AS_TEXT = ("fieldfox", "fpc", "fph", "ssa3000x", "tinysa")
 OF_SETTINGS = (FaultKind.IGNORED_SETTING, FaultKind.ROUNDED_SETTING)
 TESTED_APART = (*OF_SETTINGS, FaultKind.REFUSED_CONNECTION, FaultKind.COMPRESSION)
 

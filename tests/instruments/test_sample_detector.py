@@ -1,6 +1,7 @@
 """A sample detector is one: it holds by many sweeps, says how long it watched, and knows bursts."""
 
 import math
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -10,7 +11,11 @@ from wirefield.analysis.sample_detector import are_steady, under_peak_db
 from wirefield.analysis.verdict import suitability
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
-from wirefield.core.readings import Settings
+from wirefield.core.readings import Mode, Reading, Settings
+from wirefield.core.setups import Setup
+from wirefield.core.trace import Trace
+from wirefield.core.units import Unit
+from wirefield.dataset import Header, Recorder
 from wirefield.formats.spelling import detector_in
 from wirefield.instruments import Scan, Spot
 from wirefield.sim import World, site_preset
@@ -59,7 +64,7 @@ def test_too_few_samples_tell_nothing():
 
 def test_the_room_left_for_the_peaks_of_noise():
     random = np.random.default_rng(0)
-    highest_db = [np.median(noise_db(random, count, 60).max(axis=0)) for count in (30, 40_000)]
+    highest_db = [np.median(noise_db(random, count, 60).max(axis=0)) for count in (30, 10_000)]
     assert under_peak_db(30 / 10e3, 10e3) == pytest.approx(np.ptp(highest_db), abs=0.5)
 
 
@@ -69,7 +74,8 @@ def test_it_passes_only_what_is_steady_and_fails_only_a_peak_limit(steady):
     peak, quasi_peak = (suitability(settings, Detector(d), 9e3) for d in ("peak", "quasi-peak"))
     assert peak.can_pass == quasi_peak.can_pass == bool(steady)
     assert (peak.fails_from_db, quasi_peak.fails_from_db) == (0, math.inf)
-    assert peak.passes_from_db > 3
+    assert not peak.passes(-2.0)
+    assert peak.passes(-3.0) == quasi_peak.passes(-0.1) == bool(steady)
 
 
 def test_a_file_that_names_it_is_stored_as_it():
@@ -100,6 +106,32 @@ def test_a_modem_that_bursts_is_told_from_one_that_does_not(rig, duty, steady):
 def test_a_loop_over_the_detectors_gives_the_four_that_limits_use():
     assert list(Detector) == ["peak", "quasi-peak", "average", "rms"]
     assert (len(Detector), Detector("sample")) == (4, Detector.SAMPLE)
+
+
+def test_what_the_first_version_stored_as_a_tinysas_peak_opens_as_samples(tmp_path):
+    said = (
+        "The analyser has no quasi-peak detector at 9 kHz: peak was read in its place, which is "
+        "an upper bound.",
+        "The tinySA samples each point and does not hold its peak: short pulses can be missed.",
+    )
+    settings = Settings(Detector.PEAK, 10e3, Filter.THREE_DB, 0.15, others={"sweeps": "10"})
+    stored = Reading(
+        mode=Mode.SCAN,
+        trace=Trace(np.array([6e6, 7e6]), np.array([-80.0, -70.0]), Unit.DBM),
+        settings=settings,
+        deviations=said,
+        key="key",
+        label="prescan",
+        setup=Setup(),
+        taken_at=datetime.now(UTC),
+    )
+    with Recorder.create(tmp_path / "run.h5", Header("sweep")) as recorder:
+        recorder.add([stored])
+    with wf.open_dataset(tmp_path / "run.h5") as dataset:
+        (opened,) = dataset.readings
+        assert opened.trace.level.tolist() == [-80, -70]
+    assert (opened.settings.detector, opened.settings.dwell_s) == (Detector.SAMPLE, 1e-3)
+    assert opened.deviations == said[1:]
 
 
 def nb30_on_a_tinysa(folder, duty, gain_db, attenuation_db):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from wirefield.analysis.bursts import noise_peak_db
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Capture
 from wirefield.core.units import Array
@@ -77,27 +78,9 @@ def _reach_of_noise_db(count: int, odds: float) -> float:
     return float(np.interp(-math.log(odds), rarity, ratio_db))
 
 
-def noise_peak_db(dwell_s: float, bandwidth_hz: float) -> float:
-    """How far the peak of noise in that time lies over its RMS, in the median.
-
-    By Rice's rate of crossing a level, noise has about 1 + c √ln(e + 3c) tries at it in c cycles
-    of the bandwidth.
-    """
-    cycles = dwell_s * bandwidth_hz
-    return _highest_of_db(1 + cycles * math.sqrt(math.log(math.e + 3 * cycles)))
-
-
 def under_peak_db(watched_s: float, bandwidth_hz: float) -> float:
-    """How far the highest sample of steady noise lies under its peak in 1 s.
-
-    A sample watches for 1 / bandwidth.
-    """
-    return max(noise_peak_db(1.0, bandwidth_hz) - _highest_of_db(watched_s * bandwidth_hz), 0.0)
-
-
-def _highest_of_db(count: float) -> float:
-    """The highest of n independent noise powers has a median of ln(n / ln 2) times their mean."""
-    return 10 * math.log10(math.log(max(count, 1) / math.log(2)))
+    """How far the highest sample of steady noise typically lies under its peak in 1 s."""
+    return max(noise_peak_db(1.0, bandwidth_hz) - noise_peak_db(watched_s, bandwidth_hz), 0.0)
 
 
 def time_per_point_s(capture: Capture) -> float:

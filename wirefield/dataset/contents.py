@@ -13,6 +13,7 @@ from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.dataset.blocks import OpenBlock
 from wirefield.dataset.extent import Extent
+from wirefield.dataset.older_readings import with_true_detector
 from wirefield.dataset.packing import Blobs, Packed, digest_of, pack, unpack, unpack_array
 from wirefield.dataset.records import AFRESH, Event, EventKind
 
@@ -111,7 +112,7 @@ class Entry(NamedTuple):
 
     @classmethod
     def of(cls, packed: Packed) -> Self:
-        return cls(packed, unpack(Reading, packed, None))
+        return cls(packed, with_true_detector(unpack(Reading, packed, None)))
 
     def reading(self, blobs: BlobStore) -> Reading:
         """The outline with its arrays filled in."""

@@ -6,12 +6,13 @@ Noise figures and compression points are typical of each class of instrument, no
 from dataclasses import replace
 
 from wirefield.core.errors import InputError, suggestion
+from wirefield.sim.instruments import families
 from wirefield.sim.instruments.anritsu import Anritsu
 from wirefield.sim.instruments.device import Model, Transport
 from wirefield.sim.instruments.faults import FaultKind
 from wirefield.sim.instruments.fieldfox import FieldFox
 from wirefield.sim.instruments.generators import Generator
-from wirefield.sim.instruments.hardware import CISPR_WIDTHS_HZ, Hardware, widths
+from wirefield.sim.instruments.hardware import Hardware, widths
 from wirefield.sim.instruments.keysight import XSeries
 from wirefield.sim.instruments.oscilloscopes import RigolScope, SiglentScope
 from wirefield.sim.instruments.positioners import Tower, Turntable
@@ -26,132 +27,6 @@ _VXI11_ONLY = (Transport.VXI11,)
 _VXI11_FIRST = (Transport.VXI11, Transport.SOCKET)
 _WITH_HISLIP = (Transport.SOCKET, Transport.VXI11, Transport.HISLIP)
 _SERIAL = (Transport.SERIAL, Transport.PTY)
-
-_FINE_WIDTHS = widths(1, 10e6, (1, 2, 3, 5))
-_FSV = Hardware(7e9, widths_hz=_FINE_WIDTHS, video_widths_hz=_FINE_WIDTHS, preset_points=691)
-_FSW = replace(_FSV, points=(101, 100_001), preset_points=1001, attenuation_step_db=1)
-_ESR = replace(_FSV, most_attenuation_db=75, noise_figure_db=16, compression_dbm=10)
-_FSP = Hardware(
-    7e9,
-    widths_hz=widths(10, 10e6),
-    video_widths_hz=widths(1, 10e6),
-    point_counts=(125, 251, 501, 1001, 2001, 4001, 8001),
-    preset_points=501,
-    sweep_time_s=(2.5e-3, 16000),
-    attenuation_step_db=10,
-    traces=3,
-    compression_dbm=0,
-)
-_FSU = replace(
-    _FSP,
-    top_hz=8e9,
-    widths_hz=widths(10, 20e6, (1, 2, 3, 5)),
-    point_counts=(155, 313, 625, 1251, 1999, 2501, 5001, 10001, 20001, 30001),
-    preset_points=625,
-    most_attenuation_db=75,
-    attenuation_step_db=5,
-    compression_dbm=10,
-)
-_FSL = Hardware(
-    6e9,
-    level_dbm=(-80, 20),
-    widths_hz=widths(10, 10e6),
-    video_widths_hz=widths(1, 10e6),
-    preset_points=501,
-    sweep_time_s=(2.5e-3, 16000),
-    most_attenuation_db=50,
-    traces=4,
-    noise_figure_db=34,
-    compression_dbm=0,
-)
-_FPC = Hardware(
-    3e9,
-    widths_hz=widths(1, 3e6),
-    points=(1183, 1183),
-    preset_points=1183,
-    sweep_time_s=(1e-3, 1000),
-    most_attenuation_db=40,
-    traces=2,
-    noise_figure_db=28,
-    compression_dbm=0,
-)
-_ESCI = replace(
-    _ESR,
-    top_hz=3e9,
-    widths_hz=widths(10, 10e6),
-    point_counts=_FSP.point_counts,
-    preset_points=501,
-    traces=3,
-    noise_figure_db=20,
-)
-_ESU = replace(_ESCI, top_hz=8e9, point_counts=_FSU.point_counts, preset_points=625)
-_E24_LOW = (1.0, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2.0, 2.2, 2.4, 2.7, 3.0)
-_E24 = (*_E24_LOW, 3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1)
-_X_WIDTHS = (*widths(1, 3e6, _E24), 4e6, 5e6, 6e6, 8e6)
-_X_SERIES = Hardware(
-    3.6e9,
-    level_dbm=(-170, 30),
-    widths_hz=_X_WIDTHS,
-    video_widths_hz=(*_X_WIDTHS, 50e6),
-    points=(1, 40001),
-    sweep_time_s=(1e-3, 4000),
-    most_attenuation_db=60,
-    attenuation_step_db=2,
-    compression_dbm=5,
-)
-_SSA = Hardware(
-    3.2e9,
-    level_dbm=(-100, 30),
-    least_span_hz=100,
-    widths_hz=widths(10, 1e6),
-    points=(751, 751),
-    preset_points=751,
-    sweep_time_s=(917e-6, 1000),
-    most_attenuation_db=51,
-    attenuation_step_db=1,
-    traces=4,
-    noise_figure_db=30,
-    compression_dbm=-5,
-)
-_DSA = replace(
-    _SSA,
-    top_hz=1.5e9,
-    level_dbm=(-100, 20),
-    cispr_widths_hz=(200.0, 9e3, 120e3),
-    points=(101, 3001),
-    preset_points=601,
-    sweep_time_s=(10e-3, 1500),
-    most_attenuation_db=30,
-    traces=3,
-    noise_figure_db=42,
-)
-_RSA = replace(
-    _DSA,
-    top_hz=4.5e9,
-    level_dbm=(-170, 30),
-    widths_hz=widths(10, 3e6),
-    cispr_widths_hz=CISPR_WIDTHS_HZ,
-    video_widths_hz=widths(1, 10e6),
-    points=(101, 10001),
-    preset_points=801,
-    sweep_time_s=(1e-3, 4000),
-    most_attenuation_db=50,
-    traces=6,
-    noise_figure_db=31,
-)
-_FIELDFOX_WIDTHS = widths(1, 2e6, (1, 1.5, 2, 3, 5, 7.5))
-_TINYSA = Hardware(
-    5.3e9,
-    widths_hz=(200.0, 1e3, 3e3, 10e3, 30e3, 100e3, 300e3, 600e3, 850e3),
-    points=(1, 450),
-    preset_points=450,
-    sweep_time_s=(3e-3, 60),
-    most_attenuation_db=31,
-    attenuation_step_db=1,
-    traces=1,
-    noise_figure_db=27,
-    compression_dbm=-1,
-)
 
 
 def _receiver(
@@ -171,7 +46,7 @@ _ANALYSERS = {
     "fsv": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,FSV-7,1307.9002K07/SIMULATED,2.30 SP1",
-        _FSV,
+        families.FSV,
         _WITH_HISLIP,
         features="emi narrow fft coupling",
         options={"B22": "preamplifier", "K54": "cav final-test"},
@@ -179,7 +54,7 @@ _ANALYSERS = {
     "fsw": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,FSW-26,1312.8000K26/SIMULATED,5.10",
-        replace(_FSW, top_hz=26.5e9, noise_figure_db=20, compression_dbm=10),
+        replace(families.FSW, top_hz=26.5e9, noise_figure_db=20, compression_dbm=10),
         _WITH_HISLIP,
         features="narrow fft coupling strict channels axis",
         options={"B24": "preamplifier", "K54": "emi cav final-test"},
@@ -187,7 +62,7 @@ _ANALYSERS = {
     "fpl": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,FPL1003,1304.0004K03/SIMULATED,1.90",
-        replace(_FSW, top_hz=3e9, most_attenuation_db=45, attenuation_step_db=5),
+        replace(families.FSW, top_hz=3e9, most_attenuation_db=45, attenuation_step_db=5),
         _WITH_HISLIP,
         features="narrow fft strict channels axis",
         options={"B22": "preamplifier", "K54": "emi cav final-test"},
@@ -195,7 +70,7 @@ _ANALYSERS = {
     "fsl": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,FSL-6,1300.2502K06/SIMULATED,1.80",
-        _FSL,
+        families.FSL,
         _VXI11_FIRST,
         features="emi tracking",
         options={"B7": "narrow", "B22": "preamplifier"},
@@ -203,7 +78,7 @@ _ANALYSERS = {
     "esl": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,ESL-3,SIMULATED/003,1.83",
-        replace(_FSL, top_hz=3e9),
+        replace(families.FSL, top_hz=3e9),
         _VXI11_FIRST,
         features="emi cav narrow",
         options={"B22": "preamplifier"},
@@ -211,7 +86,7 @@ _ANALYSERS = {
     "fsp": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,FSP-7,SIMULATED/007,4.50",
-        _FSP,
+        families.FSP,
         _VXI11_ONLY,
         features="emi narrow",
         options={"B9": "tracking", "B25": "preamplifier"},
@@ -219,7 +94,7 @@ _ANALYSERS = {
     "fsu": Model(
         RohdeSchwarz,
         "Rohde&Schwarz,FSU-8,SIMULATED/008,4.71",
-        _FSU,
+        families.FSU,
         _VXI11_ONLY,
         features="emi narrow coupling",
         options={"B25": "preamplifier"},
@@ -227,7 +102,7 @@ _ANALYSERS = {
     "fpc": Model(
         Compact,
         "Rohde&Schwarz,FPC1500,1328.6660K03/SIMULATED,1.90",
-        _FPC,
+        families.FPC,
         _VXI11_ONLY,
         features="axis tracking",
         options={"B3": "", "B22": "preamplifier"},
@@ -235,25 +110,27 @@ _ANALYSERS = {
     "fph": Model(
         Compact,
         "Rohde&Schwarz,FPH,1321.1111.02/SIMULATED,V2.21",
-        replace(_FPC, top_hz=4e9, points=(711, 711), preset_points=711),
+        replace(families.FPC, top_hz=4e9, points=(711, 711), preset_points=711),
         _VXI11_ONLY,
         features="default-units",
         options={"B4": "", "B22": "preamplifier"},
     ),
-    "esr": _receiver("ESR-7", "1316.3003K07/SIMULATED", _ESR, "fft axis"),
-    "esrp": _receiver("ESRP-3", "1316.4500K03/SIMULATED", replace(_ESR, top_hz=3.6e9), "fft axis"),
-    "esw": _receiver("ESW-26", "SIMULATED", replace(_ESR, top_hz=26.5e9), "fft axis"),
-    "esu": _receiver("ESU-8", "SIMULATED/008", _ESU, "held-overload slow-mean", old=True),
+    "esr": _receiver("ESR-7", "1316.3003K07/SIMULATED", families.ESR, "fft axis"),
+    "esrp": _receiver(
+        "ESRP-3", "1316.4500K03/SIMULATED", replace(families.ESR, top_hz=3.6e9), "fft axis"
+    ),
+    "esw": _receiver("ESW-26", "SIMULATED", replace(families.ESR, top_hz=26.5e9), "fft axis"),
+    "esu": _receiver("ESU-8", "SIMULATED/008", families.ESU, "held-overload slow-mean", old=True),
     "esci": _receiver(
-        "ESCI-3", "SIMULATED/003", _ESCI, "three-bars slow-mean stepped-times", old=True
+        "ESCI-3", "SIMULATED/003", families.ESCI, "three-bars slow-mean stepped-times", old=True
     ),
     "espi": _receiver(
-        "ESPI 3", "SIMULATED/003", _ESCI, "three-bars slow-mean stepped-times", old=True
+        "ESPI 3", "SIMULATED/003", families.ESCI, "three-bars slow-mean stepped-times", old=True
     ),
     "n9010": Model(
         XSeries,
         "Keysight Technologies,N9010B,MYSIMULATED,A.25.08",
-        _X_SERIES,
+        families.X_SERIES,
         _WITH_HISLIP,
         features="coupling",
         options={"EMC": "emi", "FSA": "fine-steps", "P03": "preamplifier"},
@@ -261,7 +138,7 @@ _ANALYSERS = {
     "n9030": Model(
         XSeries,
         "Keysight Technologies,N9030B,MYSIMULATED,A.25.08",
-        replace(_X_SERIES, top_hz=26.5e9, most_attenuation_db=70, noise_figure_db=19),
+        replace(families.X_SERIES, top_hz=26.5e9, most_attenuation_db=70, noise_figure_db=19),
         _WITH_HISLIP,
         features="coupling fine-steps",
         options={"EMC": "emi", "P26": "preamplifier"},
@@ -269,7 +146,7 @@ _ANALYSERS = {
     "n9038": Model(
         XSeries,
         "Agilent Technologies,N9038A,MYSIMULATED,A.13.58",
-        replace(_X_SERIES, top_hz=8.4e9, most_attenuation_db=70, noise_figure_db=21),
+        replace(families.X_SERIES, top_hz=8.4e9, most_attenuation_db=70, noise_figure_db=21),
         _WITH_HISLIP,
         features="coupling fine-steps emi preamplifier",
     ),
@@ -278,8 +155,8 @@ _ANALYSERS = {
         "Keysight Technologies,N9918A,MYSIMULATED,A.12.16",
         Hardware(
             26.5e9,
-            widths_hz=tuple(width for width in _FIELDFOX_WIDTHS if width >= 10),
-            video_widths_hz=_FIELDFOX_WIDTHS,
+            widths_hz=tuple(width for width in families.FIELDFOX_WIDTHS if width >= 10),
+            video_widths_hz=families.FIELDFOX_WIDTHS,
             points=(2, 10001),
             preset_points=401,
             sweep_time_s=(10e-3, 1000),
@@ -290,19 +167,22 @@ _ANALYSERS = {
         (Transport.SOCKET,),
     ),
     "ssa3000x": Model(
-        Siglent, "Siglent Technologies,SSA3032X,SIMULATED,1.3.9.8", _SSA, options={"EMI": "emi"}
+        Siglent,
+        "Siglent Technologies,SSA3032X,SIMULATED,1.3.9.8",
+        families.SSA,
+        options={"EMI": "emi"},
     ),
     "ssa3000x-plus": Model(
         SiglentPlus,
         "Siglent Technologies,SSA3032X Plus,SIMULATED,3.2.2.5.1R1",
-        replace(_SSA, widths_hz=widths(1, 1e6), sweep_time_s=(450e-6, 1500)),
+        replace(families.SSA, widths_hz=widths(1, 1e6), sweep_time_s=(450e-6, 1500)),
         features="log-axis",
         options={"EMI": "emi"},
     ),
     "dsa815": Model(
         Rigol,
         "Rigol Technologies,DSA815,DSA8ASIMULATED,00.01.19.00.02",
-        _DSA,
+        families.DSA,
         _VXI11_FIRST,
         features="fragile-socket",
         options={"EMI": "emi", "TG": "tracking"},
@@ -310,7 +190,7 @@ _ANALYSERS = {
     "dsa832e": Model(
         Rigol,
         "Rigol Technologies,DSA832E,DSA8HSIMULATED,00.01.04.00.00",
-        replace(_DSA, top_hz=3.2e9, noise_figure_db=34),
+        replace(families.DSA, top_hz=3.2e9, noise_figure_db=34),
         _VXI11_FIRST,
         features="points quasi-peak-filter",
         options={"EMI": "emi", "TG": "tracking"},
@@ -318,14 +198,14 @@ _ANALYSERS = {
     "rsa3000": Model(
         RealTimeRigol,
         "Rigol Technologies,RSA3045,RSA3ASIMULATED,00.01.00",
-        _RSA,
+        families.RSA,
         _VXI11_FIRST,
         options={"EMC": "emi", "TG": "tracking"},
     ),
     "rsa5000": Model(
         RealTimeRigol,
         "Rigol Technologies,RSA5065,RSA5ASIMULATED,00.01.00",
-        replace(_RSA, top_hz=6.5e9, widths_hz=widths(1, 10e6), noise_figure_db=27),
+        replace(families.RSA, top_hz=6.5e9, widths_hz=widths(1, 10e6), noise_figure_db=27),
         _VXI11_FIRST,
         options={"EMC": "emi", "TG": "tracking"},
     ),
@@ -346,7 +226,7 @@ _ANALYSERS = {
     "tinysa": Model(
         TinySa,
         "tinySA4_v1.4-143-SIMULATED\nHW Version:V0.4.5.1.1",
-        _TINYSA,
+        families.TINYSA,
         _SERIAL,
         features="ultra",
     ),
@@ -354,7 +234,7 @@ _ANALYSERS = {
         TinySa,
         "tinySA_v1.4-143-SIMULATED",
         replace(
-            _TINYSA,
+            families.TINYSA,
             top_hz=350e6,
             widths_hz=(3e3, 10e3, 30e3, 100e3, 300e3, 600e3),
             points=(1, 290),

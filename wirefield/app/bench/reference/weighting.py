@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from wirefield.analysis.bursts import noise_peak_db
 from wirefield.analysis.receiver.detectors import TimeConstants
 from wirefield.analysis.reference import pulsed_quasi_peak_db, quietest_hz
-from wirefield.analysis.sample_detector import noise_peak_db
 from wirefield.app.bench.reference.proof import Proof
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
