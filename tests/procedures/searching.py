@@ -9,7 +9,7 @@ from wirefield.calibration import Cable, CalibrationTable, Loop, SignalPath
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Result, Verdict
 from wirefield.core.version import VERSION
-from wirefield.instruments import open_analyser
+from wirefield.instruments import AnalyserConfig, open_analyser
 from wirefield.procedures.engine.run import Run
 from wirefield.procedures.survey import Station, Survey, SurveyPlan, judge
 from wirefield.sim import KIT_PATHS, SimulatedOperator, World, certificate
@@ -57,13 +57,19 @@ class Memory(Apparatus):
         return [each for each in self.taken if label in (None, each.label)]
 
 
-def survey(site_trial: Trial, final: str, model: str = "fsv") -> tuple[Result, Memory]:
+def survey(
+    site_trial: Trial, final: str, model: str = "fsv", *, time_domain: bool = False
+) -> tuple[Result, Memory]:
     plan = SurveyPlan(
         procedure="", bench=Path(), start=BAND.start_hz, stop=BAND.stop_hz, final=final
     )
     world, memory = World(site_trial.site), Memory()
-    with serve(world, model) as server, open_analyser(server.resource) as analyser:
-        Survey(Run(memory, analyser, SimulatedOperator(world), memory), plan).measure([STATION])
+    with serve(world, model) as server:
+        config = AnalyserConfig(resource=server.resource, time_domain=time_domain)
+        with open_analyser(config) as analyser:
+            operator = SimulatedOperator(world)
+            run = Run(memory, analyser, operator, memory, capabilities=analyser.capabilities)
+            Survey(run, plan).measure([STATION])
     return judge(memory, plan, [STATION]).result(title="", method=""), memory
 
 

@@ -64,7 +64,8 @@ def measured(
     station = replace(STATION, band=band, limit=limit, always_pair=paired)
     world, memory = World(site), Logged()
     with serve(world, model) as server, open_analyser(server.resource) as analyser:
-        Survey(Run(memory, analyser, operator(world), memory), plan).measure([station])
+        run = Run(memory, analyser, operator(world), memory, capabilities=analyser.capabilities)
+        Survey(run, plan).measure([station])
     return memory, lambda: judge(memory, plan, [station]).result(title="", method="")
 
 
@@ -86,8 +87,9 @@ def test_a_carrier_just_inside_a_protected_band_fails(model, edge_hz):
 
 
 @pytest.mark.parametrize("at_hz", [BAND.start_hz, BAND.start_hz + 2e3, BAND.stop_hz])
-def test_a_carrier_on_the_band_s_edge_fails(at_hz):
-    assert result_of(carrier(1, at_hz)).verdict == "fail"
+@pytest.mark.parametrize("model", ["fsv", "esr"])
+def test_a_carrier_on_the_band_s_edge_fails(at_hz, model):
+    assert result_of(carrier(1, at_hz), model=model).verdict == "fail"
 
 
 def test_the_top_of_a_carrier_between_a_scan_s_first_points_is_allowed_for():

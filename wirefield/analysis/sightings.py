@@ -50,6 +50,8 @@ class Sighting:
     """It lasted no longer than the scan stayed on two points."""
     scatter_db: float = 0.0
     """Of the scan's points there."""
+    in_every_scan: bool = False
+    """Each of several time-domain scans had it."""
 
 
 def expected_from_rms(level: float, floor: float, detector: Detector) -> float:
@@ -104,6 +106,8 @@ class Lookout:
     found_nearby: int = 0
     ambient: float = -math.inf
     """The highest level here, or of a carrier nearby, with the network off."""
+    from_the_scans: bool = False
+    """The first finals come out of the time-domain scans themselves."""
     patient: bool = True
     """False once the site is known to have clicks, so that not each is waited for again."""
 
@@ -131,6 +135,8 @@ class Lookout:
     def present(self) -> bool:
         """Whether a record shows the sighted level most of the time, in the scan's own dwell."""
         sighting = self.sighting
+        if sighting.in_every_scan and self.from_the_scans and len(self.finals) > 1:
+            return True
         least = sighting.level - AGREES_DB
         if sighting.narrow:
             least = max(least, (sighting.level + sighting.floor) / 2)

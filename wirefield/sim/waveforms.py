@@ -32,6 +32,8 @@ _RAMP_S = 5e-6
 """A burst rises in this time, as a HomePlug symbol does."""
 _IMPULSE = 8192
 _COUPLING_STEP_HZ = 4e3
+_AS_GOOD_AS_WHITE = 1.02
+"""Under the scope's own noise, what adds less than 0.1 dB is spread evenly. That is quicker."""
 _UNHEARD_HZ = 3.0
 """A carrier with less power than the scope's own noise has in this bandwidth is left out."""
 
@@ -108,6 +110,10 @@ class Record:
                 own = self._restless if emission.behaviour or emission.bursts else self._steady
                 amplitude, phase = math.sqrt(2 * power), phases.random()
                 own.append(_Carrier(spectrum.frequency_hz + moved_hz, amplitude, phase, emission))
+        steady = self._noise(None)
+        flat = not steady.fading and steady.steady.max() < _AS_GOOD_AS_WHITE * own_noise
+        self._white = math.sqrt(float(steady.steady.mean()) * rate_hz / 2) if flat else 0.0
+        """The RMS of the steady noise, if it needs no shaping."""
         steps = np.outer([own.frequency_hz / rate_hz for own in self._steady], range(_STEADY_ROW))
         angle = (2 * np.pi * (steps % 1)).astype(np.float32)
         self._within_a_row = np.concatenate([np.cos(angle), -np.sin(angle)])
@@ -117,7 +123,9 @@ class Record:
         samples = np.zeros(self.block_length, np.float32)
         rows = samples.reshape(-1, _ROW)
         for place, (switch, noise) in enumerate(self._noises.items()):
-            if switch is None:
+            if switch is None and self._white:
+                samples += self._white_block(number)
+            elif switch is None:
                 samples += self._noise_block(place, noise, number)
             elif (share := self._share(switch, time_s)).any():
                 own = self._noise_block(place, noise, number).reshape(rows.shape)
@@ -188,6 +196,15 @@ class Record:
         else:
             noise = self._noise(behaviour or emission.bursts)
             self._add_density(noise.steady, frequency_hz, density)
+
+    def _white_block(self, number: int) -> Singles:
+        """The stored variates under new signs: they alone would soon repeat."""
+        variates, length = _dice().view(np.float32), self.block_length
+        random = np.random.default_rng([self._seed, number])
+        one, other = random.integers(len(variates) - length, size=2)
+        white: Singles = np.copysign(variates[one : one + length], variates[other : other + length])
+        white *= self._white
+        return white
 
     def _noise_block(self, place: int, noise: _Noise, number: int) -> Singles:
         if noise.latest is None or noise.latest[0] != number - 1:

@@ -20,7 +20,7 @@ from wirefield.core.trace import Trace
 from wirefield.core.units import Level, Unit
 from wirefield.dataset import Event, EventKind
 from wirefield.instruments.analysers.capabilities import Capabilities
-from wirefield.instruments.analysers.planning import expected_time
+from wirefield.instruments.analysers.planning import expected_time, in_time_domain
 from wirefield.instruments.analysers.requests import Request, Scan, Spot
 from wirefield.procedures.engine.choices import Choice, Choices
 from wirefield.procedures.engine.dialogue import Dialogue, RepeatAsked
@@ -271,6 +271,25 @@ def store_of(run: Run) -> Store:
 def last_setup(run: Run) -> Setup | None:
     """That of the latest reading, be it new or stored."""
     return run._last_setup
+
+
+def watches_at_once(run: Run, scan: Scan) -> bool:
+    """Whether the analyser would make `scan` in the time domain: every frequency, without gaps."""
+    return run._capabilities is not None and in_time_domain(scan, run._capabilities)
+
+
+def keep_excerpt(run: Run, label: str, setup: Setup, spot: Spot, excerpt: Capture) -> list[Reading]:
+    """Stores levels out of earlier scans as a reading of their own. Nothing is set up or read."""
+    key = run._keys.for_reading(label, setup, spot)
+    if not (readings := run._store.stored(key)):
+        now, asked = datetime.now(UTC), spot.detectors[0]
+        readings = [
+            Reading(**vars(excerpt), key=key, label=label, setup=setup, taken_at=now, asked=asked)
+        ]
+        run._store.add(readings)
+    # It is withdrawn with the step under way, which may hold its scans.
+    run._dialogue.step.keys.append(key)
+    return readings
 
 
 @contextmanager

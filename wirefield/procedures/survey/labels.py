@@ -16,6 +16,9 @@ CHECK = "presence check"
 NEARBY = "search nearby"
 NARROWBAND_TEST = "narrowband test"
 
+EXCERPT = "excerpt of"
+"""Among the other settings of a final that comes out of time-domain scans."""
+
 AMBIENTS = (AMBIENT, SECOND_AMBIENT)
 SCANS = (*AMBIENTS, QUICK_LOOK, PRESCAN, RMS_SCAN, EXHAUSTIVE, WATCH, RESCAN)
 SPOTS = (FINAL, FINAL_AMBIENT, CHECK, NARROWBAND_TEST)

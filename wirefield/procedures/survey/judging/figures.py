@@ -35,6 +35,8 @@ class Curves:
     gaps: tuple[Gap, ...]
     estimated: tuple[Band, ...]
     sampled: bool = False
+    final_scan: Array | None = None
+    """With the final detector, where the scans were made in the time domain."""
 
     @classmethod
     def of(
@@ -44,8 +46,13 @@ class Curves:
         gaps: tuple[Gap, ...],
         estimated: Mask,
     ) -> "Curves":
-        scans = [scan.level + spectrum.corrections_db for scan in (spectrum.peak, spectrum.ambient)]
-        frequency_hz, peak, ambient, limit = envelopes(
+        layers = [
+            spectrum.peak,
+            spectrum.ambient,
+            *([spectrum.final_scan] if spectrum.at_once else []),
+        ]
+        scans = [scan.level + spectrum.corrections_db for scan in layers]
+        frequency_hz, peak, ambient, *final_scan, limit = envelopes(
             spectrum.frequency_hz, _MOST_POINTS_KEPT, upper=scans, lower=[spectrum.limit]
         )
         return cls(
@@ -58,6 +65,7 @@ class Curves:
             gaps,
             tuple(band for band, held in runs(spectrum.frequency_hz, estimated) if held),
             spectrum.peak.sampled,
+            next(iter(final_scan), None),
         )
 
 
@@ -86,6 +94,10 @@ def _figure(curves: Sequence[Curves], title: str) -> Figure:
     ]
     for detector in dict.fromkeys(station.limit_detector for station in stations):
         alike = [own for own in curves if own.station.limit_detector is detector]
+        at_once = [own for own in alike if own.final_scan is not None]
+        if at_once and (read := at_once[0].station.detector) is not Detector.PEAK:
+            label = f"Scan, {read}{' with corrections' * bool(corrections)}"
+            series.append(_joined(label, at_once, "final_scan", Role.LEVEL))
         series.append(_joined(f"Limit, {detector}", alike, "limit", Role.LIMIT))
         points = (
             (final.frequency_hz, final.level, final.status)

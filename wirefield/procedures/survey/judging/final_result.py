@@ -28,6 +28,7 @@ from wirefield.analysis.verdict import Suitability, suitability
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Term
+from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.history import Entry, History
 from wirefield.procedures.survey.judging.remarks import remarks
 from wirefield.procedures.survey.judging.spectrum import Spectrum
@@ -213,6 +214,8 @@ class _Judge:
         shift_db = sum(term.db for term in (*distance, *method))
         removed_db = self._ambient_correction(detector, rise_db)
         removed = [Term("ambient correction", removed_db)] if removed_db else []
+        if sample.settings.estimated:
+            basis = Basis.ESTIMATED
         if self._suitability(sample).fails_from_db == math.inf:
             basis = Basis.ESTIMATED if detector is Detector.SAMPLE else Basis.BOUNDED
         emission = Emission(
@@ -397,6 +400,7 @@ class _Judge:
             searches=taken.searches,
             found_nearby=taken.found_nearby,
             ambient=max((*off, *(level for _, level in taken.carriers_off)), default=-math.inf),
+            from_the_scans=labels.EXCERPT in taken.on[0].sample.settings.others,
             patient=taken.patient,
         )
 

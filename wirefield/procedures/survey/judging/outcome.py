@@ -162,11 +162,12 @@ class Outcome:
                 f"{100 * least_duty_seen(least.samples):.2g} % of the time, or changes more slowly "
                 "than the run lasted."
             )
+        wide_s, wide = watch_s * wide_hz / bandwidth_hz, format_frequency(wide_hz)
+        if_wide = "" if least.at_once else f" ({format_duration(wide_s)} if it is {wide} wide)"
         return (
             f"Each bandwidth was watched for {format_duration(watch_s)}{where}, so an emission "
-            "could have escaped if it pauses for longer than that "
-            f"({format_duration(watch_s * wide_hz / bandwidth_hz)} if it is "
-            f"{format_frequency(wide_hz)} wide), or changes more slowly than the run lasted."
+            f"could have escaped if it pauses for longer than that{if_wide}, or changes more "
+            "slowly than the run lasted."
         )
 
     def _watched(self) -> dict[object, StationOutcome]:

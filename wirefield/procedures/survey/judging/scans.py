@@ -1,7 +1,7 @@
 """A station's scans, sorted by what they are and brought onto one grid."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.bursts import noise_peak_db
 from wirefield.analysis.decibels import power_sum
 from wirefield.analysis.grids import grid_for, peak_on_grid
+from wirefield.analysis.isolated import find_clicks
 from wirefield.analysis.repeats import Repeated
 from wirefield.analysis.scans import CorrectedScan
 from wirefield.core.detectors import Detector
@@ -23,6 +24,8 @@ RMS_WATCH = f"{labels.WATCH}, RMS"
 PEAK_SCANS = (labels.PRESCAN, labels.WATCH, labels.RESCAN)
 GLIMPSES = (labels.QUICK_LOOK, labels.RMS_SCAN, labels.EXHAUSTIVE)
 """They read lower than the prescan, unless they meet a signal that it missed."""
+_WITH_FINALS = (labels.QUICK_LOOK, *PEAK_SCANS, labels.SECOND_AMBIENT)
+"""In the time domain, these scans are taken with the final detectors beside peak."""
 _RMS_OF = {labels.PRESCAN: labels.RMS_SCAN, labels.WATCH: RMS_WATCH}
 
 
@@ -37,6 +40,11 @@ class StationScans:
         """Whether a sample detector has met bursts here, in any reading with the network on."""
         self._apparatus = apparatus
         self._taken: list[tuple[str, Setup, Reading]] = []
+        self._at_once: defaultdict[object, defaultdict[Detector | None, list[Reading]]]
+        self._at_once = defaultdict(lambda: defaultdict(list))
+        """The time-domain scans of each set-up and band, by detector."""
+        self._unclicked: dict[object, tuple[int, dict[Reading, Reading]]] = {}
+        """For each of those, the count of clicks, and the scans that had one without it."""
         self._on = {pose: [pose] for pose in station.poses}
         self._off: defaultdict[Setup | None, list[Setup]] = defaultdict(list)
         for pose in station.poses:
@@ -46,6 +54,14 @@ class StationScans:
         """Keeps a scan if it is one of this station's, and says whether it is."""
         kind, detector = reading.label, reading.settings.detector
         poses = (self._off if kind in labels.AMBIENTS else self._on).get(reading.setup, ())
+        if reading.settings.time_domain and kind in _WITH_FINALS:
+            if poses:
+                self._at_once[reading.setup, reading.trace.band][reading.asked].append(reading)
+                self._unclicked.pop((reading.setup, reading.trace.band), None)
+            is_final = reading.asked is self.station.detector and kind not in labels.AMBIENTS
+            self._taken += [(labels.EXHAUSTIVE, pose, reading) for pose in poses if is_final]
+            if detector not in (Detector.PEAK, Detector.RMS):
+                return bool(poses)
         if detector is Detector.RMS:
             kind = _RMS_OF.get(kind, kind)
         wanted = {labels.RMS_SCAN: Detector.RMS, labels.EXHAUSTIVE: self.station.detector}
@@ -88,8 +104,21 @@ class StationScans:
         found: dict[Setup, list[Reading]] = {pose: [] for pose in self.station.poses}
         for kind, pose, reading in self._taken:
             if kind in kinds:
-                found[pose].append(reading)
+                cleaned = self._without_clicks((reading.setup, reading.trace.band))[1]
+                found[pose].append(cleaned.get(reading, reading))
         return list(found.values())
+
+    @property
+    def clicks(self) -> int:
+        """How many isolated clicks are left out of the time-domain scans."""
+        return sum(self._without_clicks(kind)[0] for kind in self._at_once)
+
+    def _without_clicks(self, kind: object) -> tuple[int, dict[Reading, Reading]]:
+        if kind not in self._at_once:
+            return 0, {}
+        if kind not in self._unclicked:
+            self._unclicked[kind] = _without_clicks(self._at_once[kind], self.station.bandwidth_hz)
+        return self._unclicked[kind]
 
     def grid(self) -> Array:
         return grid_for(self.station.band, self.station.bandwidth_hz, self.by_pose(labels.PRESCAN))
@@ -123,6 +152,30 @@ class StationScans:
         ]
         longer_look_db = float(np.ptp(crests_db))
         return Repeated(first.level, highest.level, lowest.level, latest.level, longer_look_db)
+
+
+def _without_clicks(
+    scans: Mapping[Detector | None, Sequence[Reading]], bandwidth_hz: float
+) -> tuple[int, dict[Reading, Reading]]:
+    """The count of isolated clicks in like scans, and each scan that has one, without it."""
+    shapes = {(len(own), len(scan.trace)) for own in scans.values() for scan in own}
+    if len(shapes) > 1 or not {Detector.PEAK, Detector.AVERAGE} <= scans.keys():
+        return 0, {}
+    levels = {asked: np.array([s.trace.level for s in own]) for asked, own in scans.items()}
+    trace = scans[Detector.PEAK][0].trace
+    per_bandwidth = bandwidth_hz * (len(trace) - 1) / trace.band.width_hz
+    clicks = find_clicks(levels[Detector.PEAK], levels[Detector.AVERAGE], per_bandwidth)
+    if clicks is None:
+        return 0, {}
+    cleaned = {
+        scan: replace(scan, trace=replace(scan.trace, level=level.copy()))
+        for asked, own in scans.items()
+        for scan, level, clicked in zip(
+            own, clicks.left_out(levels[asked]), clicks.scans, strict=True
+        )
+        if clicked
+    }
+    return int(clicks.scans.sum()), cleaned
 
 
 def _anywhere(setup: Setup) -> Setup:

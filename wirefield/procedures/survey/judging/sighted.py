@@ -62,6 +62,7 @@ class Sighted:
             narrow=narrow,
             brief=narrow and self._is_brief(top, *PEAK_SCANS[: 1 if not new else None]),
             scatter_db=scatter_db,
+            in_every_scan=bool(spectrum.in_every_scan[top]),
         )
 
     def _in_rms(self, kind: str, near: Array) -> Sighting | None:

@@ -1,5 +1,6 @@
 """What a station's scans show, before any final reading."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from wirefield.analysis.peaks import scalloping_db
 from wirefield.analysis.repeats import ComingAndGoing, stands_out_in_rms
 from wirefield.analysis.sample_detector import time_per_point_s
 from wirefield.analysis.scans import CorrectedScan
-from wirefield.analysis.thresholds import BEYOND_FADING_DB, QUIET_DB, UNLIKE_FADING_DB
+from wirefield.analysis.thresholds import ALIKE_DB, BEYOND_FADING_DB, QUIET_DB, UNLIKE_FADING_DB
 from wirefield.analysis.verdict import suitability
 from wirefield.core.setups import Setup
 from wirefield.core.units import Array, Mask
@@ -186,6 +187,30 @@ class Spectrum:
     def shows_network(self) -> Mask:
         return np.asarray(self.usable & self._on_off.clear & (self.rise_db > 0))
 
+    @property
+    def at_once(self) -> bool:
+        """Whether it was scanned in the time domain: a wide signal is then watched no longer."""
+        return any(used.time_domain for used in self.prescan.settings)
+
+    @cached_property
+    def final_scan(self) -> CorrectedScan:
+        """The highest of the scans with the final detector. NaN where there is none."""
+        return self._scans.layer(self.frequency_hz, labels.EXHAUSTIVE)
+
+    @cached_property
+    def in_every_scan(self) -> Mask:
+        """Where each of several time-domain scans had the peak, beside the final detector.
+
+        However far under it that reads, it has not merely met a burst too late for its meter.
+        """
+        scans = self._scans.by_pose(labels.EXHAUSTIVE)
+        counts = (Counter(scan.trace.band for scan in pose).values() for pose in scans)
+        if not self.at_once or min(min(count, default=0) for count in counts) < 2:
+            return np.zeros(len(self.frequency_hz), bool)
+        kinds = (*PEAK_SCANS, labels.QUICK_LOOK)
+        lowest = self._scans.layer(self.frequency_hz, *kinds, repeat=np.fmin)
+        return np.asarray(lowest.level >= self.smooth_peak - ALIKE_DB)
+
     @cached_property
     def watch_s(self) -> float:
         """How long every bandwidth was watched or sampled: in all axes, or else in one pose."""
@@ -193,7 +218,7 @@ class Spectrum:
             min(map(time_per_point_s, scan.readings)) if scan.sampled else scan.dwell_s
             for scan in self._whole_scans
         )
-        return max(times_s, default=0.0) * POINTS_PER_BANDWIDTH
+        return max(times_s, default=0.0) * (1 if self.at_once else POINTS_PER_BANDWIDTH)
 
     @property
     def samples(self) -> int:

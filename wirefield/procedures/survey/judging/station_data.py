@@ -5,7 +5,14 @@ from numpy.typing import NDArray
 
 from wirefield.analysis.ambient import Ambient
 from wirefield.analysis.apparatus import Apparatus
-from wirefield.analysis.bursts import Bursts, find_bursts, largest_drop_db, noise_peak_db, slowest
+from wirefield.analysis.bursts import (
+    BEACON_PERIOD_S,
+    Bursts,
+    find_bursts,
+    largest_drop_db,
+    noise_peak_db,
+    slowest,
+)
 from wirefield.analysis.coverage import STATUSES
 from wirefield.analysis.estimates import Estimator
 from wirefield.analysis.finals import Case
@@ -151,6 +158,18 @@ class StationData:
         final = self._new_final(tuned_hz, spectrum.strongest_pose(spectrum.index_of(tuned_hz)))
         return self.finals.setdefault(final.index, final)
 
+    def scanned_top_hz(self, index: int) -> float:
+        """A point's frequency; or, of a time-domain scan's finer points there, the highest's."""
+        spectrum, tops = self.spectrum, [(-np.inf, float(self.spectrum.frequency_hz[index]))]
+        around_hz = spectrum.frequency_hz[_around(index, 1)]
+        own_hz = (around_hz[[0, -1]] + spectrum.frequency_hz[index]) / 2
+        for scan in self.scans.by_pose(labels.EXHAUSTIVE)[int(spectrum.peak.strongest[index])]:
+            if scan.settings.time_domain:
+                own = scan.trace.within(Band(*own_hz))
+                points = zip(own.level.tolist(), own.frequency_hz.tolist(), strict=True)
+                tops += [top for top in points if spectrum.index_of(round(top[1])) == index]
+        return max(top for top in tops if not np.isnan(top[0]))[1]
+
     @property
     def bursts(self) -> Bursts:
         if self.plan.burst_period is not None:
@@ -236,7 +255,7 @@ class StationData:
         if self.scans.has(labels.EXHAUSTIVE):
             read, excess, ceiling = self._measured()
             likely[read], most[read] = excess[read], ceiling[read]
-            basis[read] = BASES.index(Basis.BOUNDED if self.station.headroom_db else Basis.MEASURED)
+            basis[read] = BASES.index(self._basis_of_the_final_scan())
         status = status_from_scans(
             scanned=spectrum.peak.scanned,
             calibrated=~np.isnan(spectrum.peak.level),
@@ -246,6 +265,12 @@ class StationData:
             rise=spectrum.rise_db,
         )
         return self._with_finals(PointStatus(likely, most, status, basis))
+
+    def _basis_of_the_final_scan(self) -> Basis:
+        scans = (scan for pose in self.scans.by_pose(labels.EXHAUSTIVE) for scan in pose)
+        if any(scan.settings.estimated for scan in scans):
+            return Basis.ESTIMATED
+        return Basis.BOUNDED if self.station.headroom_db else Basis.MEASURED
 
     def _references(self) -> dict[int, float]:
         """The levels of the finals that can stand for other points."""
@@ -270,7 +295,7 @@ class StationData:
     def _measured(self) -> tuple[Mask, Array, Array]:
         """Where a scan with the final detector can show a pass; its excess; and that at most."""
         station, spectrum = self.station, self.spectrum
-        layer = self.scans.layer(spectrum.frequency_hz, labels.EXHAUSTIVE)
+        layer = spectrum.final_scan
         wanted = (station.detector, station.bandwidth_hz)
         suits = all(suitability(settings, *wanted).can_pass for settings in layer.settings)
         excess = layer.level + spectrum.to_excess_db
@@ -278,17 +303,27 @@ class StationData:
         drop_db = spectrum.smooth_peak - layer.level
         usual_db = np.minimum(
             block_quantile(drop_db, 0.5, _NEIGHBOURHOOD_POINTS),
-            largest_drop_db(spectrum.bursts, station.bandwidth_hz, station.detector),
+            largest_drop_db(spectrum.bursts, station.bandwidth_hz, station.detector)
+            + self._longer_look_db(),
         )
         # A scan's bin holds a carrier's skirt higher than a reading at the bin's centre does.
         top = np.fmax(layer.level, np.fmax(np.roll(layer.level, 1), np.roll(layer.level, -1)))
         agrees = spectrum.smooth_peak - top <= np.fmax(usual_db, 0.0) + _UNLIKE_ITS_NEIGHBOURS_DB
+        agrees |= spectrum.in_every_scan
         if self.first_rules:
             agrees |= (
                 ~spectrum.narrow | ~np.roll(spectrum.narrow, 1) | ~np.roll(spectrum.narrow, -1)
             )
         read = layer.known & suits & ((agrees & ~spectrum.new) | (excess > 0) | spectrum.occupied)
         return read, excess, excess + station.headroom_db + scalloping_db(layer.level)
+
+    def _longer_look_db(self) -> float:
+        """What the peaks of noise gain in a time-domain prescan over a swept one."""
+        spectrum, width_hz = self.spectrum, self.station.bandwidth_hz
+        crests_db = (
+            noise_peak_db(s, width_hz) for s in (BEACON_PERIOD_S, spectrum.prescan.dwell_s)
+        )
+        return float(np.diff(list(crests_db))[0]) if spectrum.at_once else 0.0
 
     def _with_finals(self, points: PointStatus) -> PointStatus:
         found = [(e, e.result.emission) for e in self.finals.values() if e.result.emission]

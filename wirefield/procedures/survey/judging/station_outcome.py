@@ -14,7 +14,7 @@ from wirefield.analysis.points import BASES, PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.thresholds import RISE_DB
 from wirefield.core.bands import Band
-from wirefield.core.results import Basis, Emission, Gap, Status
+from wirefield.core.results import Basis, Caveat, Emission, Gap, Status
 from wirefield.core.units import Mask
 from wirefield.procedures.engine.record import Record
 from wirefield.procedures.survey import labels
@@ -53,6 +53,8 @@ class StationOutcome:
     deviations: tuple[str, ...]
     watch_s: float
     """For how long every bandwidth was watched."""
+    at_once: bool
+    """Whether all its frequencies were watched together, in the time domain."""
     deciding: tuple[Emission, ...]
     """The failures that followed the switch often enough to decide the run."""
     lost: tuple[Emission, ...]
@@ -109,7 +111,7 @@ def summarise(data: StationData) -> StationOutcome:
     judged = points.has(Status.PASS, Status.FAIL)
     found = (data.finals[index].result.emission for index in sorted(data.finals))
     finals = tuple(filter(None, found))
-    estimated = judged & points.rests_on(Basis.ESTIMATED)
+    estimated = judged & points.rests_on(Basis.ESTIMATED) & (not spectrum.at_once)
     unjudged = tuple(gaps(spectrum.frequency_hz, _named(data, points), limited, station.where))
     masked, ambient_excess = (
         points.has(Status.MASKED),
@@ -136,6 +138,7 @@ def summarise(data: StationData) -> StationOutcome:
         dwell_s=spectrum.peak.dwell_s,
         deviations=tuple(_deviations(data)),
         watch_s=spectrum.watch_s if spectrum.bounds else 0.0,
+        at_once=spectrum.at_once,
         deciding=_emissions(final for final in data.finals.values() if data.decides(final)),
         lost=_emissions(final for final in data.finals.values() if final.result.case is Case.LOST),
         lacks_a_second_ambient=bool(_needs_a_second_ambient(data)),
@@ -205,6 +208,11 @@ def _deviations(data: StationData) -> Iterable[str]:
         )
     elif spectrum.peak.settings and not spectrum.bounds:
         yield f"In {station.band} the prescan's dwell, detector or bandwidth cannot show a pass."
+    if data.scans.clicks:
+        yield Caveat(
+            f"In {station.band} isolated clicks were left out of the time-domain scans: brief, "
+            "broadband, and in at most two scans of 15."
+        )
     if any(final.result.case is Case.ANALYSER_NOISE for final in data.finals.values()):
         yield (
             f"In {station.band} a level over the limit may be the analyser's own noise, as the "

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.sightings import Lookout
 from wirefield.analysis.thresholds import LONGEST_WATCH_S, NEAR_THE_LIMIT_DB, RISE_DB
@@ -84,15 +86,21 @@ class Follower:
         station = self._station
         return Spot(final.tuned_hz, station.bandwidth_hz, (station.detector,), final.dwell_s, count)
 
-    def observe(self, final: Final, seconds: float, pose: Setup | None = None) -> bool:
-        """Reads it for that long; with the network off if `pose` is given. False if skipped."""
+    def observe(
+        self, final: Final, seconds: float, pose: Setup | None = None, *, alone: bool = False
+    ) -> bool:
+        """Reads it for that long; with the network off if `pose` is given. False if skipped.
+
+        `alone`: no other final needs the time, so no time-domain scan is taken for it.
+        """
         count = max(math.ceil(seconds / final.dwell_s), self._station.seconds)
         request: Request = self.spot(final, count)
         history = final.result.history
         if history and history.on[0].sample.plain_mean:
             duration_s = max(seconds, _RECORD_S * final.dwell_s)
             request = ZeroSpan(final.tuned_hz, request.bandwidth_hz, duration_s, request.detectors)
-        return self._take(labels.FINAL_AMBIENT if pose else labels.FINAL, final, request, pose)
+        label = labels.FINAL_AMBIENT if pose else labels.FINAL
+        return self._take(label, final, request, pose, alone=alone)
 
     def search_nearby(self, final: Final, pose: Setup | None = None, hold_s: float = 0.0) -> bool:
         """Scans round it for a carrier that has moved. False if skipped."""
@@ -139,6 +147,17 @@ class Follower:
         short = result.history and result.history.on_s < LONG_READING_S
         if short and result.excess_db > max(bound_db + RISE_DB, 0.0):
             self.observe(final, LONG_READING_S)
+        elif short and result.excess_db > 0 and self._is_scanned(final):
+            # Its reading is the scan's own, so the two are one sighting.
+            if result.history and len(result.history.series) == 1:
+                self.observe(final, final.dwell_s)
+            history = final.result.history
+            if history and np.count_nonzero(history.series > history.series.max() - RISE_DB) < 2:
+                self.observe(final, LONG_READING_S)
+
+    def _is_scanned(self, final: Final) -> bool:
+        """Whether its readings come out of time-domain scans."""
+        return self._session.has_point(self._data, final.pose, self.spot(final, 1))
 
     def _in_reach(self, final: Final) -> bool:
         """Whether the scans leave room for it to be over the limit."""
@@ -156,6 +175,13 @@ class Follower:
         if lookout is None or not self._in_reach(final):
             return
         narrow, dwell_s = lookout.sighting.narrow, lookout.sighting.dwell_s
+        if self._session.at_once(self._data):
+            # Such a scan shows its pauses and its top. A second shows that its peaks come again.
+            if final.result.unexplained and len(lookout.finals) == 1 and self._is_scanned(final):
+                self.observe(final, final.dwell_s)
+            if final.result.unexplained and not lookout.records:
+                self._record(final, 2 * dwell_s)
+            return
         if not lookout.records and (narrow or final.result.unexplained):
             stale = self._latest is not final
             self._record(final, max(_CHECKED_DWELLS * dwell_s, _GATING_S * narrow))
@@ -164,6 +190,11 @@ class Follower:
         self._tune(final)
 
     def _record(self, final: Final, seconds: float) -> bool:
+        if self._is_scanned(final) and _detectors(final) == (Detector.PEAK,):
+            spot = self.spot(final, math.ceil(seconds / final.dwell_s))
+            taken = self._take(labels.CHECK, final, replace(spot, detectors=(Detector.PEAK,)))
+            self._session.catch_up(labels.FINAL, final.pose, spot)
+            return taken
         record = ZeroSpan(final.tuned_hz, self._station.bandwidth_hz, seconds, _detectors(final))
         return self._take(labels.CHECK, final, record)
 
@@ -222,8 +253,16 @@ class Follower:
             band, width_hz, _detectors(final), dwell_s, step_hz=width_hz / _STEPS_PER_BANDWIDTH
         )
 
-    def _take(self, label: str, final: Final, request: Request, pose: Setup | None = None) -> bool:
-        taken = bool(self._session.take(label, pose or final.pose, request))
+    def _take(
+        self,
+        label: str,
+        final: Final,
+        request: Request,
+        pose: Setup | None = None,
+        *,
+        alone: bool = False,
+    ) -> bool:
+        taken = bool(self._session.take(label, pose or final.pose, request, alone=alone))
         self._latest = self._aimed_for = final
         return taken
 

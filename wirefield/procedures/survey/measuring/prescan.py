@@ -11,14 +11,22 @@ from wirefield.analysis.peaks import zoomed_peaks
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
-from wirefield.core.setups import Setup
+from wirefield.core.setups import Network, Setup
 from wirefield.core.trace import Trace
 from wirefield.core.units import Mask
-from wirefield.instruments.analysers.requests import Request, Scan, ZeroSpan, least_time
-from wirefield.procedures.engine.run import Run, last_setup
+from wirefield.instruments.analysers.requests import (
+    METER_SETTLING_S,
+    Request,
+    Scan,
+    Spot,
+    ZeroSpan,
+    least_time,
+)
+from wirefield.procedures.engine.run import Run, last_setup, watches_at_once
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.spectrum import POINTS_PER_BANDWIDTH, WATCH_TOLERANCE
 from wirefield.procedures.survey.judging.station_data import StationData
+from wirefield.procedures.survey.measuring.time_domain import FreshScans, point_of
 from wirefield.procedures.survey.station import Station
 
 _LEAST_DWELL_S = 3e-3
@@ -38,6 +46,8 @@ _PADDING_POINTS, _MOST_STRETCHES = 16, 10
 _RMS_WITH_THE_PRESCAN_S = 20.0
 """A scan this short is quicker than turning the antenna back for it."""
 
+_FROM_SCANS = (labels.FINAL, labels.FINAL_AMBIENT, labels.CHECK)
+
 SPARE_DB = 3.0
 """Checks are made this far under the limit too, so that they serve a later calibration."""
 
@@ -56,6 +66,7 @@ class PrescanSession:
         self.poses = data[0].station.poses
         self.count = 0
         self._ambients = ambients
+        self._fresh = FreshScans(run)
         # Stations that differ only in detector share their scans.
         self._by_band = {each.station.band: each for each in data}
 
@@ -64,8 +75,79 @@ class PrescanSession:
         """The set-up of the run's latest reading, at this station or another."""
         return last_setup(self.run)
 
-    def take(self, label: str, setup: Setup, request: Request) -> list[Reading]:
+    def take(
+        self, label: str, setup: Setup, request: Request, *, alone: bool = False
+    ) -> list[Reading]:
+        """A final comes out of time-domain scans, unless it is to be watched `alone`."""
+        off = label in (*labels.AMBIENTS, labels.FINAL_AMBIENT) or setup.network is Network.OFF
+        self._fresh.switch(off=off or setup in self._off_poses())
+        if label in _FROM_SCANS and isinstance(request, Spot):
+            served = None if alone else self._from_scans(label, setup, request)
+            if served is not None:
+                return served
+            self.catch_up(label, setup, request)
         readings = self.run.take(label, setup, request)
+        self._fresh.add(setup, readings)
+        return self._note(label, readings)
+
+    def at_once(self, data: StationData) -> bool:
+        """Whether the station's scans are made in the time domain, and so are its finals too."""
+        return watches_at_once(self.run, _scan(data.station, 0.0, Detector.PEAK))
+
+    def has_point(self, data: StationData, setup: Setup, spot: Spot) -> bool:
+        """Whether a time-domain scan in that set-up would hold this spot's reading."""
+        in_a_pose = setup in self.poses or setup in self._off_poses()
+        return in_a_pose and self._piece_holding(data, spot) is not None
+
+    def catch_up(self, label: str, setup: Setup, spot: Spot) -> None:
+        """Gives a final the readings that scans for another purpose have taken of it."""
+        self._note(label, self._fresh.serve(label, setup, replace(spot, count=0), list) or [])
+
+    def _off_poses(self) -> set[Setup | None]:
+        return {data.station.switched_pose(pose) for data in self.evidence for pose in self.poses}
+
+    def _piece_holding(self, data: StationData, spot: Spot) -> Band | None:
+        scans = (scan for pose in data.scans.by_pose(labels.EXHAUSTIVE) for scan in pose)
+        held = (s for s in scans if s.settings.time_domain and point_of(s, spot) is not None)
+        return next((scan.trace.band for scan in held), None)
+
+    def _from_scans(self, label: str, setup: Setup, spot: Spot) -> list[Reading] | None:
+        """A spot's levels out of time-domain scans. `None` if it must be read by itself."""
+        here = (data for data in self.evidence if spot.frequency_hz in data.station.band)
+        data = next((data for data in here if self.has_point(data, setup, spot)), None)
+        if data is None or self._fresh.are_too_many(setup, spot):
+            return None
+        on, before = setup in self.poses, self.count
+        whole = self._final_scan(data, spot.dwell_s)
+        again = replace(whole, band=self._piece_holding(data, spot) or whole.band)
+        kind = labels.RESCAN if on else labels.SECOND_AMBIENT
+        readings = self._fresh.serve(label, setup, spot, lambda: self.take(kind, setup, again))
+        scanned = self.count > before
+        self._note(label, readings or [])
+        if on and scanned:
+            self._take_in_what_is_over(setup)
+        return readings
+
+    def _take_in_what_is_over(self, setup: Setup) -> None:
+        """A final under the limit must not stand against a later scan that read it over."""
+        for data in self.evidence:
+            for final in list(data.finals.values()):
+                emission, excess_db = final.result.emission, final.result.excess_db
+                if emission and excess_db <= 0 and final.pose == setup:
+                    width_hz, detector = data.station.bandwidth_hz, data.station.detector
+                    spot = Spot(final.tuned_hz, width_hz, (detector,), final.dwell_s)
+                    levels = (scan.trace.level[at] for scan, at in self._fresh.unread(setup, spot))
+                    if max(levels, default=-np.inf) - emission.reading.value + excess_db > 0:
+                        self.catch_up(labels.FINAL, setup, spot)
+
+    def _final_scan(self, data: StationData, dwell_s: float = 0.0) -> Scan:
+        """In the time domain: peak, the band's final detectors, and average to tell a click by."""
+        band = data.station.band
+        finals = (other.station.detector for other in self.evidence if other.station.band == band)
+        detectors = dict.fromkeys((Detector.PEAK, *finals, Detector.AVERAGE))
+        return _scan(data.station, dwell_s or data.bursts.final_dwell_s, *detectors)
+
+    def _note(self, label: str, readings: list[Reading]) -> list[Reading]:
         self.count += len(readings)
         self._ambients += readings if label == labels.AMBIENT else []
         for reading in readings:
@@ -106,7 +188,9 @@ class PrescanSession:
         )
         for setup, station in ambients:
             if setup:
-                self.take(labels.AMBIENT, setup, _scan(station, 0.0, Detector.PEAK))
+                # In the time domain it watches as long as the prescan, so that noise peaks alike.
+                dwell_s = METER_SETTLING_S * self.at_once(self._by_band[station.band])
+                self.take(labels.AMBIENT, setup, _scan(station, dwell_s, Detector.PEAK))
         for each in self._by_band.values() if find_period else ():
             if each.station.bursts is None:
                 self._watch_bursts(each, self.nearest_first(self.poses)[0])
@@ -117,6 +201,9 @@ class PrescanSession:
         detectors = (Detector.PEAK, Detector.RMS) if together else (Detector.PEAK,)
         for pose in self.nearest_first(self.poses):
             for each in self._by_band.values():
+                if self.at_once(each):
+                    self.take(labels.PRESCAN, pose, self._final_scan(each))
+                    continue
                 scan = _scan(each.station, each.bursts.period_s, *detectors)
                 taken = self.take(labels.PRESCAN, pose, scan)
                 if not taken or taken[0].settings.detector is Detector.SAMPLE:
@@ -127,6 +214,8 @@ class PrescanSession:
 
     def scans_of(self, data: StationData, wanted: Mask) -> list[Scan]:
         """Peak scans like the prescan, of a few stretches that hold the wanted points."""
+        if self.at_once(data):
+            return [self._final_scan(data)] if wanted.any() else []
         scan, frequency_hz = (
             _scan(data.station, data.bursts.period_s, Detector.PEAK),
             data.spectrum.frequency_hz,
@@ -157,6 +246,11 @@ class PrescanSession:
         shown = np.where(spectrum.shows_network, spectrum.bound_excess, -np.inf)
         strongest = spectrum.strongest_pose(int(np.argmax(shown)))
         poses = self.nearest_first(self.poses) if station.adds_axes else [strongest]
+        if self.at_once(data):
+            for pose in poses:
+                dwell_s = max(watch_s if pose == strongest else least_s, data.bursts.final_dwell_s)
+                self.take(labels.WATCH, pose, self._final_scan(data, dwell_s))
+            return
         together = self.run.detects_together and station.adds_axes
         detectors = (Detector.PEAK, Detector.RMS) if together else (Detector.PEAK,)
         for pose in poses:
@@ -190,6 +284,8 @@ class PrescanSession:
         return next((at for at in found if spectrum.shows_network[spectrum.index_of(at)]), None)
 
     def scan_exhaustively(self, data: StationData) -> None:
+        if self.at_once(data):
+            return
         scan = _scan(data.station, data.bursts.final_dwell_s, data.station.detector)
         for pose in self.nearest_first(self.poses):
             self.take(labels.EXHAUSTIVE, pose, scan)
@@ -199,7 +295,10 @@ class PrescanSession:
         station = data.station
         # Held, or the sweep of a narrow band could fall between two bursts.
         look = Scan(station.band, station.bandwidth_hz, hold_s=_QUICK_LOOK_S)
-        looks = self.take(labels.QUICK_LOOK, pose, look)
+        if self.at_once(data):
+            look = self._final_scan(data, _QUICK_LOOK_S)
+        taken = self.take(labels.QUICK_LOOK, pose, look)
+        looks = [reading for reading in taken if reading.asked is Detector.PEAK]
         if not looks:
             return
         traces = [self.run.corrected(each).to(station.limit.unit) for each in looks]

@@ -32,6 +32,9 @@ _RULE_OF_THUMB_DB = 6.0
 """Of `final = "margin"`: the usual laboratory rule."""
 _NOISE_CREST_DB = 6.0
 """About what the peak of noise stands over its quasi-peak, so such a point may yet pass."""
+_BETWEEN_POINTS_DB = 0.5
+"""The most that a carrier loses between the points of a time-domain scan. Only one that is this
+near the limit is zoomed into."""
 
 # The rest were tuned for time on the sites of benchmarks/sites.py. None can change a verdict.
 _WORST_MARGIN_TOLERANCE_DB = 0.75
@@ -63,6 +66,8 @@ class Search:
         self._untried = self._spectrum.usable.copy()
         self._unzoomed = self._spectrum.usable.copy()
         self._rms_untried = self._spectrum.usable & (plan.final == "search")
+        self._at_once = session.at_once(data)
+        self._rms_untried &= not self._at_once
         self._budget = plan.most_finals
         self._opened = False
         self._choices_seen = 0
@@ -363,6 +368,9 @@ class Search:
         """A final at that point, or at the top of the narrow peak that it is part of."""
         spectrum, frequency_hz = self._spectrum, float(self._spectrum.frequency_hz[index])
         steady = spectrum.shows_network[index] and not spectrum.new_lines[index]
+        if self._at_once:
+            frequency_hz = self.data.scanned_top_hz(index)
+            steady &= -_BETWEEN_POINTS_DB < likely[index] <= 0
         if self._unzoomed[index] and steady and is_narrow(likely, index):
             top_hz = self.session.zoom(self.data, index) or frequency_hz
             top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
@@ -396,7 +404,8 @@ class Search:
         excess = spectrum.peak.level + spectrum.to_excess_db
         is_top = (excess >= np.roll(excess, 1)) & (excess > np.roll(excess, -1))
         chosen = is_top & (excess > -_RULE_OF_THUMB_DB) & spectrum.shows_network
-        finals = list(map(self.data.final_at, spectrum.frequency_hz[chosen]))
+        tops_hz = map(self.data.scanned_top_hz, np.flatnonzero(chosen).tolist())
+        finals = list(map(self.data.final_at, tops_hz))
         self._read_finals(list(dict.fromkeys(finals)))
 
 

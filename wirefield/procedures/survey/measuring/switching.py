@@ -111,7 +111,7 @@ class Switcher:
         left_s = min(max(least_s, waited_s), _PATIENCE_S)
         while left_s > 0 and is_unproven(final, pending=True):
             block_s = left_s if left_s < 2 * LONG_READING_S else LONG_READING_S
-            if not self._follower.observe(final, block_s, pose):
+            if not self._follower.observe(final, block_s, pose, alone=True):
                 return False
             if final.searches and not self._follower.search_nearby(final, pose, _HOLD_S):
                 return False
@@ -123,11 +123,11 @@ class Switcher:
         follower, waited_s = self._follower, 0.0
         narrow = bool(final.sighting and final.sighting.narrow)
         if not (final.found_nearby and follower.catch(final, _ON_S)):
-            follower.observe(final, _ON_S)
+            follower.observe(final, _ON_S, alone=patiently)
         while patiently and not _is_back(final) and waited_s < _PATIENCE_S:
             if narrow and follower.catch(final, _ON_S) and _is_back(final):
                 return
-            if not follower.observe(final, LONG_READING_S):
+            if not follower.observe(final, LONG_READING_S, alone=True):
                 return
             waited_s += LONG_READING_S
 
