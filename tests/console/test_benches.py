@@ -20,6 +20,7 @@ def save(tab, analyser=None, **values):
     return tab.post("bench/save", name="van", values={"analyser": analyser, **values})
 
 
+@pytest.mark.slow
 def test_a_bench_is_made_and_is_contacted_only_by_its_check(tab, folder, analyser):
     table = upload(tab, "Loop 42.CSV", TABLE).json["table"]
     parts = [{"kind": "loop", "table": table, "due": "2099-01-31"}, {"kind": "cable", "loss": "1"}]

@@ -2,6 +2,7 @@ import http.client
 import io
 import json
 import signal
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -241,6 +242,30 @@ def test_the_command_prints_its_link_and_closes_the_run_when_ended(folder):
             process.send_signal(signal.SIGTERM)
     assert process.returncode == 0
     assert len(open_dataset(folder / "run.h5").readings) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
+def test_a_killed_console_restarts_on_its_port_and_gives_every_reading(folder, serve):
+    arguments = [folder, "--no-browser", "--procedure", folder / "short.py"]
+    command = [sys.executable, "-m", "wirefield", "console", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            _, _, authority, token, _ = process.stdout.readline().split("/")
+            port = int(authority.split(":")[1])
+            tab = Client(SimpleNamespace(access=SimpleNamespace(port=port, token=token)))
+            tab.post("start", plan="short.toml", name="run")
+            tab.reply()
+            tab.reply()
+            tab.prompt()
+            open_tab = socket.create_connection(("127.0.0.1", port))
+            tab.prompt()
+        finally:
+            process.kill()
+    with open_tab:
+        copy = serve(folder, port=port).get("report", dataset="run.h5", suffix=".h5").body
+    (folder.parent / "copy.h5").write_bytes(copy)
+    assert len(open_dataset(folder.parent / "copy.h5").readings) == 2
 
 
 def test_the_command_explains_what_stops_it(cli, tab, folder, monkeypatch):
