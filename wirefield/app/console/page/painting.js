@@ -10,6 +10,9 @@ const MOST_SPAN_DB = 120;
 const ORDER = ["ambient", "level", "bars", "fit", "profile", "limit", "points"];
 
 const SLACK_DB = 20;
+/** Points to a pixel. */
+const DENSE = 2;
+const LINE_PX = 1.4;
 const RIBBON_PX = 15;
 
 export const SERVICES = {
@@ -49,7 +52,10 @@ export function paint(canvas, { axis, curves, range, levels, unit, shades, notes
   }
   ribbon(pen, notes.bands ?? [], range, across);
   for (const curve of curves.toSorted((a, b) => ORDER.indexOf(a.role) - ORDER.indexOf(b.role))) {
-    (curve.role === "points" ? markers : trace)(pen, curve, visible(curve, range, 1), across, up);
+    const [first, end] = visible(curve, range, 1);
+    const dense = end - first > DENSE * frame[2] && curve.role !== "limit";
+    const draw = curve.role === "points" ? markers : dense ? bars : trace;
+    draw(pen, curve, [first, end], across, up);
   }
   pen.fillStyle = INK;
   if (cursor) pen.fillRect(across(cursor) - 0.5, 0, 1, height);
@@ -139,29 +145,59 @@ function flag(pen, px, number, [, top, , height]) {
   pen.fillText(number, px, top + height - 7);
 }
 
-/** Each column of pixels spans the lowest and the highest of its points, so no peak is lost.
- * A curve that is `topOnly`, such as a max hold, leaves the space under its peaks to others. */
-function trace(pen, { x, y, colour, role, dashed, topOnly }, [first, end], across, up) {
-  Object.assign(pen, {
-    strokeStyle: colour,
-    lineWidth: role === "limit" ? 3 : 1.4,
-    lineJoin: "bevel",
-  });
-  pen.setLineDash(dashed ? [8, 5] : []);
-  pen.beginPath();
-  for (let i = first, joined = false; i < end;) {
+/**
+ * Gives each column of pixels with the lowest and the highest of its points, so no peak is lost.
+ * A curve that is `topOnly`, such as a max hold, leaves the space under its peaks to others.
+ */
+function* columns({ x, y, topOnly }, [first, end], across) {
+  for (let i = first; i < end;) {
     const at = Math.max(across(x[i]), -1e6);
     let [low, high] = [Infinity, -Infinity];
     do {
       if (Number.isFinite(y[i])) [low, high] = [Math.min(low, y[i]), Math.max(high, y[i])];
     } while (++i < end && across(x[i]) < at + 0.75);
-    if (low <= high) {
-      pen[joined ? "lineTo" : "moveTo"](at, up(topOnly ? high : low));
-      pen.lineTo(at, up(high));
+    yield low <= high ? { at, low: topOnly ? high : low, high } : null;
+  }
+}
+
+function trace(pen, curve, indices, across, up) {
+  const lineWidth = curve.role === "limit" ? 3 : LINE_PX;
+  Object.assign(pen, { strokeStyle: curve.colour, lineWidth, lineJoin: "round" });
+  pen.setLineDash(curve.dashed ? [8, 5] : []);
+  pen.beginPath();
+  let joined = false;
+  for (const column of columns(curve, indices, across)) {
+    if (column) {
+      pen[joined ? "lineTo" : "moveTo"](column.at, up(column.low));
+      pen.lineTo(column.at, up(column.high));
     }
-    joined = low <= high;
+    joined = Boolean(column);
   }
   pen.stroke();
+}
+
+/** A dense trace, as a bar for each column: that looks the same, and is much quicker to draw. */
+function bars(pen, curve, indices, across, up) {
+  Object.assign(pen, { fillStyle: curve.colour, strokeStyle: curve.colour, lineWidth: LINE_PX });
+  pen.setLineDash([]);
+  let last = null;
+  for (const column of columns(curve, indices, across)) {
+    // A logarithmic axis spreads the low end out.
+    const apart = column && last && column.at - last.at > LINE_PX;
+    if (apart) {
+      pen.beginPath();
+      pen.moveTo(last.at, up(last.high));
+      pen.lineTo(column.at, up(column.high));
+      pen.stroke();
+    }
+    if (column) {
+      const reached = apart ? column : (last ?? column);
+      const top = up(Math.max(column.high, reached.low));
+      const bottom = up(Math.min(column.low, reached.high));
+      pen.fillRect(column.at - LINE_PX / 2, top - LINE_PX / 2, LINE_PX, bottom - top + LINE_PX);
+    }
+    last = column;
+  }
 }
 
 function markers(pen, { x, y, colour }, [first, end], across, up) {

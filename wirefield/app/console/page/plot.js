@@ -8,7 +8,7 @@ import { MARGIN, SERVICES, levelRange, paint, scaleAcross, visible } from "./pai
 const COLOURS = {
   ambient: ["#8793a0", "#b0a08c"],
   limit: ["#d01818", "#c2187e", "#7a1010"],
-  points: ["#10202e", "#d86a00", "#8a3fc0", "#007a5e"],
+  points: ["#10202e", "#d86a00", "#c2187e", "#5a3a1a"],
   other: ["#0b5fd0", "#007a5e", "#8a3fc0", "#b86e00", "#0096b0"],
 };
 const OUTCOMES = { pass: "#0a6b2d", fail: "#b81414" };
@@ -106,8 +106,13 @@ export class Plot {
   #lookOf({ role, label, group, outcome }) {
     const [kind, key] = [role in COLOURS && !group ? role : "other", group || label];
     const keys = this.#colours.get(kind) ?? [];
-    if (!keys.includes(key)) this.#colours.set(kind, [...keys, key]);
-    const index = this.#colours.get(kind).indexOf(key);
+    if (!keys.includes(key)) {
+      // A curve that is no longer shown gives up its colour.
+      const free = keys.findIndex((old) => !this.#given.some((c) => (c.group || c.label) === old));
+      keys[free < 0 ? keys.length : free] = key;
+      this.#colours.set(kind, keys);
+    }
+    const index = keys.indexOf(key);
     return {
       colour: OUTCOMES[outcome] ?? COLOURS[kind][index % COLOURS[kind].length],
       dashed: kind === "limit" && label.includes("average"),
