@@ -12,6 +12,9 @@ from wirefield.analysis.thresholds import ALIKE_DB, BEYOND_FADING_DB
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Mask
 
+STEADY_NOISE_SCATTER_DB = 1.4
+"""The most by which peak readings of steady noise scatter, in the shortest dwell that is used."""
+
 _CHANGE_DB, _CHANGE_IN_SCATTERS = 4.0, 4.0
 """The highest of 6,000 peak readings of steady noise lies 3 dB over their mean, or four times
 their scatter if the signal comes in short bursts."""
@@ -34,8 +37,13 @@ def higher(level: Array, than: Array, longer_look_db: float = 0.0) -> Mask:
         return np.zeros(len(level), dtype=bool)
     usual = np.fmax(smooth(than)[0], running_median(than, _NEIGHBOURS))
     least_db = np.maximum(_CHANGE_IN_SCATTERS * scatter(level), _CHANGE_DB) + longer_look_db
-    least_db = np.fmax(least_db, _CHANGE_IN_SCATTERS * scatter(than))
+    least_db = np.fmax(least_db, _CHANGE_IN_SCATTERS * widened_scatter(scatter(than)))
     return (smooth(level)[0] > usual + least_db) & (level > than)
+
+
+def widened_scatter(scatter_db: Array) -> Array:
+    """A scatter to set thresholds by. Short bursts give few samples, and so long tails. Tuned."""
+    return scatter_db + np.maximum(scatter_db - STEADY_NOISE_SCATTER_DB, 0.0)
 
 
 def stands_out_in_rms(level: Array) -> Mask:

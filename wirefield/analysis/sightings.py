@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from wirefield.analysis.repeats import STEADY_NOISE_SCATTER_DB
 from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.smoothing import scatter
 from wirefield.analysis.steadiness import in_dwells, onsets
@@ -150,7 +151,9 @@ class Lookout:
             in_rms = sighting.detector is Detector.RMS
             level = record.in_dwells(sighting.dwell_s) if in_rms else record.level
             least = sighting.level - AGREES_DB
-            if sighting.narrow:
+            # Among a sparse modem's peaks, a line shows only in RMS; what shows in peak is theirs.
+            sparse = not in_rms and sighting.scatter_db > 1.5 * STEADY_NOISE_SCATTER_DB
+            if sighting.narrow and not sparse:
                 noise = np.quantile(level, 0.25) + _OUT_OF_THE_NOISE * np.median(scatter(level))
                 least = max(least, float(noise), (sighting.level + sighting.floor) / 2)
             count += len(onsets(level >= least))

@@ -14,6 +14,7 @@ from wirefield.analysis.repeats import find_carrier
 from wirefield.analysis.sample_detector import time_per_point_s
 from wirefield.analysis.samples import Round, Sample
 from wirefield.analysis.sightings import Sighting, TimeRecord
+from wirefield.analysis.thresholds import ALIKE_DB
 from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Reading
@@ -155,16 +156,19 @@ class Final:
         """The highest that is beside this final, or that the prescan did not have further off."""
         spectrum, width_hz = self._sighted().spectrum, self._station.bandwidth_hz
         grid, at_hz = spectrum.frequency_hz, scan.frequency_hz
-        transmitter = np.interp(at_hz, grid, spectrum.transmitters) > 0
         if scan.band.width_hz <= 2 * SKIRT_BANDWIDTHS * width_hz:
-            free = Trace(at_hz, np.where(transmitter, np.nan, scan.level), scan.unit)
-            tops_hz = zoomed_peaks(free, width_hz) if np.isfinite(free.level).any() else []
-            return _Carrier(round(tops_hz[0]), float(np.nanmax(free.level))) if tops_hz else None
+            tops_hz = zoomed_peaks(scan, width_hz) if np.isfinite(scan.level).any() else []
+            own = (
+                top_hz for top_hz in tops_hz if not spectrum.transmitters[spectrum.index_of(top_hz)]
+            )
+            return next(
+                (_Carrier(round(top_hz), float(np.nanmax(scan.level))) for top_hz in own), None
+            )
         before = np.interp(at_hz, grid, self._sighted().prescan)
         beside = np.abs(at_hz - self.frequency_hz) <= SKIRT_BANDWIDTHS * width_hz
         around = np.abs(at_hz - self.frequency_hz) <= 4 * SKIRT_BANDWIDTHS * width_hz
         before[beside] = np.nanmedian(before[around])
-        before[transmitter] = np.nan
+        before[np.interp(at_hz, grid, spectrum.transmitters) > 0] = np.nan
         top = find_carrier(scan.level, before)
         return None if top is None else _Carrier(round(at_hz[top]), float(scan.level[top]))
 
@@ -201,7 +205,7 @@ class Final:
                 on=self._entries[labels.FINAL, _unaimed(pose)],
                 off=off,
                 ambient_is_a_bound=aimed_off and self._station.ambient is not Ambient.NONE,
-                carriers_off=self._carriers_off,
+                carriers_off=self._like_carriers_off(),
                 sighting=self.sighting,
                 records=tuple(self._records),
                 searches=self.searches,
@@ -212,6 +216,19 @@ class Final:
                 first_rules=self._first_rules,
             ),
         )
+
+    def _like_carriers_off(self) -> list[tuple[int, float]]:
+        """Those found nearby with the network off that may be its own signal, moved on."""
+        sighting = self.sighting
+        if sighting is None or not sighting.narrow:
+            return []
+        return [off for off in self._carriers_off if abs(off[1] - sighting.level) <= 2 * ALIKE_DB]
+
+    @property
+    def has_moved(self) -> bool:
+        """Whether it was followed further than tuning would take it."""
+        half_hz = self._station.bandwidth_hz / 2
+        return any(abs(at_hz - self.frequency_hz) > half_hz for at_hz in self.followed_hz)
 
     def _rounds(self, label: str, setups: Sequence[Setup]) -> list[Round]:
         """Those that have a level in every one of the set-ups."""

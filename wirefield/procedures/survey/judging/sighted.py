@@ -4,7 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from wirefield.analysis.repeats import floor_beside, is_brief, is_line, stands_out_in_rms
+from wirefield.analysis.repeats import (
+    floor_beside,
+    is_brief,
+    is_line,
+    stands_out_in_rms,
+    widened_scatter,
+)
 from wirefield.analysis.sightings import Sighting, expected_from_rms
 from wirefield.analysis.smoothing import scatter, smooth
 from wirefield.analysis.thresholds import BEYOND_FADING_DB, RISE_DB
@@ -102,7 +108,7 @@ class Sighted:
 
     @cached_property
     def _scatter_db(self) -> Array:
-        return scatter(self.spectrum.prescan.level)
+        return widened_scatter(scatter(self.spectrum.prescan.level))
 
     @cached_property
     def _rms(self) -> dict[str, tuple[Array, Mask, float]]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wirefield.analysis.finals import Case
 from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.sightings import Lookout
 from wirefield.analysis.thresholds import LONGEST_WATCH_S, NEAR_THE_LIMIT_DB, RISE_DB
@@ -164,7 +165,7 @@ class Follower:
         spectrum = self._data.spectrum
         reach = spectrum.points_in(SKIRT_BANDWIDTHS) if final.zoomed else 0
         near = spectrum.bound_excess[max(final.index - reach, 0) : final.index + reach + 1]
-        return bool((near > -SPARE_DB).any())
+        return bool((near > -SPARE_DB).any()) or final.result.case is Case.LOST
 
     def _is_sought(self, final: Final) -> bool:
         return final.result.unexplained and self._in_reach(final)

@@ -113,7 +113,7 @@ class Switcher:
             block_s = left_s if left_s < 2 * LONG_READING_S else LONG_READING_S
             if not self._follower.observe(final, block_s, pose, alone=True):
                 return False
-            if final.searches and not self._follower.search_nearby(final, pose, _HOLD_S):
+            if final.has_moved and not self._follower.search_nearby(final, pose, _HOLD_S):
                 return False
             left_s -= block_s
         return True
