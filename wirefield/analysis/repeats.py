@@ -12,9 +12,6 @@ from wirefield.analysis.thresholds import ALIKE_DB, BEYOND_FADING_DB
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Mask
 
-STEADY_NOISE_SCATTER_DB = 1.4
-"""The most by which peak readings of steady noise scatter, in the shortest dwell that is used."""
-
 _CHANGE_DB, _CHANGE_IN_SCATTERS = 4.0, 4.0
 """The highest of 6,000 peak readings of steady noise lies 3 dB over their mean, or four times
 their scatter if the signal comes in short bursts."""
@@ -37,13 +34,8 @@ def higher(level: Array, than: Array, longer_look_db: float = 0.0) -> Mask:
         return np.zeros(len(level), dtype=bool)
     usual = np.fmax(smooth(than)[0], running_median(than, _NEIGHBOURS))
     least_db = np.maximum(_CHANGE_IN_SCATTERS * scatter(level), _CHANGE_DB) + longer_look_db
-    least_db = np.fmax(least_db, _CHANGE_IN_SCATTERS * widened_scatter(scatter(than)))
+    least_db = np.fmax(least_db, _CHANGE_IN_SCATTERS * scatter(than))
     return (smooth(level)[0] > usual + least_db) & (level > than)
-
-
-def widened_scatter(scatter_db: Array) -> Array:
-    """A scatter to set thresholds by. Short bursts give few samples, and so long tails. Tuned."""
-    return scatter_db + np.maximum(scatter_db - STEADY_NOISE_SCATTER_DB, 0.0)
 
 
 def stands_out_in_rms(level: Array) -> Mask:
@@ -141,8 +133,11 @@ class ComingAndGoing:
 
 
 def floor_beside(level: Array, index: int) -> float:
-    """The median level for some bandwidths on either side of that point."""
-    return float(np.nanmedian(level[max(index - 2 * _NEIGHBOURS, 0) : index + 2 * _NEIGHBOURS + 1]))
+    """The median level for some bandwidths on its higher side, so that a step is no line."""
+    reach = 2 * _NEIGHBOURS
+    sides = level[max(index - reach, 0) : index + 1], level[index : index + reach + 1]
+    known = [side for side in sides if np.count_nonzero(np.isfinite(side)) > _NEIGHBOURS]
+    return max(float(np.nanmedian(side)) for side in known or [np.concatenate(sides)])
 
 
 def is_line(level: Array, index: int, scatter_db: float) -> bool:

@@ -12,7 +12,6 @@ from functools import cached_property
 
 import numpy as np
 
-from wirefield.analysis.repeats import STEADY_NOISE_SCATTER_DB
 from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.smoothing import scatter
 from wirefield.analysis.steadiness import in_dwells, onsets
@@ -49,6 +48,8 @@ class Sighting:
     narrow: bool = False
     brief: bool = False
     """It lasted no longer than the scan stayed on two points."""
+    absent_in_rms: bool = False
+    """An RMS scan shows no line there, so it is no carrier that the peaks of noise could mimic."""
     scatter_db: float = 0.0
     """Of the scan's points there."""
     in_every_scan: bool = False
@@ -86,7 +87,13 @@ class TimeRecord:
         level = self.in_dwells(dwell_s)
         if level.max() - np.quantile(level, 0.1) < max(_GATED_DB, _GATED_IN_SCATTERS * scatter_db):
             return None
-        starts = onsets(level > level.max() - _GATED_DB / 2)
+        # Noise with a long tail fills the gap that lies between a signal's on and off.
+        middle = (level.max() + np.quantile(level, 0.1)) / 2
+        on = level > level.max() - _GATED_DB / 2
+        between = np.count_nonzero((level > middle - 1) & ~on)
+        if between > max(np.count_nonzero(on), len(level) / 10):
+            return None
+        starts = onsets(on)
         longest = np.diff(starts, prepend=0, append=len(level)).max()
         return float(longest) * self.duration_s / len(level)
 
@@ -151,9 +158,7 @@ class Lookout:
             in_rms = sighting.detector is Detector.RMS
             level = record.in_dwells(sighting.dwell_s) if in_rms else record.level
             least = sighting.level - AGREES_DB
-            # Among a sparse modem's peaks, a line shows only in RMS; what shows in peak is theirs.
-            sparse = not in_rms and sighting.scatter_db > 1.5 * STEADY_NOISE_SCATTER_DB
-            if sighting.narrow and not sparse:
+            if sighting.narrow and (in_rms or not sighting.absent_in_rms):
                 noise = np.quantile(level, 0.25) + _OUT_OF_THE_NOISE * np.median(scatter(level))
                 least = max(least, float(noise), (sighting.level + sighting.floor) / 2)
             count += len(onsets(level >= least))

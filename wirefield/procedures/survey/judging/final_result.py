@@ -121,12 +121,7 @@ class _Judge:
         case = classify(levels)
         if case.status is Status.MASKED and self._bound_is_too_high():
             case = Case.NO_AMBIENT
-        spectrum, index = self._spectrum, self._index
-        shown = bool(spectrum.shows_network[index] and not spectrum.seen_off[index])
-        if levels.off and not self._taken.ambient_is_a_bound:
-            shown = levels.rise_db >= (UNLIKE_FADING_DB if self._occupied(levels.off) else RISE_DB)
-        if case in _WAITING and self._spectrum.near_a_carrier[self._index]:
-            shown = shown and self._spectrum.rise_db[self._index] >= BEYOND_FADING_DB
+        shown = self._shows_the_network(levels, case)
         said = remarks(
             case,
             levels,
@@ -154,6 +149,20 @@ class _Judge:
             lookout=self._lookout,
             unexplained=self._unexplained,
         )
+
+    @cached_property
+    def _shown_by_the_scans(self) -> bool:
+        """A transmitter may have faded up since the ambient scan, so it needs a greater rise."""
+        spectrum, index = self._spectrum, self._index
+        fades = spectrum.near_a_carrier[index] and spectrum.rise_db[index] < BEYOND_FADING_DB
+        return bool(spectrum.shows_network[index] and not (fades or spectrum.seen_off[index]))
+
+    def _shows_the_network(self, levels: FinalLevels, case: Case) -> bool:
+        if not levels.off or self._taken.ambient_is_a_bound:
+            return self._shown_by_the_scans
+        if case in _WAITING and levels.on_a_carrier:
+            return self._shown_by_the_scans
+        return levels.rise_db >= (UNLIKE_FADING_DB if levels.on_a_transmitter else RISE_DB)
 
     def _is_typical(self, case: Case) -> bool:
         trusted = case.status not in (Status.OVERLOADED, Status.UNSUITABLE, Status.MASKED)
@@ -428,7 +437,11 @@ class _Judge:
     def _is_moving(self, excess_db: float) -> bool:
         """Whether it must be watched on: near the limit, and not seen to be steady or to turn."""
         history = self._history
-        if self._taken.first_rules or excess_db < -NEAR_THE_LIMIT_DB:
+        if (
+            self._taken.first_rules
+            or excess_db < -NEAR_THE_LIMIT_DB
+            or not self._shown_by_the_scans
+        ):
             return False
         if self._taken.found_nearby and not self._unexplained:
             # It comes and goes because it moves in frequency, and it has been caught.

@@ -158,12 +158,10 @@ class Final:
         grid, at_hz = spectrum.frequency_hz, scan.frequency_hz
         if scan.band.width_hz <= 2 * SKIRT_BANDWIDTHS * width_hz:
             tops_hz = zoomed_peaks(scan, width_hz) if np.isfinite(scan.level).any() else []
-            own = (
-                top_hz for top_hz in tops_hz if not spectrum.transmitters[spectrum.index_of(top_hz)]
-            )
-            return next(
-                (_Carrier(round(top_hz), float(np.nanmax(scan.level))) for top_hz in own), None
-            )
+            for top_hz in tops_hz:
+                if not spectrum.transmitters[spectrum.index_of(top_hz)]:
+                    return _Carrier(round(top_hz), float(np.nanmax(scan.level)))
+            return None
         before = np.interp(at_hz, grid, self._sighted().prescan)
         beside = np.abs(at_hz - self.frequency_hz) <= SKIRT_BANDWIDTHS * width_hz
         around = np.abs(at_hz - self.frequency_hz) <= 4 * SKIRT_BANDWIDTHS * width_hz

@@ -9,8 +9,8 @@ from wirefield.analysis.repeats import (
     is_brief,
     is_line,
     stands_out_in_rms,
-    widened_scatter,
 )
+from wirefield.analysis.scans import Indexes
 from wirefield.analysis.sightings import Sighting, expected_from_rms
 from wirefield.analysis.smoothing import scatter, smooth
 from wirefield.analysis.thresholds import BEYOND_FADING_DB, RISE_DB
@@ -67,11 +67,12 @@ class Sighted:
             dwell_s=dwell_s,
             narrow=narrow,
             brief=narrow and self._is_brief(top, *PEAK_SCANS[: 1 if not new else None]),
+            absent_in_rms=any(np.isfinite(rms[top]) for rms, _, _ in self._rms.values()),
             scatter_db=scatter_db,
             in_every_scan=bool(spectrum.in_every_scan[top]),
         )
 
-    def _in_rms(self, kind: str, near: Array) -> Sighting | None:
+    def _in_rms(self, kind: str, near: Indexes) -> Sighting | None:
         level, lines, dwell_s = self._rms[kind]
         if not len(found := near[lines[near]]):
             return None
@@ -108,7 +109,7 @@ class Sighted:
 
     @cached_property
     def _scatter_db(self) -> Array:
-        return widened_scatter(scatter(self.spectrum.prescan.level))
+        return scatter(self.spectrum.prescan.level)
 
     @cached_property
     def _rms(self) -> dict[str, tuple[Array, Mask, float]]:

@@ -83,7 +83,7 @@ class Spectrum:
     def new_lines(self) -> Mask:
         """Those of the `new` points that belong to a narrow signal, or to a short burst."""
         reach = self.points_in(2)
-        return self.new & ~widened(~widened(~self.new, reach), reach)
+        return np.asarray(self.new & ~widened(~widened(~self.new, reach), reach))
 
     @cached_property
     def bound_excess(self) -> Array:

@@ -183,11 +183,15 @@ class Survey:
         listed = distinct(search.suspects(), self._plan.highest)
         near = [each for each in listed if each.excess_db > -NEAR_THE_LIMIT_DB and each.is_network]
         for number, final in enumerate(search.finals_of(near)):
-            history = final.result.history
-            watched = history is not None and history.on_s >= LONG_READING_S
-            if final.result.status is Status.PASS and not self._is_failing():
-                least_s = 2 * LONG_READING_S if number == 0 else LONG_READING_S * (not watched)
-                search.follower.watch_level(final, least_s)
+            history, result = final.result.history, final.result
+            if result.status is not Status.PASS or history is None or self._is_failing():
+                continue
+            if number == 0:
+                search.follower.watch_level(final, 2 * LONG_READING_S)
+            elif history.on_s < LONG_READING_S:
+                # Further down, it is enough that two readings minutes apart agree.
+                close = result.excess_db > -NEAR_THE_LIMIT_DB / 2
+                search.follower.watch_level(final, LONG_READING_S if close else final.dwell_s)
 
 
 def ranked_apart(survey: Survey, plan: SurveyPlan) -> Survey:
