@@ -92,7 +92,7 @@ def check_missing_extras(there: Installation) -> None:
 
 
 def check_extras(there: Installation) -> None:
-    there.run("python", "-m", "pip", "install", "wirefield[console,gps,pdf,usb]")
+    there.run("python", "-m", "pip", "install", "wirefield[console,gps,pdf,scopes,usb]")
     there.run("wirefield", "report", "conducted.h5", "--out", "report.pdf")
     assert (there.folder / "report.pdf").read_bytes().startswith(b"%PDF")
 

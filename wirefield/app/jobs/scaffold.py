@@ -77,7 +77,7 @@ def write_example(
 ) -> Path:
     """Writes a method's plan and bench, set up for the simulator, and gives the plan's path."""
     folder = Path(folder)
-    name, model = catalogue.method_name(name), keyword(model, MODELS) or model
+    name, model = catalogue.method_name(name), keyword(model, MODELS + SCOPE_MODELS) or model
     if model not in (models := MODELS + SCOPE_MODELS):
         raise InputError(f"unknown model '{model}'. {suggestion(model, models)}")
     procedure = catalogue.built_in(name)

@@ -19,7 +19,7 @@ from wirefield.core.units import Array
 from wirefield.dataset import Event, EventKind, Recorder
 from wirefield.dataset.blocks import row_type
 from wirefield.instruments import Analyser
-from wirefield.instruments.analysers.planning import passes
+from wirefield.instruments.analysers.planning import in_time_domain, passes
 from wirefield.instruments.analysers.requests import Scan
 from wirefield.procedures.watch.clocks import Clock
 from wirefield.procedures.watch.plan import WatchPlan, as_shown, limit_line
@@ -121,6 +121,9 @@ class Sweeper:
     def _slow_pieces(self, scan: Scan) -> list[Scan]:
         """Spends a scan's time on one slow sweep, whose longer look at each point spans bursts."""
         able, quick = self._analyser.capabilities, replace(scan, hold_s=0.0)
+        if in_time_domain(quick, able):
+            pieces = self._analyser.split(scan)
+            return [replace(piece, dwell_s=piece.hold_s, hold_s=0.0) for piece in pieces]
         points = sum(passes(piece, able)[0].sweep.points for piece in self._analyser.split(quick))
         return self._analyser.split(replace(quick, dwell_s=scan.hold_s / points))
 

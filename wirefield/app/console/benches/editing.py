@@ -19,7 +19,8 @@ from wirefield.calibration.part import ANY_FREQUENCY, Part
 from wirefield.core.config import parse_toml
 from wirefield.core.errors import InputError
 from wirefield.instruments.drivers.registry import BUILT_IN
-from wirefield.sim.instruments import MODELS
+from wirefield.instruments.oscilloscopes.families import SCOPES
+from wirefield.sim.instruments import MODELS, SCOPE_MODELS
 
 _OFFERED = {
     "analyser": (
@@ -99,9 +100,9 @@ class Benches:
 def bench_form() -> Control:
     tables = {control.name: control for control in form_for(BenchConfig).inner}
     choices = {
-        ("analyser", "driver"): [driver.name for driver in BUILT_IN],
+        ("analyser", "driver"): [*(own.name for own in BUILT_IN), *(own.name for own in SCOPES)],
         ("analyser", "visa_library"): INSTALLED_VISA,
-        ("simulator", "model"): list(MODELS),
+        ("simulator", "model"): [*MODELS, *SCOPE_MODELS],
     }
 
     def offered(table: str, name: str) -> Control:
