@@ -159,7 +159,8 @@ def test_a_survey_passes_a_steady_site_and_says_what_could_have_escaped(tmp_path
 
 
 @pytest.mark.slow
-def test_a_survey_cannot_clear_a_modem_that_bursts(tmp_path):
-    result = nb30_on_a_tinysa(tmp_path, duty=0.03, gain_db=-4, attenuation_db=0)
+@pytest.mark.parametrize("gain_db", [-4, -8], ids=["at the antenna", "only near the wiring"])
+def test_a_survey_cannot_clear_a_modem_that_is_seen_to_burst(tmp_path, gain_db):
+    result = nb30_on_a_tinysa(tmp_path, duty=0.03, gain_db=gain_db, attenuation_db=0)
     assert result.verdict == "inconclusive"
     assert any("a sample detector cannot clear" in each for each in result.deviations)

@@ -37,7 +37,7 @@ class StationScans:
         self.borrowed = False
         """Whether its first ambient was read at another place."""
         self.sampled_bursts = False
-        """Whether a sample detector has met bursts here, in any reading with the network on."""
+        """Whether a sample detector has met bursts, in any reading with the network on."""
         self._apparatus = apparatus
         self._taken: list[tuple[str, Setup, Reading]] = []
         self._at_once: defaultdict[object, defaultdict[Detector | None, list[Reading]]]

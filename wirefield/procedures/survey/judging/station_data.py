@@ -70,11 +70,7 @@ class StationData:
         if reading.trace.band.centre_hz not in self.station.band:
             return
         self._points = None
-        if reading.settings.steady is False and not self.scans.sampled_bursts:
-            poses = (pose.but(aim=None) for pose in self.station.poses)
-            is_on = reading.label not in (*labels.AMBIENTS, labels.FINAL_AMBIENT)
-            if is_on and reading.setup.but(aim=None) in poses:
-                self.scans.sampled_bursts, self._spectrum = True, None
+        self.note_bursts(reading)
         if reading.label in labels.SPOTS:
             self._add_spot(reading)
         elif (from_hz := labels.searched_from(reading.label)) is not None:
@@ -85,6 +81,16 @@ class StationData:
                 self._sighted = self._estimator = None
         elif reading.setup in self.station.poses:
             self._add_look(reading)
+
+    def note_bursts(self, reading: Reading) -> None:
+        """Bursts that a sample detector met in this band and state of the network, at any place."""
+        if reading.settings.steady is not False or self.scans.sampled_bursts:
+            return
+        band, station = reading.trace.band, self.station
+        is_on = reading.label not in (*labels.AMBIENTS, labels.FINAL_AMBIENT)
+        is_in_band = band.centre_hz in station.band or band.overlap(station.band)
+        if is_on and is_in_band and reading.setup.network == station.poses[0].network:
+            self.scans.sampled_bursts, self._spectrum, self._points = True, None, None
 
     def _add_look(self, reading: Reading) -> None:
         if reading.label == labels.BURSTS:

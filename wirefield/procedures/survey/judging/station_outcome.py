@@ -86,6 +86,9 @@ def gather(record: Record, plan: SurveyPlan, station: Station) -> StationData:
     elsewhere = station.series or (station.switched_pose(near) or near).position != near.position
     where = {} if elsewhere else {"position": near.position}
     readings = list(record.readings(None, path=near.path, **where))
+    # Bursts too weak to show here may have shown nearer to the network.
+    for reading in record.readings(None, steady=False):
+        data.note_bursts(reading)
     early = (*labels.SCANS, labels.BURSTS, labels.ZOOM)
     for reading in readings:
         if reading.label in early:
