@@ -47,6 +47,12 @@ def test_a_finer_step_than_its_own_is_stepped(quick_rig):
         assert capture.settings.time_domain == at_once
 
 
+def test_a_hold_is_spent_on_every_frequency_and_the_report_says_what_that_does(quick_rig):
+    (held,) = quick_rig("esr").analyser.take(Scan(Band(1e6, 2e6), 9e3, hold_s=10))
+    assert (held.settings.dwell_s, held.duration_s) == (10, 10)
+    assert any("read about 2 dB higher" in text for text in held.deviations)
+
+
 def test_a_trace_of_another_length_is_refused_with_the_remedy(quick_rig):
     bench = quick_rig("esr")
     bench.server.inject(Fault("wrong-point-count", times=None))

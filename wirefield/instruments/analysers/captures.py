@@ -17,6 +17,10 @@ from wirefield.instruments.analysers.planning import Pass
 from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSpan
 from wirefield.instruments.drivers.driver import Outcome, Sweep
 
+_HELD_AT_ONCE = (
+    "The maximum was held in the time domain, which watches each frequency far longer than sweeps "
+    "do: the peaks of a noise-like signal read about 2 dB higher."
+)
 _NO_DATA = "The analyser gave no valid level at some points, which are left unknown."
 
 
@@ -57,6 +61,8 @@ def assemble(
     ]
     if plain_average and not isinstance(request, ZeroSpan):
         deviations.append(PLAIN_AVERAGE)
+    if made.time_domain and isinstance(request, Scan) and request.hold_s and used is Detector.PEAK:
+        deviations.append(_HELD_AT_ONCE)
     if short:
         deviations.append(
             f"The analyser watched each point for {format_duration(dwell_s)}, less than was asked."

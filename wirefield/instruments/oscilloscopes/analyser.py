@@ -127,8 +127,8 @@ class ScopeAnalyser(Analyser):
             return captures
         held = (
             f"In place of a maximum hold of {format_duration(scan.hold_s)}, every frequency was "
-            f"watched for {format_duration(dwell_s)}. That is longer than sweeps give each, but "
-            "what comes less often could have been missed."
+            f"watched for {format_duration(dwell_s)}. That is longer than sweeps give each, so "
+            "noise peaks a little higher; but what comes less often could have been missed."
         )
         return [replace(own, deviations=(*own.deviations, held)) for own in captures]
 
