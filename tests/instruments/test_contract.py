@@ -84,8 +84,11 @@ def test_a_carrier_reads_within_half_a_decibel_in_every_band(quick_rig, model):
 
 def test_a_wide_scan_is_covered_without_gaps_at_the_dwell_asked_for(quick_rig, model):
     bench = quick_rig(model, time_domain=False)
-    # A sample detector makes fifty sweeps of each piece.
-    stop_hz = 1.2e6 if Detector.SAMPLE in bench.analyser.capabilities.detectors else 12e6
+    stop_hz = 12e6
+    if Detector.SAMPLE in bench.analyser.capabilities.detectors:
+        # It makes fifty sweeps of each piece. So the band is less, and the linearity test first.
+        stop_hz = 1.2e6
+        bench.analyser.spot(7e6)
     scan = Scan(Band(150e3, stop_hz), 9e3, dwell_s=0.02)
     pieces = bench.analyser.split(scan)
     assert (pieces[0].band.start_hz, pieces[-1].band.stop_hz) == (150e3, stop_hz)
