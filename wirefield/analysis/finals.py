@@ -77,7 +77,8 @@ class FinalLevels:
         fades = self.on_a_carrier and self.level - max(self.off, default=0.0) < BEYOND_FADING_DB
         if (self.off and fades) or self.excess_db <= 0:
             return self.on
-        return tuple(db for db in self.on if db >= self.level - self.excess_db - REPEATS_DB)
+        least = min(self.level - self.excess_db - REPEATS_DB, max(self.on))
+        return tuple(level for level in self.on if level >= least)
 
     @property
     def rise_db(self) -> float:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.analysis.coverage import STATUSES
 from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.analysis.thresholds import RISE_DB
@@ -43,7 +42,7 @@ def status_from_scans(
 
     `most` is the upper bound of the excess over the limit, and `rise` is on over off, in decibels.
     """
-    networks_own = (rise >= RISE_DB) & ((most + subtract_ambient_db(rise) > 0) | (rise >= CLEAR_DB))
+    networks_own = (rise >= RISE_DB) & (most + subtract_ambient_db(rise) > 0)
     table = (
         (~scanned, Status.SKIPPED),
         (~calibrated, Status.UNCALIBRATED),

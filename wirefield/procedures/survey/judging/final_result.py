@@ -293,6 +293,10 @@ class _Judge:
         sustained = self._history.is_sustained(repeats_from)
         on = tuple(db + self._other_poses_db for db in self._history.on_by_phase.values())
         off = self._off_levels(sustained=sustained)
+        if taken.first_rules:
+            # Its pairs are whole rounds, in whatever order they were taken.
+            on = tuple(whole.level for whole in taken.on_rounds)
+            off = tuple(whole.level for whole in taken.off_rounds)
         detector = emission.detector or Detector.PEAK
         corrected_db = self._ambient_correction(detector, self._rise_db(self._ambient_round()))
         scan_excess_db = float(spectrum.bound_excess[index])
