@@ -126,7 +126,7 @@ class ComingAndGoing:
     @cached_property
     def _high_ambient(self) -> Array:
         later = self.off.rose | self._transmitters | np.isnan(self.off.first)
-        return np.where(later, self.off.highest, self.off.first)
+        return np.where(later, np.fmax(self.off.highest, self.off.first), self.off.first)
 
     def _over_the_ambient(self, level: Array) -> Array:
         return np.asarray(smooth(level)[0] - smooth(self._high_ambient)[0])

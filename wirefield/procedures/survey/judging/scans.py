@@ -138,6 +138,16 @@ class StationScans:
             self._apparatus, poses, grid, station.bandwidth_hz, unit, combine, repeat
         )
 
+    def first_ambient(self, grid: Array) -> CorrectedScan:
+        """Where a pose was skipped, that of the others: it is then too low, and masks less."""
+        poses = self.by_pose(labels.AMBIENT)
+        if all(poses) or not any(poses):
+            return self.layer(grid, labels.AMBIENT)
+        read = [index for index, readings in enumerate(poses) if readings]
+        combine = power_sum if self.station.adds_axes else np.maximum.reduce
+        partial = self.layer(grid, labels.AMBIENT, combine=lambda levels: combine(levels[read]))
+        return replace(partial, scanned=np.isfinite(partial.level))
+
     def repeated(self, first: CorrectedScan, kinds: tuple[str, ...], duty: float) -> Repeated:
         """The peak scans of those kinds, of which `first` is the first."""
         if not self.has(*kinds[1:]):

@@ -45,7 +45,7 @@ class Spectrum:
         self.frequency_hz = grid = scans.grid()
         self._scans, self.sampled_bursts = scans, scans.sampled_bursts
         self.prescan = scans.layer(grid, labels.PRESCAN)
-        self.peak, self.ambient = self.prescan, scans.layer(grid, labels.AMBIENT)
+        self.peak, self.ambient = self.prescan, scans.first_ambient(grid)
         self.new = self.seen_off = self.seen_without = self._hidden = np.zeros(len(grid), bool)
         if repeats and self.prescan.readings:
             self._take_in_the_repeats()
@@ -76,7 +76,7 @@ class Spectrum:
         self.peak = replace(self.prescan, level=level, strongest=strongest)
         if scans.has(labels.SECOND_AMBIENT):
             both = scans.layer(grid, *labels.AMBIENTS)
-            known = both.scanned & (self.ambient.scanned | np.isfinite(changes.ambient))
+            known = self.ambient.scanned | (both.scanned & np.isfinite(changes.ambient))
             self.ambient = replace(both, level=changes.ambient, scanned=known)
 
     @cached_property
@@ -141,7 +141,7 @@ class Spectrum:
     @cached_property
     def transmitters(self) -> Array:
         """1 on and beside a transmitter that both the first ambient and the prescan had; else 0."""
-        first = self._scans.layer(self.frequency_hz, labels.AMBIENT).level
+        first = self._scans.first_ambient(self.frequency_hz).level
         both = PEAK_TRANSMITTERS.stands_out(first) & NARROWBAND.stands_out(self.prescan.level)
         return widened(both, 1).astype(np.float64)
 
