@@ -3,6 +3,8 @@
 import math
 import threading
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Self
@@ -18,7 +20,17 @@ class Clock:
 
     def __init__(self) -> None:
         self.now_s = 0.0
+        self.simultaneous = False
         self._lock = threading.Lock()
+
+    @contextmanager
+    def at_once(self, simultaneous: bool) -> Iterator[None]:
+        """Within the block, the points of a pass are all watched at one time, as by an FFT."""
+        self.simultaneous = simultaneous
+        try:
+            yield
+        finally:
+            self.simultaneous = False
 
     def advance(self, seconds: float) -> None:
         with self._lock:

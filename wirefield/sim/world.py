@@ -180,9 +180,8 @@ class World:
         dwell_s: float,
         front_end: FrontEnd,
         metered: bool = True,
-        at_once: bool = False,
     ) -> Detection:
-        """One pass, in which each point is watched for `dwell_s`: in turn, or all `at_once`.
+        """One pass, in which each point is watched for `dwell_s`: in turn, but see `Clock`.
 
         The meter starts from rest at each point, unless all are at one frequency. Without
         `metered`, the average is a spectrum analyser's plain mean, which needs no time to settle.
@@ -194,6 +193,7 @@ class World:
         held = bool((tuned_hz == tuned_hz[0]).all())
         powers = {detector: np.empty_like(tuned_hz) for detector in detectors}
         overloaded = False
+        at_once = self.clock.simultaneous
         turns = np.zeros_like(tuned_hz) if at_once else np.arange(len(tuned_hz), dtype=np.float64)
         with self._lock:
             start_s = self.clock.now_s + dwell_s * turns

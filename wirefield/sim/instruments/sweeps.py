@@ -186,17 +186,17 @@ def _look(
     metered: bool,
 ) -> tuple[dict[Detector, Array], bool]:
     # In zero span this is the world's envelope, with every detector in the one pass.
-    detection = world.detect(
-        sweep.frequency_hz,
-        bin_hz=sweep.bin_hz,
-        bandwidth_hz=sweep.bandwidth_hz,
-        filter=sweep.filter,
-        detectors=detectors,
-        dwell_s=duration_s / len(sweep.frequency_hz),
-        front_end=front_end,
-        metered=metered,
-        at_once=sweep.at_once,
-    )
+    with world.clock.at_once(sweep.at_once):
+        detection = world.detect(
+            sweep.frequency_hz,
+            bin_hz=sweep.bin_hz,
+            bandwidth_hz=sweep.bandwidth_hz,
+            filter=sweep.filter,
+            detectors=detectors,
+            dwell_s=duration_s / len(sweep.frequency_hz),
+            front_end=front_end,
+            metered=metered,
+        )
     return dict(zip(detectors, detection.level_dbm, strict=True)), detection.overloaded
 
 
