@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from wirefield.analysis.clicks import without_clicks
-from wirefield.analysis.events import EventFinder
-from wirefield.analysis.history import History
-from wirefield.analysis.usual import EvenSample, Thresholds
+from wirefield.analysis.monitoring.clicks import without_clicks
+from wirefield.analysis.monitoring.events import EventFinder
+from wirefield.analysis.monitoring.history import History
+from wirefield.analysis.monitoring.usual import EvenSample, Thresholds
 
 AXIS = np.linspace(3e6, 3.9e6, 201)
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from wirefield.analysis.max_hold import marker_level, max_hold, next_peak, waterfall_row
+from wirefield.analysis.monitoring.max_hold import marker_level, max_hold, next_peak, waterfall_row
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
 

@@ -17,7 +17,7 @@ from wirefield.core.results import Caveat, Gap, Status, Table, Verdict
 from wirefield.core.setups import Carrier, Orientation, Origin, Position
 from wirefield.limits import load_limit
 from wirefield.report import fonts, write_report
-from wirefield.report.callouts import callouts
+from wirefield.report.drawing.callouts import callouts
 
 PLAN = {
     "start": 1e6,

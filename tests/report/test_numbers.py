@@ -11,11 +11,11 @@ from tests.report import builders as build
 from wirefield.core.bands import Band
 from wirefield.core.results import Basis, Gap, Status, Table
 from wirefield.core.units import Term
-from wirefield.report.coverage import coverage_blocks
 from wirefield.report.details import Details
-from wirefield.report.emissions import emission_blocks, margin_text, sum_blocks
-from wirefield.report.front_page import conclusion
-from wirefield.report.tables import table_block
+from wirefield.report.sections.coverage import coverage_blocks
+from wirefield.report.sections.emissions import emission_blocks, margin_text, sum_blocks
+from wirefield.report.sections.front_page import conclusion
+from wirefield.report.sections.tables import table_block
 from wirefield.report.wording import column_texts, frequency_column
 
 decibels = st.floats(-120, 120)

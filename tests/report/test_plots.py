@@ -10,7 +10,8 @@ from PIL import Image
 from tests.report import builders as build
 from wirefield.analysis.thinning import columns_of, extremes
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
-from wirefield.report import plots, write_figure, write_report
+from wirefield.report import write_figure, write_report
+from wirefield.report.drawing import plots
 
 
 def figure(*series, **changes):
@@ -124,5 +125,7 @@ def test_a_png_report_holds_every_figure(tmp_path):
 
 
 def test_plotting_does_not_load_pyplot():
-    code = "import sys, wirefield.report.plots; sys.exit('matplotlib.pyplot' in sys.modules)"
+    code = (
+        "import sys, wirefield.report.drawing.plots; sys.exit('matplotlib.pyplot' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

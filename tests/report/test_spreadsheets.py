@@ -9,7 +9,8 @@ from wirefield.core.bands import Band
 from wirefield.core.readings import Identity
 from wirefield.core.results import Gap, Status, Table
 from wirefield.dataset import Event, EventKind
-from wirefield.report import workbook, write_report
+from wirefield.report import write_report
+from wirefield.report.writers import workbook
 
 FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "{=1}", "<r><t>x</t></r>", "#N/A"]
 

@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image
 
 from wirefield.core.figures import Figure, Scale, Series, Waterfall
-from wirefield.report import plots
+from wirefield.report.drawing import plots
 
 
 def test_a_loud_cell_is_drawn_where_it_belongs():

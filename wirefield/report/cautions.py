@@ -6,8 +6,8 @@ from wirefield.dataset import Dataset
 from wirefield.limits import Provenance
 from wirefield.procedures.engine.assessment import SIMULATED, UNFINISHED
 from wirefield.report.blocks import Caution
-from wirefield.report.equipment import paths_used
-from wirefield.report.limits import planned_band, segments_in
+from wirefield.report.sections.equipment import paths_used
+from wirefield.report.sections.limits import planned_band, segments_in
 
 _SIMULATED = Caution(
     "Simulated",

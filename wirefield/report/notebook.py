@@ -12,10 +12,10 @@ from wirefield.core.results import Cell, Result, Table
 from wirefield.core.vocabulary import outcome_words, verdict_words
 from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset, Readings
-from wirefield.report import plots
 from wirefield.report.cautions import cautions, stamp
-from wirefield.report.emissions import level_text, margin_text
+from wirefield.report.drawing import plots
 from wirefield.report.older_results import in_present_words, with_present_fields
+from wirefield.report.sections.emissions import level_text, margin_text
 from wirefield.report.wording import printable
 from wirefield.report.writing import write_figure
 

@@ -11,7 +11,7 @@ from wirefield.core.results import Result, Status
 from wirefield.core.units import Array
 from wirefield.core.vocabulary import STATUS_WORDS
 from wirefield.procedures.survey.judging import figures as spectra
-from wirefield.report.callouts import lowest_limit
+from wirefield.report.drawing.callouts import lowest_limit
 
 _CAPTION = "Scans and finals carry the same corrections"
 _SCANS, _FINALS = ("Prescan, peak", "Ambient, peak"), "Finals, "

@@ -10,17 +10,18 @@ from wirefield.core.results import Result, Table
 from wirefield.core.setups import Origin
 from wirefield.core.version import VERSION
 from wirefield.dataset import Dataset
-from wirefield.report import front_page, plots, record, setups, sketch, uncertainty
 from wirefield.report.blocks import Block, Facts, Image, Items, Outline, Paragraph, Plot, Section
-from wirefield.report.callouts import callouts, hertz_per_unit, with_service_bands
 from wirefield.report.cautions import cautions, repeats_a_caution, stamp
-from wirefield.report.coverage import coverage_blocks
 from wirefield.report.details import Details
-from wirefield.report.emissions import emission_blocks, sum_blocks
-from wirefield.report.equipment import equipment_blocks
-from wirefield.report.limits import band_measured, limit_blocks
+from wirefield.report.drawing import plots, sketch
+from wirefield.report.drawing.callouts import callouts, hertz_per_unit, with_service_bands
 from wirefield.report.pictures import embeddable
-from wirefield.report.tables import table_block
+from wirefield.report.sections import front_page, record, setups, uncertainty
+from wirefield.report.sections.coverage import coverage_blocks
+from wirefield.report.sections.emissions import emission_blocks, sum_blocks
+from wirefield.report.sections.equipment import equipment_blocks
+from wirefield.report.sections.limits import band_measured, limit_blocks
+from wirefield.report.sections.tables import table_block
 from wirefield.report.wording import counted, moment, sentence_case
 
 _LOGO_PX = 600

@@ -38,9 +38,9 @@ def write_report(
     A CSV of emissions has its traces in a second file, and the result's own files lie beside `out`.
     `template` is a Word document with the laboratory's letterhead, for a .docx.
     """
-    from wirefield.report import csv_files, geojson, workbook
     from wirefield.report.details import Corrections, Details
     from wirefield.report.older_results import in_present_words, with_present_fields
+    from wirefield.report.writers import csv_files, geojson, workbook
 
     out = Path(out)
     suffix = _suffix(out, REPORT_SUFFIXES)
@@ -84,15 +84,17 @@ def _document(
     warn: Callable[[str], object],
 ) -> bytes:
     """Renders one of the formats that people read."""
-    from wirefield.report import fonts, html, outline, pdf, plots
-    from wirefield.report.callouts import with_service_bands
+    from wirefield.report import fonts, outline
     from wirefield.report.cautions import cautions, stamp
+    from wirefield.report.drawing import plots
+    from wirefield.report.drawing.callouts import with_service_bands
+    from wirefield.report.writers import html, pdf
 
     suffix = out.suffix.lower()
     if suffix == ".html":
         return html.render(outline.compose(result, details))
     if suffix == ".docx":
-        from wirefield.report import word
+        from wirefield.report.writers import word
 
         return word.render(outline.compose(result, details, "png"), template)
     if suffix == ".pdf":
@@ -109,7 +111,7 @@ def _document(
 
 def write_figure(figure: Figure, path: Path | str) -> None:
     """Writes one plot with its title, in the format that `path`'s suffix names."""
-    from wirefield.report import plots
+    from wirefield.report.drawing import plots
 
     path = Path(path)
     suffix = _suffix(path, FIGURE_SUFFIXES)

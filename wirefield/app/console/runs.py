@@ -94,7 +94,7 @@ class Runs:
         return shown_figure(_numbered(spectra(in_present_words(self._result_of(names))), number))
 
     def picture(self, name: str, number: int) -> bytes:
-        from wirefield.report.plots import render
+        from wirefield.report.drawing.plots import render
 
         return render(_numbered(pictures(self._result_of([name])), number), "png")
 

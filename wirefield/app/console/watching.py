@@ -6,7 +6,7 @@ from collections import deque
 from functools import partial
 from pathlib import Path
 
-from wirefield.analysis.max_hold import max_hold
+from wirefield.analysis.monitoring.max_hold import max_hold
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.live_plot import LivePlot, sweep_curve
 from wirefield.app.console.operator import BrowserOperator

@@ -4,7 +4,7 @@ from collections import deque
 from itertools import count
 from typing import Any
 
-from wirefield.analysis.max_hold import waterfall_row
+from wirefield.analysis.monitoring.max_hold import waterfall_row
 from wirefield.app.console.live_plot import packed
 from wirefield.core.trace import Trace
 

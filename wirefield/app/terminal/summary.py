@@ -71,7 +71,7 @@ def result_json(result: "Result") -> dict[str, Any]:
 
 def print_result(result: "Result") -> None:
     from wirefield.core.readers_words import for_readers
-    from wirefield.report.coverage import where_exceeded
+    from wirefield.report.sections.coverage import where_exceeded
 
     result = for_readers(result)
     print(f"\n{result.title}: {result.verdict.upper()}" if result.verdict else f"\n{result.title}")

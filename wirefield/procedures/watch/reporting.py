@@ -7,7 +7,7 @@ from statistics import median
 
 import numpy as np
 
-from wirefield.analysis import usual as rules
+from wirefield.analysis.monitoring import usual as rules
 from wirefield.analysis.peaks import search_peaks
 from wirefield.core.bands import Band
 from wirefield.core.quantities import format_duration, format_frequency, format_share

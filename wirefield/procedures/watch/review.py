@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wirefield.analysis.clicks import without_clicks
-from wirefield.analysis.events import EventFinder, Occurrence
-from wirefield.analysis.history import History
-from wirefield.analysis.usual import EvenSample, Thresholds
+from wirefield.analysis.monitoring.clicks import without_clicks
+from wirefield.analysis.monitoring.events import EventFinder, Occurrence
+from wirefield.analysis.monitoring.history import History
+from wirefield.analysis.monitoring.usual import EvenSample, Thresholds
 from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.trace import Trace
 from wirefield.core.units import Array, Mask

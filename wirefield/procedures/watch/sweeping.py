@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from wirefield.analysis.apparatus import Apparatus
-from wirefield.analysis.usual import EvenSample, Thresholds
+from wirefield.analysis.monitoring.usual import EvenSample, Thresholds
 from wirefield.core.errors import InstrumentError
 from wirefield.core.prompts import Operator, Progress
 from wirefield.core.readings import Capture, Location, Reading

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wirefield.analysis.bursts import Bursts, find_bursts
-from wirefield.analysis.max_hold import marker_level, max_hold, next_peak
+from wirefield.analysis.monitoring.max_hold import marker_level, max_hold, next_peak
 from wirefield.app.console.feed import Feed
 from wirefield.app.console.live.settings import View
 from wirefield.app.console.live_plot import curve, limit_curves, sweep_curve

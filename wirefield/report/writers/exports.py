@@ -11,7 +11,7 @@ from wirefield.core.results import Cell, Result, Table
 from wirefield.core.units import Array
 from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset
-from wirefield.report.emissions import keyed_terms, term_order
+from wirefield.report.sections.emissions import keyed_terms, term_order
 
 DECIMALS = 4
 """For decibels: far finer than any uncertainty, and free of the noise of binary fractions."""

@@ -18,7 +18,7 @@ from wirefield.core.services import BandGroup
 from wirefield.core.units import Array
 from wirefield.core.vocabulary import STATUS_WORDS
 from wirefield.procedures.survey.judging.figures import INTERPOLATED
-from wirefield.report.callouts import SERVICE_SHADES
+from wirefield.report.drawing.callouts import SERVICE_SHADES
 
 _COLUMNS = 1200
 """One for each pixel across the plot, at 200 dpi."""

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.patches import Circle, Rectangle
 
 from wirefield.core.setups import Origin, Position
-from wirefield.report.plots import DPI, METADATA, WIDTH_IN, house_style
-from wirefield.report.setups import Stand
+from wirefield.report.drawing.plots import DPI, METADATA, WIDTH_IN, house_style
+from wirefield.report.sections.setups import Stand
 
 _ROW_IN = 2.2
 _BUILDING_M = (10.0, 8.0)

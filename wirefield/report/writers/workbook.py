@@ -13,12 +13,13 @@ from xlsxwriter.worksheet import Worksheet
 
 from wirefield.core.results import Cell, Result, Table
 from wirefield.dataset import Dataset
-from wirefield.report import exports, front_page, record
 from wirefield.report.cautions import cautions, stamp
 from wirefield.report.details import Details
-from wirefield.report.long_sheets import copy_with_rows
 from wirefield.report.outline import tables
+from wirefield.report.sections import front_page, record
 from wirefield.report.wording import counted, printable
+from wirefield.report.writers import exports
+from wirefield.report.writers.long_sheets import copy_with_rows
 
 SHEET_ROWS = 1_048_576
 """Excel's limit."""

@@ -11,7 +11,7 @@ from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Unit
 from wirefield.core.vocabulary import limit_word, outcome_words
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
-from wirefield.report.tables import folded
+from wirefield.report.sections.tables import folded
 from wirefield.report.wording import frequency_column, number, sentence_case
 
 _MOST_EMISSIONS = 60

@@ -26,8 +26,8 @@ from wirefield.core.errors import InputError
 from wirefield.core.text import read_bytes
 from wirefield.report import blocks
 from wirefield.report.blocks import NOT_GIVEN, Block, Outline
-from wirefield.report.column_widths import fitted
 from wirefield.report.wording import printable
+from wirefield.report.writers.column_widths import fitted
 
 _INK, _SOFT, _RULE, _WARNING = "1B2026", "555D66", "CDD2D8", "9A4A00"
 _TONES = {

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from wirefield.core.results import Cell, Result
 from wirefield.dataset import Dataset
-from wirefield.report import exports
 from wirefield.report.cautions import cautions, stamp
 from wirefield.report.wording import printable
+from wirefield.report.writers import exports
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

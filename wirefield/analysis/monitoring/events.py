@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from wirefield.analysis.usual import HYSTERESIS_DB, Thresholds
+from wirefield.analysis.monitoring.usual import HYSTERESIS_DB, Thresholds
 from wirefield.core.units import Array, Mask
 
 MISSED_SWEEPS = 1

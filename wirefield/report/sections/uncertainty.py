@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from wirefield.core.results import Emission, Result
 from wirefield.report.blocks import Block, Paragraph
 from wirefield.report.details import Details
-from wirefield.report.tables import table_block
+from wirefield.report.sections.tables import table_block
 
 NOT_EVALUATED = "not evaluated"
 

@@ -19,10 +19,10 @@ from PIL import Image
 
 from wirefield.core.figures import Figure, Scale
 from wirefield.core.results import Emission
-from wirefield.report.axes import category_room_in, set_axes
-from wirefield.report.callouts import Callout, callouts, draw_callouts
-from wirefield.report.series import draw_series, draw_shades, without_decibel_bars
-from wirefield.report.waterfall import KEY_ROOM_IN, draw_waterfall
+from wirefield.report.drawing.axes import category_room_in, set_axes
+from wirefield.report.drawing.callouts import Callout, callouts, draw_callouts
+from wirefield.report.drawing.series import draw_series, draw_shades, without_decibel_bars
+from wirefield.report.drawing.waterfall import KEY_ROOM_IN, draw_waterfall
 from wirefield.report.wording import printable
 
 WIDTH_IN = 7.0

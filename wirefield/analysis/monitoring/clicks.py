@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wirefield.analysis.events import Occurrence
+from wirefield.analysis.monitoring.events import Occurrence
 from wirefield.core.bands import cispr_bandwidth
 from wirefield.core.units import Array
 

@@ -8,7 +8,7 @@ from wirefield.core.wording import describe_position, describe_state
 from wirefield.dataset import Dataset
 from wirefield.report.blocks import NOT_GIVEN, Block, Grid, Row
 from wirefield.report.details import Details
-from wirefield.report.tables import folded
+from wirefield.report.sections.tables import folded
 from wirefield.report.wording import listed, sentence_case
 
 _AT_THE_SOURCE = ("fingerprint", "weighting factor")

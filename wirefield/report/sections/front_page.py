@@ -10,13 +10,13 @@ from wirefield.core.vocabulary import STATUS_WORDS, tuned_frequency, verdict_wor
 from wirefield.dataset import Dataset
 from wirefield.limits import Limit
 from wirefield.procedures.survey import labels
-from wirefield.report import record, setups, uncertainty
 from wirefield.report.blocks import NOT_GIVEN, Conclusion, Signatures, Tone
 from wirefield.report.cautions import has_unconfirmed_limit
-from wirefield.report.coverage import where_exceeded
 from wirefield.report.details import Details
-from wirefield.report.emissions import margin_text
-from wirefield.report.limits import band_measured, limits_of, segments_in
+from wirefield.report.sections import record, setups, uncertainty
+from wirefield.report.sections.coverage import where_exceeded
+from wirefield.report.sections.emissions import margin_text
+from wirefield.report.sections.limits import band_measured, limits_of, segments_in
 from wirefield.report.wording import listed, sentence_case
 
 STATEMENTS = (

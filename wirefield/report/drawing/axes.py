@@ -11,8 +11,8 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullForm
 
 from wirefield.core.figures import Figure, Role, Scale
 from wirefield.core.units import Array
-from wirefield.report.callouts import SERVICE_SHADES
-from wirefield.report.clock import set_clock_ticks
+from wirefield.report.drawing.callouts import SERVICE_SHADES
+from wirefield.report.drawing.clock import set_clock_ticks
 from wirefield.report.wording import frequency_unit, printable
 
 _WIDE_BAND_RATIO = 20

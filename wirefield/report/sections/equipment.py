@@ -7,7 +7,7 @@ from wirefield.calibration import Part, SignalPath
 from wirefield.dataset import Dataset
 from wirefield.report.blocks import NOT_GIVEN, Block, Grid, Items, Row
 from wirefield.report.details import Certificate, Details
-from wirefield.report.record import period
+from wirefield.report.sections.record import period
 from wirefield.report.wording import number, sentence_case
 
 _CALIBRATION = ("Certificate", "Calibrated", "Due")

@@ -1,0 +1,1 @@
+"""Arithmetic on repeated sweeps, for a watch and for the live view."""

@@ -1,0 +1,1 @@
+"""A writer for each format: documents from the outline, and data from the result."""
