@@ -82,6 +82,12 @@ def test_codes_are_scaled_and_the_noise_of_their_steps_is_shown_against_the_limi
     assert any("own noise is" in note for note in result.notes)
 
 
+def test_the_converters_own_noise_over_the_limit_is_no_failure(evaluate):
+    coarse = np.random.default_rng(0).normal(0, 0.35, 20_000).round().astype(np.int8)
+    coarse[[100, 9000]] = 2, -2
+    assert evaluate(coarse, *LIMIT, "--scale", "50 mV").result.verdict == "inconclusive"
+
+
 def one_at_a_rail():
     codes = (sine(30) * 1e6).round().astype(np.int8)
     codes[5000] = 127

@@ -19,6 +19,7 @@ from wirefield.sim.kit import KIT_PATHS
 from wirefield.sim.site import Emitter
 
 NARROW = Band(150e3, 400e3)
+FAULTS = sorted(set(faults_for("dho")) - {"refused-connection"})
 CARRIER = pytest.approx(-30, abs=0.5)
 
 
@@ -34,7 +35,7 @@ def scope(rig, cabled):
     return connect
 
 
-@pytest.mark.parametrize("model", SCOPE_MODELS)
+@pytest.mark.parametrize("model", slow_except(SCOPE_MODELS, quick=["dho", "sds"]))
 def test_one_record_gives_every_detector_whatever_the_last_user_left(scope, model):
     bench = scope(model, used=3)
     assert bench.analyser.capabilities == capabilities_for(model)
@@ -51,7 +52,8 @@ def test_one_record_gives_every_detector_whatever_the_last_user_left(scope, mode
     assert not bench.warnings
 
 
-@pytest.mark.parametrize("model", slow_except(SCOPE_MODELS, quick=["sds"]))
+@pytest.mark.slow
+@pytest.mark.parametrize("model", SCOPE_MODELS)
 def test_deep_memory_comes_in_pages_with_no_seam(scope, model):
     bench = scope(model, low_pass="30 MHz")
     bench.world.feed(29.9e6, -30)
@@ -140,7 +142,7 @@ def test_a_short_memory_gives_marked_estimates(scope):
 
 
 @pytest.mark.parametrize("model", slow_except(["dho", "sds"], quick=["dho"]))
-@pytest.mark.parametrize("kind", sorted(set(faults_for("dho")) - {"refused-connection"}))
+@pytest.mark.parametrize("kind", slow_except(FAULTS, quick=["dropped-connection", "preset"]))
 def test_a_fault_is_recovered_from(scope, model, kind):
     bench = scope(model, timeout=0.5)
     bench.server.inject(Fault(kind, after=1, setting="attenuation", size=0.8))
@@ -171,7 +173,7 @@ RESTLESS = {
 }
 
 
-@pytest.mark.parametrize("kind", RESTLESS)
+@pytest.mark.parametrize("kind", slow_except(RESTLESS, quick=["hopping"]))
 @pytest.mark.parametrize(
     ("model", "low_pass"),
     [("dho", "500 kHz"), pytest.param("sds", "30 MHz", marks=pytest.mark.slow)],

@@ -3,7 +3,9 @@
 import pytest
 
 from tests.procedures.test_survey import BAND, LEVEL, carrier, measured, over_the_limit
+from wirefield.app.jobs.job import load_plan
 from wirefield.app.jobs.measuring import run
+from wirefield.app.jobs.scaffold import write_example
 from wirefield.core.results import Basis
 from wirefield.dataset import open_dataset
 from wirefield.instruments.analysers.remote import RemoteAnalyser
@@ -51,6 +53,25 @@ def test_a_later_scan_over_the_limit_outweighs_the_first():
     prescan = memory.readings("prescan")[0].trace
     assert prescan.frequency_hz[prescan.level.argmax()] == pytest.approx(22.05e6, abs=3e3)
     assert judged().verdict == "fail"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", ["dho", "sds"])
+def test_an_oscilloscope_gives_the_swept_analysers_verdict(simulate, model, tmp_path, monkeypatch):
+    """Behind a filter of 2.3 MHz, which needs a tenth of the samples."""
+    monkeypatch.setattr("wirefield.sim.instruments.oscilloscopes._LOW_PASS_HZ", (2.3e6, 2.5e6))
+    band = {"start": "1.9 MHz", "stop": "2.3 MHz"}
+    plan = write_example("conducted", tmp_path / model, model=model)
+    bench = plan.with_name("bench.toml")
+    text = bench.read_text(encoding="utf-8").replace('# low_pass = "30', 'low_pass = "2.3')
+    bench.write_text(text, encoding="utf-8")
+    swept, result = (
+        simulate("conducted", **band).result,
+        run(load_plan(plan, band), tmp_path / "a.h5"),
+    )
+    assert result.verdict == swept.verdict
+    assert result.worst_margin_db == pytest.approx(swept.worst_margin_db, abs=0.5)
+    assert any("own noise" in figure.title for figure in result.figures)
 
 
 @pytest.mark.slow

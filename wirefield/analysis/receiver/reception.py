@@ -35,7 +35,7 @@ SETTLED_S = 1.0
 _MAINS_PERIOD_S = 0.02
 _SLICES = 200
 """The rows of the level over time. A choice: what a plot can show."""
-_BATCH_SAMPLES = 2_000_000
+_BATCH_SAMPLES = 1_000_000
 """Read and transformed at once. A choice, which sets the memory that a pass needs."""
 _MOST_FILTERS = 6_144
 """In one task. With more, a block's envelopes no longer fit a core's cache."""
@@ -180,7 +180,7 @@ class _Passes:
             min(bank.bins.start for bank in banks), max(bank.bins.stop for bank in banks)
         )
         self._blocks_per_task = max(_BATCH_SAMPLES // (cores * framing.advance), 1)
-        self._tasks = min(cores, max(2 * _BATCH_SAMPLES // framing.block, 1))
+        self._tasks = min(cores, max(5 * _BATCH_SAMPLES // framing.block, 1))
 
     def run(
         self, frames: int, voltages: Sequence[Singles], *, slices: int = 1, repeating: bool = False

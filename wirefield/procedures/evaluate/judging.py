@@ -8,6 +8,7 @@ import numpy as np
 from wirefield.analysis.apparatus import Apparatus, path_terms
 from wirefield.analysis.coverage import STATUSES
 from wirefield.analysis.traces import (
+    FAIL,
     PASS,
     UNSETTLED,
     UNSUITABLE,
@@ -21,13 +22,15 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_frequency
-from wirefield.core.readings import Reading
+from wirefield.core.readings import OWN_NOISE, Reading
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.saved import Spacing, spacing_of
 from wirefield.core.units import Array, Level, Mask, Term, Unit
 from wirefield.limits import Limit, Segment
 from wirefield.limits.distance_law import DistanceLaw
 
+_CLEAR_OF_NOISE_DB = 6.0
+"""A choice: a converter is seldom less noisy than twice its steps alone would make it."""
 _PROVES = {
     (True, True): "can pass, and fail where it is clearly over",
     (True, False): "can pass but not fail",
@@ -99,6 +102,7 @@ class JudgedTrace:
                 segment, self.reading.settings, self.frequency_hz, self.excess, inside
             )
         self._doubt_at_steps(limit_line, distance)
+        self._doubt_own_noise()
         self.level = self.level + self._distance_db
         self._mark_unusable()
 
@@ -200,6 +204,13 @@ class JudgedTrace:
                     f"{self.reading.label} is over the limit for {segment.band} at {at}, the point "
                     "nearest its edge. Read the edge itself."
                 )
+
+    def _doubt_own_noise(self) -> None:
+        """A level over the limit that is not clear of an oscilloscope's own noise may be that."""
+        if own_noise := self.reading.settings.others.get(OWN_NOISE):
+            raw = self.reading.trace
+            unclear = raw.level < Level.parse(own_noise).to(raw.unit).value + _CLEAR_OF_NOISE_DB
+            self.status[unclear & (self.status == FAIL)] = UNSETTLED
 
     def _mark_unusable(self) -> None:
         if self._overloaded:
