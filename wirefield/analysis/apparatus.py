@@ -47,6 +47,7 @@ class Apparatus:
 
     @property
     def limit(self) -> Limit:
+        """The limit that the plan's key `limit` names."""
         return self.limits["limit"]
 
     def only(self, names: Collection[str]) -> "Apparatus":

@@ -135,9 +135,13 @@ def _level(value: object) -> object:
 
 
 Frequency = Annotated[float, BeforeValidator(quantities.parse_frequency)]
+"""A plan key in hertz, which may be typed with its unit, as "9 kHz"."""
 Distance = Annotated[float, BeforeValidator(quantities.parse_distance)]
+"""A plan key in metres, which may be typed with its unit, as "3 m"."""
 Duration = Annotated[float, BeforeValidator(quantities.parse_duration)]
+"""A plan key in seconds, which may be typed with its unit, as "40 ms"."""
 Decibels = Annotated[float, BeforeValidator(quantities.parse_decibels)]
+"""A plan key in decibels, which may be typed with its unit, as "6 dB"."""
 Angle = Annotated[float, BeforeValidator(quantities.parse_angle)]
 TypedLevel = Annotated[Level, BeforeValidator(_level)]
 TypedUnit = Annotated[Unit, BeforeValidator(lambda text: Unit.parse(str(text)))]

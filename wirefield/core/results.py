@@ -14,6 +14,8 @@ from wirefield.core.units import Level, Term, Unit
 
 
 class Verdict(StrEnum):
+    """The outcome of a run. It is inconclusive if the readings show no failure and no pass."""
+
     PASS = "pass"
     FAIL = "fail"
     INCONCLUSIVE = "inconclusive"
@@ -111,6 +113,8 @@ class Table(Displayed):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result(Displayed):
+    """What an assessment gives: the verdict, and all that a report shows of it."""
+
     title: str
     method: str
     """The standard and its clause."""

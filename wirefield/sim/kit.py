@@ -67,6 +67,7 @@ KIT_PATHS: Mapping[str, tuple[Fitting, ...]] = {
     "substitute-dipole": _path("SIM-DIPOLE", "SIM-PAD", "SIM-CABLE"),
     "substitute-horn": _path("SIM-HORN", "SIM-PAD", "SIM-CABLE"),
 }
+"""The signal paths of the simulated kit by name, each with its parts, transducer first."""
 
 
 def item_for(fitting: Fitting) -> Item:

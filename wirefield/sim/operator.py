@@ -34,6 +34,8 @@ _UNPREPARED = {Expect.NUMBER: "0", Expect.TEXT: "simulated"}
 
 
 class SimulatedOperator:
+    """Carries out a run's instructions in a `World`, and answers its questions by topic."""
+
     def __init__(
         self,
         world: World,
@@ -47,6 +49,7 @@ class SimulatedOperator:
         self._answers = {**ANSWERS, **(answers or {})}
 
     def prompt(self, prompt: Prompt) -> Reply:
+        """Arranges the set-up and lets the time for that pass, or answers the question."""
         if isinstance(prompt, Instruction):
             self._world.clock.advance(self._time_for(prompt))
             self._world.arrange(prompt.setup)

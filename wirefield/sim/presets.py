@@ -164,6 +164,7 @@ PRESETS: Mapping[str, str] = {
     + _BROADCASTERS
     + _MODEM.format(balance=45, density=-60, standard="homeplug-av"),
 }
+"""The ready-made sites by name, each as the text of its `site.toml`."""
 
 
 def site_preset(name: str, seed: int = 0, **changes: Any) -> Site:

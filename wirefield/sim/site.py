@@ -328,6 +328,8 @@ class Emitter(Section):
 
 
 class Site(Section):
+    """A simulated site, as a `site.toml` describes it: wiring, sources and ambient."""
+
     seed: int = Field(default=0, ge=0)
     """Lays out the wiring and sets every random number."""
     environment: Literal["city", "residential", "rural", "quiet rural"] = "residential"
@@ -360,4 +362,5 @@ class Site(Section):
 
 
 def load_site(path: Path) -> Site:
+    """Reads and checks a `site.toml`."""
     return config.load(Site, path)

@@ -11,7 +11,11 @@ def highest_modem_density(
     coupling_loss_db: float,
     gain_dbd: float,
 ) -> float:
-    """In dBm/Hz. The coupling loss runs from the outlet to a dipole (SM.2269 §2.5)."""
+    """The highest power density that a modem may send, in dBm/Hz (SM.2269 §2.5).
+
+    PSD = kT₀ + noise figure + man-made noise + I/N + coupling loss − gain. The coupling loss runs
+    from the outlet to a dipole.
+    """
     allowed = THERMAL_DBM_HZ + noise_figure_db + man_made_db + i_over_n_db
     return allowed + coupling_loss_db - gain_dbd
 
@@ -19,7 +23,10 @@ def highest_modem_density(
 def threshold_power(
     *, noise_figure_db: float, i_over_n_db: float, gain_dbi: float, feeder_loss_db: float
 ) -> float:
-    """In dBm/MHz, from an isotropic antenna in the victim's place (SM.2269 §3.2.1)."""
+    """The interference that a receiver tolerates, in dBm/MHz at an isotropic antenna.
+
+    P = kT₀ + 60 + noise figure + I/N − gain + feeder loss, with kT₀ in dBm/Hz (SM.2269 §3.2.1).
+    """
     return THERMAL_DBM_HZ + 60 + noise_figure_db + i_over_n_db - gain_dbi + feeder_loss_db
 
 
@@ -31,5 +38,9 @@ def highest_current(
     current_to_field_db: float,
     crest_db: float,
 ) -> float:
-    """Common mode, quasi-peak, in dBµA (SM.1879-1 Annex 2, Appendix 3, eq. 1)."""
+    """The highest common-mode current, quasi-peak, in dBµA.
+
+    I = allowed field + path loss + wall loss − current-to-field factor + crest
+    (SM.1879-1 Annex 2, Appendix 3, eq. 1).
+    """
     return allowed_dbuv_m + path_loss_db + wall_loss_db - current_to_field_db + crest_db

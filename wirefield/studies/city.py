@@ -35,7 +35,11 @@ def horizon(height_m: float) -> float:
 def flux_aloft(
     eirp_dbm: float, per_km2: float, height_m: float, radius_m: float = math.inf
 ) -> float:
-    """The dBW/m² above the middle of a round zone, which ends at the horizon at the latest."""
+    """The power flux density in dBW/m² above the middle of a city (SM.2212 §A2.2).
+
+    It is the sum of EIRP / 4πr² over sources spread evenly on a round zone of the curved earth.
+    The zone ends at `radius_m`, or at the horizon if that is nearer.
+    """
     orbit_m = EARTH_RADIUS_M + height_m
     angle = min(radius_m, horizon(height_m)) / EARTH_RADIUS_M
     drop_m = 2 * EARTH_RADIUS_M * math.sin(angle / 2) ** 2

@@ -17,9 +17,10 @@ class Scattering(NamedTuple):
 
 
 def shorted_stub(even_ohm: float, odd_ohm: float, even: complex, odd: complex) -> Scattering:
-    """`even` and `odd` are electrical lengths in radians, βl(1 − jα/β) with loss.
+    """The mixed-mode S-parameters of a shorted stub (SM.2212 §A1.1).
 
-    The ports are referred to the stub's own impedances (§A1.1.2).
+    `even` and `odd` are electrical lengths in radians, βl(1 − jα/β) with loss. The ports are
+    referred to the stub's own impedances (§A1.1.2).
     """
     ze, zo, both = even_ohm, odd_ohm, even_ohm + odd_ohm
     sin_e, cos_e, sin_o, cos_o = cmath.sin(even), cmath.cos(even), cmath.sin(odd), cmath.cos(odd)
@@ -38,4 +39,8 @@ def shorted_stub(even_ohm: float, odd_ohm: float, even: complex, odd: complex) -
 
 
 def open_stub(even_ohm: float, odd_ohm: float, even: complex, odd: complex) -> Scattering:
+    """The mixed-mode S-parameters of an open stub (SM.2212 §A1.1).
+
+    They are those of `shorted_stub`, with the odd mode a quarter of a wavelength longer.
+    """
     return shorted_stub(even_ohm, odd_ohm, even, odd + math.pi / 2)

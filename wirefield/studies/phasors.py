@@ -58,7 +58,10 @@ def power_sum(levels: Array, activity: float = 1.0) -> float:
 
 
 def add_phasors(levels: Array, *, trials: int, seed: int, activity: float = 1.0) -> Distribution:
-    """In each trial every source has a uniform phase, and is on with probability `activity`."""
+    """The distribution of 20 log abs(Σ aₖ·exp(jφₖ)) for sources of those levels (SM.2269 §3.3).
+
+    In each trial every source has a uniform phase, and is on with probability `activity`.
+    """
     most = min(_MOST_TRIALS, _MOST_DRAWS // len(levels))
     if not _FEWEST_TRIALS <= trials <= most:
         raise InputError(

@@ -17,7 +17,7 @@ _FLUX_TO_FIELD_DB = 120 + FREE_SPACE_DB_OHM / 2
 
 
 def field_for_flux(flux_dbw_m2: float) -> float:
-    """dBµV/m for a power flux density in dBW/m²."""
+    """The field in dBµV/m of a plane wave with that flux density in dBW/m²: E = √(S·377 Ω)."""
     return flux_dbw_m2 + _FLUX_TO_FIELD_DB
 
 
@@ -27,7 +27,10 @@ def flux_for_field(field_dbuv_m: float) -> float:
 
 @at_each_frequency
 def field_for_power(power_dbm: float, frequency_hz: float) -> float:
-    """The dBµV/m from which an isotropic antenna takes that power (SM.2269 eq. 6)."""
+    """The field in dBµV/m from which an isotropic antenna takes that power.
+
+    E = P + 77.21 + 20 log f, with P in dBm and f in MHz (SM.2269 eq. 6).
+    """
     return power_dbm + 77.21 + 20 * math.log10(frequency_hz / 1e6)
 
 
@@ -71,9 +74,11 @@ class Spreading:
         return cls(FAR_SLOPE_DB, NEAR_SLOPE_DB, near_field_edge(frequency_hz), depth_m)
 
     def loss(self, from_m: float, to_m: float) -> float:
+        """The decibels by which the field falls from one distance to another."""
         return float(self.losses(from_m, np.array([to_m]))[0])
 
     def losses(self, from_m: float, to_m: Array) -> Array:
+        """As `loss`, for many distances at once."""
         depth_m = np.where(to_m > from_m, self.depth_m, 0.0)
         return self._from_edge(to_m + depth_m) - self._from_edge(from_m + depth_m)
 

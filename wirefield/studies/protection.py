@@ -22,6 +22,8 @@ _MANY_TECHNOLOGIES_DB = 20.0
 
 
 class Service(StrEnum):
+    """The radio services of Recommendation ITU-R SM.1879-1 and Report ITU-R SM.2212."""
+
     BROADCASTING = "broadcasting"
     AMATEUR = "amateur"
     AERONAUTICAL_MOBILE = "aeronautical-mobile"
@@ -97,6 +99,8 @@ class Ceiling:
 
 @dataclass(frozen=True)
 class Criterion:
+    """What a radio service tolerates in a band: a rise in noise, or a ceiling on the level."""
+
     name: str
     """Names its band, as in "amateur-40m". The criteria of one service in one band share it."""
     service: Service

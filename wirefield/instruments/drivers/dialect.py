@@ -77,7 +77,7 @@ class Dialect:
     compound: bool = False
     """Whether several commands may share a message."""
     polled: bool = False
-    """Whether it answers during a sweep, so that *ESR? can be polled instead of awaiting *OPC?."""
+    """Whether it answers during a sweep, so that polling `*ESR?` can replace awaiting `*OPC?`."""
     abort: str | None = None
     local: tuple[str, ...] = ()
     caveats: Mapping[Detector, str] = field(default_factory=dict)

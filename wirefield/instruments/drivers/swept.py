@@ -316,7 +316,7 @@ class SweptDriver(Driver):
             self.await_completion(":INIT:IMM;*OPC?", sweep)
 
     def await_completion(self, query: str, sweep: Sweep) -> None:
-        """Send a query such as *OPC?, and wait for the "1" that ends the sweep.
+        """Send a query such as `*OPC?`, and wait for the "1" that ends the sweep.
 
         A unit that answers "0" while it sweeps is asked again.
         """

@@ -62,6 +62,8 @@ class Plan(Section):
 
 
 class BandPlan(Plan):
+    """A plan for a method that measures from `start` to `stop`."""
+
     start: Frequency
     """The lowest frequency."""
     stop: Frequency
@@ -69,6 +71,7 @@ class BandPlan(Plan):
 
     @property
     def band(self) -> Band:
+        """The band from `start` to `stop`."""
         return Band(self.start, self.stop)
 
     @model_validator(mode="after")

@@ -11,6 +11,8 @@ from wirefield.dataset.dataset import for_a_procedure
 
 
 class Record(Apparatus):
+    """A run's stored readings, signal paths and limits, as a procedure's `assess` gets them."""
+
     def __init__(
         self, dataset: Dataset, measured_through: Mapping[str, SignalPath] | None = None
     ) -> None:

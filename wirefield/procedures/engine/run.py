@@ -104,6 +104,7 @@ class Run(Apparatus):
 
     @property
     def detects_together(self) -> bool:
+        """Whether the analyser reads several detectors in one pass."""
         return self._analyser.detects_together
 
     def scan(

@@ -11,6 +11,8 @@ from wirefield.procedures.engine.plan import BandPlan
 
 
 class SurveyPlan(BandPlan):
+    """A plan for a `Survey`: the band, and the keys that steer the search for finals."""
+
     final: Literal["search", "margin", "exhaustive"] = "search"
     """Where final readings are taken: where they can still change the outcome ("search"), at
     every peak within 6 dB of the limit ("margin"), or at every frequency ("exhaustive")."""

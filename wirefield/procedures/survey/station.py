@@ -64,14 +64,17 @@ class Station:
 
     @property
     def bandwidth_hz(self) -> float:
+        """The RBW that CISPR 16-1-1 sets for the band."""
         return cispr_bandwidth(self.band.centre_hz)
 
     @property
     def path(self) -> str | None:
+        """The name of the signal path."""
         return self.poses[0].path
 
     @property
     def adds_axes(self) -> bool:
+        """Whether the poses are a loop's axes, whose levels add as a root sum of squares."""
         return all(pose.orientation in AXES for pose in self.poses)
 
     def inside(self, frequency_hz: Array) -> Array:
@@ -79,9 +82,11 @@ class Station:
         return np.clip(frequency_hz, self.band.start_hz + 1e-3, self.band.stop_hz - 1e-3)
 
     def limit_at(self, frequency_hz: Array) -> Array:
+        """The limit at each frequency, for `limit_detector`."""
         return self.limit.level(self.inside(frequency_hz), self.limit_detector)
 
     def final_poses(self, frequency_hz: float, strongest: Setup) -> tuple[Setup, ...]:
+        """The set-ups in which a final is read, given the pose that read highest in the scan."""
         near: tuple[Setup, ...]
         if self.aimed:
             aim = replace(self.aimed.aim or Aim(frequency_hz), frequency_hz=frequency_hz)
@@ -125,6 +130,7 @@ class Station:
     def uncertainty(
         self, frequency_hz: float, detector: Detector, rise_db: float | None
     ) -> float | None:
+        """The expanded uncertainty of a level in dB, for the report. By default none is known."""
         return None
 
     def required(self, frequency_hz: Array, excess_db: Array, quiet: Mask) -> Sequence[int]:

@@ -85,6 +85,7 @@ class Fault:
 
     @property
     def amount(self) -> float:
+        """The fault's `size`, or the usual size for its kind."""
         return _USUAL_SIZES.get(FaultKind(self.kind), 0.0) if self.size is None else self.size
 
     @classmethod

@@ -312,6 +312,7 @@ _MOTORS = {
 }
 
 MODELS = tuple(_ANALYSERS)
+"""The names of the analysers and receivers that can be simulated."""
 SCOPE_MODELS = tuple(_SCOPES)
 GENERATOR_MODELS = tuple(_GENERATORS)
 
