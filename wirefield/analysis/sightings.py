@@ -91,7 +91,7 @@ class TimeRecord:
         middle = (level.max() + np.quantile(level, 0.1)) / 2
         on = level > level.max() - _GATED_DB / 2
         between = np.count_nonzero((level > middle - 1) & ~on)
-        if between > max(np.count_nonzero(on), len(level) / 10):
+        if between > max(float(np.count_nonzero(on)), len(level) / 10):
             return None
         starts = onsets(on)
         longest = np.diff(starts, prepend=0, append=len(level)).max()

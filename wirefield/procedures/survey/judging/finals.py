@@ -21,8 +21,9 @@ from wirefield.core.readings import Reading
 from wirefield.core.setups import Setup
 from wirefield.core.trace import Trace
 from wirefield.procedures.survey import labels
-from wirefield.procedures.survey.judging.final_result import FinalResult, Taken, judge_final
+from wirefield.procedures.survey.judging.final_result import FinalResult, judge_final
 from wirefield.procedures.survey.judging.history import Entry
+from wirefield.procedures.survey.judging.pursuit import Taken
 from wirefield.procedures.survey.judging.sighted import Sighted
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 

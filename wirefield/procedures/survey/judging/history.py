@@ -67,6 +67,12 @@ class History:
             for phase in self.on_by_phase
         )
 
+    @property
+    def is_a_plain_mean(self) -> bool:
+        """Whether it is an average of which no reading had the meter's time constant."""
+        samples = [entry.sample for entry in self.on]
+        return samples[0].plain_mean and not any(sample.metered for sample in samples)
+
     def sitting(self) -> Array:
         """The readings since the network was last switched on, or the analyser last retuned."""
         last, series = self.on[-1], []

@@ -238,6 +238,11 @@ class Spectrum:
                 whole.append(scan)
         return whole
 
+    def is_the_networks(self, index: int) -> bool:
+        """By the scans alone. A transmitter may have faded up since, so it needs a greater rise."""
+        fades = self.near_a_carrier[index] and self.rise_db[index] < BEYOND_FADING_DB
+        return bool(self.shows_network[index] and not (fades or self.seen_off[index]))
+
     def index_of(self, frequency_hz: float) -> int:
         return int(np.searchsorted(self._midpoints_hz, frequency_hz))
 

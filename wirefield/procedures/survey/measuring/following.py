@@ -137,9 +137,7 @@ class Follower:
 
     def _meter(self, final: Final) -> None:
         history = final.result.history
-        samples = [entry.sample for entry in history.on] if history else []
-        unmetered = samples and samples[0].plain_mean and not any(e.metered for e in samples)
-        if unmetered and self._in_reach(final):
+        if history and history.is_a_plain_mean and self._in_reach(final):
             self.observe(final, final.dwell_s)
 
     def _rule_out_a_click(self, final: Final) -> None:

@@ -15,7 +15,6 @@ from wirefield.analysis.peaks import is_narrow, peak_extent, search_peaks
 from wirefield.analysis.points import PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.sightings import Sighting
-from wirefield.analysis.thresholds import BEYOND_FADING_DB
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
@@ -128,10 +127,8 @@ class Search:
         spectrum, index, result = self._spectrum, final.index, final.result
         if not result.waits_for_an_ambient:
             return result.status is Status.FAIL
-        rise_db = float(spectrum.rise_db[index])
-        fades = spectrum.near_a_carrier[index] and rise_db < BEYOND_FADING_DB
-        own = spectrum.shows_network[index] and result.excess_db + subtract_ambient_db(rise_db) > 0
-        return bool(own and not fades and not spectrum.seen_off[index])
+        own_excess_db = result.excess_db + subtract_ambient_db(float(spectrum.rise_db[index]))
+        return bool(spectrum.is_the_networks(index) and own_excess_db > 0)
 
     def has_decided(self) -> bool:
         return any(self.data.decides(final) for final in self.failing())
