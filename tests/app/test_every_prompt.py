@@ -11,9 +11,11 @@ from wirefield.app.jobs.job import load_plan
 from wirefield.app.terminal.summary import result_json
 from wirefield.core.errors import StoppedError, StorageError
 from wirefield.core.prompts import Instruction, Repeat, Skip, Stop
+from wirefield.core.setups import Network
 from wirefield.dataset import EventKind, Header, Recorder, open_dataset
 from wirefield.procedures.engine.assessment import assess_dataset
 from wirefield.procedures.engine.run import Run
+from wirefield.procedures.survey import labels
 
 SHORT = {"stop": 24.2e6, "burst_period": 0.003, "most_finals": 1}
 PURPOSES = {
@@ -124,7 +126,8 @@ def test_an_interruption_at_every_prompt(job, undisturbed, out, interruption):
     setups = [each.setup for each in sitting.dataset.readings.outlines()]
     assert sitting.replies.count(interruption) > len(list(groupby(setups)))
     assert sitting.result.verdict is undisturbed.result.verdict
-    assert set(sitting.steps) == set(undisturbed.steps)
+    # A reading that is taken again has other noise, which may or may not call for a check.
+    assert set(sitting.steps) ^ set(undisturbed.steps) <= {(labels.CHECK, Network.TRANSFER)}
     assert bool(sitting.dataset.withdrawn) == (interruption == Repeat())
 
 

@@ -44,7 +44,7 @@ def test_the_report_says_what_was_estimated():
     shares = dict(zip(table.columns, table.rows[0], strict=True))
     assert shares["Estimated, %"] > 30
     assert shares["Measured, %"] < 2
-    assert "Estimated" in {shade.label for shade in result.figures[0].shades}
+    assert "Pass, by interpolation" in {shade.label for shade in result.figures[0].shades}
 
 
 def test_a_receiver_reads_peak_and_rms_in_one_pass():
