@@ -1,13 +1,12 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+from tests.pages import ROOT, run_python
+
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text_of(page):
@@ -18,15 +17,8 @@ def text_of(page):
     "page", [each for each in PAGES if "```python" in text_of(each)], ids=lambda page: page.stem
 )
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
-    """A block with a title is a file that the reader saves; the others run in order."""
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": __name__}
-    for language, title, code in BLOCK.findall(text_of(page)):
-        if title:
-            Path(title).write_text(code, encoding="utf-8")
-        elif language == "python":
-            exec(compile(code, page.name, "exec"), names)
-    assert len(names) > 2
+    assert len(run_python(page)) > 2
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
