@@ -51,3 +51,10 @@ def test_a_format_1_plan_and_bench_still_run(tmp_path):
     result = wf.run(folder / "plan.toml", folder / "new.h5")
     assert result.worst_margin_db == pytest.approx(32.5 - 50, abs=0.5)
     assert wf.write_report(folder / "run.h5", folder / "report.html").files[0].exists()
+
+
+def test_the_imports_that_the_manual_of_0_1_taught_still_work():
+    from wirefield.procedures.common.decision import DecidedStation, DecisionPlan, statement
+
+    assert issubclass(DecidedStation, wf.Station)
+    assert statement(DecisionPlan(), []).fact[0] == "Decision rule"
