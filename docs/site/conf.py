@@ -5,9 +5,12 @@
 The pages stay plain Markdown. The navigation is kept here, and one that it leaves out is an error.
 """
 
+import re
 import shutil
 from pathlib import Path
 
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.pycode import ModuleAnalyzer
 
 import wirefield
@@ -84,6 +87,18 @@ def _describe_constant(app, what, name, value, options, lines):
             lines[:] = docstrings.get(("", name.rpartition(".")[2]), lines)
 
 
+def _plain_types(app, doctree):
+    """Shows Annotated[float, SomeValidator(…)] as float."""
+    for node in list(doctree.findall(nodes.paragraph)):
+        if node.astext().startswith("alias of Annotated"):
+            node.parent.remove(node)
+    for kind in (addnodes.desc_annotation, addnodes.desc_returns, addnodes.desc_parameter):
+        for node in list(doctree.findall(kind)):
+            text = "".join(child.astext() for child in node.children)
+            if "Annotated[" in text:
+                node[:] = [nodes.Text(re.sub(r"Annotated\[(\w+), .*?\)\]", r"\1", text))]
+
+
 def _write_index(app, error):
     if not error:
         shutil.copy(app.outdir / f"{root_doc}.html", app.outdir / "index.html")
@@ -92,4 +107,5 @@ def _write_index(app, error):
 def setup(app):
     app.connect("source-read", _add_navigation)
     app.connect("autodoc-process-docstring", _describe_constant)
+    app.connect("doctree-read", _plain_types)
     app.connect("build-finished", _write_index)
