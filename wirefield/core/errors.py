@@ -4,6 +4,9 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+SLIP = 0.8
+"""How alike a slip in typing is to the word meant: one letter in five may differ."""
+
 
 class WirefieldError(Exception):
     """The base of every error that Wirefield raises on purpose."""
@@ -48,9 +51,24 @@ def remark(text: str) -> None:
     warnings.warn(text, InputWarning, stacklevel=2)
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The sentence that follows "unknown ...": the nearest choice, or else all of them."""
+def suggestion(word: str, choices: Iterable[str], *, otherwise: str = "") -> str:
+    """The sentence that follows "unknown ...".
+
+    It names the nearest choice. If none is near, it is `otherwise`, or else it lists them all.
+    """
     known = sorted(choices)
-    if nearest := get_close_matches(word.lower(), known, n=1):
-        return f"Did you mean '{nearest[0]}'?"
-    return f"Choose from: {', '.join(known)}."
+    if meant := nearest_word(word, known):
+        return did_you_mean(meant)
+    return otherwise or f"Choose from: {', '.join(known)}."
+
+
+def nearest_word(word: str, choices: Iterable[str], likeness: float = 0.6) -> str | None:
+    """The choice most like `word` in any letter case, if at least `likeness` of them agrees."""
+    spelled = {choice.casefold(): choice for choice in choices}
+    matches = get_close_matches(word.casefold(), spelled, n=1, cutoff=likeness)
+    return spelled[matches[0]] if matches else None
+
+
+def did_you_mean(*words: str) -> str:
+    quoted = (f"'{word}'" for word in words)
+    return f"Did you mean {' or '.join(quoted)}?"

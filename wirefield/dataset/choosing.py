@@ -3,13 +3,12 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import fields
-from difflib import get_close_matches
 from enum import StrEnum
 from operator import attrgetter
 from typing import Any
 
 from wirefield.core.detectors import Detector, Filter
-from wirefield.core.errors import InputError, suggestion
+from wirefield.core.errors import SLIP, InputError, did_you_mean, nearest_word, suggestion
 from wirefield.core.readings import Mode, Reading, Settings
 from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Orientation, Setup
 
@@ -38,8 +37,6 @@ _TAKEN_AS_NEEDED = (
     *("reference", "listening", "substitution"),
 )
 """Labels that a whole run may lack, because its plan or its site did not call for them."""
-_NEAR = 0.8
-"""How alike a slip is to the word meant: one letter in five may differ."""
 _MOST_LISTED = 20
 
 
@@ -68,7 +65,7 @@ def refuse_a_slip(name: str, value: str, present: Collection[str], *, whole: boo
         return
     if name == "label" and value in _TAKEN_AS_NEEDED:
         return
-    if whole or _nearest(value, present):
+    if whole or nearest_word(value, present, SLIP):
         what = name.removesuffix("_name")
         raise InputError(f"No reading has the {what} '{value}'. {_advice(value, present)}")
 
@@ -77,16 +74,10 @@ def _unnumbered(text: str) -> str:
     return re.sub(r"\d+", "0", text)
 
 
-def _nearest(value: str, known: Collection[str], cutoff: float = _NEAR) -> str | None:
-    spelled = {word.casefold(): word for word in known}
-    matches = get_close_matches(value.casefold(), spelled, n=1, cutoff=cutoff)
-    return spelled[matches[0]] if matches else None
-
-
 def _advice(value: str, known: Collection[str]) -> str:
     begun = [word for word in known if word.casefold().startswith(value.casefold())]
-    if meant := begun[0] if len(begun) == 1 else _nearest(value, known, cutoff=0.6):
-        return f"Did you mean '{meant}'?"
+    if meant := begun[0] if len(begun) == 1 else nearest_word(value, known):
+        return did_you_mean(meant)
     if not known:
         return "This run has none."
     end = "…" if len(known) > _MOST_LISTED else "."

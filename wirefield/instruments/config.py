@@ -1,7 +1,6 @@
 """The [analyser] and [generator] tables of a bench file."""
 
 from datetime import date
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from wirefield.core.config import Decibels, Duration, Frequency, Section, TypedLevel
 from wirefield.core.details import Text
-from wirefield.core.errors import InputError
+from wirefield.core.errors import SLIP, InputError, did_you_mean, nearest_word
 from wirefield.core.units import Level, Unit
 
 MANUAL = "manual"
@@ -23,8 +22,8 @@ def _in_one_spelling(resource: str) -> str:
     typed, keywords = resource.strip(), (MANUAL, SIMULATOR)
     if typed.lower() in keywords:
         return typed.lower()
-    if nearest := get_close_matches(typed.lower(), keywords, n=1, cutoff=0.8):
-        raise InputError(f"'{typed}' is not a VISA resource. Did you mean '{nearest[0]}'?")
+    if meant := nearest_word(typed, keywords, SLIP):
+        raise InputError(f"'{typed}' is not a VISA resource. {did_you_mean(meant)}")
     return typed
 
 

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.config import Decibels, Distance, Section, TypedUnit, load
 from wirefield.core.detectors import MEASURING_DETECTORS, Detector
-from wirefield.core.errors import InputError, suggestion
+from wirefield.core.errors import InputError, did_you_mean, suggestion
 from wirefield.core.quantities import parse_frequency, split_number
 from wirefield.core.setups import Network
 from wirefield.core.text import decode
@@ -259,11 +259,9 @@ def _find(name_or_file: str, folder: Path) -> tuple[str, Path]:
     meant = names_meant_by(name) if path else [name]
     if len(meant) == 1 and is_name_of(name, meant[0]):
         return meant[0], (_MASKS if meant[0] in mask_names() else _LIBRARY) / f"{meant[0]}.toml"
-    hint = suggestion(name, [*limit_names(), *mask_names()])
-    if meant:
-        hint = f"Did you mean {' or '.join(map(repr, meant))}?"
-    elif not hint.endswith("?"):
-        hint = "`wirefield limits` lists them; a file of your own is .toml, .csv or .xlsx."
+    advice = "`wirefield limits` lists them; a file of your own is .toml, .csv or .xlsx."
+    known = [*limit_names(), *mask_names()]
+    hint = did_you_mean(*meant) if meant else suggestion(name, known, otherwise=advice)
     raise InputError(f"there is no limit '{name_or_file}'. {hint}")
 
 

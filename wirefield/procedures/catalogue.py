@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from wirefield.core.errors import InputError, suggestion
+from wirefield.core.errors import InputError, did_you_mean, suggestion
 from wirefield.core.keywords import keyword, squeezed
 from wirefield.core.scripts import run_script
 from wirefield.procedures.engine.procedure import Procedure
@@ -53,7 +53,7 @@ def method_name(typed: str) -> str:
     meant = (own,) if (own := keyword(typed, METHODS)) else next(common, ())
     if len(meant) == 1:
         return meant[0]
-    hint = f"Did you mean {' or '.join(map(repr, meant))}?" if meant else suggestion(typed, METHODS)
+    hint = did_you_mean(*meant) if meant else suggestion(typed, METHODS)
     raise InputError(f"unknown procedure '{typed}'. {hint}")
 
 

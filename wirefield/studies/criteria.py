@@ -202,9 +202,8 @@ def parse_band(text: str) -> Band:
         if not split_number(start)[1]:
             start += split_number(stop)[1]
         return Band(parse_frequency(start), parse_frequency(stop))
-    hint = suggestion(text, {each.name for each in CRITERIA})
-    if not hint.startswith("Did you mean"):
-        hint = "`wirefield study criteria` lists the names."
+    names = {criterion.name for criterion in CRITERIA}
+    hint = suggestion(text, names, otherwise="`wirefield study criteria` lists the names.")
     raise InputError(f"'{text}' is neither a band's name nor its edges, as in '7-7.2 MHz'. {hint}")
 
 
