@@ -7,6 +7,7 @@ import wirefield as wf
 from wirefield import sim, studies
 from wirefield.core.readings import Mode, Settings
 from wirefield.dataset import Header, Recorder
+from wirefield.procedures.survey import labels
 
 HOSTILE = "<script>alert(1)</script>"
 FIGURE = wf.Figure(title=HOSTILE, y_label="dBµV", series=(wf.Series("level", [1e6, 2e6], [3, 4]),))
@@ -90,6 +91,18 @@ def test_what_a_run_did_not_come_to_is_no_error(tmp_path):
     assert not any((record.readings("prescan again"), record.dataset.select("prescans")))
     with pytest.raises(wf.InputError, match="prescan"):
         stopped.select("Prescan")
+
+
+def test_what_another_run_could_have_is_no_error(out):
+    dataset = stored(out)
+    of_a_survey = {*labels.SCANS, *labels.SPOTS, labels.ZOOM, labels.BURSTS, labels.nearby(7e6)}
+    of_others = {"scan", "field", "current", "received", "sweep", "idle", "spectrum, off again"}
+    numbered = {"40m, off 3", "40m, analyser", "ambient, harmonic 7, scan 1", "search, scan 2"}
+    for label in (of_a_survey | of_others | numbered) - {labels.PRESCAN}:
+        assert not dataset.select(label)
+    assert not dataset.select(network=wf.Network.OFF)
+    assert not dataset.select(position_name="beach")
+    assert dataset.levels_frame(port="outlet 2").empty
 
 
 @pytest.mark.parametrize("detector", ["quasi-peak", "QP", wf.Detector.QUASI_PEAK])

@@ -9,6 +9,7 @@ from typing import Any
 
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.errors import SLIP, InputError, did_you_mean, nearest_word, suggestion
+from wirefield.core.keywords import squeezed
 from wirefield.core.readings import Mode, Reading, Settings
 from wirefield.core.setups import ArtificialNetwork, Conductor, Network, Orientation, Setup
 
@@ -19,8 +20,8 @@ CRITERIA: dict[str, Callable[[Reading], Any]] = {
     if field.name not in ("trace", "time_s", "settings", "others")
 } | {"position_name": lambda reading: reading.setup.position and reading.setup.position.name}
 
-NAMED_FREELY = ("label", "position_name", "port", "equipment", "feed_outlet")
-"""The criteria whose values are text of a procedure's or a user's choice."""
+NAMED_BY_THE_USER = ("position_name", "port", "equipment", "feed_outlet")
+"""The criteria whose values come from a plan, so that another run may have any other."""
 
 _CHOICES: dict[str, type[StrEnum]] = {
     "mode": Mode,
@@ -30,13 +31,21 @@ _CHOICES: dict[str, type[StrEnum]] = {
     "network": Network,
     "artificial_network": ArtificialNetwork,
 }
-_TAKEN_AS_NEEDED = (
-    *("ambient", "ambient check", "quick look", "bursts", "prescan", "RMS scan", "zoom"),
-    *("exhaustive scan", "final", "final ambient", "narrowband test", "fingerprint"),
-    *("weighting factor", "wanted signal", "peak and quasi-peak", "direct check"),
-    *("reference", "listening", "substitution"),
+_BUILT_IN_LABELS = re.compile(
+    r"""
+    ambient | ambient[ ]check | second[ ]ambient | quick[ ]look | bursts | prescan | rescan
+    | (RMS[ ]|exhaustive[ ])?scan | band[ ]watch | zoom | final | final[ ]ambient
+    | presence[ ]check | search[ ]nearby,[ ]\d+[ ]Hz | narrowband[ ]test
+    | fingerprint | weighting[ ]factor | reference | listening | substitution
+    | field | current | received | direct[ ]check | peak[ ]and[ ]quasi-peak
+    | receiver[ ]noise | idle | transfer | sweep | first[ ]sweep
+    | wanted[ ]signal | .+,[ ](analyser|(on|off)[ ]\d+) | spectrum,[ ](on|off)([ ]again)?
+    | (search|fundamental|ambient|(ambient,[ ])?harmonic[ ]\d+),[ ]scan[ ]\d+
+    """,
+    re.VERBOSE,
 )
-"""Labels that a whole run may lack, because its plan or its site did not call for them."""
+"""The labels that the built-in methods store. A run may lack any of them: it is of another
+method, or its plan or its site did not call for them."""
 _MOST_LISTED = 20
 
 
@@ -56,18 +65,31 @@ def understood(name: str, value: Any) -> tuple[str, Any]:
     return "position_name" if name == "position" else name, value
 
 
-def refuse_a_slip(name: str, value: str, present: Collection[str], *, whole: bool) -> None:
-    """Refuses a name that no reading has, unless this run may only have not come to it.
+def refuse_a_wrong_label(label: str, present: Collection[str], *, whole: bool) -> None:
+    """Refuses a label that neither this run nor any built-in method has.
 
-    In a run that is not `whole`, any name may be yet to come, and only a near miss is refused.
+    In a run that is not `whole`, any label may be yet to come, and only a near miss is refused.
     """
-    if _unnumbered(value) in map(_unnumbered, present):
+    if _BUILT_IN_LABELS.fullmatch(label) or _unnumbered(label) in map(_unnumbered, present):
         return
-    if name == "label" and value in _TAKEN_AS_NEEDED:
-        return
-    if whole or nearest_word(value, present, SLIP):
-        what = name.removesuffix("_name")
-        raise InputError(f"No reading has the {what} '{value}'. {_advice(value, present)}")
+    if whole or nearest_word(label, present, SLIP):
+        raise _no_reading("label", label, present)
+
+
+def refuse_a_wrong_path(name: str, path: str, known: Collection[str]) -> None:
+    """Refuses a signal path that the run's bench does not have."""
+    if _unnumbered(path) not in map(_unnumbered, known):
+        raise _no_reading(name, path, known)
+
+
+def refuse_another_spelling(name: str, value: str, present: Collection[str]) -> None:
+    """Refuses a user's name that differs from one in the run by letter case or spacing alone."""
+    if value not in present and squeezed(value) in map(squeezed, present):
+        raise _no_reading(name.removesuffix("_name"), value, present)
+
+
+def _no_reading(what: str, value: str, known: Collection[str]) -> InputError:
+    return InputError(f"No reading has the {what} '{value}'. {_advice(value, known)}")
 
 
 def _unnumbered(text: str) -> str:

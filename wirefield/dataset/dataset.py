@@ -14,7 +14,13 @@ from wirefield.core.readings import Reading
 from wirefield.core.results import Result
 from wirefield.core.trace import Trace
 from wirefield.dataset import frames
-from wirefield.dataset.choosing import NAMED_FREELY, refuse_a_slip, understood
+from wirefield.dataset.choosing import (
+    NAMED_BY_THE_USER,
+    refuse_a_wrong_label,
+    refuse_a_wrong_path,
+    refuse_another_spelling,
+    understood,
+)
 from wirefield.dataset.contents import BlobStore, Contents, decoding, storable
 from wirefield.dataset.files import Files, discard, writing
 from wirefield.dataset.hdf5 import write_hdf5
@@ -191,11 +197,12 @@ class Dataset(Displayed):
             return
         if name in ("path", "feed"):
             known = dict.fromkeys((*self.header.paths, *self.readings.values_of(name)))
-            refuse_a_slip(name, value, known, whole=True)
-        elif name in NAMED_FREELY:
-            skipped = any(event.kind is EventKind.SKIP for event in self.events)
-            present = self.readings.values_of(name)
-            refuse_a_slip(name, value, present, whole=self.finished and not skipped)
+            refuse_a_wrong_path(name, value, known)
+        elif name == "label":
+            whole = self.finished and not any(event.kind is EventKind.SKIP for event in self.events)
+            refuse_a_wrong_label(value, self.readings.values_of(name), whole=whole)
+        elif name in NAMED_BY_THE_USER:
+            refuse_another_spelling(name, value, self.readings.values_of(name))
 
     def _unpack(self, kind: type[T], packed: Packed) -> T:
         with decoding(self.path):
