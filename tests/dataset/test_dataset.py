@@ -232,3 +232,9 @@ def test_frames(path):
     assert list(dataset.levels_frame("final ambient")) == list(levels)[:-1]
     assert list(dataset.emissions_frame()["margin_db"]) == pytest.approx([-19, np.nan], nan_ok=True)
     assert dataset.with_header().emissions_frame()["level"].empty
+
+
+def test_saved_files_cost_no_time_on_site(path):
+    measured = open_dataset(record(path))
+    evaluated = measured.with_header(procedure="evaluate")
+    assert evaluated.on_site_s == evaluated.instrument_time_s < measured.on_site_s

@@ -35,6 +35,9 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_OF_SAVED_FILES = "evaluate"
+"""The procedure whose set-ups only name the tables: no operator carried them out."""
+
 
 def open_dataset(path: Path | str) -> "Dataset":
     """Opens a run, finished or not, and checks all of its checksums. Writes nothing."""
@@ -112,6 +115,8 @@ class Dataset(Displayed):
     @property
     def on_site_s(self) -> float:
         """The instrument time, and the bench's allowance for each step that the operator made."""
+        if self.header.procedure == _OF_SAVED_FILES:
+            return self.instrument_time_s
         times = OperatorTimes.model_validate(self.header.bench.get("operator", {}))
         return self.instrument_time_s + times.time_s(self._contents.tally().total)
 
