@@ -33,7 +33,8 @@ def shown_result(result: Result) -> Json:
         "figures": [figure.title for figure in spectra(result)],
         "pictures": [(figure.title, figure.caption) for figure in pictures(result)],
         "tables": [_table(table) for table in result.tables],
-        "deviations": result.departures,
+        "deviations": result.deviations,
+        "departures": result.departures,
         "notes": result.notes,
         "files": [name for name, _ in result.files],
     }

@@ -63,6 +63,7 @@ class Runs:
             "cautions": [vars(each) for each in cautions([dataset])],
             "log": log_of(dataset),
             "formats": _formats(),
+            "pdf": find_spec("typst") is not None,
             "located": any(each.location for each in dataset.readings.outlines()),
         }
         try:

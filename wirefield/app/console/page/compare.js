@@ -12,7 +12,7 @@ export async function compareView({ first }, signal, query) {
   const shown = await get("compare", subject).catch((error) => ({ trouble: error.message }));
   const head = h("h1", {}, `Comparison of ${names.length} runs`);
   if (shown.trouble) return [head, card(null, problem(shown.trouble), other)];
-  const { runs, differences, cautions, findings, tables, deviations } = shown;
+  const { runs, differences, cautions, findings, tables, departures } = shown;
   const outcome = card(
     null,
     h("ol.rows", {}, runs.map(runRow)),
@@ -29,7 +29,7 @@ export async function compareView({ first }, signal, query) {
     ),
     tables.map((changes) => card(changes.title, table(changes, ".stacks"))),
     card("Report", downloads(subject, "comparison", shown.formats, other)),
-    deviations.length > 0 && folded("Departures from the method", sentences(deviations)),
+    departures.length > 0 && folded("Departures from the method", sentences(departures)),
   ];
 }
 

@@ -28,7 +28,7 @@ export async function resultView({ dataset }, signal) {
   ];
   const resume = !run.finished && resuming(dataset);
   if (run.problem) return [head, card(null, problem(run.problem), resume)];
-  const { emissions, gaps, deviations, notes, log } = run;
+  const { emissions, gaps, departures, notes, log } = run;
   const subject = [["dataset", dataset]];
   const stem = dataset.split("/").at(-1).replace(/\.h5$/, "");
   const compare = h("a.button", { href: link("compare", { first: dataset }) }, "Compare with…");
@@ -49,7 +49,7 @@ export async function resultView({ dataset }, signal) {
     ),
     emissions.rows.length > 0 && card(emissions.title, table(emissions, ".stacks")),
     gaps.rows.length > 0 && folded(gaps.title, table(gaps, ".stacks")),
-    deviations.length > 0 && card("Departures from the method", sentences(deviations)),
+    departures.length > 0 && card("Departures from the method", sentences(departures)),
     notes.length > 0 && card("Notes on the result", sentences(notes)),
     run.pictures.map(([title, caption], number) =>
       section(title, picture(dataset, number, title), h("small", {}, caption)),
