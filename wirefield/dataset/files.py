@@ -129,6 +129,15 @@ def publish(path: Path) -> None:
             os.close(folder)
 
 
+def write_whole(path: Path, data: bytes) -> None:
+    """Writes a small file whole or not at all."""
+    with writing(path):
+        with create(draft_of(path)) as draft:
+            write_all(draft, data)
+            sync(draft)
+        publish(path)
+
+
 def discard(path: Path) -> None:
     """Removes a file if it can. Only for a file that does no harm if it stays."""
     with suppress(OSError):

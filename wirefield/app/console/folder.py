@@ -63,10 +63,7 @@ class Folder:
         path = self.inside(path)
         with files.writing(path):
             path.parent.mkdir(exist_ok=True)
-            with files.create(files.draft_of(path)) as draft:
-                files.write_all(draft, data)
-                files.sync(draft)
-            files.publish(path)
+        files.write_whole(path, data)
 
     def message(self, error: Exception) -> str:
         """Words an error for the browser: relative names, and no command-line remedy."""

@@ -3,10 +3,11 @@
 import json
 from pathlib import Path
 
-from wirefield.core.errors import InputError, StorageError
+from wirefield.core.errors import InputError
 from wirefield.core.readings import Identity
 from wirefield.core.reference import ReferenceCheck
 from wirefield.core.text import decode, read_bytes
+from wirefield.dataset.files import write_whole
 from wirefield.dataset.packing import pack, unpack
 
 FILE_NAME = "reference-checks.json"
@@ -22,12 +23,7 @@ def save_check(folder: Path, check: ReferenceCheck) -> Path:
     """Adds a check to those that are kept, and gives the file."""
     path = folder / FILE_NAME
     text = json.dumps([pack(kept, {}) for kept in (*_read(path), check)], indent=1)
-    draft = path.with_suffix(".draft")
-    try:
-        draft.write_text(text + "\n", encoding="ascii")
-        draft.replace(path)
-    except OSError as error:
-        raise StorageError(f"{path}: cannot be written ({error.strerror})") from error
+    write_whole(path, f"{text}\n".encode("ascii"))
     return path
 
 
