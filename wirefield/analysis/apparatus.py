@@ -9,7 +9,7 @@ from wirefield.calibration import SignalPath
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.parts import PartKind
-from wirefield.core.readings import Reading
+from wirefield.core.readings import Capture, Reading
 from wirefield.core.trace import Trace
 from wirefield.core.units import Term, Unit
 from wirefield.limits import Limit
@@ -25,6 +25,13 @@ ELECTRIC_ANTENNAS = (
 ANTENNAS = (*LOOPS, PartKind.MONOPOLE, PartKind.ACTIVE_DIPOLE, *ELECTRIC_ANTENNAS)
 
 _RECENT_AXES = 8
+
+
+def is_overloaded(capture: Capture, path: SignalPath | None) -> bool:
+    """Whether the analyser was overloaded, or an active part of the signal path ahead of it."""
+    return capture.overloaded or bool(
+        path and path.overloads(capture.trace, capture.settings.bandwidth_hz)
+    )
 
 
 class Apparatus:
@@ -67,10 +74,8 @@ class Apparatus:
 
     def overloaded(self, reading: Reading) -> bool:
         """In the analyser, or in an active part ahead of it."""
-        path, width_hz = reading.setup.path, reading.settings.bandwidth_hz
-        return reading.overloaded or bool(
-            path and self.paths[path].overloads(reading.trace, width_hz)
-        )
+        name = reading.setup.path
+        return is_overloaded(reading, self.paths[name] if name else None)
 
     def paths_with(self, kinds: Collection[PartKind]) -> dict[str, Band]:
         """The paths whose transducer is one of `kinds`, and where each is calibrated."""

@@ -7,11 +7,13 @@ import time
 
 import numpy as np
 
+from wirefield.analysis.monitoring.max_hold import max_hold
 from wirefield.app.terminal.operator import Terminal
 from wirefield.app.terminal.output import say
 from wirefield.app.terminal.streams import as_shown
 from wirefield.core.prompts import Progress
 from wirefield.core.quantities import format_duration, format_frequency
+from wirefield.core.trace import Trace
 from wirefield.core.units import Array
 from wirefield.dataset.blocks import row_type
 from wirefield.procedures.watch.sweeping import Sighting
@@ -32,7 +34,7 @@ class LiveSpectrum(Terminal):
         modern = sys.platform != "win32" or "WT_SESSION" in os.environ
         self._draws = sys.stderr.isatty() and modern and os.environ.get("TERM") != "dumb"
         self._drawn, self._drawn_at = 0, 0.0
-        self._hold: Array | None = None
+        self._hold: Trace | None = None
         self._last_alarm = -_QUIET_SWEEPS - 1
         self._last_warning: str | None = None
         self._watched_s: float | None = None
@@ -47,9 +49,7 @@ class LiveSpectrum(Terminal):
         super().inform(progress)
 
     def show(self, seen: Sighting) -> None:
-        level = seen.trace.level
-        fresh = self._hold is None or len(self._hold) != len(level)
-        self._hold = level if fresh or self._hold is None else np.fmax(self._hold, level)
+        self._hold = max_hold(self._hold, seen.trace)
         if self._watched_s is not None and not self._told_size:
             self._line(_size(seen, seen.watched_s - self._watched_s))
             self._told_size = True
@@ -59,7 +59,7 @@ class LiveSpectrum(Terminal):
                 self._line(f"{seen.at:%Y-%m-%d %H:%M:%S}  {_describe(seen, seen.alarm)}")
             self._last_alarm = seen.number
         if not self._drawn or time.monotonic() - self._drawn_at >= _REDRAW_S:
-            self._draw(seen, self._hold)
+            self._draw(seen, self._hold.level)
 
     def _line(self, text: str) -> None:
         self._erase()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wirefield.analysis.apparatus import is_overloaded
 from wirefield.core.readings import Location, Reading
 from wirefield.core.wording import describe_setup
 from wirefield.dataset import Dataset
@@ -51,8 +52,7 @@ def _levels(dataset: Dataset, reading: Reading) -> dict[str, Any]:
     trace = dataset.corrected(reading)
     known = np.isfinite(trace.level)
     highest = int(np.where(known, trace.level, -np.inf).argmax())
-    path = reading.setup.path and dataset.header.paths[reading.setup.path]
-    saturated = path and path.overloads(reading.trace, reading.settings.bandwidth_hz)
+    path = dataset.header.paths[reading.setup.path] if reading.setup.path else None
     return {
         "start_hz": trace.band.start_hz,
         "stop_hz": trace.band.stop_hz,
@@ -60,5 +60,5 @@ def _levels(dataset: Dataset, reading: Reading) -> dict[str, Any]:
         "highest_at_hz": float(trace.frequency_hz[highest]) if known.any() else None,
         "unit": trace.unit,
         "detector": reading.settings.detector,
-        "overloaded": bool(reading.overloaded or saturated),
+        "overloaded": bool(is_overloaded(reading, path)),
     }

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from wirefield.analysis.apparatus import is_overloaded
 from wirefield.analysis.bursts import Bursts, find_bursts
 from wirefield.analysis.monitoring.max_hold import marker_level, max_hold, next_peak
 from wirefield.app.console.feed import Feed
@@ -187,10 +188,7 @@ class Screen:
 def corrected(view: View, captures: Sequence[Capture]) -> Capture:
     """Joins the captures of one sweep, with their levels at the transducer in the unit shown."""
     trace = view.path.correct(Trace.joined([capture.trace for capture in captures]))
-    overloaded = any(
-        capture.overloaded or view.path.overloads(capture.trace, capture.settings.bandwidth_hz)
-        for capture in captures
-    )
+    overloaded = any(is_overloaded(capture, view.path) for capture in captures)
     return replace(captures[0], trace=trace.to(view.unit), overloaded=overloaded)
 
 
