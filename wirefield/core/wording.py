@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import fields
 
+from wirefield.core.grammar import counted
 from wirefield.core.quantities import format_frequency
 from wirefield.core.setups import (
     Aim,
@@ -104,7 +105,7 @@ def describe_position(position: Position) -> str:
     if position.bearing_deg is not None:
         parts.append(f"at {position.bearing_deg:g}° clockwise from the front")
     if floor := position.floor:
-        parts.append(f"{abs(floor)} floor{'s' * (abs(floor) > 1)} {'up' if floor > 0 else 'down'}")
+        parts.append(f"{counted(abs(floor), 'floor')} {'up' if floor > 0 else 'down'}")
     return ", ".join(parts)
 
 

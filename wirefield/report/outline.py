@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Literal
 
 from wirefield.core.figures import Figure, Role
+from wirefield.core.grammar import counted, sentence_case
 from wirefield.core.results import Result, Table
 from wirefield.core.setups import Origin
 from wirefield.core.version import VERSION
@@ -22,7 +23,7 @@ from wirefield.report.sections.emissions import emission_blocks, sum_blocks
 from wirefield.report.sections.equipment import equipment_blocks
 from wirefield.report.sections.limits import band_measured, limit_blocks
 from wirefield.report.sections.tables import table_block
-from wirefield.report.wording import counted, moment, sentence_case
+from wirefield.report.wording import moment
 
 _LOGO_PX = 600
 _MOST_LEADING_PLOTS = 3

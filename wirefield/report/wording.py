@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from wirefield.core.results import Cell
@@ -25,22 +25,8 @@ def number(value: float | None, decimals: int = 2, *, signed: bool = False) -> s
     return f"{value:{sign}z.{decimals}f}".replace("-", "−").replace("inf", "∞")
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}".replace(",", "\u202f")
-
-
-def listed(words: Iterable[str]) -> str:
-    """Joins words as in "a, b and c"."""
-    *first, last = [*words] or [""]
-    return f"{', '.join(first)} and {last}" if first else last
-
-
 def moment(time: datetime) -> str:
     return f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC"
-
-
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def frequency_unit(highest_hz: float) -> tuple[str, float]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from wirefield.app.terminal.output import print_json, print_table, quoted
+from wirefield.core.grammar import counted
 from wirefield.core.quantities import format_duration, format_frequency, format_share
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def conclude(
         print_result(result)
         print(f"\nDataset: {dataset} ({format_duration(time_s)} of instrument time)")
         if opened.on_site_s > time_s:
-            switch_offs = f"{opened.switch_offs} switch-off{'s' * (opened.switch_offs != 1)}"
+            switch_offs = counted(opened.switch_offs, "switch-off")
             print(f"On site: {format_duration(opened.on_site_s)}, with {switch_offs}")
         if report:
             print(f"Report:  {report}")

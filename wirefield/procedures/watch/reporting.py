@@ -10,6 +10,7 @@ import numpy as np
 from wirefield.analysis.monitoring import usual as rules
 from wirefield.analysis.peaks import search_peaks
 from wirefield.core.bands import Band
+from wirefield.core.grammar import plural
 from wirefield.core.quantities import format_duration, format_frequency, format_share
 from wirefield.core.results import Cell, Result, Table
 from wirefield.procedures.watch.events import Cause, WatchEvent, events_file
@@ -52,7 +53,7 @@ def watch_result(plan: WatchPlan, seen: Review | None) -> Result:
 
 
 def _counted(number: int, noun: str) -> str:
-    return f"{number or 'no'} {noun}{'s' * (number != 1)}"
+    return f"{number or 'no'} {plural(number, noun)}"
 
 
 def _moment(at: datetime) -> str:

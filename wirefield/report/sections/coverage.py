@@ -5,12 +5,13 @@ from itertools import pairwise
 
 from wirefield.core.bands import Band
 from wirefield.core.figures import Scale
+from wirefield.core.grammar import listed
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.results import Gap, Result, Status, Verdict
 from wirefield.core.vocabulary import STATUS_WORDS, limit_word
 from wirefield.limits.limit import joined
 from wirefield.report.blocks import Block, Grid, Paragraph, Row
-from wirefield.report.wording import frequency_column, listed
+from wirefield.report.wording import frequency_column
 
 _MOST_GAPS = 8
 _MOST_RANGES = 3

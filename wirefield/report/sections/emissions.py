@@ -7,12 +7,13 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from wirefield.core.grammar import sentence_case
 from wirefield.core.results import Basis, Emission, Status
 from wirefield.core.units import Unit
 from wirefield.core.vocabulary import limit_word, outcome_words
 from wirefield.report.blocks import Block, Grid, Paragraph, Row, Tone
 from wirefield.report.sections.tables import folded
-from wirefield.report.wording import frequency_column, number, sentence_case
+from wirefield.report.wording import frequency_column, number
 
 _MOST_EMISSIONS = 60
 _SUMS_SIDE_BY_SIDE = 6

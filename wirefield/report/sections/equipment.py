@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from datetime import date
 
 from wirefield.calibration import Part, SignalPath
+from wirefield.core.grammar import sentence_case
 from wirefield.dataset import Dataset
 from wirefield.report.blocks import NOT_GIVEN, Block, Grid, Items, Row
 from wirefield.report.details import Certificate, Details
 from wirefield.report.sections.record import period
-from wirefield.report.wording import number, sentence_case
+from wirefield.report.wording import number
 
 _CALIBRATION = ("Certificate", "Calibrated", "Due")
 _AS_EXPECTED = "The values are taken as written"

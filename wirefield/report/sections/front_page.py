@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from wirefield.core.grammar import listed, sentence_case
 from wirefield.core.quantities import format_frequency, format_share
 from wirefield.core.readings import Reading
 from wirefield.core.results import Emission, Result, Status, Verdict
@@ -17,7 +18,6 @@ from wirefield.report.sections import record, setups, uncertainty
 from wirefield.report.sections.coverage import where_exceeded
 from wirefield.report.sections.emissions import margin_text
 from wirefield.report.sections.limits import band_measured, limits_of, segments_in
-from wirefield.report.wording import listed, sentence_case
 
 STATEMENTS = (
     "The results relate only to the items tested, as they were set up and operated at the time. "

@@ -7,12 +7,13 @@ import numpy as np
 
 from wirefield.core.bands import Band
 from wirefield.core.figures import Role, Scale
+from wirefield.core.grammar import sentence_case
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Result
 from wirefield.dataset import Dataset
 from wirefield.limits import Limit, Provenance, Segment, limit_names, load_limit
 from wirefield.report.blocks import Block, Facts, Grid, Row
-from wirefield.report.wording import number, sentence_case
+from wirefield.report.wording import number
 
 
 def limits_of(datasets: Sequence[Dataset]) -> list[Limit]:

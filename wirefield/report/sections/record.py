@@ -8,6 +8,7 @@ from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 
+from wirefield.core.grammar import counted, sentence_case
 from wirefield.core.quantities import format_duration, format_frequency
 from wirefield.core.readings import Location, Reading
 from wirefield.core.wording import describe_setup
@@ -16,7 +17,7 @@ from wirefield.dataset.files import Files
 from wirefield.report.blocks import NOT_GIVEN, Block, Facts, Grid, Illustration, Photos, Row
 from wirefield.report.details import Details
 from wirefield.report.pictures import embeddable
-from wirefield.report.wording import counted, moment, sentence_case
+from wirefield.report.wording import moment
 
 _PHOTO_PX = 1200
 EUT_IN_SITE = ("eut", "equipment", "network")

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from wirefield.core.grammar import listed, sentence_case
 from wirefield.core.setups import AXES, Orientation, Origin, Position, Setup
 from wirefield.core.wording import describe_position, describe_state
 from wirefield.dataset import Dataset
 from wirefield.report.blocks import NOT_GIVEN, Block, Grid, Row
 from wirefield.report.details import Details
 from wirefield.report.sections.tables import folded
-from wirefield.report.wording import listed, sentence_case
 
 _AT_THE_SOURCE = ("fingerprint", "weighting factor")
 """The labels of readings that prepare a test, and are not taken at its distance."""

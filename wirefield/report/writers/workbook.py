@@ -11,13 +11,14 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from wirefield.core.grammar import counted
 from wirefield.core.results import Cell, Result, Table
 from wirefield.dataset import Dataset
 from wirefield.report.cautions import cautions, stamp
 from wirefield.report.details import Details
 from wirefield.report.outline import tables
 from wirefield.report.sections import front_page, record
-from wirefield.report.wording import counted, printable
+from wirefield.report.wording import printable
 from wirefield.report.writers import exports
 from wirefield.report.writers.long_sheets import copy_with_rows
 

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 from wirefield.core.bands import Band, cispr_bandwidth
 from wirefield.core.detectors import Detector
 from wirefield.core.figures import Figure, Role
+from wirefield.core.grammar import sentence_case
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Emission, Result, Status, Table
 from wirefield.core.setups import ArtificialNetwork
@@ -66,7 +67,7 @@ def result(plan: ConductedPlan, record: Record, judged: Sequence[Judged]) -> Res
         findings=dict.fromkeys(_further_findings(parts, grounds)),
         facts=(
             ("Band", str(plan.band)),
-            *((_capital(test.name), test.limit.title) for test, _ in judged),
+            *((sentence_case(test.name), test.limit.title) for test, _ in judged),
             said.fact,
         ),
         emissions=tuple(sorted(emissions, key=lambda each: each.margin_db or 0.0)),
@@ -131,7 +132,9 @@ def _nearest(finals: Sequence[Emission], frequency_hz: float) -> Emission | None
 def _spectra(record: Record, line: Outcome) -> Iterator[Figure]:
     stations = [each.station for each in line.stations]
     checked = scan_series("Ambient, peak, as read", ambient.scan(record, stations), Role.AMBIENT)
-    for figure in spectrum_figures([e.curves for e in line.stations], _capital(stations[0].where)):
+    for figure in spectrum_figures(
+        [e.curves for e in line.stations], sentence_case(stations[0].where)
+    ):
         has_one = any(each.role is Role.AMBIENT for each in figure.series)
         yield figure if has_one else replace(figure, series=(*checked, *figure.series))
 
@@ -166,7 +169,7 @@ def _named(part: _Part, among_others: bool) -> Grounds:
     def named(sentences: tuple[str, ...]) -> tuple[str, ...]:
         if not sentences or not among_others or part.test.name in sentences[0]:
             return sentences
-        return (f"{_capital(part.test.name)}: {sentences[0]}", *sentences[1:])
+        return (f"{sentence_case(part.test.name)}: {sentences[0]}", *sentences[1:])
 
     grounds = part.grounds
     return replace(
@@ -186,7 +189,7 @@ def _further_findings(parts: Sequence[_Part], deciding: Grounds) -> Iterator[str
             yield from (text for text in said if text not in deciding.findings)
             yield from part.result.findings
         else:
-            name, first = _capital(part.test.name), part.grounds.findings[0]
+            name, first = sentence_case(part.test.name), part.grounds.findings[0]
             yield f"{name} (not enforced, and so no part of the verdict): {first}"
 
 
@@ -233,7 +236,3 @@ def _deviations(plan: ConductedPlan, tests: Sequence[PortTest]) -> Iterator[str]
         yield from left_out(test.limit, plan.band)
     if plan.ambient == "none":
         yield "No ambient was read: the analyser's own noise counts as the EUT's."
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]

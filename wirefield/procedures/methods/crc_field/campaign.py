@@ -9,6 +9,7 @@ import numpy as np
 
 from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.grammar import counted
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Cell, Result, Table
 from wirefield.core.setups import Network
@@ -204,7 +205,7 @@ def _lacking(sides: Sequence[Reception]) -> str:
 
 def _findings(groups: Sequence[HouseGroup], houses: Mapping[str, SurveyedHouse]) -> Iterator[str]:
     for group in (each for each in groups if each.state is Network.TRANSFER):
-        count = f"{len(group.houses)} house{'s' * (len(group.houses) > 1)}"
+        count = counted(len(group.houses), "house")
         maximum, bound = group.top(group.maximum), group.top(linear_statistics(group.levels)[1])
         if not maximum:
             yield f"{group}: nothing stands clear of the ambient ({count})."

@@ -9,6 +9,7 @@ from wirefield.analysis.verdict import decide, worst_of
 from wirefield.core.bands import Band
 from wirefield.core.errors import InputError
 from wirefield.core.figures import Figure, Role, Scale, Series
+from wirefield.core.grammar import counted
 from wirefield.core.results import Result, Table, Verdict
 from wirefield.procedures.engine.campaign import Member, side_by_side
 from wirefield.procedures.methods.fcc.plan import AccessPlan, FccPlan
@@ -72,13 +73,16 @@ def combine(members: Sequence[Member]) -> Result:
     runs = side_by_side(members)
     system = "In-home" if in_home else "Access"
     counts = (
-        (f"{kind.capitalize()}{' service' * in_home}", _counted(_count(installations, kind), ""))
+        (
+            f"{kind.capitalize()}{' service' * in_home}",
+            counted(_count(installations, kind), "installation"),
+        )
         for kind in _KINDS
     )
     said = (fact for _, _, each in members for fact in each.facts if fact[0] in _FACTS_OF_THE_TEST)
     return replace(
         runs,
-        title=f"{system} BPL: {_counted(len(installations), '')}",
+        title=f"{system} BPL: {counted(len(installations), 'installation')}",
         method=METHOD,
         verdict=verdict,
         findings=(headline, *missing, *doubts, *runs.findings),
@@ -119,12 +123,12 @@ def _installations(members: Sequence[Member]) -> list[_Installation]:
 def _missing_access(installations: Sequence[_Installation]) -> Iterator[str]:
     for kind in _KINDS:
         if (short := INSTALLATIONS - _count(installations, kind)) > 0:
-            yield f"Still missing: {_counted(short, f'{kind} ')} of the three."
+            yield f"Still missing: {counted(short, f'{kind} installation')} of the three."
 
 
 def _missing_in_home(installations: Sequence[_Installation]) -> Iterator[str]:
     if (short := INSTALLATIONS - len(installations)) > 0:
-        yield f"Still missing: {_counted(short, '')} of the three."
+        yield f"Still missing: {counted(short, 'installation')} of the three."
     for kind in _KINDS:
         if not _count(installations, kind):
             yield f"Still missing: a building with {kind} service."
@@ -138,10 +142,6 @@ def _doubt(installation: _Installation) -> str:
 
 def _count(installations: Sequence[_Installation], kind: str) -> int:
     return sum(each.kind == kind for each in installations)
-
-
-def _counted(count: int, adjective: str) -> str:
-    return f"{count} {adjective}installation{'s' * (count != 1)}"
 
 
 def _first_hole(wanted: Band, measured: Sequence[Band]) -> Band | None:

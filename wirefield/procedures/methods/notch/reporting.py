@@ -8,6 +8,7 @@ import numpy as np
 from wirefield.analysis.ambient import CLEAR_DB
 from wirefield.core.bands import Band
 from wirefield.core.figures import Figure, Role, Scale, Series, Shade
+from wirefield.core.grammar import sentence_case
 from wirefield.core.quantities import format_frequency
 from wirefield.core.results import Basis, Caveat, Cell, Result, Table, Verdict
 from wirefield.limits.distance_law import FCC_SLOPES
@@ -94,7 +95,7 @@ def _fault(finding: NotchResult) -> str:
         faults.append(f"{_depth(finding)} deep, where {finding.notch.depth_db:g} dB is needed")
     doubts = dict.fromkeys(gap.status for judged in finding.judgements for gap in judged.gaps)
     why = " and ".join(faults) or f"in part {'; '.join(doubts) or 'not judged'}"
-    return f"{finding.name[0].upper()}{finding.name[1:]}: {why}."
+    return f"{sentence_case(finding.name)}: {why}."
 
 
 def _findings(findings: Sequence[NotchResult]) -> Iterator[str]:
