@@ -17,6 +17,7 @@ from wirefield.sim.chain import Chain
 from wirefield.sim.instruments import SCOPE_MODELS, Fault, faults_for, serve
 from wirefield.sim.kit import KIT_PATHS
 from wirefield.sim.site import Emitter
+from wirefield.sim.world import sampled_record
 
 NARROW = Band(150e3, 400e3)
 FAULTS = sorted(set(faults_for("dho")) - {"refused-connection"})
@@ -96,13 +97,12 @@ def test_the_range_follows_the_signal_and_what_still_clips_is_marked(scope):
 
 def test_a_record_that_clips_after_the_quick_look_is_taken_again(scope, monkeypatch):
     bench = scope()
-    record = bench.world.record
 
-    def louder_when_long(rate_hz, duration_s, *arguments, **keywords):
+    def louder_when_long(world, rate_hz, duration_s, *arguments, **keywords):
         bench.world.feed(301e3, -10 if duration_s > 1.2 else -30)
-        return record(rate_hz, duration_s, *arguments, **keywords)
+        return sampled_record(world, rate_hz, duration_s, *arguments, **keywords)
 
-    monkeypatch.setattr(bench.world, "record", louder_when_long)
+    monkeypatch.setattr("wirefield.sim.instruments.oscilloscopes.sampled_record", louder_when_long)
     (capture,) = bench.analyser.take(Scan(NARROW, 9e3, dwell_s=1.3))
     assert capture.trace.level.max() == pytest.approx(-10, abs=0.5)
     assert not capture.overloaded

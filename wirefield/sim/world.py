@@ -107,13 +107,6 @@ class World:
             self._fed = None if frequency_hz is None else Carrier(frequency_hz, level_dbm)
             self._views.clear()
 
-    def key(self, bursts: Bursts) -> None:
-        """Pulse the carrier that is fed into a cable, until it is next set."""
-        with self._lock:
-            if self._fed:
-                self._fed = KeyedCarrier(self._fed.frequency_hz, self._fed.level_dbm, bursts)
-            self._views.clear()
-
     def truth(
         self,
         frequency_hz: Array,
@@ -241,31 +234,6 @@ class World:
             metered=metered,
         )
 
-    def record(
-        self,
-        rate_hz: float,
-        duration_s: float,
-        response: Curve,
-        *,
-        top_hz: float,
-        own_noise: float,
-        grounded: bool = False,
-    ) -> Record:
-        """What an oscilloscope samples from now on, through the power gain `response`."""
-        with self._lock:
-            arriving, floor = self._view(self.setup.path or _ANTENNAS[0]).arriving(response)
-            record = Record(
-                [] if grounded else arriving,
-                np.zeros_like if grounded else floor,
-                own_noise=own_noise,
-                top_hz=top_hz,
-                rate_hz=rate_hz,
-                start_s=self.clock.now_s,
-                seed=int(self._random.integers(2**32)),
-            )
-            self.clock.advance(duration_s)
-        return record
-
     def _paths(self, tuned_hz: Array) -> Iterator[tuple[str, Mask | slice]]:
         """The path in use at each point. If the set-up names none, it is the one that suits."""
         if self.setup.path is not None:
@@ -331,3 +299,37 @@ def _put_in_order(powers: dict[Detector, Array]) -> None:
         for lower in powers:
             if higher in powers and higher.bounds(lower):
                 powers[higher] = np.maximum(powers[higher], powers[lower])
+
+
+def key_carrier(world: World, bursts: Bursts) -> None:
+    """Pulse the carrier that is fed into a cable, until it is next set."""
+    with world._lock:
+        if world._fed:
+            world._fed = KeyedCarrier(world._fed.frequency_hz, world._fed.level_dbm, bursts)
+        world._views.clear()
+
+
+def sampled_record(
+    world: World,
+    rate_hz: float,
+    duration_s: float,
+    response: Curve,
+    *,
+    top_hz: float,
+    own_noise: float,
+    grounded: bool = False,
+) -> Record:
+    """What an oscilloscope samples from now on, through the power gain `response`."""
+    with world._lock:
+        arriving, floor = world._view(world.setup.path or _ANTENNAS[0]).arriving(response)
+        record = Record(
+            [] if grounded else arriving,
+            np.zeros_like if grounded else floor,
+            own_noise=own_noise,
+            top_hz=top_hz,
+            rate_hz=rate_hz,
+            start_s=world.clock.now_s,
+            seed=int(world._random.integers(2**32)),
+        )
+        world.clock.advance(duration_s)
+    return record

@@ -67,10 +67,6 @@ class Capabilities:
         bounding = (each for each in choices if each in usable and each.bounds(detector))
         return next(bounding, Detector.SAMPLE)
 
-    def dwell_for(self, dwell_s: float) -> float:
-        """Choose that measurement time, or else the next longer that the receiver has."""
-        return next((each for each in self.dwells_s if each >= dwell_s * (1 - 1e-9)), dwell_s)
-
     def require(self, band: Band, instrument: str) -> None:
         """Raise an `InputError` that names the instrument, unless it covers `band`."""
         if not self.band.covers(band):
@@ -79,6 +75,11 @@ class Capabilities:
                 f"{instrument} covers {self.band}, not {asked}. "
                 "Keep within that, or use another analyser."
             )
+
+
+def dwell_for(able: Capabilities, dwell_s: float) -> float:
+    """Choose that measurement time, or else the next longer that the receiver has."""
+    return next((own_s for own_s in able.dwells_s if own_s >= dwell_s * (1 - 1e-9)), dwell_s)
 
 
 def width_ratio(asked_hz: float, used_hz: float, used_filter: Filter) -> float:

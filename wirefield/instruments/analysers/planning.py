@@ -11,7 +11,7 @@ from wirefield.core.errors import InputError
 from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Mode
 from wirefield.instruments.analysers import sampling
-from wirefield.instruments.analysers.capabilities import Capabilities
+from wirefield.instruments.analysers.capabilities import Capabilities, dwell_for
 from wirefield.instruments.analysers.requests import (
     METER_SETTLING_S,
     Request,
@@ -247,7 +247,7 @@ def _scan_pass(scan: Scan, sweep: Sweep, able: Capabilities) -> Pass:
     repeats = min(max(math.ceil(scan.hold_s / time_s), 1), _MOST_HELD_SWEEPS)
     time_s = max(time_s, scan.hold_s / repeats)
     if receiving and able.dwells_s:
-        time_s = points * able.dwell_for(time_s / points)
+        time_s = points * dwell_for(able, time_s / points)
         repeats = max(math.ceil(scan.hold_s / time_s), 1)
     if time_s > able.longest_sweep_s:
         repeats = math.ceil(time_s * repeats / able.longest_sweep_s)
@@ -272,7 +272,7 @@ def _spot_pass(spot: Spot, sweep: Sweep, able: Capabilities) -> Pass:
     settling_s = max(METER_SETTLING_S - spot.dwell_s, 0.0) if metered else 0.0
     _require_time(settling_s + spot.dwell_s, able)
     if _is_receiving(sweep, able):
-        time_s = able.dwell_for(settling_s + spot.dwell_s)
+        time_s = dwell_for(able, settling_s + spot.dwell_s)
         bargraph = replace(sweep, mode=Mode.SPOT, points=1, time_s=time_s)
         return Pass(bargraph, repeats=spot.count)
     fit = min(

@@ -1,7 +1,7 @@
 """What an analyser can be asked for, and the least time that each request must take."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from wirefield.core.bands import Band, cispr_parts
@@ -48,7 +48,7 @@ class Scan(_WithDetectors):
     step_hz: float | None = None
     """The widest step allowed; by default half the bandwidth. Over a wider step, a peak point
     is the highest level within it."""
-    quick: bool = False
+    quick: bool = field(default=False, kw_only=True)
     """Sweep as fast as the RBW filter settles, and not at CISPR's scan rate. It is for a live
     view: a steady signal reads true, but one sweep misses most bursts."""
 

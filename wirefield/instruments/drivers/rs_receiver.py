@@ -12,7 +12,7 @@ from wirefield.core.bands import Band
 from wirefield.core.detectors import Detector, Filter
 from wirefield.core.readings import Identity, Mode
 from wirefield.core.units import DBM_TO_DBUV, Array
-from wirefield.instruments.analysers.capabilities import Capabilities, series
+from wirefield.instruments.analysers.capabilities import Capabilities, dwell_for, series
 from wirefield.instruments.analysers.requests import rounded_up
 from wirefield.instruments.drivers.driver import Gain, Outcome, Sweep
 from wirefield.instruments.drivers.rohde_schwarz import RohdeSchwarz
@@ -110,7 +110,7 @@ class RohdeSchwarzReceiver(RohdeSchwarz):
         has_mean = {Detector.AVERAGE, Detector.RMS} & set(sweep.detectors)
         if has_mean and self.identity.model.upper().startswith(_OLDER):
             dwell_s = max(dwell_s, _LEAST_MEAN_S.get(sweep.bandwidth_hz, 0.0))
-        return replace(sweep, time_s=self.capabilities.dwell_for(dwell_s) * sweep.points)
+        return replace(sweep, time_s=dwell_for(self.capabilities, dwell_s) * sweep.points)
 
     def configure(self, sweep: Sweep) -> None:
         if not self._receiving:

@@ -20,6 +20,7 @@ from wirefield.sim.instruments.faults import Fault, FaultKind
 from wirefield.sim.instruments.scpi import Code, RefusalError
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE, ScpiDevice
 from wirefield.sim.timing import Bursts
+from wirefield.sim.world import key_carrier
 
 _POWER = "[SOURce]:POWer:[LEVel]:[IMMediate]"
 
@@ -100,7 +101,7 @@ class Generator(ScpiDevice):
         level_dbm = min(settings.level_dbm - settings.offset_db, settings.limit_dbm)
         self.world.feed(settings.frequency_hz if settings.output else None, level_dbm)
         if settings.output and settings.modulation and settings.pulsing:
-            self.world.key(Bursts(settings.pulse_width_s, settings.pulse_period_s))
+            key_carrier(self.world, Bursts(settings.pulse_width_s, settings.pulse_period_s))
 
     commands = Table(
         *COMMON,

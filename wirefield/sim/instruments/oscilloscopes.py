@@ -25,6 +25,7 @@ from wirefield.sim.instruments.faults import Fault, FaultKind
 from wirefield.sim.instruments.scpi import Call, Code, RefusalError, block, parse_number
 from wirefield.sim.instruments.scpi_device import COMMON, ERROR_QUEUE, ScpiDevice
 from wirefield.sim.waveforms import Record
+from wirefield.sim.world import sampled_record
 
 _VOLTS = Number({"V": 1.0, "MV": 1e-3})
 _DIVISIONS = 10
@@ -168,7 +169,8 @@ class Oscilloscope(ScpiDevice):
         channel = Channel(**vars(next((c for c in settings.channels if c.shown), Channel())))
         range_v = _RANGE_NOISE[self.bits] * channel.scale_v / channel.probe
         points = round(rate_hz * _DIVISIONS * settings.timebase_s)
-        record = self.world.record(
+        record = sampled_record(
+            self.world,
             rate_hz,
             points / rate_hz,
             lambda frequency_hz: self._response(channel, frequency_hz),
