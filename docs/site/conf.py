@@ -33,6 +33,7 @@ CONSTANTS_FROM = (
     "wirefield.sim.presets",
 )
 """The modules that define the public names which are neither classes nor functions."""
+_ANNOTATED = re.compile(r"Annotated\[(\w+), (?:[^][]|\[[^][]*\])*\]")
 
 project = "Wirefield"
 release = wirefield.__version__
@@ -94,9 +95,11 @@ def _plain_types(app, doctree):
             node.parent.remove(node)
     for kind in (addnodes.desc_annotation, addnodes.desc_returns, addnodes.desc_parameter):
         for node in list(doctree.findall(kind)):
-            text = "".join(child.astext() for child in node.children)
+            # A cross-reference holds both its short and its full name.
+            words = node.findall(nodes.Text)
+            text = "".join(word for word in words if word.parent.get("condition") != "*")
             if "Annotated[" in text:
-                node[:] = [nodes.Text(re.sub(r"Annotated\[(\w+), .*?\)\]", r"\1", text))]
+                node[:] = [nodes.Text(_ANNOTATED.sub(r"\1", text))]
 
 
 def _write_index(app, error):
