@@ -34,6 +34,13 @@ def is_overloaded(capture: Capture, path: SignalPath | None) -> bool:
     )
 
 
+def unit_to_show(unit: Unit, limit: Limit | None) -> Unit:
+    """The unit for corrected levels: the limit's, and without a limit dBµV/m for any field."""
+    if limit:
+        return limit.unit
+    return Unit.DBUV_M if unit.is_field else unit
+
+
 class Apparatus:
     """What `acquire` and `assess` both see.
 

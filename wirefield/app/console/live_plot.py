@@ -69,7 +69,8 @@ class LivePlot:
         self._numbers = count()
 
     def unit_for(self, unit: Unit) -> Unit:
-        return unit_to_plot(unit, self._limits)
+        """Chooses the unit to plot in: a limit's, if `unit` converts to it."""
+        return next((limit.unit for limit in self._limits if unit.converts_to(limit.unit)), unit)
 
     def add(self, label: str, setup: Setup, trace: Trace) -> dict[str, Any]:
         trace = trace.to(self.unit_for(trace.unit))
@@ -102,11 +103,6 @@ class LivePlot:
         gone = dict.fromkeys(each.part for each in curves)
         self._curves = [each for each in self._curves if each.part not in gone]
         return gone
-
-
-def unit_to_plot(unit: Unit, limits: Iterable[Limit]) -> Unit:
-    """Chooses the unit to plot in: a limit's, if `unit` converts to it."""
-    return next((limit.unit for limit in limits if unit.converts_to(limit.unit)), unit)
 
 
 def curve(series: Series, most_points: int = _MOST_POINTS) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.apparatus import Apparatus, unit_to_show
 from wirefield.core.bands import cispr_parts
 from wirefield.core.config import Decibels, Duration, Frequency, TypedDetector
 from wirefield.core.detectors import Detector
@@ -64,10 +64,7 @@ class WatchPlan(BandPlan):
 
 
 def as_shown(corrected: Trace, limit: Limit | None) -> Trace:
-    """Converts to the limit's unit, or without one any field to dBµV/m."""
-    if limit:
-        return corrected.to(limit.unit)
-    return corrected.to(Unit.DBUV_M) if corrected.unit.is_field else corrected
+    return corrected.to(unit_to_show(corrected.unit, limit))
 
 
 def limit_line(limit: Limit | None, detector: Detector, frequency_hz: Array) -> Array:

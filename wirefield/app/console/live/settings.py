@@ -7,9 +7,8 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from wirefield.analysis.apparatus import ANTENNAS
+from wirefield.analysis.apparatus import ANTENNAS, unit_to_show
 from wirefield.app.bench.config import Bench
-from wirefield.app.console.live_plot import unit_to_plot
 from wirefield.calibration import SignalPath
 from wirefield.core.bands import Band, cispr_parts
 from wirefield.core.config import Frequency, Section
@@ -104,9 +103,7 @@ class View:
 
     @property
     def unit(self) -> Unit:
-        """The unit to show: the limit's, and without a limit dBµV/m for any field."""
-        own = Unit.DBUV_M if self.path.unit.is_field else self.path.unit
-        return unit_to_plot(own, [self.limit] if self.limit else [])
+        return unit_to_show(self.path.unit, self.limit)
 
     @property
     def scans(self) -> list[Scan]:
