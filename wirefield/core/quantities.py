@@ -12,7 +12,7 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 _WIDTH = re.compile(r"rbw|bandwidth|step|span|offset")
 
-_HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
+HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "km": 1e3, "ft": 0.3048}
 _SECONDS = {"µs": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 
@@ -58,7 +58,7 @@ def parse_quantity(value: str | float, name: str, scales: Mapping[str, float]) -
 
 
 def parse_frequency(value: str | float) -> float:
-    return _not_negative(parse_quantity(value, "a frequency", _HERTZ), value)
+    return _not_negative(parse_quantity(value, "a frequency", HERTZ), value)
 
 
 def unlikely_hertz(key: str, typed: object) -> str | None:
@@ -101,8 +101,8 @@ def _not_negative(number: float, typed: str | float) -> float:
 
 
 def format_frequency(hertz: float) -> str:
-    unit = next((unit for unit in reversed(_HERTZ) if abs(hertz) >= _HERTZ[unit]), "Hz")
-    return f"{hertz / _HERTZ[unit]:.7g} {unit}"
+    unit = next((unit for unit in reversed(HERTZ) if abs(hertz) >= HERTZ[unit]), "Hz")
+    return f"{hertz / HERTZ[unit]:.7g} {unit}"
 
 
 def format_duration(seconds: float) -> str:

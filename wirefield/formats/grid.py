@@ -10,11 +10,12 @@ from functools import lru_cache
 
 import numpy as np
 
+from wirefield.core.quantities import HERTZ
 from wirefield.core.units import Array
 from wirefield.formats.blocks import COMMENT, NO_VALUE, Block, Line, is_row, split_cells
 from wirefield.formats.options import doubt, quoted
 from wirefield.formats.source import check_points
-from wirefield.formats.spelling import HERTZ, frequency_unit, value_unit
+from wirefield.formats.spelling import frequency_unit, value_unit
 
 _NUMBER_AND_UNIT = re.compile(r"'?([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *(.*)")
 _NO_VALUE = re.compile(NO_VALUE, re.IGNORECASE)

@@ -8,8 +8,9 @@ from typing import TypeAlias
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.keywords import keyword
 from wirefield.core.parts import PartKind
+from wirefield.core.quantities import HERTZ
 from wirefield.core.units import Unit
-from wirefield.formats.spelling import HERTZ, TableUnit
+from wirefield.formats.spelling import TableUnit
 
 
 class TableKind(StrEnum):

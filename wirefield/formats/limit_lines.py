@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wirefield.core.errors import InputError
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import HERTZ, format_frequency
 from wirefield.core.readings import Settings
 from wirefield.core.units import Array
 from wirefield.formats.blocks import delimiter_of, is_row, split_cells
@@ -21,7 +21,6 @@ from wirefield.formats.options import ReadOptions, quoted
 from wirefield.formats.reader import frequency_unit_of, with_unit
 from wirefield.formats.sheet import Draft, RawColumn
 from wirefield.formats.source import read_pages
-from wirefield.formats.spelling import HERTZ
 
 _LOW = re.compile(r"(?<![a-z])(start|from|begin|low(er)?|min|von)(?![a-z])", re.IGNORECASE)
 _HIGH = re.compile(r"(?<![a-z])(stop|to|end|high(er)?|upper|max|bis)(?![a-z])", re.IGNORECASE)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from wirefield.core.errors import InputError, suggestion
 from wirefield.core.keywords import keyword
-from wirefield.formats.spelling import HERTZ, frequency_unit, value_unit
+from wirefield.core.quantities import HERTZ
+from wirefield.formats.spelling import frequency_unit, value_unit
 
 CHOICES = {
     "decimal": ("point", "comma"),

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from wirefield.core.errors import InputError
-from wirefield.core.quantities import format_frequency
+from wirefield.core.quantities import HERTZ, format_frequency
 from wirefield.core.saved import Spacing
 from wirefield.core.units import Array, Mask
 from wirefield.formats.choice import ALL, choose_columns, choose_levels
@@ -24,7 +24,7 @@ from wirefield.formats.sheet import (
     Values,
 )
 from wirefield.formats.source import check_points, read_pages
-from wirefield.formats.spelling import HERTZ, TableUnit, frequency_unit, value_unit
+from wirefield.formats.spelling import TableUnit, frequency_unit, value_unit
 
 # Instruments fill what they did not measure with -999, -2147.48 or SCPI's 9.91e37.
 _LOWEST_VALUE, _HIGHEST_VALUE = -500.0, 9e37

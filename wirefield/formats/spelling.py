@@ -4,10 +4,9 @@ import re
 from enum import StrEnum
 
 from wirefield.core.detectors import Detector
-from wirefield.core.quantities import fold
+from wirefield.core.quantities import HERTZ, fold
 from wirefield.core.units import Unit
 
-HERTZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 LINEAR = "linear units"
 
 

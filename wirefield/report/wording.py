@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from wirefield.core.quantities import HERTZ
 from wirefield.core.results import Cell
 
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
-_HERTZ = (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3), ("Hz", 1.0))
 
 
 def printable(text: str) -> str:
@@ -32,7 +32,8 @@ def moment(time: datetime) -> str:
 def frequency_unit(highest_hz: float) -> tuple[str, float]:
     """The unit for frequencies up to `highest_hz`, and its size in Hz. MHz serves to 10 GHz."""
     least = 10 if highest_hz >= 1e9 else 1
-    return next((each for each in _HERTZ if highest_hz >= least * each[1]), _HERTZ[-1])
+    unit = next((unit for unit in reversed(HERTZ) if highest_hz >= least * HERTZ[unit]), "Hz")
+    return unit, HERTZ[unit]
 
 
 def frequency_column(hertz: Sequence[float]) -> tuple[str, list[str]]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wirefield.core.errors import InputError
+from wirefield.core.quantities import HERTZ
 from wirefield.core.readings import Settings
 from wirefield.core.units import Array
 from wirefield.formats.blocks import Block
@@ -16,7 +17,7 @@ from wirefield.formats.headings import counts_rows, is_bandwidth, is_frequency, 
 from wirefield.formats.kinds import UNITS, TableKind
 from wirefield.formats.options import ReadOptions
 from wirefield.formats.sheet import RawColumn, Sense
-from wirefield.formats.spelling import HERTZ, detector_in, frequency_unit_in, value_unit_in
+from wirefield.formats.spelling import detector_in, frequency_unit_in, value_unit_in
 
 
 def read_columns(

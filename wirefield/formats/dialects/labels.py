@@ -8,12 +8,13 @@ from itertools import groupby
 import numpy as np
 
 from wirefield.core.bands import Band
+from wirefield.core.quantities import HERTZ
 from wirefield.core.units import Array
 from wirefield.formats.blocks import Block, split_cells
 from wirefield.formats.grid import Grid, unit_of
 from wirefield.formats.options import ReadOptions, quoted
 from wirefield.formats.sheet import RawColumn
-from wirefield.formats.spelling import HERTZ, detector_in, frequency_unit_in, value_unit
+from wirefield.formats.spelling import detector_in, frequency_unit_in, value_unit
 
 _DETECTOR = re.compile(r"(?i)det(e[ck]tor)?\.?( type)?")
 _MOST_SERIES = 24
