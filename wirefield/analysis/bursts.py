@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from wirefield.analysis.steadiness import METER_TIME_CONSTANT_S, onsets
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Capture
 
@@ -18,10 +19,8 @@ BURSTY_DB = 14.0
 WATCHES_S = (0.25, 2.5)
 """In zero span. The second is taken if the first does not show the period."""
 
-METER_TIME_CONSTANT_S = 0.16
-"""Of the quasi-peak and CISPR average meters in bands A and B: CISPR 16-1-1."""
 _METER_S = 1.0
-"""Six of those, for the meter to settle."""
+"""Six time constants, for the meter to settle."""
 
 # Tuned on the simulated modems of benchmarks/sites.py, as is BURSTY_DB.
 _ABOVE_FLOOR_DB = 9.0
@@ -87,7 +86,7 @@ def find_bursts(zero_span: Capture) -> Bursts | None:
     on = level >= max(floor + _ABOVE_FLOOR_DB, top - _BELOW_TOP_DB)
     # A burst of noise dips by chance; one low point does not end it.
     on[1:-1] |= on[:-2] & on[2:]
-    starts = np.flatnonzero(on & ~np.pad(on, (1, 0))[:-1])
+    starts = onsets(on)
     if len(starts) < _FEWEST_BURSTS:
         return None
     longest = np.diff(starts, prepend=0, append=len(level)).max()

@@ -6,10 +6,12 @@ from enum import Enum, auto
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from wirefield.analysis.bursts import METER_TIME_CONSTANT_S
 from wirefield.analysis.decibels import to_power
 from wirefield.analysis.thresholds import REPEATS_DB
 from wirefield.core.units import Array, Mask
+
+METER_TIME_CONSTANT_S = 0.16
+"""Of the quasi-peak and CISPR average meters in bands A and B: CISPR 16-1-1."""
 
 _BLOCK = 5
 """Readings in a mean. Three such means fit into the 15 s that a level is watched for."""
