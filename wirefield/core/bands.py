@@ -74,7 +74,9 @@ def cispr_bandwidth(frequency_hz: float) -> float:
     return next(width for band, width in CISPR_BANDWIDTHS_HZ.items() if frequency_hz in band)
 
 
-def cispr_parts(band: Band) -> list[tuple[Band, float]]:
-    """`band` cut at the CISPR edges, each part with its bandwidth."""
+def cispr_parts(band: Band, bandwidth_hz: float | None = None) -> list[tuple[Band, float]]:
+    """`band` cut at the CISPR edges, each part with its bandwidth; or whole, at `bandwidth_hz`."""
+    if bandwidth_hz:
+        return [(band, bandwidth_hz)]
     parts = ((band.overlap(cispr), width) for cispr, width in CISPR_BANDWIDTHS_HZ.items())
     return [(part, width) for part, width in parts if part]

@@ -315,7 +315,7 @@ def _written(row: _Range, file: _LimitFile) -> Iterator[Segment]:
     distance_m = row.distance or file.distance
     if distance_m is None and file.unit in AT_A_DISTANCE:
         raise InputError('a field strength holds at a distance: add one, as in distance = "3 m"')
-    parts = [(band, row.bandwidth)] if row.bandwidth else cispr_parts(band)
+    parts = cispr_parts(band, row.bandwidth)
     for key, written in row.levels.items():
         start_level, stop_level = end_levels(written, band, file.unit)
         for part, bandwidth_hz in parts:

@@ -148,7 +148,7 @@ def _segments(
     segments = []
     for piece in pieces:
         band = Band(piece.start_hz, piece.stop_hz)
-        parts = [(band, piece.bandwidth_hz)] if piece.bandwidth_hz else cispr_parts(band)
+        parts = cispr_parts(band, piece.bandwidth_hz)
         segments += [
             Segment(
                 band=band,

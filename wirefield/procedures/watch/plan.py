@@ -38,7 +38,7 @@ class WatchPlan(BandPlan):
     @property
     def scans(self) -> list[Scan]:
         """One sweep of the band. Its parts share the sweep time as they share the least time."""
-        parts = [(self.band, self.rbw)] if self.rbw else cispr_parts(self.band)
+        parts = cispr_parts(self.band, self.rbw)
         least_s = [least_time(Scan(band, width_hz, (self.detector,))) for band, width_hz in parts]
         usual_s = float(np.clip((self.duration or 0.0) / _SWEEPS_WANTED, *_SWEEP_TIMES_S))
         stretch = (self.sweep_time or usual_s) / sum(least_s)

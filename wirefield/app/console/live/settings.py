@@ -108,7 +108,7 @@ class View:
     @property
     def scans(self) -> list[Scan]:
         settings = self.settings
-        parts = [(self.band, settings.rbw)] if settings.rbw else cispr_parts(self.band)
+        parts = cispr_parts(self.band, settings.rbw)
         detectors, quick = (Detector.parse(settings.detector),), settings.rate == "quick"
         return [Scan(band, width_hz, detectors, quick=quick) for band, width_hz in parts]
 
