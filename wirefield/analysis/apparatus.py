@@ -34,7 +34,7 @@ def is_overloaded(capture: Capture, path: SignalPath | None) -> bool:
     )
 
 
-def unit_to_show(unit: Unit, limit: Limit | None) -> Unit:
+def unit_to_show(unit: Unit, limit: Limit | None = None) -> Unit:
     """The unit for corrected levels: the limit's, and without a limit dBµV/m for any field."""
     if limit:
         return limit.unit

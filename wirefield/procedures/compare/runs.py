@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from wirefield.analysis.apparatus import unit_to_show
 from wirefield.analysis.changes import RunLevels, envelope
 from wirefield.core.figures import Role, Scale, Series
 from wirefield.core.readings import Mode
@@ -75,7 +76,7 @@ def _plotted(result: Result) -> Iterator[tuple[Unit, Series]]:
 
 def _scanned(dataset: Dataset) -> Iterator[tuple[Unit, Series]]:
     for trace in map(dataset.corrected, main_scans(dataset)):
-        trace = trace.to(Unit.DBUV_M) if trace.unit.is_field else trace
+        trace = trace.to(unit_to_show(trace.unit))
         yield trace.unit, Series("", trace.frequency_hz, trace.level)
 
 

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.apparatus import Apparatus, unit_to_show
 from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
 from wirefield.core.detectors import Detector
 from wirefield.core.effort import OperatorTimes, Tally
@@ -215,7 +215,7 @@ class Run(Apparatus):
         trace = self._capture(setup, look)[0].trace
         trace = self.paths[setup.path].correct(trace) if setup.path else trace
         level = Level(float(trace.level.max()), trace.unit)
-        return level.to(Unit.DBUV_M) if level.unit.is_field else level
+        return level.to(unit_to_show(level.unit))
 
     def _capture(self, setup: Setup, request: Request) -> list[Capture]:
         protect = bool(setup.path and self.paths[setup.path].mains_connected)
