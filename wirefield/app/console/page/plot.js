@@ -30,6 +30,7 @@ export class Plot {
   #shades = [];
   #unit = "";
   #zoomed = null;
+  #reach = null;
   #cursor = null;
   #due = false;
   #notes = {};
@@ -75,6 +76,7 @@ export class Plot {
     if (this.#zoomed && (this.#zoomed[0] >= high || this.#zoomed[1] <= low)) this.#zoomed = null;
     if (labels() !== before || shades.length) put(this.#legend, this.#keys());
     this.element.classList.toggle("empty", !this.#curves.length);
+    if (this.#reach) this.#readOut();
     this.#redraw();
   }
 
@@ -221,12 +223,17 @@ export class Plot {
     }
   }
 
-  /** Reads out the highest point near the pointer. */
   #point(px) {
     const { value } = scaleAcross(this.#canvas, this.#range, this.#options.axis);
+    this.#reach = [value(px - REACH_PX), value(px + REACH_PX)];
+    this.#readOut();
+  }
+
+  /** Reads out the highest point near where the pointer last was, in the curves as they are now. */
+  #readOut() {
     let best = null;
     for (const curve of this.#shown().filter(({ role }) => role !== "limit")) {
-      const [first, end] = visible(curve, [value(px - REACH_PX), value(px + REACH_PX)]);
+      const [first, end] = visible(curve, this.#reach);
       for (let i = first; i < end; i++) {
         if (curve.y[i] > (best?.level ?? -Infinity))
           best = { at: curve.x[i], level: curve.y[i], label: curve.label };
