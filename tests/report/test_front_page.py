@@ -184,6 +184,18 @@ def test_a_spectrum_numbers_the_emissions_and_labels_only_ambient_that_is_over_t
     assert [(one.text, one.x) for one in found] == [("2", 10e6), ("ambient", 6e6)]
 
 
+@pytest.mark.parametrize(("spike", "labels"), [(31, []), (38, ["ambient"])])
+def test_a_spike_of_the_ambient_s_noise_does_not_label_the_network_above_it(spike, labels):
+    x = [5e6, 6e6, 7e6]
+    series = (
+        Series("Ambient", x, [28, spike, 28], Role.AMBIENT),
+        Series("Prescan", x, [45] * 3, Role.LEVEL),
+        Series("Limit", x, [30] * 3, Role.LIMIT),
+    )
+    found = callouts(Figure(title="", y_label="dB", series=series), [])
+    assert [callout.text for callout in found] == labels
+
+
 def test_the_bands_of_services_are_marked_on_request(written):
     result = build.result(figures=(build.spectrum(),))
     assert b"Amateur bands" not in written(result).images("svg+xml")[0]

@@ -20,6 +20,8 @@ _SAME_SIGNAL = 0.03
 """Of the frequency: ambient peaks that are nearer than this get one label."""
 _PROMINENT_DB = 25.0
 """Over the ambient's median: where there is no limit, a peak so high is labelled."""
+_CLEAR_DB = 6.0
+"""An ambient peak that stands out by less is noise, and labels no scan that is so far above it."""
 _SAME_LEVEL_DB = 0.005
 _OFFSETS_PT = tuple((x, y) for y in (11, 23, -13, 35, -25) for x in (0, 13, -13, 26, -26))
 _CHARACTER_PT, _LINE_PT = 4.6, 11.0
@@ -88,10 +90,11 @@ def _ambient_signals(figure: Figure) -> Iterator[Callout]:
             top = over[np.argmax(ambient.y[over])]
             x = float(ambient.x[top])
             over = over[abs(ambient.x[over] - x) > _SAME_SIGNAL * abs(x)]
-            labelled.append(x)
-            yield Callout(
-                x, _highest_near(figure, x, float(ambient.y[top])), "ambient", ambient=True
-            )
+            level = float(ambient.y[top])
+            shown = _highest_near(figure, x, level)
+            if level - np.nanmedian(ambient.y) >= _CLEAR_DB or shown - level < _CLEAR_DB:
+                labelled.append(x)
+                yield Callout(x, shown, "ambient", ambient=True)
 
 
 def lowest_limit(figure: Figure, x: Array) -> Array:
