@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wirefield.analysis.steadiness import METER_TIME_CONSTANT_S, onsets
+from wirefield.analysis.steadiness import METER_TIME_CONSTANT_S, longest_wait, onsets
 from wirefield.core.detectors import Detector
 from wirefield.core.readings import Capture
 
@@ -89,10 +89,9 @@ def find_bursts(zero_span: Capture) -> Bursts | None:
     starts = onsets(on)
     if len(starts) < _FEWEST_BURSTS:
         return None
-    longest = np.diff(starts, prepend=0, append=len(level)).max()
     begun = starts[starts > 0]
     rate_hz = (len(begun) - 1) / (float(begun[-1] - begun[0]) * tick_s)
-    return Bursts(float(longest) * tick_s, float(on.mean()), rate_hz)
+    return Bursts(longest_wait(on) * tick_s, float(on.mean()), rate_hz)
 
 
 def short_look_allowances(

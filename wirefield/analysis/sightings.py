@@ -14,7 +14,7 @@ import numpy as np
 
 from wirefield.analysis.samples import LONG_READING_S
 from wirefield.analysis.smoothing import scatter
-from wirefield.analysis.steadiness import in_dwells, onsets
+from wirefield.analysis.steadiness import in_dwells, longest_wait, onsets
 from wirefield.analysis.thresholds import ALIKE_DB
 from wirefield.core.detectors import Detector
 from wirefield.core.units import Array
@@ -93,9 +93,7 @@ class TimeRecord:
         between = np.count_nonzero((level > middle - 1) & ~on)
         if between > max(float(np.count_nonzero(on)), len(level) / 10):
             return None
-        starts = onsets(on)
-        longest = np.diff(starts, prepend=0, append=len(level)).max()
-        return float(longest) * self.duration_s / len(level)
+        return longest_wait(on) * self.duration_s / len(level)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

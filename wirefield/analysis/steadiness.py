@@ -111,3 +111,8 @@ def through_the_meter(levels: Array, tick_s: float) -> Array:
     response = age * np.exp(-age / METER_TIME_CONSTANT_S)
     swing = np.convolve(volts - volts.mean(), response / response.sum())[: len(volts)]
     return in_dwells(20 * np.log10(np.maximum(volts.mean() + swing, 1e-30)), tick_s, 1.0)
+
+
+def longest_wait(on: Mask) -> int:
+    """The most points from one onset to the next, or between an onset and an end of the record."""
+    return int(np.diff(onsets(on), prepend=0, append=len(on)).max())

@@ -1,45 +1,24 @@
-"""Chooses the final frequencies, and stops when more could change nothing.
-
-Three things can be changed by another reading: the verdict, the worst margin, and the list of the
-highest emissions. A point that could change none of them, even at its upper bound, is left alone.
-"""
+"""One station's finals: reads those that are picked, and resolves what they leave in doubt."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
 
 import numpy as np
 
 from wirefield.analysis.decibels import subtract_ambient_db
 from wirefield.analysis.finals import Case
-from wirefield.analysis.peaks import is_narrow, peak_extent, search_peaks
 from wirefield.analysis.points import PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.sightings import Sighting
-from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
-from wirefield.core.units import Array, Mask
 from wirefield.procedures.engine.run import because, choices
 from wirefield.procedures.survey.judging.finals import Final
 from wirefield.procedures.survey.judging.spectrum import Spectrum
 from wirefield.procedures.survey.judging.station_data import StationData, network_profile, suspects
 from wirefield.procedures.survey.measuring.following import Follower
-from wirefield.procedures.survey.measuring.prescan import SPARE_DB, PrescanSession, stretches
+from wirefield.procedures.survey.measuring.picking import BATCH, Picker
+from wirefield.procedures.survey.measuring.prescan import SPARE_DB, PrescanSession
 from wirefield.procedures.survey.measuring.switching import MOST_PAIRS, Switcher
 from wirefield.procedures.survey.plan import SurveyPlan
-
-_RULE_OF_THUMB_DB = 6.0
-"""Of `final = "margin"`: the usual laboratory rule."""
-_NOISE_CREST_DB = 6.0
-"""About what the peak of noise stands over its quasi-peak, so such a point may yet pass."""
-_BETWEEN_POINTS_DB = 0.5
-"""The most that a carrier loses between the points of a time-domain scan. Only one that is this
-near the limit is zoomed into."""
-
-# The rest were tuned for time on the sites of benchmarks/sites.py. None can change a verdict.
-_WORST_MARGIN_TOLERANCE_DB = 0.75
-_BATCH = 6
-_FIRST_RMS_DEPTH_DB = 8.0
-_WORTH_AN_RMS_SCAN = 12
 
 _MOST_LOST = 2
 """After so many signals that could not be found again, a pass is out of reach."""
@@ -62,17 +41,11 @@ class Search:
         self.follower = Follower(session, data)
         self.switcher = Switcher(session, data, self.follower)
         self._plan, self._is_failing = plan, site_is_failing
-        self._untried = self._spectrum.usable.copy()
-        self._unzoomed = self._spectrum.usable.copy()
-        self._rms_untried = self._spectrum.usable & (plan.final == "search")
-        self._at_once = session.at_once(data)
-        self._rms_untried &= not self._at_once
+        self._picker = Picker(session, data, plan, site_is_failing, self.suspects)
         self._budget = plan.most_finals
         self._opened = False
         self._choices_seen = 0
-        self._wanted_by_the_method: set[int] = set()
         self._required: list[Final] = []
-        self._earlier: list[Suspect] = []
         self._looked_at: set[tuple[Final, Sighting | None]] = set()
         self._watched: set[Final] = set()
         self._summary: tuple[PointStatus, list[Suspect], list[Final]] | None = None
@@ -85,11 +58,10 @@ class Search:
         """Reads until more could change nothing, or a failure shows. Says whether it read any."""
         before = self.session.count
         others = (each for rival in self.rivals if rival is not self for each in rival.suspects())
-        self._earlier = distinct(others, self._plan.highest, failures_first=False)
+        self._picker.earlier = distinct(others, self._plan.highest, failures_first=False)
         if after_the_watch:
-            self._budget = max(self._budget, _BATCH)
-            self._untried |= self._spectrum.new & self._spectrum.usable
-            self._untried[list(self.data.finals)] = False
+            self._budget = max(self._budget, BATCH)
+            self._picker.reopen()
         picks = self._more() if self._opened else self._open_up()
         while True:
             self._budget -= len(picks)
@@ -101,7 +73,7 @@ class Search:
     def _more(self) -> list[int]:
         # With bursts, samples can show only a failure, and the highest were read first.
         hopeless = self._lost() or (self.data.scans.sampled_bursts and self.data.finals)
-        return [] if self._budget <= 0 or hopeless else self._next()[: self._budget]
+        return [] if self._budget <= 0 or hopeless else self._picker.next()[: self._budget]
 
     def suspects(self) -> list[Suspect]:
         return self._summarised()[1]
@@ -171,7 +143,7 @@ class Search:
         """Takes a final at each of those frequencies that is in the station's band."""
         inside = (at_hz for at_hz in frequencies_hz if at_hz in self.station.band)
         finals = list(dict.fromkeys(map(self.data.final_at, inside)))
-        self._untried[[final.index for final in finals]] = False
+        self._picker.strike_off(finals)
         self._read_finals(finals)
         return finals
 
@@ -201,8 +173,8 @@ class Search:
         if self._plan.final == "exhaustive":
             self.session.scan_exhaustively(self.data)
         elif self._plan.final == "margin":
-            self._read_every_peak_near_the_limit()
-        return self._opening()
+            self._read_finals(self._picker.every_peak_near_the_limit())
+        return self._picker.opening()
 
     def _resolve(self, after_the_watch: bool) -> bool:
         """What stands in the way of a pass once no final is left to take. False if nothing does."""
@@ -224,7 +196,7 @@ class Search:
         unchecked = second_ambient and self.data.lacks_a_second_ambient(SPARE_DB).any()
         if not (waiting or lost or unchecked):
             return
-        listed = distinct([*self._earlier, *self.suspects()], self._plan.highest)
+        listed = distinct([*self._picker.earlier, *self.suspects()], self._plan.highest)
         served = switcher.sharing(
             list(dict.fromkeys([*waiting, *self.waiting(self.finals_of(listed))]))
         )
@@ -246,94 +218,15 @@ class Search:
             return []
         return sorted(hopeful, key=lambda final: -self._spectrum.bound_excess[final.index])
 
-    def _opening(self) -> list[int]:
-        """What the method requires, and the highest peaks; failing those, the highest point."""
-        spectrum, points = self._spectrum, self.data.points()
-        profile = network_profile(self.data, points)
-        near_the_top = points.most_excess > profile.max() - _FIRST_RMS_DEPTH_DB
-        if self._scan_rms(self._open(points, []) & near_the_top):
-            points = self.data.points()
-            profile = network_profile(self.data, points)
-        picks = list(self.station.required(spectrum.frequency_hz, profile, spectrum.quiet))
-        self._wanted_by_the_method = set(picks)
-        picks += self._highest_peaks(profile, [], picks)
-        fallback = np.where(spectrum.usable & ~spectrum.occupied, points.likely_excess, -np.inf)
-        best = profile if np.isfinite(profile).any() else fallback
-        return list(dict.fromkeys([*picks, *islice(search_peaks(best), 1)]))
-
-    def _next(self) -> list[int]:
-        points = self.data.points()
-        profile = network_profile(self.data, points)
-        own = self.suspects()
-        still_open = self._open(points, own)
-        worth_unmasking = self._worth_unmasking(points)
-        if self._scan_rms(still_open | worth_unmasking):
-            unmasking = list(islice(_spread(points.likely_excess, worth_unmasking), _BATCH // 2))
-            return unmasking or self._next()
-        taken = [index for index in self.data.finals if not self._untried[index]]
-        if peaks := self._highest_peaks(profile, own, taken):
-            return peaks
-        # Transmitters that merely faded come last: one failure elsewhere makes them moot.
-        if (still_open & ~self._spectrum.occupied).any():
-            still_open &= ~self._spectrum.occupied
-        promise = (points.likely_excess + points.most_excess) / 2
-        return list(islice(_spread(promise, still_open), 1 if self.station.aimed else _BATCH))
-
-    def _open(self, points: PointStatus, own: Sequence[Suspect]) -> Mask:
-        """The points that could still change the verdict or the worst margin."""
-        everyone = [*self._earlier, *own]
-        worst_db = max(
-            (e.excess_db + e.ambient_correction_db for e in everyone if e.is_network),
-            default=-np.inf,
-        )
-        rivals = points.most_excess > worst_db + _WORST_MARGIN_TOLERANCE_DB
-        still_open = rivals & self._spectrum.shows_network & ~points.has(Status.MASKED)
-        if not self._is_failing():
-            still_open |= points.has(Status.UNSETTLED)
-        else:
-            # What came later may be an ambient: the switch is quicker to tell than more finals.
-            still_open &= ~self._spectrum.new
-        return still_open & self._untried
-
-    def _worth_unmasking(self, points: PointStatus) -> Mask:
-        """Noise whose peak is over the limit may yet pass, which matters if coverage is short."""
-        spectrum = self._spectrum
-        judged = points.has(Status.PASS, Status.UNSETTLED)[np.isfinite(spectrum.limit)]
-        if self._is_failing() or judged.mean() >= self._plan.min_coverage:
-            return np.zeros_like(spectrum.usable)
-        within_reach = spectrum.smooth_peak + spectrum.to_excess_db < _NOISE_CREST_DB
-        return points.has(Status.MASKED) & ~spectrum.occupied & within_reach & self._untried
-
-    def _highest_peaks(
-        self, profile: Array, own: Sequence[Suspect], taken: Iterable[int]
-    ) -> list[int]:
-        """The peaks, not yet measured, that are likely to make the list."""
-        count = self._plan.highest
-        listed = distinct([*self._earlier, *own], count, failures_first=False)
-        # Aiming the antenna again, at place after place, is not worth a fraction of a decibel.
-        slack_db = _WORST_MARGIN_TOLERANCE_DB if self.station.aimed and self._earlier else 0.0
-        excesses = [
-            e.excess_db + e.ambient_correction_db + slack_db for e in listed if e.is_network
-        ]
-        free = np.where(self._untried, profile, -np.inf)
-        for index in taken:
-            free[peak_extent(profile, index)] = -np.inf
-        picks = []
-        for top in search_peaks(profile, free):
-            if sum(excess > profile[top] for excess in excesses) >= count:
-                break
-            picks.append(top)
-            excesses.append(np.inf)
-        return picks
-
     def _read(self, picks: Sequence[int]) -> bool:
         """False if nothing came of it, as when the operator has skipped this place."""
         spectrum, likely = self._spectrum, self.data.points().likely_excess
         by_pose = self.session.by_setup(
             [(spectrum.strongest_pose(index), index) for index in picks]
         )
-        tuned = {index: self._tune(index, likely) for _, index in by_pose}
-        self._required += [tuned[index] for index in picks if index in self._wanted_by_the_method]
+        tuned = {index: self._picker.tune(index, likely) for _, index in by_pose}
+        wanted = self._picker.wanted_by_the_method
+        self._required += [tuned[index] for index in picks if index in wanted]
         self._read_finals(list(dict.fromkeys(tuned[index] for index in picks)))
         return any(final.result.emission for final in self.data.finals.values())
 
@@ -357,55 +250,6 @@ class Search:
     def _is_moot(self, final: Final) -> bool:
         if final.result.excess_db > 0 or not self._is_failing():
             return False
-        spectrum, everyone = self._spectrum, (*self._earlier, *self.suspects())
+        spectrum, everyone = self._spectrum, (*self._picker.earlier, *self.suspects())
         scanned_db = spectrum.smooth_peak[final.index] + spectrum.to_excess_db[final.index]
         return bool(scanned_db < max((each.excess_db for each in everyone), default=0.0))
-
-    def _tune(self, index: int, likely: Array) -> Final:
-        """A final at that point, or at the top of the narrow peak that it is part of."""
-        spectrum, frequency_hz = self._spectrum, float(self._spectrum.frequency_hz[index])
-        steady = spectrum.shows_network[index] and not spectrum.new_lines[index]
-        if self._at_once:
-            frequency_hz = self.data.scanned_top_hz(index)
-            steady &= -_BETWEEN_POINTS_DB < likely[index] <= 0
-        if self._unzoomed[index] and steady and is_narrow(likely, index):
-            top_hz = self.session.zoom(self.data, index) or frequency_hz
-            top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
-            self._unzoomed[max(top - reach, 0) : top + reach + 1] = self._unzoomed[index] = False
-            if self._untried[top] and not spectrum.stricter(index, than=top):
-                index, frequency_hz = top, top_hz
-        final = self.data.final_at(frequency_hz)
-        self._untried[[index, final.index]] = False
-        return final
-
-    def _scan_rms(self, wanted: Mask) -> bool:
-        """Takes RMS scans of those points, if that is quicker than finals. Says whether it did."""
-        if self.station.detector is Detector.RMS or not self._rms_untried.any():
-            return False
-        missing = (
-            wanted
-            & self._rms_untried
-            & ~self._spectrum.new_lines
-            & np.isnan(self.data.estimator.rms)
-        )
-        if np.count_nonzero(missing & ~self._spectrum.occupied) < _WORTH_AN_RMS_SCAN:
-            return False
-        missing &= ~self._spectrum.occupied
-        for stretch in stretches(missing):
-            self._rms_untried[stretch] = False
-        self.session.scan_rms(self.data, missing)
-        return True
-
-    def _read_every_peak_near_the_limit(self) -> None:
-        spectrum = self._spectrum
-        excess = spectrum.peak.level + spectrum.to_excess_db
-        is_top = (excess >= np.roll(excess, 1)) & (excess > np.roll(excess, -1))
-        chosen = is_top & (excess > -_RULE_OF_THUMB_DB) & spectrum.shows_network
-        tops_hz = map(self.data.scanned_top_hz, np.flatnonzero(chosen).tolist())
-        finals = list(map(self.data.final_at, tops_hz))
-        self._read_finals(list(dict.fromkeys(finals)))
-
-
-def _spread(level: Array, among: Mask) -> Iterable[int]:
-    """The highest of those points, each on a peak of its own."""
-    return search_peaks(np.nan_to_num(level, nan=-np.inf), np.where(among, level, -np.inf))
