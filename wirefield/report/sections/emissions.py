@@ -24,8 +24,8 @@ _BASIS_KEY = {
     Basis.BOUNDED: "≤ marks an upper bound, as when the peak detector stands in for a slower one "
     "or the reading is at the noise floor.",
     Basis.ESTIMATED: "≈ marks a level that was calculated from a reading of another kind, such as "
-    "a radiated power from a field strength, with no substitution; or from a record too short "
-    "for the detector.",
+    "a radiated power from a field strength, with no substitution; from a record too short "
+    "for the detector; or with a sample detector.",
 }
 _TONES: dict[Status | None, Tone] = {None: "", Status.PASS: "pass", Status.FAIL: "fail"}
 
