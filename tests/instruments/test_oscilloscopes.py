@@ -1,5 +1,7 @@
 """Oscilloscopes as analysers. Expected levels are those fed into the simulator, or its truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -39,7 +41,7 @@ def scope(rig, cabled):
 @pytest.mark.parametrize("model", slow_except(SCOPE_MODELS, quick=["dho", "sds"]))
 def test_one_record_gives_every_detector_whatever_the_last_user_left(scope, model):
     bench = scope(model, used=3)
-    assert bench.analyser.capabilities == capabilities_for(model)
+    assert bench.analyser.capabilities == replace(capabilities_for(model), band=Band(1e3, 500e3))
     captures = bench.analyser.take(Scan(NARROW, 9e3, MEASURING_DETECTORS))
     assert [capture.settings.detector for capture in captures] == list(MEASURING_DETECTORS)
     for capture in captures:
@@ -157,6 +159,11 @@ def test_a_setting_that_is_never_taken_is_an_error(scope, setting):
     bench.server.inject(Fault("ignored-setting", setting=setting, times=None))
     with pytest.raises(InstrumentError):
         bench.analyser.take(Scan(NARROW, 9e3))
+
+
+def test_nothing_is_read_above_the_low_pass_filter(scope):
+    with pytest.raises(InputError, match=r"covers 1.kHz – 500.kHz, not"):
+        scope().analyser.take(Scan(Band(400e3, 600e3), 9e3))
 
 
 LINE = {"frequency": "300 kHz", "level": "80 dBµV"}

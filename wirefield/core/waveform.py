@@ -30,6 +30,13 @@ def short_record_warning(duration_s: float) -> str:
     )
 
 
+def low_pass_note(cut_off_hz: float) -> str:
+    return (
+        f"A low-pass filter of {format_frequency(cut_off_hz)} is declared. Nothing is judged above "
+        "that, and its loss below counts only if it is among the signal path's tables."
+    )
+
+
 def aliasing_warning(rate_hz: float, stop_hz: float, low_pass_hz: float | None) -> str | None:
     """The same of real samples, unless a filter stops all that would fold down to `stop_hz`."""
     folds_hz = rate_hz - stop_hz

@@ -68,7 +68,7 @@ class AnalyserConfig(LinkConfig):
     """Use a receiver's time-domain scan, if it has one. Otherwise it steps."""
     channel: Annotated[int, Field(ge=1, le=4)] = 1
     """With an oscilloscope: its input."""
-    low_pass: Annotated[Frequency, Field(gt=0)] | None = None
+    low_pass: Annotated[Frequency, Field(ge=9e3)] | None = None
     """With an oscilloscope: the cut-off of a filter ahead of it, against aliasing."""
     terminated: bool | None = None
     """With an oscilloscope: a 50 Ω feed-through termination is fitted, so its input stays 1 MΩ."""

@@ -19,7 +19,13 @@ from wirefield.core.quantities import format_duration, format_frequency
 from wirefield.core.readings import Capture
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
-from wirefield.core.waveform import Waveform, aliasing_warning, format_rate, short_record_warning
+from wirefield.core.waveform import (
+    Waveform,
+    aliasing_warning,
+    format_rate,
+    low_pass_note,
+    short_record_warning,
+)
 from wirefield.dataset import Attachment
 from wirefield.formats import ReadOptions, TraceFile
 from wirefield.formats.recordings import (
@@ -56,7 +62,8 @@ class RecordingOptions:
 
     def __post_init__(self) -> None:
         positive = {"--rate": self.rate_hz, "--scale": self.scale_v, "--range": self.full_scale_v}
-        for flag, value in (positive | {"--stop": self.stop_hz}).items():
+        positive |= {"--stop": self.stop_hz, "--low-pass": self.low_pass_hz}
+        for flag, value in positive.items():
             if value is not None and not 0 < value < 1e12:
                 raise InputError(f"{flag} must be above 0 and a possible figure, not {value:g}")
         if not math.isfinite(self.offset or 0):
@@ -101,6 +108,8 @@ def receive_file(
                 "judged. Give --scale, the volts of one code at that gain; or leave out the limit "
                 "and the tables."
             )
+        if limit and not apparatus.paths:
+            notes.append("No table was given, so the loss of a LISN or a limiter is not added.")
         overloaded = _check_rails(recording, waveform, options, notes)
         parts = _parts(waveform, options, limit, bandwidth_hz, notes)
         if len(waveform) > _WORTH_A_WORD:
@@ -213,6 +222,11 @@ def _parts(
         default = Band(min(default.start_hz, 2 * (bandwidth_hz or math.inf)), math.inf)
     start_hz = default.start_hz if options.start_hz is None else options.start_hz
     stop_hz = options.stop_hz or default.stop_hz
+    if (cut_off_hz := options.low_pass_hz) is not None:
+        if cut_off_hz <= max(start_hz, waveform.usable.start_hz):
+            raise InputError("--low-pass is below the band asked for, so nothing can be judged.")
+        notes.append(low_pass_note(cut_off_hz))
+        stop_hz = min(stop_hz, cut_off_hz)
     usable, described = waveform.usable, _described(waveform)
     band = Band(start_hz, max(start_hz, stop_hz)).overlap(usable)
     parts = list(_with_bandwidths(band, limit, bandwidth_hz)) if band else []

@@ -9,7 +9,7 @@ import numpy as np
 
 from wirefield.analysis.receiver import envelope_at, receive, shortest_record_s
 from wirefield.analysis.receiver.converter import quantisation_noise_dbuv
-from wirefield.core.bands import TOP_OF_HF_HZ
+from wirefield.core.bands import TOP_OF_HF_HZ, Band
 from wirefield.core.detectors import Detector
 from wirefield.core.errors import InputError, InstrumentError
 from wirefield.core.prompts import Question
@@ -17,7 +17,13 @@ from wirefield.core.quantities import format_duration
 from wirefield.core.readings import Capture, Mode, Settings
 from wirefield.core.trace import Trace
 from wirefield.core.units import Unit
-from wirefield.core.waveform import USABLE_REAL, aliasing_warning, format_rate, short_record_warning
+from wirefield.core.waveform import (
+    USABLE_REAL,
+    aliasing_warning,
+    format_rate,
+    low_pass_note,
+    short_record_warning,
+)
 from wirefield.instruments.analysers import planning
 from wirefield.instruments.analysers.analyser import Analyser
 from wirefield.instruments.analysers.capabilities import departures
@@ -58,7 +64,12 @@ class ScopeAnalyser(Analyser):
         driver.link.persist(driver.explore)
         self.identity = driver.identity
         self.capabilities = driver.describe(driver.span_s(driver.depths[-1], FULL_RATE_HZ))
+        band = self.capabilities.band
+        passed = Band(band.start_hz, min(driver.config.low_pass or math.inf, band.stop_hz))
+        self.capabilities = replace(self.capabilities, band=passed)
         self._notes = [_NOT_A_RECEIVER]
+        if driver.config.low_pass:
+            self._notes.append(low_pass_note(driver.config.low_pass))
         if not (driver.fifty_ohms or driver.config.terminated):
             if ask is None and driver.config.terminated is None:
                 self._notes.append(_PERHAPS_UNTERMINATED)
