@@ -70,6 +70,21 @@ def test_aliasing_is_warned_of_without_a_filter_that_stops_it(evaluate, low_pass
     assert any("aliasing" in text for text in result.deviations) == warns
 
 
+def test_nothing_is_judged_above_the_low_pass_filter(evaluate):
+    dataset = evaluate(sine(30), *LIMIT, "--low-pass", "250kHz")
+    assert max(reading.trace.band.stop_hz for reading in dataset.readings) <= 250e3
+    said = " ".join(dataset.result.deviations)
+    assert "A low-pass filter of 250 kHz is declared" in said
+    assert "the loss of a LISN or a limiter is not added" in said
+    assert "--low-pass is below" in evaluate(sine(30), *LIMIT, "--low-pass", "100kHz")
+
+
+def test_the_skirts_of_a_carrier_are_no_emissions_of_their_own(evaluate):
+    noise = np.random.default_rng(0).normal(0, 10e-6, 20_000)
+    emissions = evaluate(sine(90) + noise, *LIMIT).result.emissions
+    assert all(abs(own.frequency_hz - 301_234) < 2e3 for own in emissions if own.level > 20)
+
+
 def test_codes_are_scaled_and_the_noise_of_their_steps_is_shown_against_the_limit(evaluate):
     dither = np.random.default_rng(0).normal(0, 0.5, 20_000)
     codes = (sine(100) / 0.01 + dither + 100).round().astype(np.uint8)

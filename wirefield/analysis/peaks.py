@@ -46,6 +46,15 @@ def search_peaks(profile: Array, free: Array | None = None) -> Iterator[int]:
         left[peak_extent(profile, top)] = -np.inf
 
 
+def is_on_a_skirt(profile: Array, index: int) -> bool:
+    """Whether the level climbs from there, with no dip, to a top that is a whole foot higher."""
+    for side in (profile[index:], profile[index::-1]):
+        climbs = np.append(side[1:] > side[:-1], False)
+        if side[int(np.argmin(climbs))] >= side[0] + _FOOT_DB:
+            return True
+    return False
+
+
 def _slope_length(slope: Array) -> int:
     lowest = np.minimum.accumulate(slope)
     climbs_again = (lowest <= slope[0] - _EXCURSION_DB) & (slope >= lowest + _NARROW_DB)

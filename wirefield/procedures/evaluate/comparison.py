@@ -8,7 +8,7 @@ import numpy as np
 
 from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.coverage import STATUSES, gaps, runs
-from wirefield.analysis.peaks import peak_extent, search_peaks
+from wirefield.analysis.peaks import is_on_a_skirt, peak_extent, search_peaks
 from wirefield.analysis.ranking import Suspect, distinct
 from wirefield.analysis.traces import FAIL, PASS, Codes, LimitLine, agreed_statuses, count_channels
 from wirefield.core.bands import Band, cispr_bandwidth, cispr_parts
@@ -203,7 +203,8 @@ class Comparison:
         full = len(self._highest) == _HIGHEST
         lowest_db = self._highest[-1].excess_db if full else -np.inf
         listed = judged.spacing is Spacing.LISTED
-        peaks = map(int, np.argsort(-profile)) if listed else search_peaks(profile)
+        tops = (top for top in search_peaks(profile) if not is_on_a_skirt(profile, top))
+        peaks = map(int, np.argsort(-profile)) if listed else tops
         for index in islice(peaks, _HIGHEST):
             if profile[index] <= lowest_db:
                 break
