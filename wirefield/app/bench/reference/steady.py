@@ -17,6 +17,8 @@ from wirefield.instruments.drivers.driver import Gain
 _SEARCH_BANDWIDTHS = (250, 350)
 """Below and above the carrier. Off the middle of a wide scan, it shows an axis that is bent."""
 _MISSING_DB = 20.0
+_ANOTHER_BANDWIDTHS, _ANOTHER_DB = 10, 10.0
+"""A line that is both this far off tune and this much too low is some other signal."""
 _SHAPE_BANDWIDTHS = 2.5
 _SHAPE_STEPS = 40
 """For each bandwidth."""
@@ -39,7 +41,8 @@ def find_carrier(proof: Proof, *, protect: bool) -> float | None:
     trace = Trace.joined([capture.trace for capture in captures])
     line = line_nearest(trace, carrier.frequency_hz, able.filter_for(width_hz)[0])
     error_db = line.level - carrier.level_dbm
-    if error_db < -_MISSING_DB:
+    off_tune = abs(line.frequency_hz - carrier.frequency_hz) > _ANOTHER_BANDWIDTHS * width_hz
+    if error_db < -(_ANOTHER_DB if off_tune else _MISSING_DB):
         problem = f"shows no such carrier in {scan.band}: check the cable and the source"
         proof.add("wide scan", error_db, math.inf, problem=problem)
         return None
