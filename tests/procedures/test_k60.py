@@ -145,7 +145,8 @@ def test_brazils_limits_force_quasi_peak_along_the_line_at_their_own_distance(si
     assert any(each.title.startswith("Level along the line") for each in run.result.figures)
 
     lax = assess(run.dataset, limit=own_limit(tmp_path, "30 m", quasi_peak=90))
-    assert (lax.verdict, lax.coverage) == (Verdict.PASS, pytest.approx(1))
+    assert (lax.verdict, lax.coverage) == (Verdict.INCONCLUSIVE, pytest.approx(1))
+    assert "was not watched" in " ".join(lax.findings)
     with pytest.raises(InputError, match=r"does not hold at the 28\.28 m from which"):
         assess(run.dataset, limit=own_limit(tmp_path, "20 m", quasi_peak=90))
 
