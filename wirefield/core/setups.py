@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
+from wirefield.core.errors import InputError
+
 
 class Network(StrEnum):
     """What the network under test is doing."""
@@ -45,6 +47,9 @@ class Position:
     bearing_deg: float | None = None
     floor: int | None = None
     """Indoors: how many floors above the origin's."""
+
+    def __post_init__(self) -> None:
+        _read_words(self, origin=Origin)
 
 
 class Orientation(StrEnum):
@@ -142,6 +147,29 @@ class Setup:
     terminated: bool | None = None
     """A 50 Ω load takes the transducer's place, to show the receiver's own noise."""
 
+    def __post_init__(self) -> None:
+        _read_words(
+            self,
+            orientation=Orientation,
+            conductor=Conductor,
+            network=Network,
+            artificial_network=ArtificialNetwork,
+        )
+
     def but(self, **changes: Any) -> "Setup":
         """Gives a copy with these fields changed."""
         return replace(self, **changes)
+
+
+def _read_words(owner: Position | Setup, **kinds: type[StrEnum]) -> None:
+    """Turns a word into its member. Left a string it would be equal to it, but not identical."""
+    for name, kind in kinds.items():
+        value = getattr(owner, name)
+        if value is None or isinstance(value, kind):
+            continue
+        try:
+            object.__setattr__(owner, name, kind(value))
+        except ValueError:
+            raise InputError(
+                f"{name} cannot be {value!r}. Choose from: {', '.join(kind)}."
+            ) from None
