@@ -70,6 +70,12 @@ def test_aliasing_is_warned_of_without_a_filter_that_stops_it(evaluate, low_pass
     assert any("aliasing" in text for text in result.deviations) == warns
 
 
+@pytest.mark.parametrize("frequency_hz", np.linspace(300e3, 302.5e3, 5))
+def test_a_carrier_between_two_filters_reads_its_own_level(evaluate, frequency_hz):
+    for reading in evaluate(sine(60, frequency_hz=frequency_hz), *LIMIT).readings:
+        assert reading.trace.level.max() == pytest.approx(60, abs=0.1)
+
+
 def test_nothing_is_judged_above_the_low_pass_filter(evaluate):
     dataset = evaluate(sine(30), *LIMIT, "--low-pass", "250kHz")
     assert max(reading.trace.band.stop_hz for reading in dataset.readings) <= 250e3

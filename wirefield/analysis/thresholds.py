@@ -56,3 +56,7 @@ NEAR_THE_LIMIT_DB = 8.0
 
 LONGEST_WATCH_S = 300.0
 """A level that moves is watched for this long at the most. A choice."""
+
+BETWEEN_FILTERS_DB = 0.5
+"""The most that a carrier loses between the points of a time-domain scan, which are at most
+B/3.6 apart: 6 dB × (1/3.6)²."""

@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from wirefield.analysis.apparatus import Apparatus
+from wirefield.analysis.peaks import scalloping_db
 from wirefield.analysis.receiver import Reception, receive, shortest_record_s
 from wirefield.analysis.receiver.converter import extremes, quantisation_noise_dbuv, rails_of
 from wirefield.analysis.receiver.spectrogram import Spectrogram
+from wirefield.analysis.thresholds import BETWEEN_FILTERS_DB
 from wirefield.app.terminal.output import say
 from wirefield.core.bands import TOP_OF_QUASI_PEAK_HZ, Band, cispr_parts
 from wirefield.core.errors import InputError
@@ -128,6 +130,7 @@ def receive_file(
             capture = reception.capture(
                 detector, others, own_noise_dbuv=noise, overloaded=overloaded, deviations=deviations
             )
+            capture = _with_true_tops(capture)
             captures.append(_relative(capture) if relative else capture)
         spectrogram = Spectrogram.of(reception, -_FULL_SCALE_DBUV * relative).to_bytes()
         file = f"{name}.{len(spectrograms) + 1}.npz"
@@ -286,7 +289,14 @@ def _limits_of_the_record(
     if waveform.centre_hz is None:
         stop_hz = max(reception.frequency_hz[-1] for reception in receptions)
         if warning := aliasing_warning(waveform.rate_hz, stop_hz, options.low_pass_hz):
-            yield f"{warning} --low-pass declares a filter."
+            yield warning if options.low_pass_hz else f"{warning} --low-pass declares a filter."
+
+
+def _with_true_tops(capture: Capture) -> Capture:
+    """Gives back what a carrier lost between two filters, as no final is tuned to it here."""
+    level = capture.trace.level
+    lost_db = np.minimum(scalloping_db(level), BETWEEN_FILTERS_DB)
+    return replace(capture, trace=replace(capture.trace, level=level + lost_db))
 
 
 def _relative(capture: Capture) -> Capture:

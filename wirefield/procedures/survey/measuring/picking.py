@@ -12,6 +12,7 @@ import numpy as np
 from wirefield.analysis.peaks import is_narrow, peak_extent, search_peaks
 from wirefield.analysis.points import PointStatus
 from wirefield.analysis.ranking import Suspect, distinct
+from wirefield.analysis.thresholds import BETWEEN_FILTERS_DB
 from wirefield.core.detectors import Detector
 from wirefield.core.results import Status
 from wirefield.core.units import Array, Mask
@@ -25,9 +26,6 @@ _RULE_OF_THUMB_DB = 6.0
 """Of `final = "margin"`: the usual laboratory rule."""
 _NOISE_CREST_DB = 6.0
 """About what the peak of noise stands over its quasi-peak, so such a point may yet pass."""
-_BETWEEN_POINTS_DB = 0.5
-"""The most that a carrier loses between the points of a time-domain scan. Only one that is this
-near the limit is zoomed into."""
 
 # The rest were tuned for time on the sites of benchmarks/sites.py. None can change a verdict.
 _WORST_MARGIN_TOLERANCE_DB = 0.75
@@ -154,7 +152,7 @@ class Picker:
         steady = spectrum.shows_network[index] and not spectrum.new_lines[index]
         if self._at_once:
             frequency_hz = self._data.scanned_top_hz(index)
-            steady &= -_BETWEEN_POINTS_DB < likely[index] <= 0
+            steady &= -BETWEEN_FILTERS_DB < likely[index] <= 0
         if self._unzoomed[index] and steady and is_narrow(likely, index):
             top_hz = self._session.zoom(self._data, index) or frequency_hz
             top, reach = spectrum.index_of(top_hz), spectrum.points_in(1)
