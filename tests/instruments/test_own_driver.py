@@ -121,3 +121,16 @@ def test_the_log_is_silent_unless_asked_for(cli, tmp_path):
 def test_the_manual_lists_every_field_of_a_dialect():
     page = (Path(__file__).parents[2] / "docs" / "writing-a-driver.md").read_text(encoding="utf-8")
     assert [field.name for field in fields(Dialect) if f"`{field.name}`" not in page] == []
+
+
+def test_the_manuals_driver_passes_the_reference_check_on_the_model_named(cli, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "writing-a-driver.md").read_text(encoding="utf-8")
+    (tmp_path / "acme.py").write_text(page.split("```python")[1].split("```")[0], encoding="utf-8")
+    (bench := tmp_path / "bench.toml").write_text(
+        '[analyser]\nresource = "simulator"\ndriver = "acme.py"\n[simulator]\nmodel = "n9010"\n',
+        encoding="utf-8",
+    )
+    ended = cli("check", bench, "--reference", "10MHz", "-30dBm")
+    assert ended.returncode == 0, ended.stdout
+    assert "attenuation" in ended.stdout
+    assert "RMS" in ended.stdout.upper()
