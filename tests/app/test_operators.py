@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 
 import wirefield as wf
+from tests.pages import BLOCK, ROOT
 from tests.procedures.scripted import Scripted
-from tests.test_docs import BLOCK, ROOT, text_of
 from wirefield.app.bench.wiring import open_bench
 from wirefield.sim import World, load_site, serve
 from wirefield.sim.instruments import cues
@@ -29,7 +29,7 @@ class Obliging(Scripted):
 def test_the_manuals_relay_leaves_the_rest_to_the_person(
     plan, out, edit_bench, monkeypatch, capsys
 ):
-    blocks = BLOCK.findall(text_of(ROOT / "docs" / "python.md"))
+    blocks = BLOCK.findall((ROOT / "docs" / "python.md").read_text(encoding="utf-8"))
     (script := plan.with_name("relay.py")).write_text(
         next(code for _, title, code in blocks if title == "relay.py"), encoding="utf-8"
     )

@@ -166,7 +166,8 @@ class Final:
         before = np.interp(at_hz, grid, self._sighted().prescan)
         beside = np.abs(at_hz - self.frequency_hz) <= SKIRT_BANDWIDTHS * width_hz
         around = np.abs(at_hz - self.frequency_hz) <= 4 * SKIRT_BANDWIDTHS * width_hz
-        before[beside] = np.nanmedian(before[around])
+        if beside.any():
+            before[beside] = np.nanmedian(before[around])
         before[np.interp(at_hz, grid, spectrum.transmitters) > 0] = np.nan
         top = find_carrier(scan.level, before)
         return None if top is None else _Carrier(round(at_hz[top]), float(scan.level[top]))
