@@ -69,6 +69,7 @@ def test_a_served_site_follows_on_every_transport(plan, served, model, transport
         assert server.device.world.setup == OFF
 
 
+@pytest.mark.slow
 def test_a_served_site_gives_the_result_of_the_benchs_own(plan, out, served):
     own = wf.run(plan, out.with_name("own.h5"))
     with served(follow=True):

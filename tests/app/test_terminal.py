@@ -45,6 +45,7 @@ def test_a_note_is_stored_and_the_prompt_comes_again(typing, out):
     assert len(dataset.select("ambient")) == 3
 
 
+@pytest.mark.slow
 def test_a_skipped_place_is_asked_for_once_and_rules_out_a_pass(typing, out, tmp_path):
     places = 'places=[{name="garden"},{name="street"}]'
     done = typing(

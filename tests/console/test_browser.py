@@ -267,6 +267,7 @@ def test_by_keyboard_alone(tab, phone, folder):
     assert [each.text for each in open_dataset(folder / "run.h5").events] == ["A dog", "2"]
 
 
+@pytest.mark.slow
 def test_a_lost_link_is_shown_and_made_good(tab, phone):
     tab.post("start", plan="short.toml")
     page = phone(tab)

@@ -64,6 +64,7 @@ def test_the_hold_outlasts_a_new_limit_but_not_a_new_band(tab, live):
     assert numbers(held["y"]).max() == pytest.approx(60, abs=1.5)
 
 
+@pytest.mark.slow
 def test_markers_read_the_change_from_a_reference_that_outlasts_the_console(
     tab, serve, live, folder, rewrite
 ):

@@ -27,6 +27,7 @@ ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
 POINTS = st.dictionaries(st.integers(9_000, 3 * 10**9), st.integers(-15_000, 15_000), min_size=2)
 
 
+@pytest.mark.slow
 @settings(max_examples=200, **SEEDED)
 @given(points=POINTS, data=st.data())
 def test_every_spelling_reads_the_same(saved, points, data):
@@ -123,6 +124,7 @@ def test_extra_columns_prefixes_and_titles_never_give_other_values(saved, hundre
     assert traces == [(frequency_hz, levels)], text
 
 
+@pytest.mark.slow
 @settings(max_examples=200, **SEEDED)
 @given(dialect=st.sampled_from(sorted(LAYOUTS)), data=st.data())
 def test_prefixes_and_titles_never_change_what_a_layout_gives(saved, dialect, data):
@@ -142,6 +144,7 @@ JUNK = st.binary(max_size=4) | st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=500, **SEEDED)
 @given(

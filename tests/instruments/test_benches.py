@@ -105,6 +105,7 @@ def test_every_analyser_completes_a_run_and_never_passes_a_loud_site(tmp_path, m
     assert result.verdict is wf.Verdict.FAIL
 
 
+@pytest.mark.slow
 def test_a_whole_run_by_hand_agrees_with_one_under_remote_control(tmp_path, monkeypatch):
     remote = simulate(tmp_path / "remote", "nb30", "loud", **SHORT).result
     plan = wf.write_example("nb30", tmp_path)

@@ -76,7 +76,7 @@ def assert_true(capture):
     assert not capture.overloaded
 
 
-@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "esr", "tinysa"]))
+@pytest.mark.parametrize("model", slow_except(MODELS, quick=["fsv", "esr"]))
 def test_each_passing_fault_ends_in_a_correct_reading(rig, model):
     bench = rig(model, timeout=TIMEOUT_S)
     for kind in kinds(model):
@@ -148,7 +148,7 @@ def test_a_refused_connection_is_tried_again_and_then_explained(cabled, model):
             open_analyser(config)
 
 
-@pytest.mark.parametrize("model", slow_except(FAMILIES, quick=["fsv", "esr", "tinysa"]))
+@pytest.mark.parametrize("model", slow_except(FAMILIES, quick=["fsv", "tinysa"]))
 def test_a_sweep_that_never_ends_times_out(rig, model):
     bench = ready(rig, model)
     bench.server.inject(Fault(FaultKind.SLOW_SWEEP, times=None, size=60))

@@ -112,6 +112,7 @@ def test_one_line_in_the_ambient_stands_in_the_way_of_a_pass(tmp_path):
     assert (result.verdict, result.coverage > 0.99) == (Verdict.INCONCLUSIVE, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "checked_quiet"), [("fsl", True), ("dsa815", False)])
 def test_the_analysers_noise_behind_more_attenuation_is_no_failure(tmp_path, model, checked_quiet):
     """At 1 MHz the modem is silent, but its own band makes the analyser attenuate."""

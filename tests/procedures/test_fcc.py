@@ -154,6 +154,7 @@ def test_a_decision_rule_adds_its_term_and_its_budget(loud_line):
     assert fact(result, "Decision rule").startswith("guard band")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("procedure", "added"), [("fcc-underground", 0), ("fcc-in-home", 2)])
 def test_radials_are_read_truly_and_a_narrow_lobe_gets_two_more(simulate, procedure, added):
     run = simulate(procedure, "loud", **TIMED | {"start": "24.43 MHz", "stop": "24.45 MHz"})

@@ -87,6 +87,7 @@ def test_a_quiet_site_passes_from_9_khz_to_3_ghz(simulate):
     assert result.worst_margin_db > 0
 
 
+@pytest.mark.slow
 def test_a_masked_site_is_inconclusive(simulate):
     result = simulate("nb30", "masked", **HF).result
     assert (result.verdict, result.coverage < 0.2) == ("inconclusive", True)

@@ -65,6 +65,7 @@ def test_failures(tmp_path, site, keys, finding):
     assert finding in result.findings[0]
 
 
+@pytest.mark.slow
 def test_a_peak_detector_cannot_fail_a_density(tmp_path):
     assert simulate(tmp_path, "notch", model="tinysa", **NARROW).result.verdict == "inconclusive"
 

@@ -124,6 +124,7 @@ def test_a_png_report_holds_every_figure(tmp_path):
     assert height(2) == 2 * height(1)
 
 
+@pytest.mark.slow
 def test_plotting_does_not_load_pyplot():
     code = (
         "import sys, wirefield.report.drawing.plots; sys.exit('matplotlib.pyplot' in sys.modules)"
