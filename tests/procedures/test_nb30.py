@@ -169,7 +169,9 @@ def test_schutsev_judges_only_its_protected_bands(simulate, tmp_path):
     run = simulate("nb30", site=carrier(CARRIER_HZ), start=21e6, stop=24e6, weighting_factor=0)
     assert run.result.verdict == "fail"
     protected = assess(run.dataset, limit="schutsev")
-    assert protected.verdict == "pass"
+    # The carrier is outside them. But the run failed, so it lacks the watch before a pass.
+    assert protected.verdict == "inconclusive"
+    assert "was not watched" in protected.findings[1]
     assert "holds in only parts of 21 MHz – 24 MHz" in protected.findings[-1]
     with pytest.raises(InputError, match="holds at 1 m, but this method gives levels at 3 m"):
         assess(run.dataset, limit=own_limit(tmp_path, "1 m", peak=90))
