@@ -146,3 +146,8 @@ def plain_mean_shortfall_db(period_s: float) -> float:
     since = np.linspace(0, min(spacing, 1.0), 200)
     swing = spacing * np.exp(-since) * (since / (1 - left) + spacing * left / (1 - left) ** 2)
     return 20 * math.log10(swing.max())
+
+
+def longer_look_db(from_s: float, to_s: float, bandwidth_hz: float) -> float:
+    """What the peak of noise gains when it is watched for `to_s` in place of `from_s`."""
+    return noise_peak_db(to_s, bandwidth_hz) - noise_peak_db(from_s, bandwidth_hz)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from wirefield.analysis.ambient import Ambient
-from wirefield.analysis.bursts import noise_peak_db
+from wirefield.analysis.bursts import longer_look_db
 from wirefield.analysis.finals import Case, FinalLevels, classify
 from wirefield.analysis.samples import LONG_READING_S, Round, Sample
 from wirefield.analysis.sightings import Explanation, Lookout
@@ -217,9 +217,8 @@ class _Judge:
         spectrum = self._spectrum
         floor = spectrum.ambient_floor[self._index]
         if self._top.settings.detector in (Detector.PEAK, Detector.SAMPLE):
-            dwells_s = (self._top.duration_s, spectrum.ambient.dwell_s)
-            now_db, then_db = (noise_peak_db(time, self._station.bandwidth_hz) for time in dwells_s)
-            floor += now_db - then_db
+            then_s, now_s = spectrum.ambient.dwell_s, self._top.duration_s
+            floor += longer_look_db(then_s, now_s, self._station.bandwidth_hz)
         faded_in = max(off, default=-math.inf) > floor + QUIET_DB
         return bool(spectrum.occupied[self._index] or faded_in)
 

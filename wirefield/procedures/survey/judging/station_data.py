@@ -7,7 +7,7 @@ from wirefield.analysis.apparatus import Apparatus
 from wirefield.analysis.bursts import (
     Bursts,
     find_bursts,
-    noise_peak_db,
+    longer_look_db,
     slowest,
 )
 from wirefield.analysis.estimates import Estimator
@@ -212,10 +212,8 @@ class StationData:
     def hides_a_carrier(self) -> Mask:
         """Where the peaks of noise are so high that a carrier over the limit could lie beneath."""
         spectrum = self.spectrum
-        longer_look_db = noise_peak_db(WATCH_S, self.station.bandwidth_hz) - noise_peak_db(
-            spectrum.prescan.dwell_s, self.station.bandwidth_hz
-        )
-        excess_db = spectrum.smooth_peak + spectrum.to_excess_db + max(longer_look_db, 0.0)
+        gain_db = longer_look_db(spectrum.prescan.dwell_s, WATCH_S, self.station.bandwidth_hz)
+        excess_db = spectrum.smooth_peak + spectrum.to_excess_db + max(gain_db, 0.0)
         return np.asarray(spectrum.usable & ~spectrum.occupied & ~spectrum.new & (excess_db > -1.0))
 
     def lacks_a_second_ambient(self, spare_db: float = 0.0) -> Mask:

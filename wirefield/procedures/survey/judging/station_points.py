@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from wirefield.analysis.bursts import (
     BEACON_PERIOD_S,
     largest_drop_db,
-    noise_peak_db,
+    longer_look_db,
 )
 from wirefield.analysis.coverage import STATUSES
 from wirefield.analysis.estimates import Estimator
@@ -125,10 +125,8 @@ class Evidence:
     def _longer_look_db(self) -> float:
         """What the peaks of noise gain in a time-domain prescan over a swept one."""
         spectrum, width_hz = self.spectrum, self.spectrum.station.bandwidth_hz
-        crests_db = (
-            noise_peak_db(s, width_hz) for s in (BEACON_PERIOD_S, spectrum.prescan.dwell_s)
-        )
-        return float(np.diff(list(crests_db))[0]) if spectrum.at_once else 0.0
+        gain_db = longer_look_db(BEACON_PERIOD_S, spectrum.prescan.dwell_s, width_hz)
+        return gain_db if spectrum.at_once else 0.0
 
     def _with_finals(self, points: PointStatus) -> PointStatus:
         found = [(e, e.result.emission) for e in self.finals.values() if e.result.emission]

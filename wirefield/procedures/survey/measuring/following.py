@@ -17,6 +17,7 @@ from wirefield.instruments.analysers.requests import Request, Scan, Spot, ZeroSp
 from wirefield.procedures.survey import labels
 from wirefield.procedures.survey.judging.finals import SKIRT_BANDWIDTHS, Final
 from wirefield.procedures.survey.judging.station_data import StationData
+from wirefield.procedures.survey.judging.station_points import around
 from wirefield.procedures.survey.measuring.prescan import SPARE_DB, PrescanSession
 
 _SHARED_AIM = 0.01
@@ -162,7 +163,7 @@ class Follower:
         """Whether the scans leave room for it to be over the limit."""
         spectrum = self._data.spectrum
         reach = spectrum.points_in(SKIRT_BANDWIDTHS) if final.zoomed else 0
-        near = spectrum.bound_excess[max(final.index - reach, 0) : final.index + reach + 1]
+        near = spectrum.bound_excess[around(final.index, reach)]
         return bool((near > -SPARE_DB).any()) or final.result.case is Case.LOST
 
     def _is_sought(self, final: Final) -> bool:
